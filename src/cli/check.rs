@@ -1,0 +1,14 @@
+//! `pentad check`
+
+use super::files::Files;
+use crate::machine::status;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    files: Files,
+}
+
+pub fn main(arguments: &Arguments) -> u8 {
+    arguments.files.load().map_or(status::REFUSED, |_| status::SUCCESS)
+}

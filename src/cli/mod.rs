@@ -1,0 +1,82 @@
+//! The command line. Each command parses its arguments, calls a tool and prints.
+
+mod build;
+mod check;
+mod disasm;
+mod execution;
+mod files;
+mod oblink;
+mod obx;
+mod output;
+mod run;
+mod streams;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Assembles, links and runs programs for the small machines of compiler courses.
+#[derive(Parser)]
+#[command(name = "pentad", bin_name = "pentad", version, after_help = STATUSES)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const STATUSES: &str = "\
+Exit status:
+  0, or the guest's own  the program ran to its end
+  1                      the input was refused, or a file could not be read or written
+  2                      wrong usage
+  70                     the guest faulted
+  124                    a limit was reached";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Assemble, link and run a program, or run a built one
+    Run(run::Arguments),
+    /// Report every error, and run nothing
+    Check(check::Arguments),
+    /// Write a program as one built file
+    Build(build::Arguments),
+    /// List each instruction with its address, encoding and source line
+    Disasm(disasm::Arguments),
+    /// Link Keiko files, with the flags and statuses of oblink and pplink
+    #[command(visible_alias = "pplink")]
+    Oblink,
+    /// Run a Keiko image, with the flags and statuses of obx and ppx
+    #[command(visible_alias = "ppx")]
+    Obx,
+}
+
+/// An old tool, which reads its own arguments because its flags follow no modern convention.
+fn old_tool(name: &str) -> Option<fn(&str, &[OsString]) -> u8> {
+    match name {
+        "oblink" | "pplink" => Some(oblink::main),
+        "obx" | "obxj" | "ppx" => Some(obx::main),
+        _ => None,
+    }
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let arguments: Vec<OsString> = std::env::args_os().collect();
+    // A link to pentad acts as the tool that it is named after.
+    let invoked_as = arguments.first().and_then(|path| Path::new(path).file_stem());
+    for (used, name) in (1..).zip([invoked_as, arguments.get(1).map(OsString::as_os_str)]) {
+        if let Some(name) = name.and_then(|name| name.to_str())
+            && let Some(tool) = old_tool(name)
+        {
+            return tool(name, &arguments[used..]).into();
+        }
+    }
+    ExitCode::from(match CommandLine::parse_from(arguments).command {
+        Command::Run(arguments) => run::main(arguments),
+        Command::Check(arguments) => check::main(&arguments),
+        Command::Build(arguments) => build::main(&arguments),
+        Command::Disasm(arguments) => disasm::main(&arguments),
+        Command::Oblink | Command::Obx => unreachable!("the old tools were dealt with above"),
+    })
+}

@@ -1,0 +1,142 @@
+//! `pentad oblink` and `pplink`: the Keiko linker, as the scripts of obc and the course call it.
+
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+
+use super::{output, streams};
+use crate::keiko::{self, LinkOptions, Refusal, STACK_BYTES_RANGE};
+use crate::machines;
+use crate::source::Diagnostics;
+
+const LINK_ERROR: u8 = 1;
+/// The reference's status for bad text, a bad command line, or a file that it cannot use.
+const FATAL_ERROR: u8 = 2;
+
+const USAGE: &str = "\
+[flags] file.k...
+  -o file       the image to write (default a.out)
+  -nostdlib     link no built-in module
+  -i command    start the image with a #! line, so that it runs by itself
+  -k bytes      the size of the stack
+  -s            name no module or procedure in error reports
+  -R dir        where the program's shared libraries will be
+  -v            show the version
+  -g, -pl, -L dir, -script lscript
+                accepted: line tables are always kept, and the library is built in
+";
+
+#[derive(Default)]
+struct Request {
+    inputs: Vec<PathBuf>,
+    output: Option<PathBuf>,
+    interpreter: Option<OsString>,
+    options: LinkOptions,
+}
+
+enum Parsed {
+    Link(Request),
+    Version,
+    Help,
+}
+
+pub fn main(name: &str, arguments: &[OsString]) -> u8 {
+    match parse(arguments) {
+        Ok(Parsed::Link(request)) => return link(&request),
+        Ok(Parsed::Version) => streams::say_version(name),
+        Ok(Parsed::Help) => streams::say(&format!("Usage: {name} {USAGE}")),
+        Err(problem) => {
+            streams::say(&format!("{name}: {problem}\nUsage: {name} {USAGE}"));
+            return FATAL_ERROR;
+        }
+    }
+    0
+}
+
+fn parse(arguments: &[OsString]) -> Result<Parsed, String> {
+    let mut request = Request::default();
+    let mut rest = arguments.iter();
+    while let Some(argument) = rest.next() {
+        let text = argument.to_string_lossy();
+        let Some(flag) = text.strip_prefix('-').filter(|flag| !flag.is_empty()) else {
+            request.inputs.push(argument.into());
+            continue;
+        };
+        let (flag, attached) = split_flag(flag.strip_prefix('-').unwrap_or(flag));
+        let mut value = || {
+            let given = attached.map(OsString::from).or_else(|| rest.next().cloned());
+            given.ok_or_else(|| format!("-{flag} needs a value"))
+        };
+        let settings = &mut request.options.settings;
+        match flag {
+            "" => request.inputs.extend(rest.by_ref().map(PathBuf::from)),
+            "o" => request.output = Some(value()?.into()),
+            "i" => request.interpreter = Some(value()?),
+            "k" => settings.stack_bytes = stack_bytes(&value()?.to_string_lossy())?,
+            "R" => settings.library_directory = Some(value()?.to_string_lossy().into_owned()),
+            "s" => settings.stripped = true,
+            "nostdlib" => request.options.without_library = true,
+            "g" | "pl" => {}
+            "L" => _ = value()?,
+            "script" if ["lscript", "lscript-b"].map(OsString::from).contains(&value()?) => {}
+            "script" => {
+                return Err("-script is not supported: name the modules as files".to_owned());
+            }
+            "v" | "version" => return Ok(Parsed::Version),
+            "h" | "help" => return Ok(Parsed::Help),
+            "C" | "custom" | "p" => {
+                return Err(format!("-{flag} is not supported: pentad writes no C"));
+            }
+            "d" => return Err("-d is not supported: use `pentad disasm`".to_owned()),
+            _ => return Err(format!("unknown flag {text}")),
+        }
+    }
+    if request.inputs.is_empty() {
+        return Err("no input files".to_owned());
+    }
+    Ok(Parsed::Link(request))
+}
+
+/// A value may be joined to its flag, as in `-oa.x` or `-script=lscript`.
+fn split_flag(flag: &str) -> (&str, Option<&str>) {
+    match (flag.split_at_checked(1), flag.split_once('=')) {
+        (Some((letter @ ("o" | "i" | "k" | "L" | "R"), value)), _) if !value.is_empty() => {
+            (letter, Some(value))
+        }
+        (_, Some((name, value))) => (name, Some(value)),
+        _ => (flag, None),
+    }
+}
+
+/// Like the reference, this raises a size that is too small.
+fn stack_bytes(text: &str) -> Result<u32, String> {
+    let bytes = text.parse::<u32>().map(|bytes| bytes.max(*STACK_BYTES_RANGE.start()));
+    let most = STACK_BYTES_RANGE.end();
+    bytes
+        .ok()
+        .filter(|bytes| bytes <= most)
+        .ok_or(format!("-k takes a number of bytes up to {most}"))
+}
+
+fn link(request: &Request) -> u8 {
+    let mut diagnostics = Diagnostics::default();
+    let linked = machines::read_all(&request.inputs, &mut diagnostics)
+        .map(|inputs| keiko::link_sources(&inputs, &request.options, &mut diagnostics));
+    streams::report(&diagnostics);
+    let program = match linked {
+        Some(Ok(program)) => program,
+        Some(Err(Refusal::Assembling)) => return FATAL_ERROR,
+        Some(Err(Refusal::Linking)) | None => return LINK_ERROR,
+    };
+    let first_line =
+        request.interpreter.as_ref().map(|command| [b"#!", command.as_bytes(), b"\n"].concat());
+    let image = [first_line.unwrap_or_default(), program.build()].concat();
+    let path = request.output.clone().unwrap_or_else(|| "a.out".into());
+    output::write(&path, &image, &request.inputs).map_or_else(
+        |failure| {
+            streams::conclude(&failure.into());
+            FATAL_ERROR
+        },
+        |()| 0,
+    )
+}

@@ -1,0 +1,104 @@
+//! `pentad obx` and `ppx`: the Keiko runtime, as the scripts of obc and the course call it.
+
+use std::ffi::{OsStr, OsString};
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use super::streams::{self, RawOutput, TimedInput};
+use crate::keiko;
+use crate::machine::{Buffering, Console, Ending, Loaded, RunOptions};
+use crate::machines;
+use crate::source::Diagnostics;
+
+const BAD_COMMAND_LINE: u8 = 1;
+const RUNTIME_ERROR: u8 = 2;
+const FATAL_ERROR: u8 = 3;
+
+const USAGE: &str = "\
+[flags] program [arguments...]
+  -v    show the version
+  -d    list the program before running it
+  -q    stop before running it
+";
+
+#[derive(Default)]
+struct Flags {
+    lists: bool,
+    quits: bool,
+}
+
+pub fn main(name: &str, mut arguments: &[OsString]) -> u8 {
+    let usage = |problem: &str| {
+        streams::say(&format!("{name}: {problem}\nUsage: {name} {USAGE}"));
+        BAD_COMMAND_LINE
+    };
+    let mut flags = Flags::default();
+    while let Some(flag) =
+        arguments.first().and_then(|first| first.to_str()).filter(|f| f.starts_with('-'))
+    {
+        arguments = &arguments[1..];
+        match flag {
+            "--" => break,
+            "-d" if flags.lists => return usage("-d -d is not supported: there is no trace"),
+            "-d" => flags.lists = true,
+            "-q" => flags.quits = true,
+            "-v" | "--version" => {
+                streams::say_version(name);
+                return 0;
+            }
+            "-h" | "--help" => {
+                streams::say(&format!("Usage: {name} {USAGE}"));
+                return 0;
+            }
+            _ => return usage(&format!("unknown flag {flag}")),
+        }
+    }
+    let Some(path) = arguments.first() else { return usage("no program") };
+    let Some(program) = load(path) else { return FATAL_ERROR };
+    if flags.lists && program.disassemble(&mut io::stdout().lock()).is_err() {
+        return FATAL_ERROR;
+    }
+    if flags.quits { 0 } else { run(&*program, arguments) }
+}
+
+/// A name without a `/` is sought on `PATH`, as the reference does, and then here.
+fn find(name: &OsStr) -> PathBuf {
+    let is_bare = Path::new(name).components().count() == 1;
+    let folders = std::env::var_os("PATH").filter(|_| is_bare).unwrap_or_default();
+    let mut candidates = std::env::split_paths(&folders).map(|folder| folder.join(name));
+    candidates.find(|path| path.is_file()).unwrap_or_else(|| name.into())
+}
+
+fn load(name: &OsStr) -> Option<Box<dyn Loaded>> {
+    let mut diagnostics = Diagnostics::default();
+    let program = machines::read_all(&[find(name)], &mut diagnostics)
+        .and_then(|inputs| keiko::load_image(&inputs[0], &mut diagnostics));
+    streams::report(&diagnostics);
+    program
+}
+
+/// Scripts compare the two streams, merged, with what the reference gave. So unless a person is
+/// watching, a report is the reference's alone, and comes before the last of the output.
+fn run(program: &dyn Loaded, arguments: &[OsString]) -> u8 {
+    let options = RunOptions { args: arguments.to_vec(), ..RunOptions::default() };
+    let (mut input, mut output, mut errors) =
+        (TimedInput { deadline: None }, RawOutput, io::stderr());
+    let buffering = if io::stdout().is_terminal() { Buffering::Lines } else { Buffering::Blocks };
+    let mut console = Console::new(&mut input, &mut output, &mut errors, buffering);
+    let mut outcome = program.run(&options, &mut console);
+    let status = match &mut outcome.ending {
+        Ending::Exit(_) => {
+            outcome = outcome.after_flush(console.flush());
+            if let Ending::Exit(status) = outcome.ending { status } else { FATAL_ERROR }
+        }
+        Ending::Fault(report) | Ending::Limit(report) => {
+            report.location.take_if(|_| !io::stderr().is_terminal());
+            if report.fatal { FATAL_ERROR } else { RUNTIME_ERROR }
+        }
+        Ending::Failure(_) | Ending::BrokenPipe => FATAL_ERROR,
+    };
+    streams::conclude(&outcome);
+    // The run has failed already, or there is nothing left to write.
+    _ = console.flush();
+    status
+}

@@ -1,0 +1,71 @@
+//! pentad's own messages, and the process's standard streams as a guest gets them.
+
+use std::io::{self, Read, Write};
+use std::time::Instant;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::Errno;
+
+use crate::machine::Outcome;
+use crate::source::{Diagnostics, Palette};
+
+fn palette() -> Palette {
+    match anstream::AutoStream::choice(&io::stderr()) {
+        anstream::ColorChoice::Never => Palette::Plain,
+        _ => Palette::Coloured,
+    }
+}
+
+/// If standard error itself fails, there is nowhere left to say so.
+pub fn say(text: &str) {
+    _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub fn report(diagnostics: &Diagnostics) {
+    say(&diagnostics.render(palette()));
+}
+
+/// Prints whatever stopped a run, and returns its status.
+pub fn conclude(outcome: &Outcome) -> u8 {
+    say(&outcome.render(palette()));
+    outcome.status()
+}
+
+/// Standard input, unbuffered, which stops waiting at a deadline.
+pub struct TimedInput {
+    pub deadline: Option<Instant>,
+}
+
+impl Read for TimedInput {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let input = io::stdin();
+        if let Some(deadline) = self.deadline {
+            let left = Timespec::try_from(deadline.saturating_duration_since(Instant::now())).ok();
+            if poll(&mut [PollFd::new(&input, PollFlags::IN)], left.as_ref())? == 0 {
+                return Err(io::ErrorKind::TimedOut.into());
+            }
+        }
+        match rustix::io::read(&input, buffer) {
+            Err(Errno::BADF) => Ok(0),
+            result => Ok(result?),
+        }
+    }
+}
+
+/// Standard output without Rust's line buffer, since the console has a buffer of its own.
+pub struct RawOutput;
+
+impl Write for RawOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        Ok(rustix::io::write(io::stdout(), bytes)?)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The old tools answer `-v` on standard error.
+pub fn say_version(tool: &str) {
+    say(&format!("{tool} (pentad {})\n", env!("CARGO_PKG_VERSION")));
+}

@@ -1,0 +1,16 @@
+//! What the compilers share: Cranelift, executable memory, and the ways in and out of compiled code.
+//!
+//! Compiled code keeps one host address in Cranelift's pinned register, and has frame pointers.
+//! It leaves by returning, by calling [`Backend::runtime_entry`], or by trapping. The last two
+//! reach the [`Host`], which may abandon the code.
+
+mod activation;
+mod backend;
+mod code_memory;
+mod signals;
+mod sites;
+mod stack;
+
+pub use activation::{Exit, Frame, Host, Request, enter, survive};
+pub use backend::{Backend, Effort, Entry, RECURSION};
+pub use stack::{HostStack, on_large_stack};

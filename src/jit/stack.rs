@@ -1,0 +1,43 @@
+//! The host stack that compiled code runs on, and why it cannot overflow.
+//!
+//! Every guest call takes some of the guest's stack, which is checked. A compiled frame that is at
+//! most `ratio` times as large needs no check of its own, since half of the host's stack is kept
+//! for such frames. Everything else compares the stack pointer with `limit`.
+
+use std::thread;
+
+/// For the runtime and the compiler, beneath the deepest guest frame.
+const RESERVE_BYTES: usize = 32 << 20;
+const PREFERRED_HALF_BYTES: usize = 1 << 29;
+
+#[derive(Clone, Copy)]
+pub struct HostStack {
+    pub ratio: usize,
+    pub limit: usize,
+}
+
+fn stack_pointer() -> usize {
+    let marker = 0_u8;
+    std::hint::black_box(&raw const marker).addr()
+}
+
+impl HostStack {
+    pub fn is_exhausted(&self) -> bool {
+        stack_pointer() < self.limit
+    }
+}
+
+/// Runs `action` on a thread with room for a guest stack of this size. Gives `None` if the host
+/// has no room. Untouched stack costs only address space.
+pub fn on_large_stack<T: Send>(
+    guest_bytes: u32,
+    action: impl FnOnce(HostStack) -> T + Send,
+) -> Option<T> {
+    let ratio = (PREFERRED_HALF_BYTES / guest_bytes as usize).clamp(8, 256);
+    let half = ratio * guest_bytes as usize + RESERVE_BYTES;
+    thread::scope(|scope| {
+        let run = || action(HostStack { ratio, limit: stack_pointer() - half });
+        let thread = thread::Builder::new().stack_size(2 * half).spawn_scoped(scope, run).ok()?;
+        Some(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}

@@ -1,0 +1,148 @@
+//! What the analysis knows about a word on the stack.
+
+/// Offsets beyond this count as unbounded. It is less than the lowest address in use, so adding a
+/// bounded offset to a real address never wraps.
+const LARGEST_TRACKED: i64 = 1 << 27;
+const UNBOUNDED: i64 = 1 << 40;
+
+/// The numbers from `low` to `high`, both included.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    pub low: i64,
+    pub high: i64,
+}
+
+impl Span {
+    pub const EVERYWHERE: Span = Span { low: -UNBOUNDED, high: UNBOUNDED };
+    pub const UPWARD: Span = Span { low: 0, high: UNBOUNDED };
+
+    pub fn at(number: impl Into<i64>) -> Span {
+        let number = number.into();
+        Span { low: number, high: number }
+    }
+
+    /// The bytes of an object, counted from its start.
+    pub fn of_size(bytes: u32) -> Span {
+        Span { low: 0, high: i64::from(bytes.max(1)) - 1 }
+    }
+
+    fn tracked(low: i64, high: i64) -> Span {
+        if low.abs() > LARGEST_TRACKED {
+            return Span::EVERYWHERE;
+        }
+        Span { low, high: if high > LARGEST_TRACKED { UNBOUNDED } else { high } }
+    }
+
+    pub fn plus(self, other: Span) -> Span {
+        Span::tracked(self.low + other.low, self.high + other.high)
+    }
+
+    pub fn union(self, other: Span) -> Span {
+        Span { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    pub fn exact(self) -> Option<i64> {
+        (self.low == self.high).then_some(self.low)
+    }
+
+    pub fn overlaps(self, other: Span) -> bool {
+        self.low <= other.high && other.low <= self.high
+    }
+
+    pub fn is_within(self, low: i64, high: i64) -> bool {
+        low <= self.low && self.high <= high
+    }
+
+    /// The frame offsets that are touched by reaching `reach` from a pointer at these offsets. An
+    /// array of unknown length among the locals is taken to end before the frame's head.
+    pub fn reaching_in_frame(self, reach: Span) -> Span {
+        let touched = self.plus(reach);
+        let is_local_array = touched.high == UNBOUNDED && (-LARGEST_TRACKED..0).contains(&self.low);
+        if is_local_array && reach.low >= 0 { Span { high: -1, ..touched } } else { touched }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Origin {
+    Frame,
+    /// Whatever the caller passed: 0 is the static link, and the argument words follow.
+    Input(u32),
+    /// A constant address.
+    Static(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pointer {
+    pub origin: Origin,
+    pub offsets: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Value {
+    /// Anything but an address that the analysis is still following.
+    Unknown,
+    /// A constant, or a range that is not negative.
+    Number(Span),
+    Pointer(Pointer),
+}
+
+impl Value {
+    pub fn constant(number: i32) -> Value {
+        Value::Number(Span::at(number))
+    }
+
+    pub fn pointer(origin: Origin, offset: i32) -> Value {
+        Value::Pointer(Pointer { origin, offsets: Span::at(offset) })
+    }
+
+    pub fn as_constant(self) -> Option<i32> {
+        match self {
+            Value::Number(span) => span.exact().map(|number| number as i32),
+            _ => None,
+        }
+    }
+
+    fn range(span: Span) -> Value {
+        if span.low >= 0 { Value::Number(span) } else { Value::Unknown }
+    }
+
+    /// An index that has passed `BOUND` with this limit.
+    pub fn below(self, limit: Value) -> Value {
+        match limit.as_constant() {
+            _ if self.as_constant().is_some() => self,
+            Some(limit @ 1..) => Value::range(Span::tracked(0, i64::from(limit) - 1)),
+            Some(_) => Value::Unknown,
+            None => Value::Number(Span::UPWARD),
+        }
+    }
+
+    /// The sum, unless both are pointers.
+    pub fn plus(self, other: Value) -> Option<Value> {
+        if let (Some(left), Some(right)) = (self.as_constant(), other.as_constant()) {
+            return Some(Value::constant(left.wrapping_add(right)));
+        }
+        Some(match (self, other) {
+            (Value::Pointer(_), Value::Pointer(_)) => return None,
+            (Value::Pointer(pointer), by) | (by, Value::Pointer(pointer)) => {
+                let offsets = match by {
+                    Value::Number(span) => pointer.offsets.plus(span),
+                    _ => Span::EVERYWHERE,
+                };
+                Value::Pointer(Pointer { offsets, ..pointer })
+            }
+            (Value::Number(left), Value::Number(right)) => Value::range(left.plus(right)),
+            _ => Value::Unknown,
+        })
+    }
+
+    pub fn times(self, factor: i32) -> Value {
+        match (self, self.as_constant()) {
+            (_, Some(constant)) => Value::constant(constant.wrapping_mul(factor)),
+            (Value::Number(span), _) if factor > 0 => {
+                let scale = |end: i64| end.saturating_mul(factor.into());
+                Value::range(Span::tracked(scale(span.low), scale(span.high)))
+            }
+            _ => Value::Unknown,
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! The assembler: from the text of a file to modules whose symbols are still names.
+
+mod dialect;
+mod directives;
+mod instructions;
+mod line;
+mod object;
+mod operands;
+mod pool;
+mod procedure;
+
+pub use dialect::Dialect;
+pub use object::{Definition, Import, Object, Place, Reference, Slot};
+
+use crate::source::{Diagnostic, Diagnostics, Source};
+use line::Line;
+use procedure::OpenProcedure;
+
+/// Assembles a file, going on after errors so that all of them are reported.
+pub fn assemble<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Vec<Object<'a>> {
+    if source.looks_binary() {
+        let message = format!("{} is neither Keiko text nor an image of pentad's", source.name);
+        let help = "a program that another linker made must be linked again from its `.k` files";
+        diagnostics.push(Diagnostic::error(message).help(help));
+        return Vec::new();
+    }
+    let mut assembler = Assembler {
+        source,
+        diagnostics,
+        finished: Vec::new(),
+        object: Object::new(source),
+        section: Section::BeforeModule,
+        procedure: None,
+        after_map_token: false,
+    };
+    for (number, text) in source.lines() {
+        match Line::split(number, text) {
+            Some(line) => assembler.statement(&line),
+            None => assembler.comment(text),
+        }
+    }
+    assembler.finish()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Section {
+    BeforeModule,
+    Header,
+    Body,
+}
+
+struct Assembler<'a, 'd> {
+    source: &'a Source,
+    diagnostics: &'d mut Diagnostics,
+    finished: Vec<Object<'a>>,
+    object: Object<'a>,
+    section: Section,
+    procedure: Option<OpenProcedure<'a>>,
+    /// Whether the last word of data was `GC_BASE` or `GC_POINTER`.
+    after_map_token: bool,
+}
+
+impl<'a> Assembler<'a, '_> {
+    fn statement(&mut self, line: &Line<'a>) {
+        if !self.header_directive(line) {
+            self.expect_body(line);
+            if !self.instruction(line) && !self.body_directive(line) {
+                self.unknown_mnemonic(line);
+            }
+        }
+    }
+
+    fn comment(&mut self, text: &str) {
+        if self.section == Section::BeforeModule {
+            self.object.dialect.notice_comment(text);
+        }
+    }
+
+    /// Carries on as if the header were complete, so that one slip there gives one message.
+    fn expect_body(&mut self, line: &Line<'a>) {
+        match self.section {
+            Section::Body => return,
+            Section::BeforeModule => self.missing_header(line.number),
+            Section::Header => {
+                let message = format!("expected `IMPORT` or `ENDHDR`, found `{}`", line.mnemonic);
+                self.report(line.number, line.mnemonic, Diagnostic::error(message));
+            }
+        }
+        self.section = Section::Body;
+    }
+
+    fn missing_header(&mut self, line: u32) {
+        let error = Diagnostic::error("a Keiko file must start with a `MODULE` line");
+        self.report(line, "", error.help("begin with `MODULE Name 0 0`, then `ENDHDR`"));
+    }
+
+    /// Reports at a line, underlining `word` if the line has it.
+    fn report(&mut self, line: u32, word: &str, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic.at(self.source.locate(line).marking(word)));
+    }
+
+    fn finish_module(&mut self) {
+        self.abandon_procedure();
+        if self.section == Section::Header {
+            self.report(self.object.line, "", Diagnostic::error("this header has no `ENDHDR`"));
+        }
+        self.finished.push(std::mem::replace(&mut self.object, Object::new(self.source)));
+    }
+
+    fn finish(mut self) -> Vec<Object<'a>> {
+        if self.section == Section::BeforeModule {
+            self.missing_header(1);
+        }
+        self.finish_module();
+        self.finished
+    }
+}

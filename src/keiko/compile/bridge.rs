@@ -1,0 +1,114 @@
+//! Calls between the runtime and compiled code, in both directions.
+
+#![allow(unsafe_code)]
+
+use super::{Jit, Point, Trap, loop_entry};
+use crate::jit::{self, Backend, Entry, Exit, Host, Request};
+use crate::keiko::ir::{Label, Service};
+use crate::keiko::runtime::{Arguments, BadAddress, Cause, Cell, Frame, Limit, Returned, Site, Vm};
+
+impl Jit {
+    fn backend(&self) -> &Backend {
+        self.backend.as_ref().expect("compiled code has a backend")
+    }
+
+    fn point(&self, frame: jit::Frame, of_access: bool) -> Option<Point> {
+        self.points.get(self.backend().site(frame, of_access)? as usize).copied()
+    }
+}
+
+fn jit<'v>(vm: &'v Vm) -> &'v Jit {
+    vm.jit.as_deref().expect("compiled code has a JIT")
+}
+
+pub fn call(vm: &mut Vm, entry: Entry, base: u32, [a, b, c, d, e]: Arguments) -> Returned {
+    enter(vm, entry, [base, a, b, c, d, e].map(u64::from))
+}
+
+/// The compiled code reads `registers` before it does anything else. Gives `None` if the procedure
+/// cannot be compiled.
+pub fn finish_from_loop(
+    vm: &mut Vm,
+    procedure: u32,
+    label: Label,
+    registers: *const u64,
+) -> Option<Returned> {
+    let entry = loop_entry(vm, procedure, label)?;
+    Some(enter(vm, entry, [registers.expose_provenance() as u64, 0, 0, 0, 0, 0]))
+}
+
+fn enter(vm: &mut Vm, entry: Entry, arguments: [u64; 6]) -> Returned {
+    let (code, origin) = (jit(vm).backend().addresses(), vm.memory.origin());
+    // SAFETY: the code is this run's. It reaches only cells, and the origin plus a 32-bit address
+    // and a small displacement, all of which lie in the memory's reservation.
+    let result = unsafe { jit::enter(vm, code, entry, origin, &arguments) };
+    result.ok_or_else(|| {
+        let stop = vm.jit.as_mut().and_then(|jit| jit.stop.take());
+        stop.expect("code is abandoned only for a reason")
+    })
+}
+
+/// Adds the procedures of a run of compiled frames, the inlined ones too, innermost first.
+pub fn extend_trace(vm: &Vm, innermost: CompiledFrames, trace: &mut Vec<Site>) {
+    let jit = jit(vm);
+    let mut of_access = innermost.at_bad_access;
+    for frame in jit.backend().frames(innermost.frame) {
+        let inlined_in = |point: &Point| point.inlined_at.map(|index| jit.points[index as usize]);
+        let points = std::iter::successors(jit.point(frame, of_access), inlined_in);
+        trace.extend(points.map(|point| point.site));
+        of_access = false;
+    }
+}
+
+/// The compiled procedures between two other frames.
+#[derive(Clone, Copy)]
+pub struct CompiledFrames {
+    frame: jit::Frame,
+    at_bad_access: bool,
+}
+
+impl Host for Vm<'_, '_> {
+    fn answer(&mut self, request: Request, exit: &Exit) -> Option<u64> {
+        let at_bad_access = matches!(request, Request::BadAccess(_));
+        self.frames.push(Frame::Compiled(CompiledFrames { frame: exit.frame, at_bad_access }));
+        let result = match request {
+            Request::Call => self.answer_call(exit.arguments.map(|bits| bits as u32)),
+            Request::Trap => Err(self.stop(self.cause_of_trap(exit.frame))),
+            Request::BadAccess(address) => {
+                let address = address.wrapping_sub(self.memory.origin()) as u32;
+                Err(self.stop(BadAddress(address).into()))
+            }
+        };
+        self.frames.pop();
+        result.map_err(|stop| self.jit.as_mut().map(|jit| jit.stop = Some(stop))).ok()
+    }
+}
+
+impl Vm<'_, '_> {
+    /// Requests are numbered with the procedures first, and then the services.
+    fn answer_call(&mut self, [base, a, b, c, d, e]: [u32; 6]) -> Returned {
+        let request = self.memory.cell(Cell::REQUEST) as u32;
+        match (request as usize).checked_sub(self.tiers.len()) {
+            Some(service) => match self.serve(Service::ALL[service], [base, a, b, c]) {
+                Ok(word) => Ok(word.into()),
+                Err(cause) => Err(self.stop(cause)),
+            },
+            None if self.executable.binding(request).is_some() => {
+                self.call_primitive(request, base, [a, b, c, d, e])
+            }
+            None if jit(self).stack.is_exhausted() => {
+                Err(self.stop_entering(request, Cause::stack_overflow()))
+            }
+            None => self.call(request, base, [a, b, c, d, e]),
+        }
+    }
+
+    fn cause_of_trap(&self, frame: jit::Frame) -> Cause {
+        let point = jit(self).point(frame, false).expect("every trap has a point");
+        match point.trap {
+            Trap::Fault => self.explain_trap(point.site),
+            Trap::Steps => Cause::Limit(Limit::Steps),
+            Trap::Time => Cause::Limit(Limit::Time),
+        }
+    }
+}

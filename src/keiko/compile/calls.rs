@@ -1,0 +1,206 @@
+//! Calls: inlined, direct, through the table of entries, or to the runtime.
+
+use std::rc::Rc;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{ExtFuncData, ExternalName, InstBuilder, UserExternalName, Value};
+
+use super::Trap;
+use super::translate::{Body, Translator, signature, type_of};
+use crate::Engine;
+use crate::jit::RECURSION;
+use crate::keiko::ir::{Call, Callee, Operand, Routine, Service};
+use crate::keiko::isa::Kind;
+use crate::keiko::program::{DESCRIPTOR_BYTES, MEMORY_START};
+use crate::keiko::runtime::primitives::Allocator;
+use crate::keiko::runtime::{Cell, HEADER_BYTES};
+
+/// Limits on inlining: the steps of one callee, the steps of all, and how deep they nest.
+const MAX_CALLEE_STEPS: usize = 80;
+const MAX_INLINED_STEPS: usize = 600;
+const MAX_NESTING: usize = 5;
+/// A frame this large is not worth inlining, and its offsets might not fit a displacement.
+const MAX_INLINED_DISTANCE: i32 = 1 << 20;
+
+impl Translator<'_, '_, '_> {
+    pub fn call(&mut self, call: &Call) {
+        let words = call.arguments.iter().map(|&argument| self.read(argument, Kind::Word));
+        let words: Vec<Value> = words.collect();
+        let result = match call.callee {
+            Callee::Computed(address) => self.call_computed(address, call, &words),
+            Callee::Known(callee) => self.call_known(callee, call, &words),
+        };
+        if let Some((register, kind)) = call.result {
+            let result = self.convert(result, type_of(kind));
+            self.set(register, result);
+        }
+        if self.writes_globals(call.callee) {
+            self.forget_globals();
+        }
+    }
+
+    fn call_known(&mut self, callee: u32, call: &Call, words: &[Value]) -> Value {
+        if let Some(routine) = self.worth_inlining(callee, call) {
+            return self.inline(callee, routine, call, words);
+        }
+        let arguments = [&[self.sum(call.frame)], words].concat();
+        if let Some(binding) = self.vm.executable.binding(callee) {
+            return match call.arguments.get(1) {
+                Some(&Operand::Constant(size))
+                    if let Some(how) = binding.allocator(size as u32) =>
+                {
+                    self.allocate(how, callee, &arguments)
+                }
+                _ => self.request(callee, &arguments),
+            };
+        }
+        match self.vm.tiers[callee as usize].entry {
+            Some(entry) => self.call_named(self.backend.name(entry), &arguments),
+            None if callee == self.job.procedure && self.job.start.is_none() => {
+                self.call_named(RECURSION, &arguments)
+            }
+            None => {
+                let (number, entry) =
+                    (self.word(callee as i32), self.read_cell(Cell::entry(callee), Kind::Long));
+                self.call_entry(number, entry, &arguments)
+            }
+        }
+    }
+
+    fn call_named(&mut self, name: u32, arguments: &[Value]) -> Value {
+        let function = *self.callees.entry((name, arguments.len())).or_insert_with(|| {
+            let name =
+                self.builder.func.declare_imported_user_function(UserExternalName::new(0, name));
+            let signature = self.builder.import_signature(signature(arguments.iter().map(|_| I32)));
+            let name = ExternalName::user(name);
+            self.builder.import_function(ExtFuncData {
+                name,
+                signature,
+                colocated: true,
+                patchable: false,
+            })
+        });
+        let call = self.builder.ins().call(function, arguments);
+        self.builder.inst_results(call)[0]
+    }
+
+    /// An entry leads to the runtime until its procedure is compiled, so the request says which.
+    fn call_entry(&mut self, procedure: Value, entry: Value, arguments: &[Value]) -> Value {
+        self.write_cell(Cell::REQUEST, procedure);
+        let signature = self.builder.import_signature(signature(arguments.iter().map(|_| I32)));
+        let call = self.builder.ins().call_indirect(signature, entry, arguments);
+        self.builder.inst_results(call)[0]
+    }
+
+    fn call_computed(&mut self, address: Operand, call: &Call, words: &[Value]) -> Value {
+        // This is `Program::procedure_at`.
+        let address = self.read(address, Kind::Word);
+        let offset = self.add_word(address, (MEMORY_START as i32).wrapping_neg());
+        let (turn, count) =
+            (self.word(DESCRIPTOR_BYTES.ilog2() as i32), self.word(self.vm.tiers.len() as i32));
+        let procedure = self.builder.ins().rotr(offset, turn);
+        let is_none = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, procedure, count);
+        self.trap_if(is_none);
+
+        let (index, cell_bytes) = (self.convert(procedure, I64), self.constant(8, Kind::Long));
+        let distance = self.builder.ins().imul(index, cell_bytes);
+        let (place, first) = (self.builder.ins().isub(self.origin, distance), Cell::entry(0));
+        // Entries change only during calls, which Cranelift takes to change every region.
+        let flags = self.cell_flags(first);
+        let entry = self.builder.ins().load(I64, flags, place, -(first.distance() as i32));
+        let arguments = [&[self.sum(call.frame)], words].concat();
+        self.call_entry(procedure, entry, &arguments)
+    }
+
+    fn request(&mut self, number: u32, arguments: &[Value]) -> Value {
+        let number = self.word(number as i32);
+        self.write_cell(Cell::REQUEST, number);
+        self.call_named(self.backend.name(self.backend.runtime_entry()), arguments)
+    }
+
+    pub fn serve(&mut self, service: Service, arguments: &[Value]) -> Value {
+        let result = self.request(self.vm.tiers.len() as u32 + service as u32, arguments);
+        self.convert(result, I32)
+    }
+
+    /// Takes the next cell of a free run, and calls the primitive only when the run is used up.
+    fn allocate(&mut self, how: Allocator, primitive: u32, arguments: &[Value]) -> Value {
+        let [fits, refill, done] = [(); 3].map(|()| self.builder.create_block());
+        self.builder.set_cold_block(refill);
+        let result = self.builder.append_block_param(done, I32);
+        let (cursor, end) = Cell::free_run(how.bump.class);
+        let (cell, end) = (self.read_cell(cursor, Kind::Word), self.read_cell(end, Kind::Word));
+        let next = self.add_word(cell, how.bump.bytes as i32);
+        let overruns = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, next, end);
+        self.builder.ins().brif(overruns, refill, &[], fits, &[]);
+
+        self.continue_in(fits);
+        self.write_cell(cursor, next);
+        let mut object = cell;
+        if how.has_descriptor {
+            self.store_word(arguments[1], cell);
+            object = self.add_word(cell, HEADER_BYTES as i32);
+        }
+        self.builder.ins().jump(done, &[object.into()]);
+
+        self.continue_in(refill);
+        let object = self.request(primitive, arguments);
+        let object = self.convert(object, I32);
+        self.builder.ins().jump(done, &[object.into()]);
+
+        self.continue_in(done);
+        result
+    }
+
+    fn worth_inlining(&mut self, callee: u32, call: &Call) -> Option<Rc<Routine>> {
+        let bodies = || self.outer.iter().chain([&self.body]);
+        let is_unrolled = bodies().filter(|body| body.procedure == callee).count() > 1;
+        let has_run = self.vm.tiers[callee as usize].threaded.is_some();
+        let is_near = self.body.base.1.saturating_add(call.frame.offset) > -MAX_INLINED_DISTANCE;
+        if is_unrolled || self.outer.len() >= MAX_NESTING || !is_near {
+            return None;
+        }
+        // Code that has never run is not worth the time, unless nothing has run.
+        if !has_run && self.vm.options.engine == Engine::Auto {
+            return None;
+        }
+        let routine = self.vm.routine(callee)?;
+        let steps = routine.steps.len();
+        (steps <= MAX_CALLEE_STEPS && self.inlined_steps + steps <= MAX_INLINED_STEPS)
+            .then_some(routine)
+    }
+
+    fn inline(&mut self, callee: u32, routine: Rc<Routine>, call: &Call, words: &[Value]) -> Value {
+        self.inlined_steps += routine.steps.len();
+        let (Some(base), _, offset) = self.terms(call.frame) else {
+            unreachable!("a frame has a base")
+        };
+        let done = self.builder.create_block();
+        let kind = call.result.map_or(Kind::Word, |(_, kind)| kind);
+        let result = self.builder.append_block_param(done, type_of(kind));
+        let mut body = Body::new(callee, routine, (base, offset));
+        body.caller = Some((self.mark(Trap::Fault), done));
+
+        self.outer.push(std::mem::replace(&mut self.body, body));
+        self.begin(words);
+        self.body = self.outer.pop().expect("it has just been pushed");
+        self.continue_in(done);
+        result
+    }
+
+    pub fn leave(&mut self, value: Operand, kind: Kind) {
+        let value = self.read_as_it_is(value, kind);
+        match self.body.caller {
+            Some((_, done)) => {
+                let wanted = self.builder.func.dfg.value_type(self.builder.block_params(done)[0]);
+                let value = self.convert(value, wanted);
+                self.builder.ins().jump(done, &[value.into()]);
+            }
+            None => {
+                let value = self.convert(value, I64);
+                self.builder.ins().return_(&[value]);
+            }
+        }
+    }
+}

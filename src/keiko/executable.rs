@@ -1,0 +1,56 @@
+//! A program together with everything about it that is the same for every run.
+
+use std::io::{self, Write};
+
+use super::analysis::Analysis;
+use super::program::{Body, Program};
+use super::runtime::primitives::Binding;
+use super::{disasm, image, runtime};
+use crate::machine::{Console, Loaded, Outcome, RunOptions};
+use crate::source::{Location, Source};
+
+pub struct Executable {
+    pub program: Program,
+    pub analysis: Analysis,
+    /// One for each procedure that is a primitive.
+    bindings: Vec<Option<Binding>>,
+    /// Empty when the program came from an image.
+    sources: Vec<Source>,
+}
+
+impl Executable {
+    pub fn new(program: Program, sources: Vec<Source>) -> Executable {
+        let bindings: Vec<_> = (program.procedures.iter())
+            .map(|procedure| match &procedure.body {
+                Body::Primitive(primitive) => Some(Binding::new(primitive)),
+                Body::Code(_) => None,
+            })
+            .collect();
+        Executable { analysis: Analysis::new(&program, &bindings), program, bindings, sources }
+    }
+
+    pub fn binding(&self, procedure: u32) -> Option<&Binding> {
+        self.bindings[procedure as usize].as_ref()
+    }
+
+    pub fn locate(&self, file: &str, line: u32) -> Location {
+        match self.sources.iter().find(|source| source.name == file) {
+            Some(source) => source.locate(line),
+            None => Location::new(file, line, None),
+        }
+    }
+}
+
+impl Loaded for Executable {
+    fn run(&self, options: &RunOptions, console: &mut Console) -> Outcome {
+        runtime::run(self, options, console)
+    }
+
+    fn build(&self) -> Vec<u8> {
+        image::write(&self.program)
+    }
+
+    fn disassemble(&self, output: &mut dyn Write) -> io::Result<()> {
+        disasm::disassemble(&self.program, output)
+    }
+}

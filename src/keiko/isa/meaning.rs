@@ -1,0 +1,229 @@
+//! What an instruction does. Its operands and its stack effect both follow from that.
+
+use super::operators::{Binary, Kind, Unary};
+use super::relation::Relation;
+
+/// The type of a value in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Width {
+    Byte,
+    Short,
+    Whole(Kind),
+}
+
+impl Width {
+    pub const WORD: Width = Width::Whole(Kind::Word);
+
+    pub const fn bytes(self) -> u32 {
+        match self {
+            Width::Byte => 1,
+            Width::Short => 2,
+            Width::Whole(kind) => 4 * kind.words(),
+        }
+    }
+
+    pub const fn kind(self) -> Kind {
+        match self {
+            Width::Byte | Width::Short => Kind::Word,
+            Width::Whole(kind) => kind,
+        }
+    }
+}
+
+/// How a load or store finds its address.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mode {
+    /// Pops it.
+    Pointer,
+    /// Adds the operand to the frame's base.
+    Frame,
+    /// The operand is the address.
+    Absolute,
+    /// Adds the operand to a popped address.
+    Displaced,
+    /// Pops an index and an address.
+    Indexed,
+    /// Adds the operand to the static link.
+    Enclosing,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Meaning {
+    Constant(Kind),
+    /// The source line that the following code came from.
+    Line,
+    /// The pointer map of the evaluation stack at the next call.
+    StackMap,
+    /// A place for a profiler or debugger to stop.
+    Hook,
+    /// Moves a narrow argument to the right end of its word, which here it already is.
+    Align,
+    Local,
+    Adjust,
+    /// Adds an index, shifted left by so many bits, to an address.
+    Index(u8),
+    Load(Width, Mode),
+    Store(Width, Mode),
+    AddToLocal(i32),
+    Duplicate,
+    Swap,
+    Pop,
+    FixedCopy,
+    FlexCopy,
+    Unary(Unary),
+    Binary(Binary),
+    /// An operator whose second operand is 1.
+    ByOne(Binary),
+    Compare(Kind, Relation),
+    /// Gives -1, 0 or 1, counting unordered operands as standing in the given relation.
+    ThreeWay(Kind, Relation),
+    Jump,
+    Branch(Kind, Relation),
+    BranchOnZero(Relation),
+    /// Jumps by position in the table of `CaseLabel`s that follows.
+    CaseTable,
+    CaseLabel,
+    /// Jumps by value in the table of `CaseArm`s that follows.
+    CaseSearch,
+    CaseArm,
+    BranchInRange,
+    BranchKeepingKey,
+    CheckBound,
+    CheckPointer,
+    CheckGlobal,
+    CheckDivisor(Kind),
+    Error,
+    FailAssertion,
+    Call(Option<Kind>),
+    /// A call that passes a static link as one more word than it counts.
+    CallWithLink(Option<Kind>),
+    Return,
+    ReturnValue(Kind),
+    SetResult(Kind),
+    PassLink,
+    SaveLink,
+    Pack,
+    Unpack,
+    TypeTest,
+}
+
+/// The operands that follow a mnemonic.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shape {
+    Nothing,
+    /// A literal of this type. A word may also be a symbol.
+    Constant(Kind),
+    /// A number from the first bound to the second.
+    Number(i32, i32),
+    Label,
+    CodeAndLine,
+    ValueAndLabel,
+}
+
+impl Shape {
+    pub const OFFSET: Shape = Shape::Number(i16::MIN as i32, i16::MAX as i32);
+    pub const LINE: Shape = Shape::Number(i16::MIN as i32, i32::MAX);
+
+    pub fn operand_count(self) -> usize {
+        match self {
+            Shape::Nothing => 0,
+            Shape::Constant(_) | Shape::Number(..) | Shape::Label => 1,
+            Shape::CodeAndLine | Shape::ValueAndLabel => 2,
+        }
+    }
+}
+
+impl Meaning {
+    pub fn shape(self) -> Shape {
+        use Meaning::*;
+        match self {
+            Constant(kind) => Shape::Constant(kind),
+            StackMap => Shape::Constant(Kind::Word),
+            Load(_, mode) | Store(_, mode) => match mode {
+                Mode::Pointer | Mode::Indexed => Shape::Nothing,
+                Mode::Absolute => Shape::Constant(Kind::Word),
+                Mode::Frame | Mode::Displaced | Mode::Enclosing => Shape::OFFSET,
+            },
+            Local | Adjust | AddToLocal(_) => Shape::OFFSET,
+            Line | Hook | CheckBound | CheckPointer | CheckGlobal | CheckDivisor(_)
+            | FailAssertion => Shape::LINE,
+            Duplicate => Shape::Number(0, 2),
+            Pop | TypeTest => Shape::Number(0, 255),
+            Call(_) | CallWithLink(_) | CaseTable | CaseSearch => Shape::Number(0, 65535),
+            Jump | Branch(..) | BranchOnZero(_) | CaseLabel | BranchInRange | BranchKeepingKey => {
+                Shape::Label
+            }
+            Error => Shape::CodeAndLine,
+            CaseArm => Shape::ValueAndLabel,
+            Align | Index(_) | Swap | FixedCopy | FlexCopy | Unary(_) | Binary(_) | ByOne(_)
+            | Compare(..) | ThreeWay(..) | Return | ReturnValue(_) | SetResult(_) | PassLink
+            | SaveLink | Pack | Unpack => Shape::Nothing,
+        }
+    }
+
+    /// The words that the instruction needs on the stack, and the words that it leaves for them.
+    pub fn stack_effect(self, operand: i32) -> (u32, u32) {
+        use Meaning::*;
+        let count = operand as u32;
+        let address_words = |mode| match mode {
+            Mode::Frame | Mode::Absolute | Mode::Enclosing => 0,
+            Mode::Pointer | Mode::Displaced => 1,
+            Mode::Indexed => 2,
+        };
+        match self {
+            Line | StackMap | Hook | AddToLocal(_) | Jump | CaseLabel | CaseArm | Error
+            | Return | SaveLink => (0, 0),
+            Constant(kind) => (0, kind.words()),
+            Local => (0, 1),
+            Align | Adjust | CheckPointer => (1, 1),
+            Index(_) | BranchKeepingKey | CheckBound | Pack | TypeTest => (2, 1),
+            Load(width, mode) => (address_words(mode), width.kind().words()),
+            Store(width, mode) => (address_words(mode) + width.kind().words(), 0),
+            Duplicate => (count + 1, count + 2),
+            Swap => (2, 2),
+            Pop => (count, 0),
+            FixedCopy | BranchInRange => (3, 0),
+            FlexCopy => (2, 0),
+            Unary(operator) => (operator.operand_kind().words(), operator.result_kind().words()),
+            Binary(operator) => {
+                (2 * operator.operand_kind().words(), operator.result_kind().words())
+            }
+            ByOne(operator) => (operator.operand_kind().words(), operator.result_kind().words()),
+            Compare(kind, _) | ThreeWay(kind, _) => (2 * kind.words(), 1),
+            Branch(kind, _) => (2 * kind.words(), 0),
+            BranchOnZero(_) | CaseTable | CaseSearch | CheckGlobal | FailAssertion | PassLink => {
+                (1, 0)
+            }
+            CheckDivisor(kind) => (kind.words(), kind.words()),
+            Call(result) => (count + 1, result.map_or(0, Kind::words)),
+            CallWithLink(result) => (count + 2, result.map_or(0, Kind::words)),
+            ReturnValue(kind) | SetResult(kind) => (kind.words(), 0),
+            Unpack => (1, 2),
+        }
+    }
+
+    /// Whether the next instruction can follow this one.
+    pub fn continues(self) -> bool {
+        use Meaning::*;
+        !matches!(self, Jump | Error | FailAssertion | Return | ReturnValue(_))
+    }
+
+    pub fn is_call(self) -> bool {
+        matches!(self, Meaning::Call(_) | Meaning::CallWithLink(_))
+    }
+
+    /// Whether this only describes other instructions, and so is not counted as a step.
+    pub fn is_annotation(self) -> bool {
+        use Meaning::*;
+        matches!(self, Line | StackMap | CaseLabel | CaseArm)
+    }
+
+    /// The kind of entry in the table that follows this instruction, if one does.
+    pub fn table_entry(self) -> Option<Meaning> {
+        match self {
+            Meaning::CaseTable => Some(Meaning::CaseLabel),
+            Meaning::CaseSearch => Some(Meaning::CaseArm),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! The instruction set. The parser, verifier, encoder, disassembler and lowering all read one
+//! table, so a new instruction with a known meaning is one row there.
+
+mod constants;
+mod meaning;
+mod operators;
+mod relation;
+mod table;
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+pub use constants::{PREDEFINED, error_code, error_message, map_token, predefined};
+pub use meaning::{Meaning, Mode, Shape, Width};
+pub use operators::{Binary, Bits, Kind, Unary};
+pub(crate) use operators::{with_binary_operators, with_unary_operators};
+pub use relation::Relation;
+use table::TABLE;
+
+/// A row of the instruction table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Opcode(u16);
+
+impl Opcode {
+    pub fn all() -> impl Iterator<Item = Opcode> {
+        (0..TABLE.len() as u16).map(Opcode)
+    }
+
+    pub fn from_number(number: u16) -> Option<Opcode> {
+        (usize::from(number) < TABLE.len()).then_some(Opcode(number))
+    }
+
+    pub fn from_mnemonic(mnemonic: &str) -> Option<Opcode> {
+        static BY_MNEMONIC: LazyLock<FxHashMap<&str, Opcode>> =
+            LazyLock::new(|| Opcode::all().map(|opcode| (opcode.mnemonic(), opcode)).collect());
+        BY_MNEMONIC.get(mnemonic).copied()
+    }
+
+    /// The first row with this meaning, for code that the tools write themselves.
+    pub fn with_meaning(meaning: Meaning) -> Opcode {
+        Opcode::all().find(|opcode| opcode.meaning() == meaning).expect("the table has this row")
+    }
+
+    pub fn number(self) -> u16 {
+        self.0
+    }
+
+    pub fn mnemonic(self) -> &'static str {
+        TABLE[usize::from(self.0)].0
+    }
+
+    pub fn meaning(self) -> Meaning {
+        TABLE[usize::from(self.0)].1
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Instruction {
+    pub opcode: Opcode,
+    /// A number, an address, the index that a label stands for, or the low half of a constant.
+    pub operand: i32,
+    /// The line of `ERROR`, the value of `CASEARM`, or the high half of a constant.
+    pub extra: i32,
+    /// The line of the `.k` file.
+    pub line: u32,
+}
+
+impl Instruction {
+    /// Stands for a label that was reported as undefined.
+    pub const NO_TARGET: i32 = -1;
+
+    pub fn new(meaning: Meaning, operand: i32, line: u32) -> Instruction {
+        Instruction { opcode: Opcode::with_meaning(meaning), operand, extra: 0, line }
+    }
+
+    pub fn meaning(&self) -> Meaning {
+        self.opcode.meaning()
+    }
+
+    pub fn stack_effect(&self) -> (u32, u32) {
+        self.meaning().stack_effect(self.operand)
+    }
+
+    /// The bits of a constant of either size.
+    pub fn constant(&self) -> u64 {
+        u64::from(self.extra as u32) << 32 | u64::from(self.operand as u32)
+    }
+
+    pub fn set_constant(&mut self, bits: u64) {
+        (self.operand, self.extra) = (bits as i32, (bits >> 32) as i32);
+    }
+
+    /// The index of the instruction that this one may jump to.
+    pub fn target(&self) -> Option<usize> {
+        let jumps = matches!(self.meaning().shape(), Shape::Label | Shape::ValueAndLabel);
+        usize::try_from(self.operand).ok().filter(|_| jumps)
+    }
+
+    /// For a call, the words that it passes.
+    pub fn argument_words(&self) -> u32 {
+        self.stack_effect().0 - 1
+    }
+}

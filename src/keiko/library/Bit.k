@@ -1,0 +1,30 @@
+! Bitwise operations on integers.
+MODULE Bit 0 0
+ENDHDR
+
+PROC Bit.And 0 0 0
+  LDLW 12
+  LDLW 16
+  BITAND
+  RETURN
+END
+
+PROC Bit.Or 0 0 0
+  LDLW 12
+  LDLW 16
+  BITOR
+  RETURN
+END
+
+PROC Bit.Xor 0 0 0
+  LDLW 12
+  LDLW 16
+  BITXOR
+  RETURN
+END
+
+PROC Bit.Not 0 0 0
+  LDLW 12
+  BITNOT
+  RETURN
+END

@@ -1,0 +1,176 @@
+! The routines that the Oberon compiler calls without an import.
+MODULE _Builtin 0 0
+ENDHDR
+
+PRIMDEF HALT xmain_exit VI
+PRIMDEF NEW NEW *
+PRIMDEF NEWFLEX NEWFLEX *
+PRIMDEF COMPARE COMPARE *
+PRIMDEF COPY COPY *
+PRIMDEF FLEXASSIGN FLEXASSIGN *
+PRIMDEF EASSERT EASSERT *
+PRIMDEF SYSTEM.MOVE sys_move *
+PRIMDEF SYSTEM.LIBERROR sys_liberror *
+PRIMDEF SYSTEM.LOADLIB load_lib VX
+PRIMDEF SYSTEM.GC gc_collect *
+PRIMDEF GcDebug gc_debug VX
+PRIMDEF GcHeapSize gc_heap_size I
+
+! (c): subtracts 32 from the letters a to z.
+PROC CAP 0 0 0
+  LDLC 12
+  LDLC 12
+  CONST 97
+  GEQ
+  LDLC 12
+  CONST 122
+  LEQ
+  BITAND
+  CONST 32
+  TIMES
+  MINUS
+  RETURN
+END
+
+PROC ABSINT 0 0 0
+  LDLW 12
+  JGEQZ keep
+  LDLW 12
+  UMINUS
+  RETURN
+LABEL keep
+  LDLW 12
+  RETURN
+END
+
+PROC ABSLONG 0 0 0
+  LDLQ 12
+  QCONST 0
+  QJGEQ keep
+  LDLQ 12
+  QUMINUS
+  RETURN
+LABEL keep
+  LDLQ 12
+  RETURN
+END
+
+PROC ABSFLOAT 0 0 0
+  LDLF 12
+  FCONST 0
+  FJGEQ keep
+  LDLF 12
+  FUMINUS
+  RETURN
+LABEL keep
+  LDLF 12
+  RETURN
+END
+
+PROC ABSDOUBLE 0 0 0
+  LDLD 12
+  DCONST 0
+  DJGEQ keep
+  LDLD 12
+  DUMINUS
+  RETURN
+LABEL keep
+  LDLD 12
+  RETURN
+END
+
+! (&x, n:Q)
+PROC INCLONG 0 0 0
+  LDLW 12
+  LOADQ
+  LDLQ 16
+  QPLUS
+  LDLW 12
+  STOREQ
+  RETURN
+END
+
+PROC DECLONG 0 0 0
+  LDLW 12
+  LOADQ
+  LDLQ 16
+  QMINUS
+  LDLW 12
+  STOREQ
+  RETURN
+END
+
+! (a, b)
+PROC ASH 0 0 0
+  LDLW 12
+  LDLW 16
+  DUP 0
+  JLTZ right
+  LSL
+  RETURN
+LABEL right
+  UMINUS
+  ASR
+  RETURN
+END
+
+! (&x, n): adds n to the exponent field.
+PROC PACK 0 0 0
+  LDLW 12
+  LOADW
+  LDLW 16
+  CONST 23
+  LSL
+  PLUS
+  LDLW 12
+  STOREW
+  RETURN
+END
+
+! A double's exponent is all in its high word.
+PROC PACKLONG 0 0 0
+  LDLW 12
+  LDNW 4
+  LDLW 16
+  CONST 20
+  LSL
+  PLUS
+  LDLW 12
+  STNW 4
+  RETURN
+END
+
+! (&x, &n): moves the exponent into n.
+PROC UNPK 0 0 0
+  LDLW 12
+  LOADW
+  CONST 23
+  LSR
+  CONST 127
+  MINUS
+  DUP 0
+  LDLW 16
+  STOREW
+  UMINUS
+  LDLW 12
+  GLOBAL PACK
+  CALL 2
+  RETURN
+END
+
+PROC UNPKLONG 0 0 0
+  LDLW 12
+  LDNW 4
+  CONST 20
+  ASR
+  CONST 1023
+  MINUS
+  DUP 0
+  LDLW 16
+  STOREW
+  UMINUS
+  LDLW 12
+  GLOBAL PACKLONG
+  CALL 2
+  RETURN
+END

@@ -1,0 +1,94 @@
+! The built-ins that obc 3.0 named or defined differently.
+MODULE _Obc30 0 0
+ENDHDR
+
+PRIMDEF SYSMOVE sys_move *
+PRIMDEF COPY.%old copy_truncating VPIPI
+PRIMDEF ABSQUAD llabs LL
+PRIMDEF ABSREAL fabsf FF
+PRIMDEF ABSLONG.%old fabs DD
+PRIMDEF %ldexpf ldexpf FFI
+PRIMDEF %ldexp ldexp DDI
+PRIMDEF %frexpf frexpf FFP
+PRIMDEF %frexp frexp DDP
+
+PROC INTREAL 0 0 0
+  LDLF 12
+  CONVFN
+  RETURN
+END
+
+PROC INTLONG 0 0 0
+  LDLD 12
+  CONVDN
+  RETURN
+END
+
+! These scale by arithmetic, which differs for zero and negative numbers.
+PROC PACK.%old 0 0 0
+  LDLW 16
+  LDLW 12
+  LOADF
+  GLOBAL %ldexpf
+  CALLF 2
+  LDLW 12
+  STOREF
+  RETURN
+END
+
+PROC UNPK.%old 0 0 0
+  LDLW 16
+  LDLW 12
+  LOADF
+  GLOBAL %frexpf
+  CALLF 2
+  FCONST 2
+  FTIMES
+  LDLW 12
+  STOREF
+  LDLW 12
+  LOADF
+  FCONST 0
+  FJEQ done
+  LDLW 16
+  LOADW
+  DEC
+  LDLW 16
+  STOREW
+LABEL done
+  RETURN
+END
+
+PROC PACKLONG.%old 0 0 0
+  LDLW 16
+  LDLW 12
+  LOADD
+  GLOBAL %ldexp
+  CALLD 3
+  LDLW 12
+  STORED
+  RETURN
+END
+
+PROC UNPKLONG.%old 0 0 0
+  LDLW 16
+  LDLW 12
+  LOADD
+  GLOBAL %frexp
+  CALLD 3
+  DCONST 2
+  DTIMES
+  LDLW 12
+  STORED
+  LDLW 12
+  LOADD
+  DCONST 0
+  DJEQ done
+  LDLW 16
+  LOADW
+  DEC
+  LDLW 16
+  STOREW
+LABEL done
+  RETURN
+END

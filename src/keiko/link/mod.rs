@@ -1,0 +1,91 @@
+//! The linker: from assembled modules to a [`Program`].
+
+mod order;
+mod resolve;
+mod startup;
+mod symbols;
+
+use super::asm::{self, Object, Place};
+use super::program::{Module, Program, Settings, Symbol, Variable};
+use crate::source::{Diagnostic, Diagnostics};
+use symbols::{Layout, Symbols};
+
+#[derive(Default)]
+pub struct LinkOptions {
+    /// Link none of the built-in modules.
+    pub without_library: bool,
+    pub settings: Settings,
+}
+
+/// Links the user's modules with the library that they need. It reports every error that it can
+/// find, even in modules that had errors of their own, and returns a program only if there are none.
+pub fn link(
+    modules: Vec<Object>,
+    options: &LinkOptions,
+    diagnostics: &mut Diagnostics,
+) -> Option<Program> {
+    let ordered = order::arrange(modules, !options.without_library, diagnostics);
+    let startup = startup::write(&ordered);
+    let mut objects: Vec<Object> = ordered;
+    let generated = asm::assemble(&startup, diagnostics);
+    objects.extend(generated.into_iter().map(|object| Object { built_in: true, ..object }));
+
+    let layout = Layout::new(&objects, diagnostics)?;
+    let symbols = Symbols::collect(&objects, &layout, diagnostics);
+    let addressed_by_data = resolve::resolve(&mut objects, &symbols, diagnostics);
+    let entry = entry(&objects, &symbols, diagnostics);
+    if diagnostics.has_errors() {
+        return None;
+    }
+
+    let mut program = Program {
+        modules: Vec::new(),
+        procedures: Vec::new(),
+        data: Vec::new(),
+        data_symbols: Vec::new(),
+        variables: Vec::new(),
+        entry: entry?,
+        root_map: symbols.find(startup::ROOT_MAP)?.address,
+        settings: options.settings.clone(),
+    };
+    for (module, object) in (0..).zip(objects) {
+        for (definition, address) in layout.addresses(module as usize, &object) {
+            let symbol = || Symbol { name: definition.name.to_owned(), module, address };
+            match definition.place {
+                Place::Data { .. } => program.data_symbols.push(symbol()),
+                Place::Variable { bytes } => program.variables.push(Variable {
+                    symbol: symbol(),
+                    bytes,
+                    addressed_by_data: addressed_by_data.contains(&address),
+                }),
+                Place::Module | Place::Procedure(_) => {}
+            }
+        }
+        append(&mut program, object);
+    }
+    Some(program)
+}
+
+fn append(program: &mut Program, object: Object) {
+    for mut procedure in object.procedures {
+        procedure.module = program.modules.len() as u32;
+        program.procedures.push(procedure);
+    }
+    program.data.extend(object.data);
+    program.modules.push(Module {
+        name: object.name.to_owned(),
+        file: object.source.name.clone(),
+        checksum: object.checksum,
+        built_in: object.built_in,
+        nan_is_equal: object.dialect.obc30,
+    });
+}
+
+fn entry(objects: &[Object], symbols: &Symbols, diagnostics: &mut Diagnostics) -> Option<u32> {
+    let main = symbols.find(startup::ENTRY)?;
+    if main.procedure.is_none() {
+        let location = objects[main.module].source.locate(main.line).marking(startup::ENTRY);
+        diagnostics.push(Diagnostic::error("`MAIN` must be a procedure").at(location));
+    }
+    main.procedure
+}

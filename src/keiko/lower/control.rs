@@ -1,0 +1,80 @@
+//! Jumps and case analysis.
+
+use super::Lowering;
+use crate::keiko::ir::{Condition, Label, Op, Operand};
+use crate::keiko::isa::{Binary, Kind, Relation};
+
+/// A `CASEJUMP` becomes a table if that needs no more entries than this for each arm.
+const MAX_ENTRIES_PER_ARM: i64 = 8;
+
+fn on_words(relation: Relation, left: Operand, right: Operand) -> Condition {
+    Condition { kind: Kind::Word, relation, left, right }
+}
+
+impl Lowering<'_> {
+    /// Emits an operation that may leave for a label.
+    fn leave_by(&mut self, op: Op) {
+        self.settle();
+        self.charge();
+        self.emit(op);
+    }
+
+    pub(super) fn jump(&mut self, target: Label) {
+        self.leave_by(Op::Jump(target));
+    }
+
+    pub(super) fn branch(&mut self, kind: Kind, relation: Relation, target: Label) {
+        let condition = self.pop_condition(kind, relation);
+        self.leave_by(Op::Branch { condition, target });
+    }
+
+    pub(super) fn branch_keeping_key(&mut self, target: Label) {
+        let (threshold, key) = (self.pop(Kind::Word), self.peek(0));
+        let condition = on_words(Relation::GE, self.operand(key), threshold);
+        self.leave_by(Op::Branch { condition, target });
+    }
+
+    pub(super) fn branch_in_range(&mut self, target: Label) {
+        let [high, low, key] = [(); 3].map(|()| self.pop(Kind::Word));
+        let above = self.compare(on_words(Relation::GE, key, low));
+        let below = self.compare(on_words(Relation::LE, key, high));
+        let inside = self.apply_binary(Binary::And, above, below);
+        let condition = on_words(Relation::NE, inside, Operand::word(0));
+        self.leave_by(Op::Branch { condition, target });
+    }
+
+    fn after_table(&self) -> Label {
+        (self.at + 1 + self.code.table_after(self.at).len()) as Label
+    }
+
+    pub(super) fn case_table(&mut self) {
+        let index = self.pop(Kind::Word);
+        let targets = self.code.table_after(self.at).iter().map(|entry| entry.operand as Label);
+        self.leave_by(Op::Table {
+            index,
+            targets: targets.collect(),
+            otherwise: self.after_table(),
+        });
+    }
+
+    pub(super) fn case_search(&mut self) {
+        let (key, otherwise) = (self.pop(Kind::Word), self.after_table());
+        let arms = self.code.table_after(self.at);
+        let values = || arms.iter().map(|arm| i64::from(arm.extra));
+        let (least, greatest) = (values().min().unwrap_or(0), values().max().unwrap_or(0));
+        if greatest - least >= MAX_ENTRIES_PER_ARM * arms.len() as i64 {
+            for arm in arms {
+                let condition = on_words(Relation::EQ, key, Operand::word(arm.extra));
+                self.leave_by(Op::Branch { condition, target: arm.operand as Label });
+            }
+            return self.jump(otherwise);
+        }
+        let mut targets = vec![otherwise; (greatest - least + 1) as usize].into_boxed_slice();
+        // The first arm for a value wins.
+        for arm in arms.iter().rev() {
+            targets[(i64::from(arm.extra) - least) as usize] = arm.operand as Label;
+        }
+        let index = self.apply_binary(Binary::Subtract, key, Operand::word(least as i32));
+        self.leave_by(Op::Table { index, targets, otherwise });
+    }
+}

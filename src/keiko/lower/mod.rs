@@ -1,0 +1,186 @@
+//! From verified stack code to register code.
+
+mod arithmetic;
+mod calls;
+mod control;
+mod memory;
+mod stack;
+
+use super::analysis::{Analysis, Plan};
+use super::executable::Executable;
+use super::ir::{
+    self, Address, BASE, FIRST_LOCAL, Op, Operand, Register, Routine, Step, TEMPORARIES,
+};
+use super::isa::{Instruction, Kind, Meaning, Relation};
+use super::program::Code;
+use stack::{Stack, Value};
+
+/// With `metered`, the routine counts the instructions that it executes.
+pub fn lower(executable: &Executable, procedure: u32, code: &Code, metered: bool) -> Routine {
+    let analysis = &executable.analysis;
+    let mut lowering = Lowering {
+        executable,
+        analysis,
+        plan: analysis.plan(procedure),
+        code,
+        nan_is_equal: executable.program.module_of(procedure).nan_is_equal,
+        metered,
+        steps: Vec::new(),
+        at: 0,
+        uncharged: 0,
+        kinds: vec![Kind::Word; FIRST_LOCAL.into()],
+        slot_registers: Vec::new(),
+        argument_count: 0,
+        floor: Address::relative(BASE, -(code.frame_bytes as i32)),
+        result: None,
+        stack: Stack::default(),
+    };
+    lowering.prologue();
+    lowering.body();
+    let deepest = code.depths.iter().flatten().max().copied().unwrap_or(0);
+    Routine {
+        register_count: lowering.carried(deepest.into()) + 2,
+        steps: ir::shape_loops(lowering.steps, code.instructions.len() as u32 + 1),
+        kinds: lowering.kinds,
+        argument_count: lowering.argument_count,
+        frame_bytes: code.frame_bytes,
+    }
+}
+
+struct Lowering<'a> {
+    executable: &'a Executable,
+    analysis: &'a Analysis,
+    plan: &'a Plan,
+    code: &'a Code,
+    nan_is_equal: bool,
+    metered: bool,
+    steps: Vec<Step>,
+    /// The index of the instruction being lowered.
+    at: usize,
+    /// Instructions since the last `Charge`.
+    uncharged: u32,
+    kinds: Vec<Kind>,
+    /// One for each slot of the plan.
+    slot_registers: Vec<Register>,
+    argument_count: u16,
+    /// The bottom of the frame, below which the evaluation stack grows.
+    floor: Address,
+    /// Where `RESULT` leaves a value for `RETURN`.
+    result: Option<Register>,
+    stack: Stack,
+}
+
+impl Lowering<'_> {
+    fn emit(&mut self, op: Op) {
+        self.steps.push(Step { op, instruction: self.at as u32 });
+    }
+
+    fn new_local(&mut self, kind: Kind) -> Register {
+        self.kinds.push(kind);
+        self.kinds.len() as Register - 1
+    }
+
+    /// The register for the word at this height of the evaluation stack.
+    fn carried(&self, height: u32) -> Register {
+        self.kinds.len() as Register + TEMPORARIES + height as Register
+    }
+
+    /// Must come before control leaves a straight run of instructions. `steps.rs` relies on that.
+    fn charge(&mut self) {
+        let count = std::mem::take(&mut self.uncharged);
+        if self.metered && count > 0 {
+            self.emit(Op::Charge(count));
+        }
+    }
+
+    fn body(&mut self) {
+        let jump_targets = self.code.jump_targets();
+        let mut falls_through = true;
+        for (index, instruction) in self.code.instructions.iter().enumerate() {
+            let Some(depth) = self.code.depths[index] else { continue };
+            if jump_targets[index] && falls_through {
+                self.settle();
+                self.charge();
+            }
+            self.at = index;
+            if jump_targets[index] {
+                self.stack = Stack::settled(depth.into());
+                self.emit(Op::Label(index as u32));
+            }
+            self.uncharged += u32::from(!instruction.meaning().is_annotation());
+            self.begin_instruction();
+            self.instruction(instruction);
+            falls_through = self.steps.last().is_none_or(|last| last.op.continues());
+        }
+    }
+
+    fn instruction(&mut self, instruction: &Instruction) {
+        use Meaning::*;
+        let operand = instruction.operand;
+        match instruction.meaning() {
+            Line | StackMap | Hook | Align | CaseLabel | CaseArm => {}
+            Constant(kind) => self.push_operand(Operand::Constant(instruction.constant()), kind),
+            Local => self.push(Value::Word(Address::relative(BASE, operand))),
+            Adjust => {
+                let address = self.pop_sum().plus(operand);
+                self.push(Value::Word(address));
+            }
+            Index(shift) => {
+                let address = self.pop_indexed(shift);
+                self.push(Value::Word(address));
+            }
+            Load(width, mode) => self.load(width, mode, operand),
+            Store(width, mode) => self.store(width, mode, operand),
+            AddToLocal(amount) => self.add_to_local(operand, amount),
+            Duplicate => self.duplicate(operand as u32),
+            Swap => {
+                let words = [self.pop_sum(), self.pop_sum()];
+                words.into_iter().for_each(|word| self.push(Value::Word(word)));
+            }
+            Pop => self.discard(operand as u32),
+            FixedCopy => self.copy(),
+            FlexCopy => self.copy_open_array(),
+            Unary(operator) => self.unary(operator),
+            Binary(operator) => self.binary(operator),
+            ByOne(operator) => {
+                self.push_operand(Operand::Constant(1), operator.operand_kind());
+                self.binary(operator);
+            }
+            Compare(kind, relation) => {
+                let condition = self.pop_condition(kind, relation);
+                let truth = self.compare(condition);
+                self.push_operand(truth, Kind::Word);
+            }
+            ThreeWay(kind, unordered) => self.three_way(kind, unordered),
+            Jump => self.jump(operand as u32),
+            Branch(kind, relation) => self.branch(kind, relation, operand as u32),
+            BranchOnZero(relation) => {
+                self.push_operand(Operand::word(0), Kind::Word);
+                self.branch(Kind::Word, relation, operand as u32);
+            }
+            CaseTable => self.case_table(),
+            CaseSearch => self.case_search(),
+            BranchInRange => self.branch_in_range(operand as u32),
+            BranchKeepingKey => self.branch_keeping_key(operand as u32),
+            CheckBound => self.check_bound(),
+            CheckPointer => self.check_not_zero(Kind::Word),
+            CheckDivisor(kind) => self.check_not_zero(kind),
+            CheckGlobal => {
+                self.push_operand(Operand::word(0), Kind::Word);
+                let is_local = self.pop_condition(Kind::Word, Relation::NE);
+                self.trap_if(is_local);
+            }
+            Error => self.emit(Op::Trap),
+            FailAssertion => self.fail_assertion(),
+            Call(result) | CallWithLink(result) => self.call(instruction.argument_words(), result),
+            Return => self.return_top(),
+            ReturnValue(kind) => self.return_value(kind),
+            SetResult(kind) => self.set_result(kind),
+            PassLink => self.pass_link(),
+            SaveLink => self.save_link(),
+            Pack => self.pack(),
+            Unpack => self.unpack(),
+            TypeTest => self.type_test(operand),
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Keiko, the stack machine of the Oxford Oberon-2 compiler and the Oxford Compilers course.
+//!
+//! Text passes through `asm`, `verify` and `link` to become a `program`. To run it, `analysis`
+//! and `lower` make register code (`ir`), which `interp` interprets and `compile` compiles.
+
+mod analysis;
+mod asm;
+#[cfg(jit)]
+mod compile;
+mod disasm;
+mod executable;
+mod frame;
+mod image;
+mod interp;
+mod ir;
+mod isa;
+mod library;
+mod link;
+mod lower;
+mod numbers;
+mod program;
+mod runtime;
+mod signature;
+mod verify;
+
+use crate::machine::{Loaded, Machine};
+use crate::source::{Diagnostic, Diagnostics, Input, Source};
+use executable::Executable;
+pub use link::LinkOptions;
+use program::Program;
+pub use program::STACK_BYTES_RANGE;
+
+pub struct Keiko;
+
+impl Machine for Keiko {
+    fn name(&self) -> &'static str {
+        "keiko"
+    }
+
+    fn extensions(&self) -> &'static [&'static str] {
+        &["k"]
+    }
+
+    fn built(&self, bytes: &[u8]) -> bool {
+        image::is_image(bytes)
+    }
+
+    fn load(&self, inputs: &[Input], diagnostics: &mut Diagnostics) -> Option<Box<dyn Loaded>> {
+        match inputs.iter().find(|input| self.built(&input.bytes)) {
+            None => link_sources(inputs, &LinkOptions::default(), diagnostics).ok(),
+            Some(built) if inputs.len() == 1 => load_image(built, diagnostics),
+            Some(built) => {
+                let message = format!("{} is already linked, so it must come alone", built.name);
+                let help = "put the program's own arguments after `--`";
+                diagnostics.push(Diagnostic::error(message).help(help));
+                None
+            }
+        }
+    }
+}
+
+/// The phase that first found an error. The old linker has a status for each.
+pub enum Refusal {
+    Assembling,
+    Linking,
+}
+
+pub fn link_sources(
+    inputs: &[Input],
+    options: &LinkOptions,
+    diagnostics: &mut Diagnostics,
+) -> Result<Box<dyn Loaded>, Refusal> {
+    let sources: Vec<_> =
+        inputs.iter().map(|input| Source::new(&input.name, &input.bytes)).collect();
+    let modules = sources.iter().flat_map(|source| asm::assemble(source, diagnostics)).collect();
+    let refusal = if diagnostics.has_errors() { Refusal::Assembling } else { Refusal::Linking };
+    let program = link::link(modules, options, diagnostics).ok_or(refusal)?;
+    Ok(ready(program, sources))
+}
+
+pub fn load_image(input: &Input, diagnostics: &mut Diagnostics) -> Option<Box<dyn Loaded>> {
+    match image::read(&input.bytes) {
+        Ok(program) => Some(ready(program, Vec::new())),
+        Err(error) => {
+            diagnostics.push(Diagnostic::error(format!("cannot load {}: {error}", input.name)));
+            None
+        }
+    }
+}
+
+fn ready(program: Program, sources: Vec<Source>) -> Box<dyn Loaded> {
+    Box::new(Executable::new(program, sources))
+}

@@ -1,0 +1,173 @@
+//! A linked program: what the linker makes, an image holds and the engines run.
+
+use super::isa::Instruction;
+use super::signature::Signature;
+
+/// The lowest address in use. Small integers and nil plus any plausible offset lie below it, so
+/// they fault when used as addresses.
+pub const MEMORY_START: u32 = 0x0a00_0000;
+pub const DESCRIPTOR_BYTES: u32 = 32;
+/// Procedure descriptors, data and variables together.
+pub const MAX_STATIC_BYTES: u32 = 1 << 30;
+pub const MAX_FRAME_BYTES: u32 = 1 << 30;
+pub const DEFAULT_STACK_BYTES: u32 = 1 << 20;
+pub const STACK_BYTES_RANGE: std::ops::RangeInclusive<u32> = 4096..=1 << 28;
+
+/// From [`MEMORY_START`], memory holds a descriptor for each procedure, the data, and then the
+/// variables.
+#[derive(Debug, PartialEq)]
+pub struct Program {
+    pub modules: Vec<Module>,
+    pub procedures: Vec<Procedure>,
+    pub data: Vec<u8>,
+    /// Names for places in the data, in order of address.
+    pub data_symbols: Vec<Symbol>,
+    /// In order of address, with no gaps.
+    pub variables: Vec<Variable>,
+    /// The index of `MAIN`.
+    pub entry: u32,
+    /// The address of the map of all global pointers.
+    pub root_map: u32,
+    pub settings: Settings,
+}
+
+/// What `oblink`'s flags fix for every later run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    pub stack_bytes: u32,
+    /// Reports name no module or procedure.
+    pub stripped: bool,
+    /// Where a guest's `@name` finds its shared library.
+    pub library_directory: Option<String>,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings { stack_bytes: DEFAULT_STACK_BYTES, stripped: false, library_directory: None }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Module {
+    pub name: String,
+    pub file: String,
+    pub checksum: u32,
+    /// Whether pentad supplied it. Reports point past such modules, at the user's code.
+    pub built_in: bool,
+    /// In obc 3.0, every comparison takes a NaN as equal to anything.
+    pub nan_is_equal: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Procedure {
+    pub name: String,
+    pub module: u32,
+    pub line: u32,
+    pub body: Body,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Body {
+    Code(Code),
+    Primitive(Primitive),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Code {
+    /// A multiple of 4.
+    pub frame_bytes: u32,
+    pub frame_map: u32,
+    pub instructions: Vec<Instruction>,
+    /// From the verifier: the words on the stack before each instruction that can be reached.
+    pub depths: Vec<Option<u16>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Primitive {
+    pub c_name: String,
+    /// `None` for a routine that knows its own parameters.
+    pub signature: Option<Signature>,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Symbol {
+    pub name: String,
+    pub module: u32,
+    pub address: u32,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Variable {
+    pub symbol: Symbol,
+    /// A multiple of 4.
+    pub bytes: u32,
+    /// Whether a word of data, other than in a pointer map, holds the variable's address.
+    pub addressed_by_data: bool,
+}
+
+pub const fn descriptor_address(procedure: u32) -> u32 {
+    MEMORY_START + procedure * DESCRIPTOR_BYTES
+}
+
+impl Program {
+    pub fn data_start(&self) -> u32 {
+        descriptor_address(self.procedures.len() as u32)
+    }
+
+    pub fn static_end(&self) -> u32 {
+        match self.variables.last() {
+            Some(last) => last.symbol.address + last.bytes,
+            None => self.data_start() + self.data.len() as u32,
+        }
+    }
+
+    /// The procedure whose value this is. Rotating turns a misaligned address into a huge index.
+    pub fn procedure_at(&self, address: u32) -> Option<u32> {
+        let index = address.wrapping_sub(MEMORY_START).rotate_right(DESCRIPTOR_BYTES.ilog2());
+        ((index as usize) < self.procedures.len()).then_some(index)
+    }
+
+    pub fn procedure(&self, index: u32) -> &Procedure {
+        &self.procedures[index as usize]
+    }
+
+    pub fn code(&self, procedure: u32) -> Option<&Code> {
+        match &self.procedure(procedure).body {
+            Body::Code(code) => Some(code),
+            Body::Primitive(_) => None,
+        }
+    }
+
+    pub fn module_of(&self, procedure: u32) -> &Module {
+        &self.modules[self.procedure(procedure).module as usize]
+    }
+}
+
+impl Code {
+    /// For each instruction, whether control can arrive other than from the one before.
+    pub fn jump_targets(&self) -> Vec<bool> {
+        let mut targets = vec![false; self.instructions.len() + 1];
+        for (index, instruction) in self.instructions.iter().enumerate() {
+            if let Some(target) = instruction.target() {
+                targets[target] = true;
+            } else if instruction.meaning().table_entry().is_some() {
+                targets[index + 1 + instruction.operand as usize] = true;
+            }
+        }
+        targets
+    }
+
+    /// The entries of the table that follows a `JCASE` or `CASEJUMP`.
+    pub fn table_after(&self, index: usize) -> &[Instruction] {
+        &self.instructions[index + 1..][..self.instructions[index].operand as usize]
+    }
+
+    /// The operand of the `STKMAP` that describes a call, or 0.
+    pub fn stack_map(&self, call: usize) -> u32 {
+        use super::isa::Meaning::{Constant, Line, StackMap};
+        // Hand-written code may put it before the procedure's address.
+        let before = self.instructions[..call].iter().rev().take(4);
+        let mut near = before.skip_while(|earlier| matches!(earlier.meaning(), Line | Constant(_)));
+        near.next().filter(|found| found.meaning() == StackMap).map_or(0, |map| map.operand as u32)
+    }
+}

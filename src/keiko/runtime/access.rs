@@ -1,0 +1,52 @@
+//! Numbers and strings in the guest's memory.
+
+use super::memory::{BadAddress, Memory};
+
+impl Memory {
+    /// A number of `N` bytes, extended with zeros.
+    #[inline(always)]
+    pub fn load<const N: usize>(&self, address: u32) -> Result<u64, BadAddress> {
+        let mut bits = [0; 8];
+        bits[..N].copy_from_slice(self.bytes(address, N as u32)?);
+        Ok(u64::from_le_bytes(bits))
+    }
+
+    #[inline(always)]
+    pub fn store<const N: usize>(&mut self, address: u32, bits: u64) -> Result<(), BadAddress> {
+        self.write(address, &bits.to_le_bytes()[..N])
+    }
+
+    #[inline(always)]
+    pub fn word(&self, address: u32) -> Result<u32, BadAddress> {
+        Ok(self.load::<4>(address)? as u32)
+    }
+
+    #[inline(always)]
+    pub fn set_word(&mut self, address: u32, word: u32) -> Result<(), BadAddress> {
+        self.store::<4>(address, word.into())
+    }
+
+    #[inline(always)]
+    pub fn write(&mut self, address: u32, bytes: &[u8]) -> Result<(), BadAddress> {
+        self.bytes_mut(address, bytes.len() as u32)?.copy_from_slice(bytes);
+        Ok(())
+    }
+
+    pub fn clear(&mut self, address: u32, length: u32) -> Result<(), BadAddress> {
+        self.bytes_mut(address, length)?.fill(0);
+        Ok(())
+    }
+
+    /// The bytes before the first NUL, or `limit` bytes if none comes sooner.
+    pub fn text_within(&self, address: u32, limit: u32) -> Result<&[u8], BadAddress> {
+        let in_reach = self.bytes(address, limit.min(self.top().saturating_sub(address)))?;
+        match in_reach.iter().position(|&byte| byte == 0) {
+            Some(end) => Ok(&in_reach[..end]),
+            None => self.bytes(address, limit),
+        }
+    }
+
+    pub fn text(&self, address: u32) -> Result<&[u8], BadAddress> {
+        self.text_within(address, u32::MAX)
+    }
+}

@@ -1,0 +1,55 @@
+//! Cells: 64-bit variables that both engines can reach and the guest cannot.
+
+use super::memory::GUARD_BYTES;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Cell(u32);
+
+const FIRST_CURSOR: u32 = 4;
+const FIRST_GLOBAL: u32 = 128;
+pub const MAX_GLOBAL_CELLS: u32 = 1 << 16;
+const FIRST_ENTRY: u32 = FIRST_GLOBAL + MAX_GLOBAL_CELLS;
+
+impl Cell {
+    /// The steps that may still be taken.
+    pub const FUEL: Cell = Cell(0);
+    /// What `STATLINK` sets aside for `SAVELINK`.
+    pub const STATIC_LINK: Cell = Cell(1);
+    /// The procedure or service that compiled code wants from the runtime.
+    #[cfg(jit)]
+    pub const REQUEST: Cell = Cell(2);
+
+    /// The next free address of a size class, and the end of the free run that it is in.
+    pub const fn free_run(class: u8) -> (Cell, Cell) {
+        let cursor = FIRST_CURSOR + 2 * class as u32;
+        assert!(cursor + 1 < FIRST_GLOBAL);
+        (Cell(cursor), Cell(cursor + 1))
+    }
+
+    pub const fn global(index: u32) -> Cell {
+        Cell(FIRST_GLOBAL + index)
+    }
+
+    /// The host address at which compiled code calls a procedure.
+    pub const fn entry(procedure: u32) -> Cell {
+        Cell(FIRST_ENTRY + procedure)
+    }
+
+    #[cfg(jit)]
+    pub const fn is_global(self) -> bool {
+        FIRST_GLOBAL <= self.0 && self.0 < FIRST_ENTRY
+    }
+
+    pub const fn number(self) -> u32 {
+        self.0
+    }
+
+    pub const fn from_number(number: u32) -> Cell {
+        Cell(number)
+    }
+
+    /// How many bytes below the guest's address 0 the cell starts.
+    pub const fn distance(self) -> u64 {
+        GUARD_BYTES as u64 + 8 * (self.0 as u64 + 1)
+    }
+}

@@ -1,0 +1,156 @@
+//! Setting a run up, and summing it up.
+
+use std::time::Instant;
+
+use super::heap::Heap;
+use super::memory::{ADDRESS_SPACE, GUARD_BYTES, Memory};
+use super::primitives::NativeLibraries;
+use super::streams::Streams;
+use super::{BadAddress, Cause, Cell, Limit, Stop, Tier, Vm, report, steps};
+#[cfg(jit)]
+use crate::keiko::compile::{self, Jit};
+use crate::keiko::executable::Executable;
+use crate::keiko::frame::{DESCRIPTOR, FIRST_ARGUMENT};
+use crate::keiko::program::{MEMORY_START, Program, descriptor_address};
+use crate::keiko::verify::MAX_STACK_WORDS;
+use crate::machine::{Alarm, Console, Ending, Outcome, RunOptions, describe_size};
+use crate::source::describe_io_error;
+
+/// The reference leaves these bytes unused at the two ends of its stack. Keeping to them makes a
+/// recursion overflow at the same depth.
+const STACK_TOP_MARGIN: u32 = 128;
+const STACK_BOTTOM_MARGIN: u32 = 256;
+/// Overflow is checked against a frame alone, so its evaluation stack needs room beyond that.
+const SLACK_BELOW_STACK: u32 = 4 * MAX_STACK_WORDS + GUARD_BYTES;
+
+pub fn run(executable: &Executable, options: &RunOptions, console: &mut Console) -> Outcome {
+    #[cfg(jit)]
+    if options.engine != crate::Engine::Interp {
+        let guest_stack = executable.program.settings.stack_bytes;
+        let compiling = crate::jit::on_large_stack(guest_stack, |stack| {
+            let memory = reserve(&executable.program, ADDRESS_SPACE).ok()?;
+            let mut vm = Vm::new(executable, options, console, memory);
+            vm.jit = Some(Box::new(Jit::new(stack)));
+            Some(vm.run())
+        });
+        // A host that is short of address space can still interpret.
+        if let Some(outcome) = compiling.flatten() {
+            return outcome;
+        }
+    }
+    let spans = (1..=16).rev().map(|sixteenths| ADDRESS_SPACE / 16 * sixteenths);
+    match spans.map(|span| reserve(&executable.program, span)).find_map(Result::ok) {
+        Some(memory) => Vm::new(executable, options, console, memory).run(),
+        None => Ending::Failure("cannot reserve memory for the program".to_owned()).into(),
+    }
+}
+
+fn reserve(program: &Program, span: u64) -> std::io::Result<Memory> {
+    Memory::reserve(span, Cell::entry(program.procedures.len() as u32).number())
+}
+
+impl<'a, 'c> Vm<'a, 'c> {
+    fn new(
+        executable: &'a Executable,
+        options: &'a RunOptions,
+        console: &'a mut Console<'c>,
+        memory: Memory,
+    ) -> Vm<'a, 'c> {
+        let program = &executable.program;
+        let bottom = (program.static_end() + SLACK_BELOW_STACK).next_multiple_of(16);
+        let stack = bottom..bottom + program.settings.stack_bytes.next_multiple_of(4);
+        let heap_start = (stack.end + GUARD_BYTES).next_multiple_of(GUARD_BYTES);
+        let heap_room = options.memory_limit().saturating_sub(fixed_bytes(program));
+        Vm {
+            executable,
+            options,
+            memory,
+            stack_limit: stack.start + STACK_BOTTOM_MARGIN,
+            frames: Vec::new(),
+            tiers: program.procedures.iter().map(|_| Tier::default()).collect(),
+            registers: Default::default(),
+            #[cfg(jit)]
+            jit: None,
+            alarm: None,
+            stack,
+            heap: Heap::new(heap_start, heap_room, options.gc_stress),
+            streams: Streams::new(console),
+            libraries: NativeLibraries::default(),
+            closure_procedures: Vec::new(),
+        }
+    }
+
+    fn run(mut self) -> Outcome {
+        let started = Instant::now();
+        let budget = self.options.max_steps.map_or(i64::MAX, |n| n.try_into().unwrap_or(i64::MAX));
+        self.memory.set_cell(Cell::FUEL, budget as u64);
+        let mut stop = match self.prepare() {
+            Ok(base) => self.call(self.executable.program.entry, base, Default::default()).err(),
+            Err(cause) => Some(self.stop(cause)),
+        }
+        .map_or(Stop { cause: Cause::Exit(0), trace: Vec::new() }, |stop| *stop);
+
+        if let (Err(lost), Cause::Exit(_)) = (self.streams.close_files(), &stop.cause) {
+            stop.cause = lost;
+        }
+        let mut statistics = Vec::new();
+        if self.options.is_metered() {
+            let fuel = self.memory.cell(Cell::FUEL) as i64;
+            let steps = budget - steps::settle(&self.executable.program, &mut stop, fuel);
+            statistics.push(("steps", steps.to_string()));
+        }
+        statistics.push(("time", format!("{:.3} s", started.elapsed().as_secs_f64())));
+        statistics.extend(self.statistics());
+        Outcome { ending: report::ending(self.executable, self.options, stop), statistics }
+    }
+
+    /// Returns the base of the outermost frame.
+    fn prepare(&mut self) -> Result<u32, Cause> {
+        let program = &self.executable.program;
+        let is_allowed = fixed_bytes(program) <= self.options.memory_limit();
+        if !is_allowed || !self.memory.grow((self.heap.start() - MEMORY_START).into()) {
+            return Err(Cause::Limit(Limit::Memory));
+        }
+        let base = self.stack.end - STACK_TOP_MARGIN - FIRST_ARGUMENT as u32;
+        self.load_static_data(base)?;
+        self.load_native_libraries()?;
+        self.alarm = self.options.timeout.map(Alarm::set).transpose().map_err(|error| {
+            Ending::Failure(format!("cannot start the clock: {}", describe_io_error(&error)))
+        })?;
+        #[cfg(jit)]
+        if self.options.engine == crate::Engine::Compiled {
+            compile::everything(self)?;
+        }
+        Ok(base)
+    }
+
+    fn load_static_data(&mut self, base: u32) -> Result<(), BadAddress> {
+        const FRAME_SIZE: u32 = 12;
+        const FRAME_MAP: u32 = 20;
+        let program = &self.executable.program;
+        for procedure in 0..program.procedures.len() as u32 {
+            if let Some(code) = program.code(procedure) {
+                self.memory
+                    .set_word(descriptor_address(procedure) + FRAME_SIZE, code.frame_bytes)?;
+                self.memory.set_word(descriptor_address(procedure) + FRAME_MAP, code.frame_map)?;
+            }
+        }
+        self.memory.write(program.data_start(), &program.data)?;
+        self.memory.set_word(base + DESCRIPTOR as u32, descriptor_address(program.entry))
+    }
+
+    fn statistics(&self) -> Vec<(&'static str, String)> {
+        let mut figures = vec![
+            ("heap", describe_size(self.heap.size().into())),
+            ("collections", self.heap.collections().to_string()),
+        ];
+        #[cfg(jit)]
+        figures.extend(self.jit.as_ref().map(|jit| ("compiled", jit.summary())));
+        figures
+    }
+}
+
+/// What `--max-memory` counts besides the heap.
+fn fixed_bytes(program: &Program) -> u64 {
+    u64::from(program.static_end() - MEMORY_START) + u64::from(program.settings.stack_bytes)
+}

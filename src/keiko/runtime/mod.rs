@@ -1,0 +1,136 @@
+//! One run of a program: its memory, heap, files and call stack, shared by both engines.
+
+mod access;
+mod cell;
+mod collector;
+mod heap;
+mod launch;
+mod maps;
+mod memory;
+pub mod primitives;
+mod report;
+mod services;
+mod steps;
+mod stop;
+mod streams;
+mod tiers;
+
+pub use cell::{Cell, MAX_GLOBAL_CELLS};
+pub use heap::{Bump, HEADER_BYTES};
+pub use launch::run;
+pub use memory::{BadAddress, Memory};
+pub use stop::{Cause, Limit, Site, Stop};
+pub use tiers::{Tier, Way};
+
+#[cfg(jit)]
+use super::compile::{self, Jit};
+use super::executable::Executable;
+use super::interp;
+use super::ir::ARGUMENT_REGISTERS;
+use crate::machine::{Alarm, RunOptions};
+use heap::Heap;
+use primitives::NativeLibraries;
+use streams::Streams;
+
+/// The argument words that are passed in registers.
+pub type Arguments = [u32; ARGUMENT_REGISTERS as usize];
+
+/// The top two words of a procedure's stack when it returned, or why it never will.
+pub type Returned = Result<u64, Box<Stop>>;
+
+/// A procedure that is waiting for a call or a service to finish. These are kept on the host's
+/// side, so no guest can overwrite a return address.
+#[derive(Clone, Copy)]
+pub enum Frame {
+    Interpreted(interp::Suspended),
+
+    #[cfg(jit)]
+    Compiled(compile::CompiledFrames),
+    /// A primitive, or a procedure that could not be entered.
+    Entered(u32),
+}
+
+pub struct Vm<'a, 'c> {
+    pub executable: &'a Executable,
+    pub options: &'a RunOptions,
+    pub memory: Memory,
+    /// A frame may not reach below this address.
+    pub stack_limit: u32,
+    pub frames: Vec<Frame>,
+    /// One for each procedure.
+    pub tiers: Vec<Tier>,
+    pub registers: interp::RegisterFile,
+    /// Absent when the run is not to compile anything.
+    #[cfg(jit)]
+    pub jit: Option<Box<Jit>>,
+    pub alarm: Option<Alarm>,
+    stack: std::ops::Range<u32>,
+    heap: Heap,
+    streams: Streams<'a, 'c>,
+    libraries: NativeLibraries,
+    /// The procedures that `PACK` has numbered.
+    closure_procedures: Vec<u32>,
+}
+
+impl Vm<'_, '_> {
+    /// Runs a procedure whose frame has this base, on whichever engine suits it by now.
+    pub fn call(&mut self, procedure: u32, base: u32, arguments: Arguments) -> Returned {
+        let way = self.way_into(procedure);
+        self.call_by(way, procedure, base, arguments)
+    }
+
+    pub fn call_by(
+        &mut self,
+        way: Way,
+        procedure: u32,
+        base: u32,
+        arguments: Arguments,
+    ) -> Returned {
+        match way {
+            Way::Primitive => self.call_primitive(procedure, base, arguments),
+            Way::Interpreted => interp::interpret(self, procedure, base, arguments),
+            #[cfg(jit)]
+            Way::Compiled(entry) => compile::call(self, entry, base, arguments),
+        }
+    }
+
+    pub fn check_time(&self) -> Result<(), Cause> {
+        let is_up = self.alarm.as_ref().is_some_and(Alarm::has_rung);
+        if is_up { Err(Cause::Limit(Limit::Time)) } else { Ok(()) }
+    }
+
+    /// Every running procedure, innermost first.
+    fn trace(&self) -> Vec<Site> {
+        let mut trace = Vec::with_capacity(self.frames.len());
+        for frame in self.frames.iter().rev() {
+            match *frame {
+                Frame::Interpreted(suspended) => trace.push(suspended.site(self)),
+                #[cfg(jit)]
+                Frame::Compiled(frame) => compile::extend_trace(self, frame, &mut trace),
+                Frame::Entered(procedure) => trace.push(Site { procedure, instruction: None }),
+            }
+        }
+        trace
+    }
+
+    /// Must be called before anything unwinds, while the compiled frames still exist.
+    #[cold]
+    pub fn stop(&self, cause: Cause) -> Box<Stop> {
+        Box::new(Stop { cause, trace: self.trace() })
+    }
+
+    #[cold]
+    pub fn stop_entering(&mut self, procedure: u32, cause: Cause) -> Box<Stop> {
+        self.frames.push(Frame::Entered(procedure));
+        self.stop(cause)
+    }
+
+    /// The cause of a trap in the register code at this site.
+    #[cold]
+    pub fn explain_trap(&self, site: Site) -> Cause {
+        match self.executable.program.code(site.procedure).zip(site.instruction) {
+            Some((code, index)) => Cause::of_trap(&code.instructions[index as usize]),
+            None => Cause::stack_overflow(),
+        }
+    }
+}

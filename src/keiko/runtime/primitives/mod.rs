@@ -1,0 +1,192 @@
+//! The procedures that `PRIMDEF` declares: built in, or from a native library.
+
+mod allocation;
+mod course;
+mod files;
+mod format;
+mod math;
+mod native;
+mod strings;
+mod system;
+mod text;
+
+pub use allocation::Allocator;
+pub use native::NativeLibraries;
+
+use super::{Arguments, BadAddress, Cause, Frame, Memory, Returned, Vm};
+use crate::keiko::frame;
+use crate::keiko::isa::{Bits, Kind, Unary};
+use crate::keiko::program::Primitive;
+use crate::keiko::signature::{CType, Signature};
+
+/// The most parameters that any built-in has.
+const MAX_PARAMETERS: usize = 6;
+
+type Answer = Result<u64, Cause>;
+
+pub struct BuiltIn {
+    name: &'static str,
+    /// What a declaration with `*` means.
+    types: &'static str,
+    run: fn(&mut Vm, &Call) -> Answer,
+    pub collects: bool,
+}
+
+impl BuiltIn {
+    const fn new(
+        name: &'static str,
+        types: &'static str,
+        run: fn(&mut Vm, &Call) -> Answer,
+    ) -> BuiltIn {
+        BuiltIn { name, types, run, collects: false }
+    }
+
+    fn named(name: &str) -> Option<&'static BuiltIn> {
+        let tables = [
+            allocation::ALL,
+            files::ALL,
+            text::ALL,
+            system::ALL,
+            course::ALL,
+            strings::ALL,
+            math::ALL,
+        ];
+        tables.into_iter().flatten().find(|built_in| built_in.name == name)
+    }
+}
+
+/// A declared primitive, matched with the built-in of its name if there is one.
+pub struct Binding {
+    pub built_in: Option<&'static BuiltIn>,
+    c_name: String,
+    signature: Option<Signature>,
+    /// The argument word at which each parameter starts, and then the count of all the words.
+    word_offsets: Vec<u32>,
+}
+
+impl Binding {
+    pub fn new(primitive: &Primitive) -> Binding {
+        let candidate = BuiltIn::named(&primitive.c_name);
+        let own = candidate.and_then(|built_in| Signature::parse(built_in.types));
+        let fits = primitive.signature.as_ref().zip(own.as_ref()).is_none_or(agree);
+        let signature = primitive.signature.clone().or(own);
+        Binding {
+            built_in: candidate.filter(|_| fits),
+            c_name: primitive.c_name.clone(),
+            word_offsets: signature.as_ref().map_or_else(|| vec![0], Signature::word_offsets),
+            signature,
+        }
+    }
+
+    pub fn argument_words(&self) -> u32 {
+        self.word_offsets[self.word_offsets.len() - 1]
+    }
+
+    pub fn is_variadic(&self) -> bool {
+        self.built_in.is_some_and(|built_in| matches!(built_in.name, "NEWFLEX" | "FLEXASSIGN"))
+    }
+
+    /// The operator that does all this primitive does, for the few that are one instruction.
+    pub fn operator(&self) -> Option<Unary> {
+        match (self.built_in?.name, &self.word_offsets[..]) {
+            ("sqrtf", [0, 1]) => Some(Unary::FloatRoot),
+            ("sqrt", [0, 2]) => Some(Unary::DoubleRoot),
+            _ => None,
+        }
+    }
+
+    /// Each parameter's type and bits.
+    fn parameters<'a>(
+        &'a self,
+        call: &'a Call,
+        memory: &'a Memory,
+    ) -> impl Iterator<Item = Result<(CType, u64), BadAddress>> {
+        let types = self.signature.iter().flat_map(|signature| &signature.parameters);
+        types.zip(&self.word_offsets).map(|(&c_type, &at)| {
+            let low = call.argument_word(at, memory)?;
+            let is_wide = c_type.kind().is_some_and(Kind::is_wide);
+            let high = if is_wide { call.argument_word(at + 1, memory)? } else { 0 };
+            Ok((c_type, u64::from(high) << 32 | u64::from(narrow(c_type, low))))
+        })
+    }
+}
+
+/// Whether C would pass the same bits by either signature. Kits differ over unused parameters,
+/// and over whether a string's length is declared.
+fn agree((declared, own): (&Signature, &Signature)) -> bool {
+    let results = declared.result.kind().zip(own.result.kind());
+    let parameters = declared.parameters.iter().zip(&own.parameters);
+    results.is_none_or(|(one, other)| one == other)
+        && parameters.into_iter().all(|(one, other)| one.kind() == other.kind())
+}
+
+fn narrow(c_type: CType, word: u32) -> u32 {
+    match c_type {
+        CType::Char => word & 0xff,
+        CType::Short => word as i16 as u32,
+        _ => word,
+    }
+}
+
+/// The arguments of one call of a primitive.
+pub struct Call {
+    base: u32,
+    registers: Arguments,
+    /// The value of each declared parameter, and how many there are.
+    values: [u64; MAX_PARAMETERS],
+    count: usize,
+}
+
+impl Call {
+    fn get<T: Bits>(&self, parameter: usize) -> T {
+        T::from_register(self.values[parameter])
+    }
+
+    fn int(&self, parameter: usize) -> i32 {
+        self.get(parameter)
+    }
+
+    fn word(&self, parameter: usize) -> u32 {
+        self.values[parameter] as u32
+    }
+
+    /// By position in the frame, for the primitives that take any number.
+    fn argument_word(&self, index: u32, memory: &Memory) -> Result<u32, BadAddress> {
+        match self.registers.get(index as usize) {
+            Some(&word) => Ok(word),
+            None => {
+                let first = self.base.wrapping_add_signed(frame::FIRST_ARGUMENT);
+                memory.word(first.wrapping_add(index.wrapping_mul(4)))
+            }
+        }
+    }
+}
+
+/// The answer of a primitive that has no result.
+fn done(result: Result<(), impl Into<Cause>>) -> Answer {
+    result.map(|()| 0).map_err(Into::into)
+}
+
+impl Vm<'_, '_> {
+    pub fn call_primitive(&mut self, procedure: u32, base: u32, registers: Arguments) -> Returned {
+        self.frames.push(Frame::Entered(procedure));
+        let call = Call { base, registers, values: [0; MAX_PARAMETERS], count: 0 };
+        let result = self.dispatch(procedure, call).map_err(|cause| self.stop(cause));
+        self.frames.pop();
+        result
+    }
+
+    fn dispatch(&mut self, procedure: u32, mut call: Call) -> Answer {
+        self.check_time()?;
+        let binding = self.executable.binding(procedure).expect("only primitives come here");
+        let Some(built_in) = binding.built_in else {
+            return self.call_native(procedure, binding, &call);
+        };
+        let mut values = call.values;
+        for (value, parameter) in values.iter_mut().zip(binding.parameters(&call, &self.memory)) {
+            *value = parameter?.1;
+        }
+        (call.values, call.count) = (values, binding.word_offsets.len() - 1);
+        (built_in.run)(self, &call)
+    }
+}

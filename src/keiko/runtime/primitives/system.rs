@@ -1,0 +1,64 @@
+//! Ending the program, and what it can learn of the world.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use rustix::time::{ClockId, clock_gettime};
+
+use super::text::{length, store_whole};
+use super::{Answer, BuiltIn, Call};
+use crate::keiko::runtime::stop::RuntimeError;
+use crate::keiko::runtime::{Cause, Vm};
+use crate::machine::RunOptions;
+
+/// Keeps a wild pointer from turning a whole array into an error message.
+const MAX_MESSAGE_BYTES: u32 = 1000;
+
+pub const ALL: &[BuiltIn] = &[
+    BuiltIn::new("xmain_exit", "VI", exit),
+    BuiltIn::new("exit", "VI", exit),
+    BuiltIn::new("EASSERT", "VII", |_, call| {
+        Err(Cause::CallerError(RuntimeError::failed_assertion(call.int(1), call.int(0))))
+    }),
+    BuiltIn::new("sys_liberror", "VP", |vm, call| {
+        let text = vm.memory.text_within(call.word(0), MAX_MESSAGE_BYTES)?;
+        let message = String::from_utf8_lossy(text).into_owned().into();
+        Err(Cause::CallerError(RuntimeError { message, line: 0 }))
+    }),
+    BuiltIn::new("load_lib", "VX", |vm, call| {
+        let name = OsStr::from_bytes(vm.memory.text(call.word(0))?).to_owned();
+        super::done(vm.load_guest_library(&name))
+    }),
+    BuiltIn::new("GetArgc", "I", argument_count),
+    BuiltIn::new("GetArg", "VIPI", |vm, call| {
+        let text = argument(vm.options, call.word(0));
+        store_whole(&mut vm.memory, text, call.word(1), length(call, 2))
+    }),
+    BuiltIn::new("GetEnv", "VXPI", |vm, call| {
+        let name = OsStr::from_bytes(vm.memory.text(call.word(0))?);
+        let value = std::env::var_os(name).filter(|_| !vm.options.sandbox).unwrap_or_default();
+        store_whole(&mut vm.memory, value.as_bytes(), call.word(1), length(call, 2))
+    }),
+    BuiltIn::new("GetSeed", "I", |_, _| {
+        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        Ok((now.as_micros() as u32).into())
+    }),
+    BuiltIn::new("Now", "I", |_, _| {
+        let used = clock_gettime(ClockId::ThreadCPUTime);
+        Ok(((used.tv_sec * 1000 + used.tv_nsec / 1_000_000) as u32).into())
+    }),
+];
+
+fn exit(_: &mut Vm, call: &Call) -> Answer {
+    Err(Cause::Exit(call.int(0) as u8))
+}
+
+pub fn argument_count(vm: &mut Vm, _: &Call) -> Answer {
+    Ok(vm.options.args.len().max(1) as u64)
+}
+
+/// Empty if there is no such argument.
+pub fn argument(options: &RunOptions, index: u32) -> &[u8] {
+    options.args.get(index as usize).map_or(&[], |argument| argument.as_bytes())
+}

@@ -1,0 +1,89 @@
+//! A stop, in the reference's words, with the place in the `.k` file added.
+
+use super::stop::{Cause, Limit, RuntimeError, Site, Stop};
+use crate::keiko::executable::Executable;
+use crate::keiko::program::Program;
+use crate::machine::{Ending, Report, RunOptions, describe_size};
+use crate::source::{Location, printable};
+
+/// A backtrace with this many callers shows only the two ends.
+const TOO_MANY_CALLERS: usize = 20;
+const CALLERS_AT_EACH_END: usize = 5;
+
+pub fn ending(executable: &Executable, options: &RunOptions, stop: Stop) -> Ending {
+    let program = &executable.program;
+    let report = |headline: String, trace: &[Site], fatal| Report {
+        text: format!("{}\n{}", printable(&headline), backtrace(program, trace)),
+        location: locate(executable, trace),
+        fatal,
+    };
+    let error_report = |error, trace| report(headline(program, &error, trace), trace, false);
+    let trace = &stop.trace[..];
+    match stop.cause {
+        Cause::Exit(status) => Ending::Exit(status),
+        Cause::Host(ending) => *ending,
+        Cause::Error(error) => Ending::Fault(error_report(error, trace)),
+        Cause::CallerError(error) => Ending::Fault(error_report(error, &trace[1..])),
+        Cause::Fatal(message) => {
+            Ending::Fault(report(format!("Fatal error: {message}"), trace, true))
+        }
+        Cause::Limit(limit) => Ending::Limit(report(describe_limit(limit, options), trace, true)),
+    }
+}
+
+fn describe_limit(limit: Limit, options: &RunOptions) -> String {
+    match limit {
+        Limit::Steps => options.step_limit_message(),
+        Limit::Time => options.time_limit_message(),
+        Limit::Memory => {
+            let limit = describe_size(options.memory_limit());
+            format!("Fatal error: out of memory (the limit is {limit}; see --max-memory)")
+        }
+    }
+}
+
+fn headline(program: &Program, error: &RuntimeError, trace: &[Site]) -> String {
+    let mut text = format!("Runtime error: {}", error.message);
+    if error.line > 0 {
+        text += &format!(" on line {}", error.line);
+    }
+    let module = trace.first().map(|site| program.module_of(site.procedure));
+    let is_named = |name: &str| !matches!(name, "_Builtin" | "_Obc30" | "%Startup");
+    if let Some(module) = module.filter(|found| is_named(&found.name) && !program.settings.stripped)
+    {
+        text += &format!(" in module {}", module.name);
+    }
+    text
+}
+
+fn backtrace(program: &Program, trace: &[Site]) -> String {
+    let Some((innermost, callers)) = trace.split_first() else { return String::new() };
+    if program.settings.stripped {
+        return "(No debugging information available)\n".to_owned();
+    }
+    let name = |site: &Site| printable(&program.procedure(site.procedure).name);
+    let list = |sites: &[Site]| -> String {
+        sites.iter().map(|site| format!("   called from {}\n", name(site))).collect()
+    };
+    let callers = if callers.len() < TOO_MANY_CALLERS {
+        list(callers)
+    } else {
+        let (nearest, rest) = callers.split_at(CALLERS_AT_EACH_END);
+        let (omitted, outermost) = rest.split_at(rest.len() - CALLERS_AT_EACH_END);
+        let gap = format!("   ... {} intervening frames omitted ...\n", omitted.len());
+        list(nearest) + &gap + &list(outermost)
+    };
+    format!("In procedure {}\n{callers}", name(innermost))
+}
+
+/// The innermost instruction that the user wrote, or failing that a procedure's heading.
+fn locate(executable: &Executable, trace: &[Site]) -> Option<Location> {
+    let program = &executable.program;
+    let own = || trace.iter().filter(|site| !program.module_of(site.procedure).built_in);
+    let site = own().find(|site| site.instruction.is_some()).or_else(|| own().next())?;
+    let line = match site.instruction.zip(program.code(site.procedure)) {
+        Some((index, code)) => code.instructions[index as usize].line,
+        None => program.procedure(site.procedure).line,
+    };
+    Some(executable.locate(&program.module_of(site.procedure).file, line))
+}

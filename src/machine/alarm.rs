@@ -1,0 +1,40 @@
+//! The clock behind `--timeout`.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread;
+use std::time::Duration;
+
+/// A flag that a background thread raises when time is up. Engines look at it in every loop,
+/// which costs far less than reading the clock.
+pub struct Alarm {
+    rung: Arc<AtomicBool>,
+    /// Dropping this wakes the thread early, so that it ends with the run.
+    _cancel: Sender<()>,
+}
+
+impl Alarm {
+    pub fn set(delay: Duration) -> io::Result<Alarm> {
+        let rung = Arc::new(AtomicBool::new(false));
+        let (cancel, cancelled) = mpsc::channel();
+        let flag = Arc::clone(&rung);
+        thread::Builder::new().stack_size(1 << 16).spawn(move || {
+            if cancelled.recv_timeout(delay) == Err(RecvTimeoutError::Timeout) {
+                flag.store(true, Ordering::Relaxed);
+            }
+        })?;
+        Ok(Alarm { rung, _cancel: cancel })
+    }
+
+    pub fn has_rung(&self) -> bool {
+        self.rung.load(Ordering::Relaxed)
+    }
+
+    /// Where compiled code finds the flag, for as long as the alarm lives.
+    #[cfg(jit)]
+    pub fn address(&self) -> usize {
+        self.rung.as_ptr().expose_provenance()
+    }
+}

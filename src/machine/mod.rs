@@ -1,0 +1,41 @@
+//! What every machine offers the tools, and what the tools give it to run with.
+
+mod alarm;
+mod console;
+mod options;
+mod outcome;
+
+use std::io::{self, Write};
+
+pub use alarm::Alarm;
+pub use console::{Buffering, Console};
+pub use options::{Engine, GcStress, RunOptions, describe_size};
+pub use outcome::{Ending, Outcome, Report, status};
+
+use crate::source::{Diagnostics, Input};
+
+/// One of the machines, as the list in `machines.rs` sees it.
+pub trait Machine: Sync {
+    /// The value of `--machine`.
+    fn name(&self) -> &'static str;
+
+    /// In lower case, without the dot.
+    fn extensions(&self) -> &'static [&'static str];
+
+    /// Whether a file starts with the header of one that this machine builds.
+    fn built(&self, bytes: &[u8]) -> bool;
+
+    /// Turns sources or built files into a program. Returns `None` only after reporting an error.
+    fn load(&self, inputs: &[Input], diagnostics: &mut Diagnostics) -> Option<Box<dyn Loaded>>;
+}
+
+/// A checked and linked program. It can be run any number of times, on any thread.
+pub trait Loaded: Send + Sync {
+    /// Leaves the last of the guest's output in the console, for the caller to flush.
+    fn run(&self, options: &RunOptions, console: &mut Console) -> Outcome;
+
+    /// The contents of the file that `pentad build` writes.
+    fn build(&self) -> Vec<u8>;
+
+    fn disassemble(&self, output: &mut dyn Write) -> io::Result<()>;
+}

@@ -1,0 +1,80 @@
+//! The choices and limits of one run.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// How a program is executed. Engines differ in speed alone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Interpret at first, and compile the parts that run most. This is the fastest.
+    #[default]
+    Auto,
+    /// Compile nothing.
+    Interp,
+    /// Compile everything before running any of it.
+    Compiled,
+}
+
+/// Collecting garbage far more often than needed, to expose a wrong pointer map at once.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum GcStress {
+    #[default]
+    Off,
+    /// At every allocation while little is live, and often after that.
+    On,
+    /// At every allocation, however long that takes.
+    Always,
+}
+
+/// The choices and limits of one run. Start from `RunOptions::default()`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// How the program is executed.
+    pub engine: Engine,
+    /// The guest's command line, starting with the name that it has for itself.
+    pub args: Vec<OsString>,
+    /// Stop rather than execute more instructions than this.
+    pub max_steps: Option<u64>,
+    /// Stop rather than give the guest more bytes than this. `None` means 1 GiB.
+    pub max_memory: Option<u64>,
+    /// Stop when this much time has passed.
+    pub timeout: Option<Duration>,
+    /// Give the guest no files, environment variables or native libraries.
+    pub sandbox: bool,
+    pub(crate) count_steps: bool,
+    pub(crate) native_libraries: Vec<PathBuf>,
+    pub(crate) gc_stress: GcStress,
+}
+
+impl RunOptions {
+    pub(crate) fn memory_limit(&self) -> u64 {
+        self.max_memory.unwrap_or(1 << 30)
+    }
+
+    pub(crate) fn step_limit_message(&self) -> String {
+        let steps = self.max_steps.unwrap_or(u64::MAX);
+        format!("Stopped: the step limit of {steps} was reached (see --max-steps)")
+    }
+
+    pub(crate) fn time_limit_message(&self) -> String {
+        let seconds = self.timeout.unwrap_or_default().as_secs_f64();
+        format!("Stopped: the time limit of {seconds} s was reached (see --timeout)")
+    }
+
+    pub(crate) fn is_metered(&self) -> bool {
+        self.count_steps || self.max_steps.is_some()
+    }
+}
+
+/// A number of bytes in the largest unit that it fills.
+pub fn describe_size(bytes: u64) -> String {
+    let units = [(1 << 30, "GiB"), (1 << 20, "MiB"), (1 << 10, "KiB")];
+    match units.into_iter().find(|(size, _)| bytes >= *size) {
+        Some((size, unit)) if bytes.is_multiple_of(size) => format!("{} {unit}", bytes / size),
+        Some((size, unit)) => format!("{:.1} {unit}", bytes as f64 / size as f64),
+        None => format!("{bytes} bytes"),
+    }
+}

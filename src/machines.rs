@@ -1,0 +1,67 @@
+//! The list of machines, and how a set of files chooses one.
+
+use std::path::Path;
+
+use crate::keiko::Keiko;
+use crate::machine::{Loaded, Machine};
+use crate::source::{Diagnostic, Diagnostics, Input};
+
+pub const ALL: &[&dyn Machine] = &[&Keiko];
+
+pub fn named(name: &str) -> Option<&'static dyn Machine> {
+    ALL.iter().copied().find(|machine| machine.name() == name)
+}
+
+/// Reads every file that it can, and reports the others.
+pub fn read_all(paths: &[impl AsRef<Path>], diagnostics: &mut Diagnostics) -> Option<Vec<Input>> {
+    let mut inputs = Vec::new();
+    for path in paths {
+        match Input::read(path.as_ref()) {
+            Ok(input) => inputs.push(input),
+            Err(diagnostic) => diagnostics.push(*diagnostic),
+        }
+    }
+    (inputs.len() == paths.len()).then_some(inputs)
+}
+
+/// Loads files on the `chosen` machine, or else on the one that they name by header or extension.
+pub fn load(
+    inputs: &[Input],
+    chosen: Option<&dyn Machine>,
+    diagnostics: &mut Diagnostics,
+) -> Option<Box<dyn Loaded>> {
+    match chosen.map_or_else(|| infer(inputs), Ok) {
+        Ok(machine) => machine.load(inputs, diagnostics),
+        Err(diagnostic) => {
+            diagnostics.push(*diagnostic);
+            None
+        }
+    }
+}
+
+fn infer(inputs: &[Input]) -> Result<&'static dyn Machine, Box<Diagnostic>> {
+    let mut recognised = inputs.iter().filter_map(|input| Some((input, recognise(input)?)));
+    let Some((first, machine)) = recognised.next() else {
+        let name = inputs.first().map_or("an empty list of files", |input| &input.name);
+        let choices: Vec<_> = ALL.iter().map(|machine| machine.name()).collect();
+        let help = format!("say which with `--machine {}`", choices.join("|"));
+        return Err(Diagnostic::error(format!("cannot tell which machine {name} is for"))
+            .help(help)
+            .into());
+    };
+    match recognised.find(|(_, other)| other.name() != machine.name()) {
+        Some((other, _)) => Err(Box::new(Diagnostic::error(format!(
+            "{} and {} are for different machines",
+            first.name, other.name
+        )))),
+        None => Ok(machine),
+    }
+}
+
+fn recognise(input: &Input) -> Option<&'static dyn Machine> {
+    let extension = Path::new(&input.name).extension().unwrap_or_default().to_ascii_lowercase();
+    let by_header = ALL.iter().find(|machine| machine.built(&input.bytes));
+    let by_extension =
+        || ALL.iter().find(|machine| machine.extensions().iter().any(|known| extension == *known));
+    by_header.or_else(by_extension).copied()
+}

@@ -1,0 +1,5 @@
+//! The `pentad` command.
+
+fn main() -> std::process::ExitCode {
+    pentad::command_line()
+}

@@ -1,0 +1,182 @@
+//! Errors and warnings, gathered so that one run reports them all.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::render::{Palette, render};
+
+/// Past this many, messages are only counted: nobody reads more, and each one costs memory.
+const MAX_KEPT: usize = 1000;
+/// Finding the nearest name reads every name, so only this many messages get one.
+const MAX_SUGGESTIONS: usize = 100;
+const MAX_EXCERPT_BYTES: usize = 200;
+
+/// A line of a file, with its text when the file is at hand.
+#[derive(Clone, Debug)]
+pub struct Location {
+    pub(super) file: String,
+    pub(super) line: u32,
+    pub(super) excerpt: Option<String>,
+    /// The bytes of the excerpt to underline.
+    pub(super) marked: Range<usize>,
+}
+
+impl Location {
+    pub fn new(file: &str, line: u32, excerpt: Option<&str>) -> Location {
+        let excerpt = excerpt.map(|text| shorten(text.trim_end(), MAX_EXCERPT_BYTES));
+        let marked = excerpt.as_ref().map(|text| text.len() - text.trim_start().len()..text.len());
+        Location { file: file.to_owned(), line, excerpt, marked: marked.unwrap_or(0..0) }
+    }
+
+    /// Narrows the underline to the last blank-separated word that equals `word`.
+    pub fn marking(mut self, word: &str) -> Location {
+        if let Some(text) = &self.excerpt
+            && let Some(found) = text.split_whitespace().rfind(|found| *found == word)
+        {
+            let start = found.as_ptr().addr() - text.as_ptr().addr();
+            self.marked = start..start + word.len();
+        }
+        self
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}:{}", self.file, self.line)
+    }
+}
+
+fn shorten(text: &str, limit: usize) -> String {
+    if text.len() <= limit {
+        return text.to_owned();
+    }
+    format!("{}...", &text[..text.floor_char_boundary(limit)])
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Severity {
+    Error,
+    Warning,
+}
+
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub(super) severity: Severity,
+    pub(super) message: String,
+    pub(super) location: Option<Location>,
+    pub(super) help: Option<String>,
+}
+
+impl Diagnostic {
+    pub fn error(message: impl AsRef<str>) -> Diagnostic {
+        let message = shorten(message.as_ref(), 4 * MAX_EXCERPT_BYTES);
+        Diagnostic { severity: Severity::Error, message, location: None, help: None }
+    }
+
+    pub fn warning(message: impl AsRef<str>) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(message) }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    pub fn at(self, location: Location) -> Diagnostic {
+        Diagnostic { location: Some(location), ..self }
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Diagnostic {
+        Diagnostic { help: Some(help.into()), ..self }
+    }
+
+    /// Offers `name` as the right spelling, if there is one.
+    pub fn suggest(self, name: Option<&str>) -> Diagnostic {
+        match name {
+            Some(name) => self.help(format!("did you mean `{name}`?")),
+            None => self,
+        }
+    }
+}
+
+/// Every error and warning found while loading a program. `Display` shows each with its file,
+/// line and excerpt.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Diagnostics {
+    kept: Vec<Diagnostic>,
+    errors: usize,
+    warnings: usize,
+}
+
+impl Diagnostics {
+    pub(crate) fn push(&mut self, diagnostic: Diagnostic) {
+        let count = match diagnostic.severity {
+            Severity::Error => &mut self.errors,
+            Severity::Warning => &mut self.warnings,
+        };
+        *count += 1;
+        if *count <= MAX_KEPT {
+            self.kept.push(diagnostic);
+        }
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        self.errors > 0
+    }
+
+    pub(crate) fn wants_suggestions(&self) -> bool {
+        self.errors < MAX_SUGGESTIONS
+    }
+
+    /// The phases of loading each sweep the whole program, but a reader works down one file at a
+    /// time. Files keep the order in which they were first mentioned.
+    fn in_reading_order(&self) -> Vec<&Diagnostic> {
+        let mut files: Vec<&str> = Vec::new();
+        let mut keyed: Vec<_> = Vec::new();
+        for diagnostic in &self.kept {
+            let key = diagnostic.location.as_ref().map(|location| {
+                let known = files.iter().position(|file| *file == location.file);
+                let rank = known.unwrap_or_else(|| {
+                    files.push(&location.file);
+                    files.len() - 1
+                });
+                (rank, location.line)
+            });
+            keyed.push((key, diagnostic));
+        }
+        keyed.sort_by_key(|(key, _)| *key);
+        keyed.into_iter().map(|(_, diagnostic)| diagnostic).collect()
+    }
+
+    pub(crate) fn render(&self, palette: Palette) -> String {
+        let mut text = String::new();
+        for diagnostic in self.in_reading_order() {
+            text += &render(diagnostic, palette);
+            text += if diagnostic.location.is_some() { "\n\n" } else { "\n" };
+        }
+        let omitted = self.errors + self.warnings - self.kept.len();
+        if omitted > 0 {
+            text += &format!("{omitted} more messages are not shown\n");
+        }
+        if self.errors > 1 {
+            text += &format!("{} errors\n", self.errors);
+        }
+        text
+    }
+}
+
+impl From<Diagnostic> for Diagnostics {
+    fn from(diagnostic: Diagnostic) -> Diagnostics {
+        let mut diagnostics = Diagnostics::default();
+        diagnostics.push(diagnostic);
+        diagnostics
+    }
+}
+
+impl fmt::Display for Diagnostics {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.render(Palette::Plain))
+    }
+}
+
+impl std::error::Error for Diagnostics {}

@@ -1,0 +1,86 @@
+//! Files as bytes ([`Input`]) and as numbered lines of text ([`Source`]).
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::OnceLock;
+
+use super::decode::decode;
+use super::diagnostic::{Diagnostic, Location};
+
+/// Keeps an endless input, such as a device or a runaway compiler, from filling the memory.
+const MAX_FILE_BYTES: u64 = 256 << 20;
+
+/// A file as it was read, before anyone knows whether it is text.
+pub struct Input {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+impl Input {
+    /// Reads a file, or standard input for the path `-`.
+    pub fn read(path: &Path) -> Result<Input, Box<Diagnostic>> {
+        let (name, bytes) = if path == Path::new("-") {
+            ("<stdin>".to_owned(), read_bounded(io::stdin().lock()))
+        } else {
+            (path.display().to_string(), File::open(path).and_then(read_bounded))
+        };
+        match bytes {
+            Ok(bytes) => Ok(Input { name, bytes }),
+            Err(error) => {
+                let reason = describe_io_error(&error);
+                Err(Box::new(Diagnostic::error(format!("cannot read {name}: {reason}"))))
+            }
+        }
+    }
+}
+
+fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(1 << 14);
+    reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(io::Error::other(format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20)));
+    }
+    Ok(bytes)
+}
+
+/// The system's words for an error, without its number.
+pub fn describe_io_error(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).to_owned()
+}
+
+/// A decoded text file.
+pub struct Source {
+    pub name: String,
+    text: String,
+    /// Only diagnostics need these, so a clean run never computes them.
+    line_starts: OnceLock<Vec<usize>>,
+}
+
+impl Source {
+    pub fn new(name: &str, bytes: &[u8]) -> Source {
+        Source { name: name.to_owned(), text: decode(bytes), line_starts: OnceLock::new() }
+    }
+
+    /// Each line with its number, counted from 1.
+    pub fn lines(&self) -> impl Iterator<Item = (u32, &str)> {
+        (1..).zip(self.text.lines())
+    }
+
+    /// A NUL near the start marks a file that was never meant to be read as text.
+    pub fn looks_binary(&self) -> bool {
+        let first_lines = self.lines().take(4).map(|(_, line)| line.trim_start());
+        first_lines.filter(|line| !line.starts_with(['!', '#'])).any(|line| line.contains('\0'))
+    }
+
+    pub fn locate(&self, line: u32) -> Location {
+        let starts = self.line_starts.get_or_init(|| {
+            let after_breaks = self.text.match_indices('\n').map(|(at, _)| at + 1);
+            [0].into_iter().chain(after_breaks).collect()
+        });
+        let start = line.checked_sub(1).and_then(|index| starts.get(index as usize));
+        let excerpt = start.and_then(|&start| self.text[start..].lines().next());
+        Location::new(&self.name, line, excerpt)
+    }
+}

@@ -1,0 +1,12 @@
+//! Reading and decoding files, and saying where in them something is wrong.
+
+mod decode;
+mod diagnostic;
+mod file;
+mod render;
+mod suggest;
+
+pub use diagnostic::{Diagnostic, Diagnostics, Location};
+pub use file::{Input, Source, describe_io_error};
+pub use render::{Palette, printable, render_location};
+pub use suggest::nearest;

@@ -1,0 +1,61 @@
+//! Diagnostics as a terminal shows them.
+
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
+
+use super::diagnostic::{Diagnostic, Location, Severity};
+
+#[derive(Clone, Copy)]
+pub enum Palette {
+    Plain,
+    Coloured,
+}
+
+impl Palette {
+    fn renderer(self) -> Renderer {
+        match self {
+            Palette::Plain => Renderer::plain(),
+            Palette::Coloured => Renderer::styled(),
+        }
+    }
+}
+
+/// Escapes control characters, so that a name from a guest program cannot drive the terminal.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character.is_control() {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}
+
+pub(super) fn render(diagnostic: &Diagnostic, palette: Palette) -> String {
+    let level = match diagnostic.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+    };
+    let group = Group::with_title(level.primary_title(printable(&diagnostic.message)))
+        .elements(diagnostic.location.as_ref().map(excerpt))
+        .elements(diagnostic.help.as_deref().map(|help| Level::HELP.message(printable(help))));
+    palette.renderer().render(&[group])
+}
+
+/// A location by itself, to follow a report that a machine has put in its own words.
+pub fn render_location(location: &Location, palette: Palette) -> String {
+    palette.renderer().render(&[Group::with_level(Level::ERROR).element(excerpt(location))])
+}
+
+fn excerpt(location: &Location) -> Element<'_> {
+    let (file, line) = (printable(&location.file), location.line as usize);
+    match &location.excerpt {
+        Some(text) if !text.is_empty() => Snippet::source(text)
+            .path(file)
+            .line_start(line)
+            .annotation(AnnotationKind::Primary.span(location.marked.clone()))
+            .into(),
+        _ => Origin::path(file).line(line).into(),
+    }
+}
