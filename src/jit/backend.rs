@@ -11,7 +11,7 @@ use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 use super::activation::{Frame, runtime_entry};
 use super::code_memory::CodeMemory;
 use super::signals;
-use super::sites::{SiteTable, Sites, pair_with_accesses};
+use super::sites::{SiteTable, Survey};
 
 /// The start of a compiled function.
 #[derive(Clone, Copy)]
@@ -36,7 +36,7 @@ pub enum Effort {
 /// A function that has been compiled, but not yet installed.
 pub struct Emitted {
     code: CompiledCode,
-    pairs: Vec<Sites>,
+    survey: Survey,
 }
 
 impl Emitted {
@@ -128,14 +128,14 @@ impl Backend {
         let optimised = context.optimize(target, control);
         debug_assert!(optimised.is_ok(), "{optimised:?}\n{}", context.func);
         optimised.ok()?;
-        let pairs = pair_with_accesses(&mut context.func);
+        let survey = Survey::take(&mut context.func);
         let (function, allocator) = (&context.func, &mut Default::default());
         let code = target.compile_function(function, &context.domtree, allocator, false, control);
-        Some(Emitted { code: code.ok()?.apply_params(&function.params), pairs })
+        Some(Emitted { code: code.ok()?.apply_params(&function.params), survey })
     }
 
     /// Makes the function that was compiled last ready to call.
-    pub fn install(&mut self, Emitted { code, pairs }: Emitted) -> Option<Entry> {
+    pub fn install(&mut self, Emitted { code, survey }: Emitted) -> Option<Entry> {
         let address = self.memory.next_address();
         let mut bytes = code.code_buffer().to_vec();
         for call in code.buffer.relocs() {
@@ -150,14 +150,13 @@ impl Backend {
             bytes[call.offset as usize..][..4].copy_from_slice(&(distance as i32).to_le_bytes());
         }
         self.memory.append(&bytes).ok()?;
-        self.sites.add(address, code.buffer.get_srclocs_sorted(), &pairs);
+        self.sites.add(address, &code, &survey);
         Some(Entry(address))
     }
 
-    /// The site at which a frame is waiting, or at which its access to memory failed.
-    pub fn site(&self, frame: Frame, of_access: bool) -> Option<u32> {
-        let sites = self.sites.at(frame.return_address - 1)?;
-        Some(if of_access { sites.access } else { sites.own })
+    /// The site at which a frame is waiting, or has trapped.
+    pub fn site(&self, frame: Frame) -> Option<u32> {
+        self.sites.at(frame.return_address - 1)
     }
 
     /// The compiled frames from this one out to where the code was entered.

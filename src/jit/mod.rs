@@ -13,4 +13,5 @@ mod stack;
 
 pub use activation::{Exit, Frame, Host, Request, enter, survive};
 pub use backend::{Backend, Effort, Entry, RECURSION};
+pub use sites::{CHECK_FAILED, access_code};
 pub use stack::{HostStack, on_large_stack};

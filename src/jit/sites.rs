@@ -1,68 +1,106 @@
 //! From an address in compiled code back to the site that the compiler gave as its source location.
+//!
+//! Cranelift may fold a load into a later instruction that uses its value, and then gives both the
+//! user's location. The load keeps its trap code, though. So if nearby accesses have different
+//! codes, the one that faulted is the latest with its code.
 
-use cranelift_codegen::ir::{Function, Inst, InstructionData, Opcode, SourceLoc};
-use cranelift_codegen::{Final, MachSrcLoc};
+use cranelift_codegen::CompiledCode;
+use cranelift_codegen::ir::{Function, Inst, InstructionData, Opcode, SourceLoc, TrapCode};
 
-/// Cranelift may fold a load into the instruction that uses its value, and then gives both the
-/// user's location. So each instruction also carries the site of the access that it may contain.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Sites {
-    pub own: u32,
-    pub access: u32,
+/// How many codes [`access_code`] takes turns with.
+const ACCESS_CODES: u32 = 200;
+/// For every trap that is not an access.
+pub const CHECK_FAILED: TrapCode = TrapCode::unwrap_user(ACCESS_CODES as u8 + 1);
+
+/// The trap code for an access at this site. Different codes also keep Cranelift from dropping a
+/// store that a later one overwrites, though the first is the one that must fault.
+pub fn access_code(site: u32) -> TrapCode {
+    TrapCode::unwrap_user((site % ACCESS_CODES) as u8 + 1)
 }
 
+/// What is known of an optimised function, whose locations have become indexes into `instructions`.
 #[derive(Default)]
-pub struct SiteTable {
-    /// The first address of each stretch of code, in order.
-    stretches: Vec<(usize, Sites)>,
+pub struct Survey {
+    /// Each instruction's site, and how many accesses there have been by its end.
+    instructions: Vec<(u32, usize)>,
+    /// The accesses that may fault, each with its site.
+    accesses: Vec<(TrapCode, u32)>,
 }
 
-/// Replaces the locations of an optimised function with indexes into the list that it returns.
-pub fn pair_with_accesses(function: &mut Function) -> Vec<Sites> {
-    let mut pairs: Vec<Sites> = Vec::new();
-    let blocks = function.layout.blocks();
-    let instructions: Vec<Inst> = blocks.flat_map(|at| function.layout.block_insts(at)).collect();
-    let mut last_load = None;
-    for instruction in instructions {
-        let own = function.srcloc(instruction).bits();
-        let data = &function.dfg.insts[instruction];
-        let place = match *data {
-            InstructionData::Load { opcode: Opcode::Load, arg, offset, .. } => Some((arg, offset)),
-            InstructionData::Store { opcode: Opcode::Store, args, offset, .. } => {
-                Some((args[1], offset))
-            }
-            _ => None,
-        };
-        let place = place.map(|place| (place, function.dfg.ctrl_typevar(instruction)));
-        let access = match last_load {
-            _ if data.opcode().can_load() => last_load.insert((own, place)).0,
-            // A store back to where a load has just been can be the same instruction as the load.
-            Some((site, loaded))
-                if !data.opcode().can_store() || (place.is_some() && place == loaded) =>
+impl Survey {
+    pub fn take(function: &mut Function) -> Survey {
+        let mut survey = Survey::default();
+        let blocks = function.layout.blocks();
+        let all: Vec<Inst> = blocks.flat_map(|block| function.layout.block_insts(block)).collect();
+        let mut last_load = None;
+        for instruction in all {
+            let site = function.srcloc(instruction).bits();
+            let data = &function.dfg.insts[instruction];
+            if let Some(code) =
+                data.memflags().and_then(|at| function.dfg.mem_flags[at].trap_code())
+                && (data.opcode().can_load() || data.opcode().can_store())
             {
-                site
+                // A store back to where a load has just been can be one instruction with the load.
+                let place = whole_place(function, instruction);
+                let load = last_load.take().filter(|&(loaded, _)| Some(loaded) == place);
+                survey.accesses.push((code, load.map_or(site, |(_, site)| site)));
+                last_load = place.zip(data.opcode().can_load().then_some(site));
             }
-            _ => own,
-        };
-        if data.opcode().is_terminator() {
-            last_load = None;
+            last_load.take_if(|_| data.opcode().is_terminator());
+            function.set_srcloc(instruction, SourceLoc::new(survey.instructions.len() as u32));
+            survey.instructions.push((site, survey.accesses.len()));
         }
-        let pair = Sites { own, access };
-        pairs.extend((pairs.last() != Some(&pair)).then_some(pair));
-        function.set_srcloc(instruction, SourceLoc::new(pairs.len() as u32 - 1));
+        survey
     }
-    pairs
+
+    fn access_site(&self, location: SourceLoc, code: TrapCode) -> Option<u32> {
+        let &(_, so_far) = self.instructions.get(location.bits() as usize)?;
+        let mut recent = self.accesses[..so_far].iter().rev().take(ACCESS_CODES as usize);
+        recent.find(|(known, _)| *known == code).map(|&(_, site)| site)
+    }
 }
+
+/// The address, offset and type of a load or store that neither widens nor narrows.
+fn whole_place(function: &Function, instruction: Inst) -> Option<impl PartialEq + Copy + use<>> {
+    let (address, offset) = match function.dfg.insts[instruction] {
+        InstructionData::Load { opcode: Opcode::Load, arg, offset, .. } => (arg, offset),
+        InstructionData::Store { opcode: Opcode::Store, args, offset, .. } => (args[1], offset),
+        _ => return None,
+    };
+    Some((address, offset, function.dfg.ctrl_typevar(instruction)))
+}
+
+/// The first address of each stretch of code, in order, with its site.
+#[derive(Default)]
+pub struct SiteTable(Vec<(usize, u32)>);
 
 impl SiteTable {
-    pub fn add(&mut self, address: usize, stretches: &[MachSrcLoc<Final>], pairs: &[Sites]) {
-        self.stretches.extend(stretches.iter().filter_map(|stretch| {
-            Some((address + stretch.start as usize, *pairs.get(stretch.loc.bits() as usize)?))
-        }));
+    pub fn add(&mut self, address: usize, code: &CompiledCode, survey: &Survey) {
+        let mut traps = code.buffer.traps().iter().peekable();
+        for stretch in code.buffer.get_srclocs_sorted() {
+            let Some(&(own, _)) = survey.instructions.get(stretch.loc.bits() as usize) else {
+                continue;
+            };
+            self.push(address + stretch.start as usize, own);
+            while let Some(trap) = traps.next_if(|trap| trap.offset < stretch.end) {
+                let access = survey.access_site(stretch.loc, trap.code);
+                if let Some(site) = access.filter(|_| trap.offset >= stretch.start) {
+                    // A fault gives the instruction's first byte, and a call its last.
+                    self.push(address + trap.offset as usize, site);
+                    self.push(address + trap.offset as usize + 1, own);
+                }
+            }
+        }
     }
 
-    pub fn at(&self, address: usize) -> Option<Sites> {
-        let after = self.stretches.partition_point(|&(start, _)| start <= address);
-        Some(self.stretches[after.checked_sub(1)?].1)
+    fn push(&mut self, address: usize, site: u32) {
+        if self.0.last().is_none_or(|&(_, last)| last != site) {
+            self.0.push((address, site));
+        }
+    }
+
+    pub fn at(&self, address: usize) -> Option<u32> {
+        let after = self.0.partition_point(|&(start, _)| start <= address);
+        Some(self.0[after.checked_sub(1)?].1)
     }
 }

@@ -16,18 +16,20 @@ mod ir;
 mod isa;
 mod library;
 mod link;
+mod lint;
 mod lower;
 mod numbers;
 mod program;
 mod runtime;
 mod signature;
+#[cfg(test)]
+mod tests;
 mod verify;
 
 use crate::machine::{Loaded, Machine};
 use crate::source::{Diagnostic, Diagnostics, Input, Source};
 use executable::Executable;
 pub use link::LinkOptions;
-use program::Program;
 pub use program::STACK_BYTES_RANGE;
 
 pub struct Keiko;
@@ -75,19 +77,17 @@ pub fn link_sources(
     let modules = sources.iter().flat_map(|source| asm::assemble(source, diagnostics)).collect();
     let refusal = if diagnostics.has_errors() { Refusal::Assembling } else { Refusal::Linking };
     let program = link::link(modules, options, diagnostics).ok_or(refusal)?;
-    Ok(ready(program, sources))
+    let executable = Executable::new(program, sources);
+    lint::check_calls(&executable, diagnostics);
+    Ok(Box::new(executable))
 }
 
 pub fn load_image(input: &Input, diagnostics: &mut Diagnostics) -> Option<Box<dyn Loaded>> {
     match image::read(&input.bytes) {
-        Ok(program) => Some(ready(program, Vec::new())),
+        Ok(program) => Some(Box::new(Executable::new(program, Vec::new()))),
         Err(error) => {
             diagnostics.push(Diagnostic::error(format!("cannot load {}: {error}", input.name)));
             None
         }
     }
-}
-
-fn ready(program: Program, sources: Vec<Source>) -> Box<dyn Loaded> {
-    Box::new(Executable::new(program, sources))
 }

@@ -70,6 +70,7 @@ impl Analysis {
         let writes = effects::may_write_private(&usages, &private_globals);
         let plans: Vec<Plan> = (usages.into_iter().enumerate())
             .map(|(index, usage)| Plan {
+                argument_words: usage.argument_words,
                 may_collect: collects[index],
                 may_write_private: writes[index],
                 ..slots::plan(usage, program.code(index as u32), collects[index], literal)

@@ -34,6 +34,8 @@ pub struct Plan {
     pub slots: Vec<FrameSlot>,
     /// The locals in memory, which start as zero.
     pub cleared: Range<i32>,
+    /// How many argument words it reads or writes at fixed offsets.
+    pub argument_words: u32,
     /// Whether callers must store every argument in the frame, and not just pass it.
     pub arguments_in_memory: bool,
     /// Whether `FLEXCOPY` makes the frame's size vary.

@@ -100,6 +100,7 @@ impl<'a> Assembler<'a, '_> {
         self.expect_no_half_call(&mut procedure);
         self.resolve_labels(&mut procedure);
         self.resolve_pool_loads(&mut procedure);
+        self.drop_stray_results(&mut procedure);
         if self.ends_with_exit(&procedure) {
             procedure.instructions.push(Instruction::new(Meaning::Error, 0, end_line));
         }
@@ -132,13 +133,35 @@ impl<'a> Assembler<'a, '_> {
     }
 
     fn ends_with_exit(&self, procedure: &OpenProcedure<'a>) -> bool {
-        let [.., address, call] = procedure.instructions[..] else { return false };
         let end = procedure.instructions.len();
-        call.meaning().is_call()
-            && self.object.references.last().is_some_and(|reference| {
-                reference.line == address.line && NEVER_RETURN.contains(&reference.name)
-            })
+        let mut calls = self.calls_by_name(procedure);
+        calls.any(|(name, call)| call + 1 == end && NEVER_RETURN.contains(&name))
             && procedure.labels.values().all(|&(target, _)| target < end)
+    }
+
+    /// obc 3.0 takes a result from two built-ins that have none, and leaves it on the stack.
+    fn drop_stray_results(&self, procedure: &mut OpenProcedure<'a>) {
+        let calls: Vec<_> = self.calls_by_name(procedure).collect();
+        for (_, call) in
+            calls.into_iter().filter(|(name, _)| matches!(*name, "INCLONG" | "DECLONG"))
+        {
+            let call = &mut procedure.instructions[call];
+            if call.meaning() == Meaning::Call(Some(Kind::Long)) {
+                *call = Instruction::new(Meaning::Call(None), call.operand, call.line);
+            }
+        }
+    }
+
+    /// Each symbol that is called as soon as it is pushed, with the index of the call.
+    fn calls_by_name(
+        &self,
+        procedure: &OpenProcedure<'a>,
+    ) -> impl Iterator<Item = (&'a str, usize)> {
+        self.object.references[procedure.first_reference..].iter().filter_map(|reference| {
+            let Slot::Operand { instruction, .. } = reference.slot else { return None };
+            let call = instruction as usize + 1;
+            procedure.instructions.get(call)?.meaning().is_call().then_some((reference.name, call))
+        })
     }
 }
 

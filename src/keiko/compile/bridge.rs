@@ -12,8 +12,8 @@ impl Jit {
         self.backend.as_ref().expect("compiled code has a backend")
     }
 
-    fn point(&self, frame: jit::Frame, of_access: bool) -> Option<Point> {
-        self.points.get(self.backend().site(frame, of_access)? as usize).copied()
+    fn point(&self, frame: jit::Frame) -> Option<Point> {
+        self.points.get(self.backend().site(frame)? as usize).copied()
     }
 }
 
@@ -49,28 +49,18 @@ fn enter(vm: &mut Vm, entry: Entry, arguments: [u64; 6]) -> Returned {
 }
 
 /// Adds the procedures of a run of compiled frames, the inlined ones too, innermost first.
-pub fn extend_trace(vm: &Vm, innermost: CompiledFrames, trace: &mut Vec<Site>) {
+pub fn extend_trace(vm: &Vm, innermost: jit::Frame, trace: &mut Vec<Site>) {
     let jit = jit(vm);
-    let mut of_access = innermost.at_bad_access;
-    for frame in jit.backend().frames(innermost.frame) {
+    for frame in jit.backend().frames(innermost) {
         let inlined_in = |point: &Point| point.inlined_at.map(|index| jit.points[index as usize]);
-        let points = std::iter::successors(jit.point(frame, of_access), inlined_in);
+        let points = std::iter::successors(jit.point(frame), inlined_in);
         trace.extend(points.map(|point| point.site));
-        of_access = false;
     }
-}
-
-/// The compiled procedures between two other frames.
-#[derive(Clone, Copy)]
-pub struct CompiledFrames {
-    frame: jit::Frame,
-    at_bad_access: bool,
 }
 
 impl Host for Vm<'_, '_> {
     fn answer(&mut self, request: Request, exit: &Exit) -> Option<u64> {
-        let at_bad_access = matches!(request, Request::BadAccess(_));
-        self.frames.push(Frame::Compiled(CompiledFrames { frame: exit.frame, at_bad_access }));
+        self.frames.push(Frame::Compiled(exit.frame));
         let result = match request {
             Request::Call => self.answer_call(exit.arguments.map(|bits| bits as u32)),
             Request::Trap => Err(self.stop(self.cause_of_trap(exit.frame))),
@@ -104,7 +94,7 @@ impl Vm<'_, '_> {
     }
 
     fn cause_of_trap(&self, frame: jit::Frame) -> Cause {
-        let point = jit(self).point(frame, false).expect("every trap has a point");
+        let point = jit(self).point(frame).expect("every trap has a point");
         match point.trap {
             Trap::Fault => self.explain_trap(point.site),
             Trap::Steps => Cause::Limit(Limit::Steps),

@@ -88,11 +88,11 @@ impl Translator<'_, '_, '_> {
                     _ = globals.region_of_label.insert(label, globals.regions.len())
                 }
                 Op::ReadCell { cell, kind, .. }
-                    if cell.is_global() && cached.len() < MAX_PER_REGION =>
+                    if cell.is_global()
+                        && cached.len() < MAX_PER_REGION
+                        && cached.iter().all(|&(known, ..)| known != cell) =>
                 {
-                    if cached.iter().all(|&(known, ..)| known != cell) {
-                        cached.push((cell, kind, self.builder.declare_var(type_of(kind))));
-                    }
+                    cached.push((cell, kind, self.builder.declare_var(type_of(kind))));
                 }
                 _ => {}
             }

@@ -2,16 +2,14 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::I8;
-use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, MemFlagsData, TrapCode, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, MemFlagsData, Value};
 
 use super::Trap;
 use super::translate::Translator;
+use crate::jit::CHECK_FAILED;
 use crate::keiko::ir::{Condition, Label, Op, Operand};
 use crate::keiko::isa::{Kind, Relation};
 use crate::keiko::runtime::Cell;
-
-/// A trap is explained by its point, so one code serves them all.
-const CHECK_FAILED: TrapCode = TrapCode::unwrap_user(1);
 
 fn on_integers(relation: Relation) -> IntCC {
     match relation.on_integers() {

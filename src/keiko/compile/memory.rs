@@ -1,10 +1,11 @@
 //! Loads and stores, of the guest's memory and of cells.
 
 use cranelift_codegen::ir::types::{I8X16, I32, I64};
-use cranelift_codegen::ir::{AliasRegionData, InstBuilder, MemFlagsData, TrapCode, Value};
+use cranelift_codegen::ir::{AliasRegionData, InstBuilder, MemFlagsData, Value};
 
 use super::Trap;
 use super::translate::{Translator, type_of};
+use crate::jit::access_code;
 use crate::keiko::ir::{Access, Address, BASE, Operand, Service};
 use crate::keiko::isa::{Kind, Width};
 use crate::keiko::runtime::Cell;
@@ -105,9 +106,7 @@ impl Translator<'_, '_, '_> {
         let offset = access.address.offset;
         let displacement = if offset.unsigned_abs() <= MAX_DISPLACEMENT { offset } else { 0 };
         let address = self.sum(access.address.plus(displacement.wrapping_neg()));
-        // Cranelift drops a store that another overwrites, unless their trap codes differ. The
-        // first is the one that must fault.
-        let code = TrapCode::unwrap_user(2 + (self.mark(Trap::Fault) % 200) as u8);
+        let code = access_code(self.mark(Trap::Fault));
         (flags.with_trap_code(Some(code)), self.in_host(address), displacement)
     }
 

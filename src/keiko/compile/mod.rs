@@ -13,7 +13,7 @@ mod translate;
 
 use rustc_hash::FxHashMap;
 
-pub use bridge::{CompiledFrames, call, extend_trace, finish_from_loop};
+pub use bridge::{call, extend_trace, finish_from_loop};
 
 use super::frame::FIRST_ARGUMENT;
 use super::ir::Label;

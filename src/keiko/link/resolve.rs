@@ -86,6 +86,7 @@ fn means_old_form(name: &str, call: Option<&Instruction>, dialect: Dialect) -> b
         "ABSLONG" => {
             call.map_or(dialect.obc30, |call| call.meaning() == Meaning::Call(Some(Kind::Double)))
         }
+        "Args.GetArg" | "Args.GetEnv" => dialect.obc30,
         "COPY" | "PACK" | "UNPK" | "PACKLONG" | "UNPKLONG" => dialect.obc30,
         _ => false,
     }

@@ -44,8 +44,9 @@ pub type Returned = Result<u64, Box<Stop>>;
 pub enum Frame {
     Interpreted(interp::Suspended),
 
+    /// Stands for all the compiled procedures between two other frames.
     #[cfg(jit)]
-    Compiled(compile::CompiledFrames),
+    Compiled(crate::jit::Frame),
     /// A primitive, or a procedure that could not be entered.
     Entered(u32),
 }

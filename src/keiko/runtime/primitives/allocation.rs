@@ -9,7 +9,7 @@ const fn collecting(built_in: BuiltIn) -> BuiltIn {
     BuiltIn { collects: true, ..built_in }
 }
 
-/// What the reference's heap starts with. Programs divide by the size, or compare it with this.
+/// What the reference's heap starts with, which programs print and compare.
 const LEAST_REPORTED_SIZE: u32 = 2 << 20;
 
 pub const ALL: &[BuiltIn] = &[

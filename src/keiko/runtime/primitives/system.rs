@@ -1,13 +1,13 @@
 //! Ending the program, and what it can learn of the world.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use rustix::time::{ClockId, clock_gettime};
 
-use super::text::{length, store_whole};
-use super::{Answer, BuiltIn, Call};
+use super::text::{length, store_truncated, store_whole};
+use super::{Answer, BuiltIn, Call, done};
 use crate::keiko::runtime::stop::RuntimeError;
 use crate::keiko::runtime::{Cause, Vm};
 use crate::machine::RunOptions;
@@ -28,17 +28,24 @@ pub const ALL: &[BuiltIn] = &[
     }),
     BuiltIn::new("load_lib", "VX", |vm, call| {
         let name = OsStr::from_bytes(vm.memory.text(call.word(0))?).to_owned();
-        super::done(vm.load_guest_library(&name))
+        done(vm.load_guest_library(&name))
     }),
     BuiltIn::new("GetArgc", "I", argument_count),
     BuiltIn::new("GetArg", "VIPI", |vm, call| {
         let text = argument(vm.options, call.word(0));
         store_whole(&mut vm.memory, text, call.word(1), length(call, 2))
     }),
+    BuiltIn::new("args_get_truncating", "VIPI", |vm, call| {
+        let text = argument(vm.options, call.word(0));
+        done(store_truncated(&mut vm.memory, text, call.word(1), length(call, 2)))
+    }),
     BuiltIn::new("GetEnv", "VXPI", |vm, call| {
-        let name = OsStr::from_bytes(vm.memory.text(call.word(0))?);
-        let value = std::env::var_os(name).filter(|_| !vm.options.sandbox).unwrap_or_default();
+        let value = environment_variable(vm, call.word(0))?;
         store_whole(&mut vm.memory, value.as_bytes(), call.word(1), length(call, 2))
+    }),
+    BuiltIn::new("args_env_truncating", "VXPI", |vm, call| {
+        let value = environment_variable(vm, call.word(0))?;
+        done(store_truncated(&mut vm.memory, value.as_bytes(), call.word(1), length(call, 2)))
     }),
     BuiltIn::new("GetSeed", "I", |_, _| {
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
@@ -61,4 +68,10 @@ pub fn argument_count(vm: &mut Vm, _: &Call) -> Answer {
 /// Empty if there is no such argument.
 pub fn argument(options: &RunOptions, index: u32) -> &[u8] {
     options.args.get(index as usize).map_or(&[], |argument| argument.as_bytes())
+}
+
+/// Empty if there is no such variable, or in a sandbox.
+fn environment_variable(vm: &Vm, name: u32) -> Result<OsString, Cause> {
+    let name = OsStr::from_bytes(vm.memory.text(name)?);
+    Ok(std::env::var_os(name).filter(|_| !vm.options.sandbox).unwrap_or_default())
 }
