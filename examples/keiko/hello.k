@@ -17,3 +17,5 @@ END
 ! "Hello from Keiko"
 DEFINE Hello.greeting
   STRING 48656c6c6f2066726f6d204b65696b6f00
+
+! stdout: Hello from Keiko

@@ -1,0 +1,72 @@
+//! Primitives from a shared library.
+
+use crate::workspace::{ENGINES, Workspace};
+
+const LIBRARY: &str = r#"
+#include <stdio.h>
+double mix(char c, short s, int i, long long l, float f, double d, int *p, char *x) {
+    *p = x[1];
+    return c + s + i + l + f + d;
+}
+char *next(char *text) { printf("<native>"); return text + 1; }
+short narrow(void) { return -2; }
+void *outside(void) { static int own; return &own; }
+void crash(void) { *(volatile int *) 0 = 0; }
+"#;
+
+fn with_library(body: &str) -> Workspace {
+    let workspace = Workspace::new();
+    workspace.write("own.c", LIBRARY);
+    workspace.shell("cc -shared -fPIC own.c -o own.so").expect(0, "", &[]);
+    workspace.write_lines(
+        "t.k",
+        &format!(
+            "MODULE T 0 0; IMPORT Out 0; ENDHDR
+             PRIMDEF mix mix DCSILFDPX; PRIMDEF next next PP; PRIMDEF narrow narrow S
+             PRIMDEF outside outside P; PRIMDEF crash crash V; DEFINE text; STRING 406f776e00
+             PROC show 0 0 0; CONST 4; LDLW 12; GLOBAL Out.Int; CALL 2; RETURN; END
+             PROC T.%main 4 0 0; {body}; RETURN; END"
+        ),
+    );
+    workspace
+}
+
+#[test]
+fn every_type_is_passed_and_output_stays_in_order() {
+    let workspace = with_library(
+        "CONST 5; GLOBAL text; LOCAL -4; DCONST 32; FCONST 16; QCONST 8; CONST 4; CONST -2; CONST 1
+         GLOBAL mix; CALLD 11; CONVDN; GLOBAL show; CALL 1; LDLW -4; GLOBAL show; CALL 1
+         GLOBAL text; GLOBAL next; CALLW 1; LOADC; GLOBAL show; CALL 1
+         GLOBAL narrow; CALLW 0; GLOBAL show; CALL 1",
+    );
+    for engine in ENGINES {
+        let finished = workspace.pentad(&format!("run --engine {engine} --native own.so t.k"));
+        finished.expect(0, "  59 111<native> 111  -2", &[]);
+    }
+    workspace.pentad("run t.k").expect(70, "", &["Couldn't find primitive mix"]);
+    workspace.pentad("run --native none.so t.k").expect(
+        1,
+        "",
+        &["cannot load a native library", "none.so"],
+    );
+}
+
+#[test]
+fn a_program_can_load_its_own_library() {
+    let workspace = with_library(
+        "CONST 5; GLOBAL text; GLOBAL SYSTEM.LOADLIB; CALL 2; GLOBAL narrow; CALLW 0; GLOBAL show; CALL 1",
+    );
+    workspace.shell(r#"OBC_LIB=. "$PENTAD" run t.k"#).expect(0, "  -2", &[]);
+    workspace
+        .shell(r#"mkdir lib; mv own.so lib; "$PENTAD" oblink -R lib t.k; "$PENTAD" obx ./a.out"#)
+        .expect(0, "  -2", &[]);
+}
+
+#[test]
+fn bad_pointers_in_either_direction_are_faults() {
+    let run = |body| with_library(body).pentad("run --native own.so t.k");
+    run("CONST 12; GLOBAL next; CALL 1").expect(70, "", &["bad memory address 0x0000000c"]);
+    run("GLOBAL outside; CALL 0").expect(70, "", &["pointer outside the program's memory"]);
+    #[cfg(jit)]
+    run("GLOBAL crash; CALL 0").expect(70, "", &["the native function crash crashed", "t.k:"]);
+}

@@ -1,0 +1,9 @@
+//! Tests that use pentad as a person or a script does.
+
+mod built_files;
+mod command_line;
+mod keiko_native;
+mod keiko_scale;
+mod keiko_tools;
+mod programs;
+mod workspace;

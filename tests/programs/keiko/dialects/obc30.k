@@ -1,0 +1,79 @@
+! The built-ins of obc 3.0.
+!! SYMFILE #T 0x00030007 #T.%main 1
+MODULE T 0 0
+IMPORT Out 0
+IMPORT GC 0
+ENDHDR
+PROC show 0 0 0
+  CONST 0
+  LDLW 12
+  GLOBAL Out.Int
+  CALL 2
+  GLOBAL Out.Ln
+  CALL 0
+  RETURN
+END
+PROC say 0 0 0
+  CONST 99
+  LDLW 12
+  GLOBAL Out.String
+  CALL 2
+  GLOBAL Out.Ln
+  CALL 0
+  RETURN
+END
+! "abcdef"
+DEFINE text
+  STRING 61626364656600
+GLOVAR small 4
+PRIMDEF root sqrt 0 0
+PROC T.%main 16 0 0
+  DCONST -16
+  GLOBAL ABSLONG
+  CALLD 2
+  GLOBAL root
+  CALLD 2
+  GLOBAL INTLONG
+  CALLW 2
+  GLOBAL show
+  CALL 1
+  CONST 4
+  GLOBAL small
+  CONST 7
+  GLOBAL text
+  GLOBAL COPY
+  CALL 4
+  GLOBAL small
+  GLOBAL say
+  CALL 1
+  FCONST -12
+  STLF -4
+  LOCAL -8
+  LOCAL -4
+  GLOBAL UNPK
+  CALL 2
+  LDLW -8
+  GLOBAL show
+  CALL 1
+LABEL again
+  QCONST 1
+  LOCAL -16
+  GLOBAL INCLONG
+  CALLQ 3
+  LDLW -16
+  CONST 3
+  JLT again
+  GLOBAL GC.Collect
+  CALL 0
+  FCONST nan
+  FCONST 1
+  FGEQ
+  GLOBAL show
+  CALL 1
+  RETURN
+END
+
+! stdout: 4
+! stdout: abc
+! stdout: 3
+! stdout: 1

@@ -1,0 +1,26 @@
+! Any other checksum must match.
+MODULE T 0 0
+IMPORT Out 0
+IMPORT Counter 0x99
+ENDHDR
+PROC show 0 0 0
+  CONST 0
+  LDLW 12
+  GLOBAL Out.Int
+  CALL 2
+  GLOBAL Out.Ln
+  CALL 0
+  RETURN
+END
+PROC T.%main 0 0 0
+  LDGW Counter.value
+  INC
+  GLOBAL show
+  CALL 1
+  RETURN
+END
+
+! run: modules/Counter.k {}
+! stderr: checksum of module `Counter` does not match value expected by module `T`
+! stderr: stale.k:4:
+! status: 1
