@@ -22,6 +22,9 @@ mod keiko;
 mod machine;
 mod machines;
 mod source;
+#[cfg(test)]
+mod testing;
+mod toy;
 
 use std::io::{Read, Write};
 use std::path::Path;
@@ -42,7 +45,7 @@ impl Program {
     pub fn load(paths: &[impl AsRef<Path>]) -> Result<Program, Diagnostics> {
         let mut diagnostics = Diagnostics::default();
         machines::read_all(paths, &mut diagnostics)
-            .and_then(|inputs| machines::load(&inputs, None, &mut diagnostics))
+            .and_then(|inputs| machines::load(&inputs, None, &Default::default(), &mut diagnostics))
             .map(Program)
             .ok_or(diagnostics)
     }

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use crate::keiko::Keiko;
-use crate::machine::{Loaded, Machine};
+use crate::machine::{LoadOptions, Loaded, Machine};
 use crate::source::{Diagnostic, Diagnostics, Input};
+use crate::toy::Toy;
 
-pub const ALL: &[&dyn Machine] = &[&Keiko];
+pub const ALL: &[&dyn Machine] = &[&Keiko, &Toy];
 
 pub fn named(name: &str) -> Option<&'static dyn Machine> {
     ALL.iter().copied().find(|machine| machine.name() == name)
@@ -28,10 +29,11 @@ pub fn read_all(paths: &[impl AsRef<Path>], diagnostics: &mut Diagnostics) -> Op
 pub fn load(
     inputs: &[Input],
     chosen: Option<&dyn Machine>,
+    options: &LoadOptions,
     diagnostics: &mut Diagnostics,
 ) -> Option<Box<dyn Loaded>> {
     match chosen.map_or_else(|| infer(inputs), Ok) {
-        Ok(machine) => machine.load(inputs, diagnostics),
+        Ok(machine) => machine.load(inputs, options, diagnostics),
         Err(diagnostic) => {
             diagnostics.push(*diagnostic);
             None

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::files::Files;
-use super::{output, streams};
+use super::output;
 use crate::machine::status;
 
 #[derive(clap::Args)]
@@ -18,8 +18,5 @@ pub struct Arguments {
 
 pub fn main(arguments: &Arguments) -> u8 {
     let Some(program) = arguments.files.load() else { return status::REFUSED };
-    match output::write(&arguments.output, &program.build(), &arguments.files.paths) {
-        Ok(()) => status::SUCCESS,
-        Err(failure) => streams::conclude(&failure.into()),
-    }
+    output::deliver(&arguments.output, &program.build(), &arguments.files.paths)
 }

@@ -35,7 +35,15 @@ pub struct Execution {
     #[arg(long)]
     pub stats: bool,
 
-    /// A shared library in which to find Keiko primitives
+    /// TOY: fault on unset values, overflow, wild shifts and addresses, and a full stack
+    #[arg(long)]
+    strict: bool,
+
+    /// TOY: print the registers and memory to standard error at the end
+    #[arg(long)]
+    dump: bool,
+
+    /// Keiko: a shared library in which to find primitives
     #[arg(long, value_name = "LIB", conflicts_with = "sandbox")]
     native: Vec<PathBuf>,
 
@@ -55,6 +63,8 @@ impl Execution {
             max_memory: self.max_memory,
             timeout: self.timeout,
             sandbox: self.sandbox,
+            strict: self.strict,
+            dump: self.dump,
             count_steps: self.stats,
             native_libraries: self.native.clone(),
             gc_stress: self.gc_stress.unwrap_or_default(),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 
 use super::streams;
-use crate::machine::Loaded;
+use crate::machine::{LoadOptions, Loaded};
 use crate::machines;
 use crate::source::Diagnostics;
 
@@ -18,6 +18,10 @@ pub struct Files {
     /// The machine, when no extension or header says which
     #[arg(long, value_parser = PossibleValuesParser::new(machines::ALL.iter().map(|m| m.name())))]
     machine: Option<String>,
+
+    /// TOY: the assembly is classical, and not JK-extended
+    #[arg(long)]
+    classic: bool,
 }
 
 impl Files {
@@ -25,8 +29,9 @@ impl Files {
     pub fn load(&self) -> Option<Box<dyn Loaded>> {
         let mut diagnostics = Diagnostics::default();
         let machine = self.machine.as_deref().and_then(machines::named);
+        let options = LoadOptions { classic: self.classic };
         let program = machines::read_all(&self.paths, &mut diagnostics)
-            .and_then(|inputs| machines::load(&inputs, machine, &mut diagnostics));
+            .and_then(|inputs| machines::load(&inputs, machine, &options, &mut diagnostics));
         streams::report(&diagnostics);
         program
     }

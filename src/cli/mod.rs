@@ -10,6 +10,7 @@ mod obx;
 mod output;
 mod run;
 mod streams;
+mod toyasm;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -43,6 +44,8 @@ enum Command {
     Build(build::Arguments),
     /// List each instruction with its address, encoding and source line
     Disasm(disasm::Arguments),
+    /// Assemble and link TOY programs, with the flags of toyasm
+    Toyasm(toyasm::Arguments),
     /// Link Keiko files, with the flags and statuses of oblink and pplink
     #[command(visible_alias = "pplink")]
     Oblink,
@@ -72,11 +75,16 @@ pub fn main() -> ExitCode {
             return tool(name, &arguments[used..]).into();
         }
     }
-    ExitCode::from(match CommandLine::parse_from(arguments).command {
+    let command = match invoked_as {
+        Some(name) if name == "toyasm" => Command::Toyasm(Parser::parse_from(&arguments)),
+        _ => CommandLine::parse_from(&arguments).command,
+    };
+    ExitCode::from(match command {
         Command::Run(arguments) => run::main(arguments),
         Command::Check(arguments) => check::main(&arguments),
         Command::Build(arguments) => build::main(&arguments),
         Command::Disasm(arguments) => disasm::main(&arguments),
+        Command::Toyasm(arguments) => toyasm::main(&arguments),
         Command::Oblink | Command::Obx => unreachable!("the old tools were dealt with above"),
     })
 }

@@ -132,11 +132,5 @@ fn link(request: &Request) -> u8 {
         request.interpreter.as_ref().map(|command| [b"#!", command.as_bytes(), b"\n"].concat());
     let image = [first_line.unwrap_or_default(), program.build()].concat();
     let path = request.output.clone().unwrap_or_else(|| "a.out".into());
-    output::write(&path, &image, &request.inputs).map_or_else(
-        |failure| {
-            streams::conclude(&failure.into());
-            FATAL_ERROR
-        },
-        |()| 0,
-    )
+    if output::deliver(&path, &image, &request.inputs) == 0 { 0 } else { FATAL_ERROR }
 }

@@ -5,10 +5,19 @@ use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use crate::machine::Ending;
+use super::streams;
+use crate::machine::{Ending, status};
+
+/// Writes a built file or says why not, and returns the status.
+pub fn deliver(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> u8 {
+    match write(path, contents, inputs) {
+        Ok(()) => status::SUCCESS,
+        Err(failure) => streams::conclude(&failure.into()),
+    }
+}
 
 /// Refuses to replace any of the `inputs`.
-pub fn write(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> Result<(), Ending> {
+fn write(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> Result<(), Ending> {
     if path == Path::new("-") {
         let written = io::stdout().write_all(contents).and_then(|()| io::stdout().flush());
         return written.map_err(|error| Ending::from_write_error("standard output", &error));

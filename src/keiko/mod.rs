@@ -26,7 +26,7 @@ mod signature;
 mod tests;
 mod verify;
 
-use crate::machine::{Loaded, Machine};
+use crate::machine::{LoadOptions, Loaded, Machine};
 use crate::source::{Diagnostic, Diagnostics, Input, Source};
 use executable::Executable;
 pub use link::LinkOptions;
@@ -47,7 +47,12 @@ impl Machine for Keiko {
         image::is_image(bytes)
     }
 
-    fn load(&self, inputs: &[Input], diagnostics: &mut Diagnostics) -> Option<Box<dyn Loaded>> {
+    fn load(
+        &self,
+        inputs: &[Input],
+        _: &LoadOptions,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Box<dyn Loaded>> {
         match inputs.iter().find(|input| self.built(&input.bytes)) {
             None => link_sources(inputs, &LinkOptions::default(), diagnostics).ok(),
             Some(built) if inputs.len() == 1 => load_image(built, diagnostics),

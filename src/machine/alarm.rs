@@ -7,6 +7,9 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
 
+use super::{Ending, RunOptions};
+use crate::source::describe_io_error;
+
 /// A flag that a background thread raises when time is up. Engines look at it in every loop,
 /// which costs far less than reading the clock.
 pub struct Alarm {
@@ -16,7 +19,14 @@ pub struct Alarm {
 }
 
 impl Alarm {
-    pub fn set(delay: Duration) -> io::Result<Alarm> {
+    /// Starts the clock, if the run has a timeout.
+    pub fn for_run(options: &RunOptions) -> Result<Option<Alarm>, Ending> {
+        options.timeout.map(Alarm::set).transpose().map_err(|error| {
+            Ending::Failure(format!("cannot start the clock: {}", describe_io_error(&error)))
+        })
+    }
+
+    fn set(delay: Duration) -> io::Result<Alarm> {
         let rung = Arc::new(AtomicBool::new(false));
         let (cancel, cancelled) = mpsc::channel();
         let flag = Arc::clone(&rung);

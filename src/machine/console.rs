@@ -2,6 +2,9 @@
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 
+use super::Ending;
+use crate::source::describe_io_error;
+
 const BUFFER_BYTES: usize = 1 << 15;
 
 /// When the guest's output is passed on, other than when the buffer fills or the guest waits for
@@ -14,6 +17,12 @@ pub enum Buffering {
     Ordered,
     /// Never. This is how C programs behave, and scripts for the old tools expect their order.
     Blocks,
+}
+
+pub enum ReadError {
+    /// The run's time ran out while it waited.
+    TimedOut,
+    Failed(Ending),
 }
 
 pub struct Console<'a> {
@@ -34,36 +43,36 @@ impl<'a> Console<'a> {
         Console { input: BufReader::new(input), output, errors, pending: Vec::new(), buffering }
     }
 
-    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Ending> {
         self.pending.extend_from_slice(bytes);
         let ends_line = self.buffering == Buffering::Lines && bytes.contains(&b'\n');
         if ends_line || self.pending.len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }
     }
 
-    pub fn write_error(&mut self, bytes: &[u8]) -> io::Result<()> {
+    pub fn write_error(&mut self, bytes: &[u8]) -> Result<(), Ending> {
         if self.buffering != Buffering::Blocks {
             self.flush()?;
         }
-        self.errors.write_all(bytes)
+        self.errors
+            .write_all(bytes)
+            .map_err(|error| Ending::from_write_error("standard error", &error))
     }
 
-    pub fn flush(&mut self) -> io::Result<()> {
+    pub fn flush(&mut self) -> Result<(), Ending> {
         if self.pending.is_empty() {
             return Ok(());
         }
         let written = self.output.write_all(&self.pending);
         self.pending.clear();
-        written.and_then(|()| self.output.flush())
+        let flushed = written.and_then(|()| self.output.flush());
+        flushed.map_err(|error| Ending::from_write_error("standard output", &error))
     }
 
-    /// Whether [`Console::read_byte`] may have to wait. Flush first if so, or the guest's prompt
-    /// stays unseen.
-    pub fn may_wait(&self) -> bool {
-        self.input.buffer().is_empty()
-    }
-
-    /// The next byte of input, or `None` at its end.
-    pub fn read_byte(&mut self) -> io::Result<Option<u8>> {
+    /// The next byte of input, or `None` at its end. A prompt is shown before any wait.
+    pub fn read_byte(&mut self) -> Result<Option<u8>, ReadError> {
+        if self.input.buffer().is_empty() {
+            self.flush().map_err(ReadError::Failed)?;
+        }
         loop {
             match self.input.fill_buf().map(|bytes| bytes.first().copied()) {
                 Ok(byte) => {
@@ -71,7 +80,14 @@ impl<'a> Console<'a> {
                     return Ok(byte);
                 }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
+                Err(error) if error.kind() == io::ErrorKind::TimedOut => {
+                    return Err(ReadError::TimedOut);
+                }
+                Err(error) => {
+                    let message =
+                        format!("cannot read standard input: {}", describe_io_error(&error));
+                    return Err(ReadError::Failed(Ending::Failure(message)));
+                }
             }
         }
     }

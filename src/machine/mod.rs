@@ -2,14 +2,16 @@
 
 mod alarm;
 mod console;
+mod container;
 mod options;
 mod outcome;
 
 use std::io::{self, Write};
 
 pub use alarm::Alarm;
-pub use console::{Buffering, Console};
-pub use options::{Engine, GcStress, RunOptions, describe_size};
+pub use console::{Buffering, Console, ReadError};
+pub use container::{Container, FormatError};
+pub use options::{Engine, GcStress, LoadOptions, RunOptions, describe_size};
 pub use outcome::{Ending, Outcome, Report, status};
 
 use crate::source::{Diagnostics, Input};
@@ -26,7 +28,12 @@ pub trait Machine: Sync {
     fn built(&self, bytes: &[u8]) -> bool;
 
     /// Turns sources or built files into a program. Returns `None` only after reporting an error.
-    fn load(&self, inputs: &[Input], diagnostics: &mut Diagnostics) -> Option<Box<dyn Loaded>>;
+    fn load(
+        &self,
+        inputs: &[Input],
+        options: &LoadOptions,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Box<dyn Loaded>>;
 }
 
 /// A checked and linked program. It can be run any number of times, on any thread.

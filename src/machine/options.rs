@@ -1,8 +1,14 @@
-//! The choices and limits of one run.
+//! The choices and limits with which a program is loaded and run.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
+
+#[derive(Clone, Copy, Default)]
+pub struct LoadOptions {
+    /// TOY assembly is classical, and not JK-extended.
+    pub classic: bool,
+}
 
 /// How a program is executed. Engines differ in speed alone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,6 +53,10 @@ pub struct RunOptions {
     pub(crate) count_steps: bool,
     pub(crate) native_libraries: Vec<PathBuf>,
     pub(crate) gc_stress: GcStress,
+    /// Fault on what TOY allows but is seldom meant.
+    pub(crate) strict: bool,
+    /// Write TOY's registers and memory to the error stream at the end.
+    pub(crate) dump: bool,
 }
 
 impl RunOptions {

@@ -18,7 +18,7 @@ pub mod status {
 pub struct Report {
     /// Whole lines, each with its line feed.
     pub text: String,
-    pub location: Option<Location>,
+    pub location: Option<Box<Location>>,
     /// Whether the machine's original runtime gives up here, rather than blaming the guest. The
     /// old tools have a separate status for that.
     pub fatal: bool,
@@ -86,9 +86,9 @@ impl Outcome {
     }
 
     /// Output that was lost turns a success into a failure, but must not hide a fault.
-    pub(crate) fn after_flush(mut self, flushed: io::Result<()>) -> Outcome {
-        if let (Ending::Exit(_), Err(error)) = (&self.ending, flushed) {
-            self.ending = Ending::from_write_error("standard output", &error);
+    pub(crate) fn after_flush(mut self, flushed: Result<(), Ending>) -> Outcome {
+        if let (Ending::Exit(_), Err(lost)) = (&self.ending, flushed) {
+            self.ending = lost;
         }
         self
     }

@@ -5,7 +5,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// DOS editors end a file with this character.
 const END_OF_FILE_MARK: char = '\u{1a}';
 
-/// Decodes a file, leaving `\n` as its only line ending. No input is refused.
+/// Decodes a file, making `\n` its line ending. No input is refused.
 pub fn decode(bytes: &[u8]) -> String {
     let (encoding, mark_length) =
         Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
@@ -48,15 +48,15 @@ fn decode_narrow(bytes: &[u8]) -> String {
         .collect()
 }
 
-/// A lone CR ends a line only in a file with more CRs of that kind than LFs. Elsewhere it is a
-/// stray blank, and treating it as a line would make our line numbers differ from the editor's.
+/// A lone CR ends a line only in a file with more CRs of that kind than LFs. Elsewhere it stays,
+/// since counting it as a line would make our line numbers differ from the editor's.
 fn unify_line_endings(text: String) -> String {
     if !text.contains('\r') {
         return text;
     }
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
     let ends_lines = text.matches('\r').count() > text.matches('\n').count();
-    text.replace('\r', if ends_lines { "\n" } else { " " })
+    if ends_lines { text.replace('\r', "\n") } else { text }
 }
 
 #[cfg(test)]
@@ -87,7 +87,7 @@ mod tests {
     }
 
     #[test]
-    fn a_stray_carriage_return_is_a_blank() {
-        assert_eq!(decode(b"CONST\r1\nEND\n"), "CONST 1\nEND\n");
+    fn a_stray_carriage_return_starts_no_line() {
+        assert_eq!(decode(b"CONST\r1\nEND\n"), "CONST\r1\nEND\n");
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::render::{Palette, render};
+use super::render::{Palette, render, render_advice};
 
 /// Past this many, messages are only counted: nobody reads more, and each one costs memory.
 const MAX_KEPT: usize = 1000;
@@ -26,6 +26,14 @@ impl Location {
         let excerpt = excerpt.map(|text| shorten(text.trim_end(), MAX_EXCERPT_BYTES));
         let marked = excerpt.as_ref().map(|text| text.len() - text.trim_start().len()..text.len());
         Location { file: file.to_owned(), line, excerpt, marked: marked.unwrap_or(0..0) }
+    }
+
+    /// Narrows the underline to these bytes of the line, if the excerpt reaches them.
+    pub fn marking_bytes(mut self, bytes: Range<usize>) -> Location {
+        if self.excerpt.as_ref().is_some_and(|text| text.get(bytes.clone()).is_some()) {
+            self.marked = bytes;
+        }
+        self
     }
 
     /// Narrows the underline to the last blank-separated word that equals `word`.
@@ -106,6 +114,8 @@ pub struct Diagnostics {
     kept: Vec<Diagnostic>,
     errors: usize,
     warnings: usize,
+    /// Advice about the errors as a whole.
+    advice: Option<String>,
 }
 
 impl Diagnostics {
@@ -122,6 +132,14 @@ impl Diagnostics {
 
     pub(crate) fn has_errors(&self) -> bool {
         self.errors > 0
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.kept.is_empty()
+    }
+
+    pub(crate) fn advise(&mut self, advice: String) {
+        self.advice = Some(advice);
     }
 
     pub(crate) fn wants_suggestions(&self) -> bool {
@@ -161,6 +179,7 @@ impl Diagnostics {
         if self.errors > 1 {
             text += &format!("{} errors\n", self.errors);
         }
+        text.extend(self.advice.as_deref().map(|advice| render_advice(advice, palette) + "\n"));
         text
     }
 }

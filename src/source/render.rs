@@ -37,10 +37,25 @@ pub(super) fn render(diagnostic: &Diagnostic, palette: Palette) -> String {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
     };
-    let group = Group::with_title(level.primary_title(printable(&diagnostic.message)))
-        .elements(diagnostic.location.as_ref().map(excerpt))
-        .elements(diagnostic.help.as_deref().map(|help| Level::HELP.message(printable(help))));
+    let group = Group::with_title(level.primary_title(printable(&diagnostic.message)));
+    let help = diagnostic.help.as_deref().map(printable);
+    let Some(location) = &diagnostic.location else {
+        let advice = help.map(|help| {
+            format!(
+                "
+{}",
+                render_advice(&help, palette)
+            )
+        });
+        return palette.renderer().render(&[group]) + &advice.unwrap_or_default();
+    };
+    let group =
+        group.element(excerpt(location)).elements(help.map(|help| Level::HELP.message(help)));
     palette.renderer().render(&[group])
+}
+
+pub(super) fn render_advice(advice: &str, palette: Palette) -> String {
+    palette.renderer().render(&[Group::with_title(Level::HELP.primary_title(advice))])
 }
 
 /// A location by itself, to follow a report that a machine has put in its own words.

@@ -17,6 +17,17 @@ fn a_version_1_keiko_image_still_runs_and_reports() {
 }
 
 #[test]
+fn a_version_1_toy_object_still_links() {
+    let workspace = Workspace::copy_of(&in_project("tests/samples"));
+    workspace.pentad("run toy-1.obj").expect(0, "002A\n", &[]);
+    workspace.pentad("run toy-1-classical.obj").expect(0, "0007\n", &[]);
+    assert_eq!(
+        workspace.pentad("disasm toy-1.obj").stdout.as_bytes(),
+        workspace.read("toy-1.listing")
+    );
+}
+
+#[test]
 fn an_image_lists_and_runs_as_its_source_does() {
     let workspace = Workspace::copy_of(&in_project("examples/keiko"));
     workspace.pentad("build factorial.k -o built").expect(0, "", &[]);

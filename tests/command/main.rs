@@ -6,4 +6,5 @@ mod keiko_native;
 mod keiko_scale;
 mod keiko_tools;
 mod programs;
+mod toyasm;
 mod workspace;

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use crate::workspace::{ENGINES, PENTAD, Workspace, finish, in_project};
 
 /// Each machine's extensions, with the mark that starts a comment.
-const COMMENT_MARKS: [(&str, &str); 1] = [("k", "!")];
+const COMMENT_MARKS: [(&str, &str); 3] = [("k", "!"), ("asm", ";"), ("toy", "//")];
 
 fn comment_mark(path: &Path) -> Option<&'static str> {
     let extension = path.extension()?;
@@ -82,4 +82,6 @@ folders! {
     keiko_limits: "tests/programs/keiko/limits",
     keiko_linking: "tests/programs/keiko/linking",
     keiko_refused: "tests/programs/keiko/refused",
+    toy: "tests/programs/toy",
+    toy_examples: "examples/toy",
 }

@@ -3,16 +3,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{ImageError, bytecode};
+use super::bytecode;
 use crate::keiko::program::{
     Body, Code, DESCRIPTOR_BYTES, MAX_FRAME_BYTES, MAX_STATIC_BYTES, Module, Primitive, Procedure,
     Program, STACK_BYTES_RANGE, Settings, Symbol, Variable,
 };
 use crate::keiko::signature::Signature;
 use crate::keiko::verify::verify;
+use crate::machine::FormatError;
 
 #[derive(Serialize, Deserialize)]
-struct Image {
+pub struct Image {
     stack_bytes: u32,
     stripped: bool,
     library_directory: Option<String>,
@@ -50,7 +51,7 @@ enum BodyRecord {
     Primitive { c_name: String, types: Option<String> },
 }
 
-pub fn write(program: &Program) -> Vec<u8> {
+pub fn write(program: &Program) -> Image {
     let Settings { stack_bytes, stripped, library_directory } = program.settings.clone();
     let modules = program.modules.iter().cloned().map(|module| {
         let Module { name, file, checksum, built_in, nan_is_equal } = module;
@@ -64,7 +65,7 @@ pub fn write(program: &Program) -> Vec<u8> {
         program.variables.iter().map(|Variable { symbol, bytes, addressed_by_data }| {
             (symbol.name.clone(), symbol.module, *bytes, *addressed_by_data)
         });
-    let image = Image {
+    Image {
         stack_bytes,
         stripped,
         library_directory,
@@ -75,8 +76,7 @@ pub fn write(program: &Program) -> Vec<u8> {
         data: program.data.clone(),
         data_symbols: data_symbols.collect(),
         variables: variables.collect(),
-    };
-    postcard::to_stdvec(&image).expect("these records always serialise")
+    }
 }
 
 fn write_procedure(procedure: &Procedure) -> ProcedureRecord {
@@ -101,14 +101,7 @@ fn write_procedure(procedure: &Procedure) -> ProcedureRecord {
     ProcedureRecord { name: procedure.name.clone(), module, line, body }
 }
 
-fn require(holds: bool, otherwise: &str) -> Result<(), ImageError> {
-    if holds { Ok(()) } else { Err(ImageError::Invalid(otherwise.to_owned())) }
-}
-
-pub fn read(body: &[u8]) -> Result<Program, ImageError> {
-    let Ok((image, [])) = postcard::take_from_bytes::<Image>(body) else {
-        return Err(ImageError::Damaged);
-    };
+pub fn read(image: Image) -> Result<Program, FormatError> {
     check_layout(&image)?;
     let Image { stack_bytes, stripped, library_directory, entry, root_map, data, .. } = image;
     let modules = image.modules.into_iter().map(|record| {
@@ -135,32 +128,41 @@ pub fn read(body: &[u8]) -> Result<Program, ImageError> {
     Ok(program)
 }
 
-fn check_layout(image: &Image) -> Result<(), ImageError> {
+fn check_layout(image: &Image) -> Result<(), FormatError> {
     let Image { procedures, data, data_symbols, variables, .. } = image;
-    require(STACK_BYTES_RANGE.contains(&image.stack_bytes), "its stack size is out of range")?;
-    require((image.entry as usize) < procedures.len(), "its entry point is missing")?;
+    FormatError::unless(
+        STACK_BYTES_RANGE.contains(&image.stack_bytes),
+        "its stack size is out of range",
+    )?;
+    FormatError::unless((image.entry as usize) < procedures.len(), "its entry point is missing")?;
 
     let mut owners = (procedures.iter().map(|procedure| procedure.module))
         .chain(data_symbols.iter().map(|symbol| symbol.1))
         .chain(variables.iter().map(|variable| variable.1));
-    require(owners.all(|module| (module as usize) < image.modules.len()), "a module is missing")?;
+    FormatError::unless(
+        owners.all(|module| (module as usize) < image.modules.len()),
+        "a module is missing",
+    )?;
 
     let sizes =
         || variables.iter().map(|variable| u64::from(variable.2)).chain([data.len() as u64]);
     let total = procedures.len() as u64 * u64::from(DESCRIPTOR_BYTES) + sizes().sum::<u64>();
-    require(total <= MAX_STATIC_BYTES.into(), "its data and variables are too large")?;
-    require(sizes().all(|bytes| bytes.is_multiple_of(4)), "its data or a variable is misaligned")?;
+    FormatError::unless(total <= MAX_STATIC_BYTES.into(), "its data and variables are too large")?;
+    FormatError::unless(
+        sizes().all(|bytes| bytes.is_multiple_of(4)),
+        "its data or a variable is misaligned",
+    )?;
 
     let offsets = || data_symbols.iter().map(|symbol| symbol.2 as usize);
     let in_place = offsets().is_sorted() && offsets().all(|at| at <= data.len() && at % 4 == 0);
-    require(in_place, "a symbol lies outside its data")
+    FormatError::unless(in_place, "a symbol lies outside its data")
 }
 
-fn read_procedure(record: ProcedureRecord) -> Result<Procedure, ImageError> {
+fn read_procedure(record: ProcedureRecord) -> Result<Procedure, FormatError> {
     let ProcedureRecord { name, module, line, body } = record;
     match read_body(body, line) {
         Some(body) => Ok(Procedure { name, module, line, body }),
-        None => Err(ImageError::Invalid(format!("procedure `{name}` fails verification"))),
+        None => Err(FormatError::Invalid(format!("procedure `{name}` fails verification"))),
     }
 }
 

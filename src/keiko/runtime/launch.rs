@@ -14,7 +14,6 @@ use crate::keiko::frame::{DESCRIPTOR, FIRST_ARGUMENT};
 use crate::keiko::program::{MEMORY_START, Program, descriptor_address};
 use crate::keiko::verify::MAX_STACK_WORDS;
 use crate::machine::{Alarm, Console, Ending, Outcome, RunOptions, describe_size};
-use crate::source::describe_io_error;
 
 /// The reference leaves these bytes unused at the two ends of its stack. Keeping to them makes a
 /// recursion overflow at the same depth.
@@ -114,9 +113,7 @@ impl<'a, 'c> Vm<'a, 'c> {
         let base = self.stack.end - STACK_TOP_MARGIN - FIRST_ARGUMENT as u32;
         self.load_static_data(base)?;
         self.load_native_libraries()?;
-        self.alarm = self.options.timeout.map(Alarm::set).transpose().map_err(|error| {
-            Ending::Failure(format!("cannot start the clock: {}", describe_io_error(&error)))
-        })?;
+        self.alarm = Alarm::for_run(self.options)?;
         #[cfg(jit)]
         if self.options.engine == crate::Engine::Compiled {
             compile::everything(self)?;

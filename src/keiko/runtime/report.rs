@@ -14,7 +14,7 @@ pub fn ending(executable: &Executable, options: &RunOptions, stop: Stop) -> Endi
     let program = &executable.program;
     let report = |headline: String, trace: &[Site], fatal| Report {
         text: format!("{}\n{}", printable(&headline), backtrace(program, trace)),
-        location: locate(executable, trace),
+        location: locate(executable, trace).map(Box::new),
         fatal,
     };
     let error_report = |error, trace| report(headline(program, &error, trace), trace, false);

@@ -3,15 +3,13 @@
 use proptest::prelude::*;
 
 use super::generator::{Manners, generate};
-use super::random::seeded;
 use super::{load, observe, on, try_load};
-use crate::keiko::image::{self, ImageError};
+use crate::keiko::image;
 use crate::keiko::isa::Opcode;
 use crate::keiko::program::Body;
 use crate::keiko::runtime::primitives::Binding;
-use crate::machine::{Engine, RunOptions};
-
-const HEADER_BYTES: usize = 14;
+use crate::machine::{Engine, FormatError, RunOptions};
+use crate::testing::{forge, seeded};
 
 fn random_image(tape: &[u16]) -> Vec<u8> {
     load(&(generate(tape, Manners::Wild) + "RETURN\nEND\n")).build()
@@ -39,10 +37,13 @@ fn every_primitive_of_the_version_1_library_is_built_in() {
 fn a_later_version_is_named_and_a_cut_image_is_noticed() {
     let mut bytes = random_image(&[]);
     for length in 8..bytes.len() {
-        assert_eq!(image::read(&bytes[..length]).err(), Some(ImageError::Damaged));
+        assert_eq!(image::read(&bytes[..length]).err(), Some(FormatError::Damaged));
     }
     bytes[8] = 2;
-    assert_eq!(image::read(&bytes).err(), Some(ImageError::UnknownVersion(2)));
+    assert_eq!(
+        image::read(&bytes).err(),
+        Some(FormatError::UnknownVersion { found: 2, newest: 1 })
+    );
 }
 
 proptest! {
@@ -59,10 +60,7 @@ proptest! {
         tape in prop::collection::vec(any::<u16>(), 0..300),
         edits in prop::collection::vec(any::<(usize, u8)>(), 1..3),
     ) {
-        let mut bytes = random_image(&tape);
-        let (header, body) = bytes.split_at_mut(HEADER_BYTES);
-        edits.into_iter().for_each(|(at, byte)| body[at % body.len()] = byte);
-        header[10..].copy_from_slice(&crc32fast::hash(body).to_le_bytes());
+        let bytes = forge(random_image(&tape), &edits);
         match try_load(&bytes) {
             Ok(program) => {
                 program.disassemble(&mut std::io::sink())?;

@@ -1,23 +1,11 @@
 //! Random programs, on which the engines must agree.
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use super::generator::{Manners, generate};
 use super::{ENGINES, Observed, load, observe, on, try_load};
 use crate::machine::{Engine, GcStress, RunOptions};
-
-/// `PROPTEST_CASES` asks for more cases, and `PROPTEST_RNG_SEED` for others.
-pub fn seeded(cases: u32) -> Config {
-    let given = Config::default();
-    let is_set = |name| std::env::var_os(name).is_some();
-    Config {
-        cases: if is_set("PROPTEST_CASES") { given.cases } else { cases },
-        rng_seed: if is_set("PROPTEST_RNG_SEED") { given.rng_seed } else { RngSeed::Fixed(2014) },
-        failure_persistence: None,
-        ..given
-    }
-}
+use crate::testing::seeded;
 
 fn tape() -> impl Strategy<Value = Vec<u16>> {
     prop::collection::vec(any::<u16>(), 0..1500)

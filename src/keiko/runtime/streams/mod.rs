@@ -6,8 +6,7 @@ use std::io::{self, SeekFrom};
 use std::path::Path;
 
 use super::{Cause, Limit};
-use crate::machine::{Console, Ending};
-use crate::source::describe_io_error;
+use crate::machine::{Console, Ending, ReadError};
 use file::BufferedFile;
 
 /// Each has two buffers outside `--max-memory`, and `FDOpen` can make them without end.
@@ -107,7 +106,7 @@ impl<'a, 'c> Streams<'a, 'c> {
     }
 
     pub fn flush_output(&mut self) -> Result<(), Cause> {
-        self.console.flush().map_err(failed_write("standard output"))
+        Ok(self.console.flush()?)
     }
 
     pub fn flush(&mut self, handle: Handle) -> Result<(), Cause> {
@@ -122,10 +121,8 @@ impl<'a, 'c> Streams<'a, 'c> {
         let stream = find(&mut self.open, handle)?;
         match &mut stream.channel {
             Channel::Input => Ok(()),
-            Channel::Output => self.console.write(bytes).map_err(failed_write("standard output")),
-            Channel::Errors => {
-                self.console.write_error(bytes).map_err(failed_write("standard error"))
-            }
+            Channel::Output => Ok(self.console.write(bytes)?),
+            Channel::Errors => Ok(self.console.write_error(bytes)?),
             Channel::File(file) => {
                 let stepped_back = stream.put_back.take().map(|_| file.seek(SeekFrom::Current(-1)));
                 let written = stepped_back.transpose().and_then(|_| file.write(bytes));
@@ -139,22 +136,12 @@ impl<'a, 'c> Streams<'a, 'c> {
         match (stream.put_back.take(), &mut stream.channel) {
             (Some(byte), _) => Ok(Some(byte)),
             (None, Channel::File(file)) => file.read_byte().map_err(failed_write(&file.name)),
-            (None, Channel::Input) => self.read_input(),
+            (None, Channel::Input) => self.console.read_byte().map_err(|error| match error {
+                ReadError::TimedOut => Cause::Limit(Limit::Time),
+                ReadError::Failed(ending) => ending.into(),
+            }),
             (None, Channel::Output | Channel::Errors) => Ok(None),
         }
-    }
-
-    fn read_input(&mut self) -> Result<Option<u8>, Cause> {
-        if self.console.may_wait() {
-            self.flush_output()?;
-        }
-        self.console.read_byte().map_err(|error| match error.kind() {
-            io::ErrorKind::TimedOut => Cause::Limit(Limit::Time),
-            _ => {
-                let reason = describe_io_error(&error);
-                Ending::Failure(format!("cannot read standard input: {reason}")).into()
-            }
-        })
     }
 
     pub fn put_back(&mut self, handle: Handle, byte: u8) -> Result<(), Cause> {

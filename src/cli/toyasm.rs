@@ -1,0 +1,45 @@
+//! `pentad toyasm`
+
+use std::path::PathBuf;
+
+use super::{output, streams};
+use crate::machine::status;
+use crate::machines;
+use crate::source::Diagnostics;
+use crate::toy::{self, Language};
+
+/// Assembles and links TOY programs.
+#[derive(clap::Parser)]
+#[command(name = "toyasm", version)]
+pub struct Arguments {
+    /// Use classical assembly, and not JK-extended
+    #[arg(short, long)]
+    classic: bool,
+
+    /// Assemble to an object file, and do not link
+    #[arg(short)]
+    assemble_only: bool,
+
+    /// The file to write [default: a.toy, or a.obj with -a]
+    #[arg(short, value_name = "outfile")]
+    output: Option<PathBuf>,
+
+    /// Sources and object files
+    #[arg(value_name = "infile", required = true)]
+    inputs: Vec<PathBuf>,
+}
+
+pub fn main(arguments: &Arguments) -> u8 {
+    let mut diagnostics = Diagnostics::default();
+    let language = Language::chosen(arguments.classic);
+    let built = machines::read_all(&arguments.inputs, &mut diagnostics).and_then(|inputs| {
+        if arguments.assemble_only {
+            return toy::assemble_only(&inputs, language, &mut diagnostics);
+        }
+        toy::load(&inputs, language, &mut diagnostics).map(|program| program.build())
+    });
+    streams::report(&diagnostics);
+    let default = PathBuf::from(if arguments.assemble_only { "a.obj" } else { "a.toy" });
+    let path = arguments.output.as_ref().unwrap_or(&default);
+    built.map_or(status::REFUSED, |contents| output::deliver(path, &contents, &arguments.inputs))
+}

@@ -1,0 +1,59 @@
+//! The wrapper that pentad's own binary formats share: a magic number, a version and a checksum.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+pub struct Container {
+    /// What a user would call such a file, with its article.
+    pub name: &'static str,
+    /// A high bit and a line ending in it show up a transfer that treated the file as text.
+    pub magic: &'static [u8],
+    pub version: u16,
+}
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum FormatError {
+    #[error("it is not {0}")]
+    Foreign(&'static str),
+    #[error("it has format version {found}, and this pentad reads up to {newest}")]
+    UnknownVersion { found: u16, newest: u16 },
+    #[error("it is cut short or damaged")]
+    Damaged,
+    #[error("it is not valid: {0}")]
+    Invalid(String),
+}
+
+impl FormatError {
+    pub fn unless(holds: bool, otherwise: &str) -> Result<(), FormatError> {
+        if holds { Ok(()) } else { Err(FormatError::Invalid(otherwise.to_owned())) }
+    }
+}
+
+impl Container {
+    pub fn holds(&self, bytes: &[u8]) -> bool {
+        bytes.starts_with(self.magic)
+    }
+
+    pub fn write(&self, record: &impl Serialize) -> Vec<u8> {
+        let body = postcard::to_stdvec(record).expect("plain records always serialise");
+        let sum = crc32fast::hash(&body);
+        [self.magic, &self.version.to_le_bytes(), &sum.to_le_bytes(), &body].concat()
+    }
+
+    pub fn read<Record: DeserializeOwned>(&self, bytes: &[u8]) -> Result<Record, FormatError> {
+        let rest = bytes.strip_prefix(self.magic).ok_or(FormatError::Foreign(self.name))?;
+        let (&version, rest) = rest.split_first_chunk().ok_or(FormatError::Damaged)?;
+        let found = u16::from_le_bytes(version);
+        if found != self.version {
+            return Err(FormatError::UnknownVersion { found, newest: self.version });
+        }
+        let (&sum, body) = rest.split_first_chunk().ok_or(FormatError::Damaged)?;
+        if u32::from_le_bytes(sum) != crc32fast::hash(body) {
+            return Err(FormatError::Damaged);
+        }
+        match postcard::take_from_bytes(body) {
+            Ok((record, [])) => Ok(record),
+            _ => Err(FormatError::Damaged),
+        }
+    }
+}

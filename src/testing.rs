@@ -1,0 +1,69 @@
+//! What the unit tests of all the machines share.
+
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::machine::{Buffering, Console, Engine, LoadOptions, Loaded, RunOptions};
+use crate::machines;
+use crate::source::{Diagnostics, Input};
+
+pub const ENGINES: [Engine; 3] = [Engine::Interp, Engine::Compiled, Engine::Auto];
+
+/// `PROPTEST_CASES` asks for more cases, and `PROPTEST_RNG_SEED` for others.
+pub fn seeded(cases: u32) -> Config {
+    let given = Config::default();
+    let is_set = |name| std::env::var_os(name).is_some();
+    Config {
+        cases: if is_set("PROPTEST_CASES") { given.cases } else { cases },
+        rng_seed: if is_set("PROPTEST_RNG_SEED") { given.rng_seed } else { RngSeed::Fixed(2014) },
+        failure_persistence: None,
+        ..given
+    }
+}
+
+pub fn try_load(
+    name: &str,
+    bytes: &[u8],
+    options: LoadOptions,
+) -> Result<Box<dyn Loaded>, Diagnostics> {
+    let mut diagnostics = Diagnostics::default();
+    let input = Input { name: name.to_owned(), bytes: bytes.to_vec() };
+    machines::load(&[input], None, &options, &mut diagnostics).ok_or(diagnostics)
+}
+
+/// Changes bytes in the body of a built file, and puts its checksum right.
+pub fn forge(mut file: Vec<u8>, edits: &[(usize, u8)]) -> Vec<u8> {
+    let (header, body) = file.split_at_mut(14);
+    edits.iter().for_each(|&(at, byte)| body[at % body.len()] = byte);
+    header[10..].copy_from_slice(&crc32fast::hash(body).to_le_bytes());
+    file
+}
+
+/// Everything about a run that the engines must agree on.
+#[derive(Debug, PartialEq)]
+pub struct Observed {
+    pub output: String,
+    pub status: u8,
+    pub message: Option<String>,
+    pub figures: Vec<(&'static str, String)>,
+}
+
+pub fn observe(program: &dyn Loaded, options: &RunOptions) -> Observed {
+    observe_with(program, options, b"")
+}
+
+pub fn observe_with(program: &dyn Loaded, options: &RunOptions, mut input: &[u8]) -> Observed {
+    let (mut output, mut errors) = (Vec::new(), std::io::sink());
+    let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);
+    let mut outcome = program.run(options, &mut console).after_flush(console.flush());
+    outcome.statistics.retain(|(name, _)| !["time", "compiled"].contains(name));
+    Observed {
+        output: String::from_utf8_lossy(&output).into_owned(),
+        status: outcome.status(),
+        message: outcome.message(),
+        figures: outcome.statistics,
+    }
+}
+
+pub fn on(engine: Engine) -> RunOptions {
+    RunOptions { engine, sandbox: true, ..RunOptions::default() }
+}

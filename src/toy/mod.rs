@@ -1,0 +1,130 @@
+//! TOY, Princeton's 16-bit teaching machine, with the classical and JK-extended assembly of NTU.
+//!
+//! `asm` turns a source into an `object`, and `link` turns objects into a `program`, which is also
+//! what `word_file` reads. `listing` writes one, and `run` runs it.
+
+mod asm;
+mod isa;
+mod link;
+mod listing;
+mod object;
+mod program;
+mod run;
+#[cfg(test)]
+mod tests;
+mod word_file;
+
+use std::path::Path;
+
+use crate::machine::{LoadOptions, Loaded, Machine};
+use crate::source::{Diagnostic, Diagnostics, Input, Source};
+pub use object::Language;
+use object::Object;
+
+pub struct Toy;
+
+impl Machine for Toy {
+    fn name(&self) -> &'static str {
+        "toy"
+    }
+
+    fn extensions(&self) -> &'static [&'static str] {
+        &["toy", "asm", "obj"]
+    }
+
+    fn built(&self, bytes: &[u8]) -> bool {
+        object::FILE.holds(bytes)
+    }
+
+    fn load(
+        &self,
+        inputs: &[Input],
+        options: &LoadOptions,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Box<dyn Loaded>> {
+        load(inputs, Language::chosen(options.classic), diagnostics)
+    }
+}
+
+enum Contents {
+    Words(Source),
+    Assembly(Source),
+    Objects,
+}
+
+/// Where the name says nothing, as for standard input, a line that loads a word decides.
+fn classify(input: &Input) -> Contents {
+    let extension = Path::new(&input.name).extension().unwrap_or_default().to_ascii_lowercase();
+    if object::FILE.holds(&input.bytes) || extension == "obj" {
+        return Contents::Objects;
+    }
+    let source = Source::new(&input.name, &input.bytes);
+    if extension == "toy" || (extension != "asm" && word_file::has_words(&source)) {
+        return Contents::Words(source);
+    }
+    Contents::Assembly(source)
+}
+
+pub fn load(
+    inputs: &[Input],
+    language: Language,
+    diagnostics: &mut Diagnostics,
+) -> Option<Box<dyn Loaded>> {
+    if let [input] = inputs
+        && let Contents::Words(source) = classify(input)
+    {
+        return Some(Box::new(word_file::read(&source, diagnostics)));
+    }
+    let objects = gather(inputs, language, diagnostics);
+    let is_assembled = !diagnostics.has_errors();
+    let program = link::link(&objects, diagnostics);
+    if program.is_none() && language == Language::Extended {
+        suggest_classic(inputs, is_assembled, diagnostics);
+    }
+    Some(Box::new(program?))
+}
+
+/// The contents of one object file for all the inputs.
+pub fn assemble_only(
+    inputs: &[Input],
+    language: Language,
+    diagnostics: &mut Diagnostics,
+) -> Option<Vec<u8>> {
+    let objects = gather(inputs, language, diagnostics);
+    if diagnostics.has_errors() && language == Language::Extended {
+        suggest_classic(inputs, false, diagnostics);
+    }
+    (!diagnostics.has_errors()).then(|| object::FILE.write(&objects))
+}
+
+fn gather(inputs: &[Input], language: Language, diagnostics: &mut Diagnostics) -> Vec<Object> {
+    let mut objects = Vec::new();
+    for input in inputs {
+        let name = &input.name;
+        match classify(input) {
+            Contents::Assembly(source) => {
+                objects.push(asm::assemble(&source, language, diagnostics))
+            }
+            Contents::Objects => match object::read(&input.bytes) {
+                Ok(read) => objects.extend(read),
+                Err(error) => {
+                    diagnostics.push(Diagnostic::error(format!("cannot load {name}: {error}")))
+                }
+            },
+            Contents::Words(_) => diagnostics.push(Diagnostic::error(format!(
+                "{name} has its words at fixed addresses, so it cannot be assembled or linked"
+            ))),
+        }
+    }
+    objects
+}
+
+/// Tries the other language, and suggests it if that gets past the phase which failed.
+fn suggest_classic(inputs: &[Input], must_link: bool, diagnostics: &mut Diagnostics) {
+    let mut trial = Diagnostics::default();
+    let objects = gather(inputs, Language::Classical, &mut trial);
+    if trial.is_empty() && (!must_link || link::link(&objects, &mut trial).is_some()) {
+        let advice = "this assembles as classical TOY: if it is, pass `--classic` (`-c` to toyasm)";
+        diagnostics.advise(advice.to_owned());
+    }
+}

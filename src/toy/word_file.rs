@@ -1,0 +1,76 @@
+//! Reading a `.toy` file, in which any line that does not load a word is ignored.
+
+use super::isa::Word;
+use super::program::Program;
+use crate::source::{Diagnostic, Diagnostics, Source};
+
+/// Java, in which TOY is defined, also ends a line at each of these.
+const OTHER_LINE_ENDINGS: [char; 4] = ['\r', '\u{85}', '\u{2028}', '\u{2029}'];
+
+/// Each line with the number that an editor would show for it.
+pub fn lines(source: &Source) -> impl Iterator<Item = (u32, &str)> {
+    source
+        .lines()
+        .flat_map(|(number, line)| line.split(OTHER_LINE_ENDINGS).map(move |part| (number, part)))
+}
+
+fn split_hex(text: &str) -> (&str, &str) {
+    text.split_at(text.find(|c: char| !c.is_ascii_hexdigit()).unwrap_or(text.len()))
+}
+
+fn parse(line: &str) -> Option<(u8, Word)> {
+    let (address, rest) = split_hex(line);
+    let (digits, _) = split_hex(rest.strip_prefix(':')?.trim_start_matches([' ', '\t']));
+    let address = u8::from_str_radix(address, 16).ok().filter(|_| address.len() == 2)?;
+    Some((address, Word(u16::from_str_radix(digits.get(..4)?, 16).ok()?)))
+}
+
+/// Why a line that seems meant to load a word does not.
+fn near_miss(line: &str) -> Option<&'static str> {
+    let (address, rest) = split_hex(line.trim_start());
+    let after_colon = rest.trim_start().strip_prefix([':', '\u{ff1a}'])?;
+    let (digits, after) = split_hex(after_colon.trim_start());
+    // Prose can look much like this: `add: a new word`.
+    let has_numeral = |text: &str| text.contains(|c: char| c.is_ascii_digit());
+    let is_whole = !after.starts_with(|c: char| c.is_alphanumeric() || c == ':');
+    let is_meant = (1..=3).contains(&address.len())
+        && (digits.len() == 4
+            || (has_numeral(address) && has_numeral(digits) && (is_whole || address.len() == 2)));
+    is_meant.then_some(match () {
+        () if line.starts_with(char::is_whitespace) => "it is indented",
+        () if address.len() != 2 => "an address has two hex digits",
+        () if digits.len() < 4 => "a word has four hex digits",
+        () => {
+            "a plain colon must follow the address, and only plain spaces or tabs may follow that"
+        }
+    })
+}
+
+pub fn has_words(source: &Source) -> bool {
+    lines(source).any(|(_, line)| parse(line).is_some())
+}
+
+pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Program {
+    let mut program = Program::empty(&source.name);
+    for (number, line) in lines(source) {
+        let Some((address, word)) = parse(line) else {
+            if let Some(reason) = near_miss(line) {
+                let warning = Diagnostic::warning(format!("this line loads nothing: {reason}"));
+                diagnostics.push(warning.at(source.locate(number)));
+            }
+            continue;
+        };
+        let cell = &mut program.cells[usize::from(address)];
+        cell.value = Some(word);
+        if let Some(earlier) = cell.origin.replace(source.locate(number)) {
+            let warning = Diagnostic::warning(format!("address {address:02X} is given again"));
+            diagnostics
+                .push(warning.at(source.locate(number)).help(format!("this replaces {earlier}")));
+        }
+    }
+    if program.cells.iter().all(|cell| cell.value.is_none()) {
+        let warning = Diagnostic::warning(format!("{} loads no words", source.name));
+        diagnostics.push(warning.help("a line of a `.toy` file looks like `10: 7101`"));
+    }
+    program
+}
