@@ -16,9 +16,11 @@
 //! ```
 
 mod cli;
+mod gcc;
 #[cfg(jit)]
 mod jit;
 mod keiko;
+mod lambdaman;
 mod machine;
 mod machines;
 mod source;

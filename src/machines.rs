@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
+use crate::gcc::Gcc;
 use crate::keiko::Keiko;
+use crate::lambdaman::Ghc;
 use crate::machine::{LoadOptions, Loaded, Machine};
 use crate::source::{Diagnostic, Diagnostics, Input};
 use crate::toy::Toy;
 
-pub const ALL: &[&dyn Machine] = &[&Keiko, &Toy];
+pub const ALL: &[&dyn Machine] = &[&Keiko, &Gcc, &Ghc, &Toy];
 
 pub fn named(name: &str) -> Option<&'static dyn Machine> {
     ALL.iter().copied().find(|machine| machine.name() == name)
@@ -33,12 +35,26 @@ pub fn load(
     diagnostics: &mut Diagnostics,
 ) -> Option<Box<dyn Loaded>> {
     match chosen.map_or_else(|| infer(inputs), Ok) {
+        Ok(machine) if inputs.len() != 1 && !machine.links() => {
+            diagnostics
+                .push(Diagnostic::error(format!("a {} program is one file", machine.name())));
+            None
+        }
         Ok(machine) => machine.load(inputs, options, diagnostics),
         Err(diagnostic) => {
             diagnostics.push(*diagnostic);
             None
         }
     }
+}
+
+/// Splits files into programs: a file by itself for a machine that does not link, and then the rest.
+pub fn programs(inputs: Vec<Input>, chosen: Option<&dyn Machine>) -> Vec<Vec<Input>> {
+    let is_alone =
+        |input: &Input| chosen.or_else(|| recognise(input)).is_some_and(|found| !found.links());
+    let (alone, linked): (Vec<_>, Vec<_>) = inputs.into_iter().partition(is_alone);
+    let rest = Some(linked).filter(|linked| !linked.is_empty());
+    alone.into_iter().map(|input| vec![input]).chain(rest).collect()
 }
 
 fn infer(inputs: &[Input]) -> Result<&'static dyn Machine, Box<Diagnostic>> {

@@ -10,5 +10,5 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> u8 {
-    arguments.files.load().map_or(status::REFUSED, |_| status::SUCCESS)
+    if arguments.files.check() { status::SUCCESS } else { status::REFUSED }
 }

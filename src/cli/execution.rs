@@ -63,6 +63,7 @@ impl Execution {
             max_memory: self.max_memory,
             timeout: self.timeout,
             sandbox: self.sandbox,
+            hot_after: None,
             strict: self.strict,
             dump: self.dump,
             count_steps: self.stats,

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 
 use super::streams;
-use crate::machine::{LoadOptions, Loaded};
+use crate::machine::{LoadOptions, Loaded, Machine};
 use crate::machines;
-use crate::source::Diagnostics;
+use crate::source::Input;
 
 #[derive(clap::Args)]
 pub struct Files {
@@ -27,12 +27,28 @@ pub struct Files {
 impl Files {
     /// Prints every error and warning.
     pub fn load(&self) -> Option<Box<dyn Loaded>> {
-        let mut diagnostics = Diagnostics::default();
-        let machine = self.machine.as_deref().and_then(machines::named);
+        self.load_together(&self.read()?)
+    }
+
+    /// Like `load`, but files that cannot be linked are each a program of their own.
+    pub fn check(&self) -> bool {
+        let Some(inputs) = self.read() else { return false };
+        let programs = machines::programs(inputs, self.machine());
+        programs.iter().filter(|inputs| self.load_together(inputs).is_none()).count() == 0
+    }
+
+    fn machine(&self) -> Option<&'static dyn Machine> {
+        self.machine.as_deref().and_then(machines::named)
+    }
+
+    fn read(&self) -> Option<Vec<Input>> {
+        streams::reporting(|diagnostics| machines::read_all(&self.paths, diagnostics))
+    }
+
+    fn load_together(&self, inputs: &[Input]) -> Option<Box<dyn Loaded>> {
         let options = LoadOptions { classic: self.classic };
-        let program = machines::read_all(&self.paths, &mut diagnostics)
-            .and_then(|inputs| machines::load(&inputs, machine, &options, &mut diagnostics));
-        streams::report(&diagnostics);
-        program
+        streams::reporting(|diagnostics| {
+            machines::load(inputs, self.machine(), &options, diagnostics)
+        })
     }
 }

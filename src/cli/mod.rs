@@ -5,6 +5,7 @@ mod check;
 mod disasm;
 mod execution;
 mod files;
+mod lambdaman;
 mod oblink;
 mod obx;
 mod output;
@@ -44,6 +45,8 @@ enum Command {
     Build(build::Arguments),
     /// List each instruction with its address, encoding and source line
     Disasm(disasm::Arguments),
+    /// Play Lambda-Man: one game, or every AI on every map
+    Lambdaman(lambdaman::Arguments),
     /// Assemble and link TOY programs, with the flags of toyasm
     Toyasm(toyasm::Arguments),
     /// Link Keiko files, with the flags and statuses of oblink and pplink
@@ -84,6 +87,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::main(&arguments),
         Command::Build(arguments) => build::main(&arguments),
         Command::Disasm(arguments) => disasm::main(&arguments),
+        Command::Lambdaman(arguments) => lambdaman::main(&arguments),
         Command::Toyasm(arguments) => toyasm::main(&arguments),
         Command::Oblink | Command::Obx => unreachable!("the old tools were dealt with above"),
     })

@@ -7,7 +7,6 @@ use std::path::PathBuf;
 use super::{output, streams};
 use crate::keiko::{self, LinkOptions, Refusal, STACK_BYTES_RANGE};
 use crate::machines;
-use crate::source::Diagnostics;
 
 const LINK_ERROR: u8 = 1;
 /// The reference's status for bad text, a bad command line, or a file that it cannot use.
@@ -119,10 +118,10 @@ fn stack_bytes(text: &str) -> Result<u32, String> {
 }
 
 fn link(request: &Request) -> u8 {
-    let mut diagnostics = Diagnostics::default();
-    let linked = machines::read_all(&request.inputs, &mut diagnostics)
-        .map(|inputs| keiko::link_sources(&inputs, &request.options, &mut diagnostics));
-    streams::report(&diagnostics);
+    let linked = streams::reporting(|diagnostics| {
+        machines::read_all(&request.inputs, diagnostics)
+            .map(|inputs| keiko::link_sources(&inputs, &request.options, diagnostics))
+    });
     let program = match linked {
         Some(Ok(program)) => program,
         Some(Err(Refusal::Assembling)) => return FATAL_ERROR,

@@ -8,7 +8,6 @@ use super::streams::{self, RawOutput, TimedInput};
 use crate::keiko;
 use crate::machine::{Buffering, Console, Ending, Loaded, RunOptions};
 use crate::machines;
-use crate::source::Diagnostics;
 
 const BAD_COMMAND_LINE: u8 = 1;
 const RUNTIME_ERROR: u8 = 2;
@@ -70,11 +69,10 @@ fn find(name: &OsStr) -> PathBuf {
 }
 
 fn load(name: &OsStr) -> Option<Box<dyn Loaded>> {
-    let mut diagnostics = Diagnostics::default();
-    let program = machines::read_all(&[find(name)], &mut diagnostics)
-        .and_then(|inputs| keiko::load_image(&inputs[0], &mut diagnostics));
-    streams::report(&diagnostics);
-    program
+    streams::reporting(|diagnostics| {
+        machines::read_all(&[find(name)], diagnostics)
+            .and_then(|inputs| keiko::load_image(&inputs[0], diagnostics))
+    })
 }
 
 /// Scripts compare the two streams, merged, with what the reference gave. So unless a person is

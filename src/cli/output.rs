@@ -1,50 +1,79 @@
-//! Writing a built file so that a failure leaves the old one as it was.
+//! Writing a file so that a failure leaves the old one as it was.
 
-use std::fs::{self, Permissions};
-use std::io::{self, Write};
+use std::fs::{self, File, Permissions};
+use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
 
 use super::streams;
 use crate::machine::{Ending, status};
 
+type Output = BufWriter<Box<dyn Write>>;
+
 /// Writes a built file or says why not, and returns the status.
 pub fn deliver(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> u8 {
-    match write(path, contents, inputs) {
-        Ok(()) => status::SUCCESS,
-        Err(failure) => streams::conclude(&failure.into()),
+    let written = Draft::create(path, inputs, contents.starts_with(b"#!")).and_then(|mut draft| {
+        draft.write(|output| output.write_all(contents))?;
+        draft.finish()
+    });
+    written.map_or_else(|failure| streams::conclude(&failure.into()), |()| status::SUCCESS)
+}
+
+/// A file that takes its place only when it is finished.
+pub struct Draft {
+    name: String,
+    output: Output,
+    /// The temporary file, and the path that it is for.
+    renaming: Option<(TempPath, PathBuf)>,
+}
+
+impl Draft {
+    /// `-` is standard output. It refuses to replace any of the `inputs`.
+    pub fn create(path: &Path, inputs: &[PathBuf], is_executable: bool) -> Result<Draft, Ending> {
+        let direct = |name, output| Draft { name, output: BufWriter::new(output), renaming: None };
+        if path == Path::new("-") {
+            return Ok(direct("standard output".to_owned(), Box::new(io::stdout())));
+        }
+        let name = path.display().to_string();
+        let failure = |error| Ending::from_write_error(&name, &error);
+        // Writing through a symbolic link keeps the link.
+        let real = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == real)) {
+            return Err(Ending::Failure(format!("cannot write {name}: it is one of the inputs")));
+        }
+        if fs::metadata(&real).is_ok_and(|found| !found.is_file()) {
+            // A device or a pipe must not be replaced by a file.
+            let device = File::create(real).map_err(failure)?;
+            return Ok(direct(name, Box::new(device)));
+        }
+        let (file, temporary) = create_beside(&real, is_executable).map_err(failure)?;
+        Ok(Draft { renaming: Some((temporary, real)), ..direct(name, Box::new(file)) })
+    }
+
+    pub fn write(
+        &mut self,
+        action: impl FnOnce(&mut Output) -> io::Result<()>,
+    ) -> Result<(), Ending> {
+        action(&mut self.output).map_err(|error| Ending::from_write_error(&self.name, &error))
+    }
+
+    pub fn finish(mut self) -> Result<(), Ending> {
+        let renaming = self.renaming.take();
+        self.write(|output| {
+            output.flush()?;
+            renaming.map_or(Ok(()), |(temporary, path)| Ok(temporary.persist(path)?))
+        })
     }
 }
 
-/// Refuses to replace any of the `inputs`.
-fn write(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> Result<(), Ending> {
-    if path == Path::new("-") {
-        let written = io::stdout().write_all(contents).and_then(|()| io::stdout().flush());
-        return written.map_err(|error| Ending::from_write_error("standard output", &error));
-    }
-    let name = path.display().to_string();
-    // Writing through a symbolic link keeps the link.
-    let real = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == real)) {
-        return Err(Ending::Failure(format!("cannot write {name}: it is one of the inputs")));
-    }
-    replace(&real, contents).map_err(|error| Ending::from_write_error(&name, &error))
-}
-
-fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|found| !found.is_file()) {
-        // A device or a pipe must not be replaced by a file.
-        return fs::write(path, contents);
-    }
+fn create_beside(path: &Path, is_executable: bool) -> io::Result<(File, TempPath)> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
     let folder = folder.unwrap_or(Path::new("."));
     // This names the cause plainly, where the error below would name the temporary file.
     fs::metadata(folder)?;
-    let mode = if contents.starts_with(b"#!") { 0o777 } else { 0o666 };
+    let permissions = Permissions::from_mode(if is_executable { 0o777 } else { 0o666 });
     let mut builder = tempfile::Builder::new();
-    let mut file =
-        builder.prefix(".pentad").permissions(Permissions::from_mode(mode)).tempfile_in(folder)?;
-    file.as_file_mut().write_all(contents)?;
-    file.persist(path).map(drop).map_err(|failed| failed.error)
+    Ok(builder.prefix(".pentad").permissions(permissions).tempfile_in(folder)?.into_parts())
 }

@@ -39,14 +39,14 @@ pub fn main(arguments: Arguments) -> u8 {
     let outcome = program.run(&options, &mut console).after_flush(console.flush());
 
     let status = streams::conclude(&outcome);
-    for (name, figure) in outcome.statistics.iter().filter(|_| arguments.execution.stats) {
-        streams::say(&format!("{:<13}{figure}\n", format!("{name}:")));
+    if arguments.execution.stats {
+        streams::say_statistics(&outcome.statistics);
     }
     status
 }
 
 /// An engine cannot notice its timeout while it waits on a full pipe, say, or in a native library.
-fn enforce_timeout(options: &RunOptions) {
+pub fn enforce_timeout(options: &RunOptions) {
     if let Some(timeout) = options.timeout {
         let message = options.time_limit_message();
         _ = thread::Builder::new().stack_size(1 << 16).spawn(move || {

@@ -21,8 +21,18 @@ pub fn say(text: &str) {
     _ = io::stderr().write_all(text.as_bytes());
 }
 
-pub fn report(diagnostics: &Diagnostics) {
+/// Does something that may find errors and warnings, and prints them.
+pub fn reporting<T>(action: impl FnOnce(&mut Diagnostics) -> T) -> T {
+    let mut diagnostics = Diagnostics::default();
+    let result = action(&mut diagnostics);
     say(&diagnostics.render(palette()));
+    result
+}
+
+pub fn say_statistics(statistics: &[(&str, String)]) {
+    for (name, figure) in statistics {
+        say(&format!("{:<14}{figure}\n", format!("{name}:")));
+    }
 }
 
 /// Prints whatever stopped a run, and returns its status.

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use super::{output, streams};
 use crate::machine::status;
 use crate::machines;
-use crate::source::Diagnostics;
 use crate::toy::{self, Language};
 
 /// Assembles and links TOY programs.
@@ -30,15 +29,15 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> u8 {
-    let mut diagnostics = Diagnostics::default();
     let language = Language::chosen(arguments.classic);
-    let built = machines::read_all(&arguments.inputs, &mut diagnostics).and_then(|inputs| {
-        if arguments.assemble_only {
-            return toy::assemble_only(&inputs, language, &mut diagnostics);
-        }
-        toy::load(&inputs, language, &mut diagnostics).map(|program| program.build())
+    let built = streams::reporting(|diagnostics| {
+        machines::read_all(&arguments.inputs, diagnostics).and_then(|inputs| {
+            if arguments.assemble_only {
+                return toy::assemble_only(&inputs, language, diagnostics);
+            }
+            toy::load(&inputs, language, diagnostics).map(|program| program.build())
+        })
     });
-    streams::report(&diagnostics);
     let default = PathBuf::from(if arguments.assemble_only { "a.obj" } else { "a.toy" });
     let path = arguments.output.as_ref().unwrap_or(&default);
     built.map_or(status::REFUSED, |contents| output::deliver(path, &contents, &arguments.inputs))

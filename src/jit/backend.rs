@@ -3,10 +3,13 @@
 use std::ops::Range;
 
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::{ExternalName, Function, SourceLoc};
+use cranelift_codegen::ir::{
+    ExtFuncData, ExternalName, FuncRef, Function, SigRef, SourceLoc, UserExternalName,
+};
 use cranelift_codegen::isa::{OwnedTargetIsa, TargetFrontendConfig};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
+use cranelift_frontend::FunctionBuilder;
 
 use super::activation::{Frame, runtime_entry};
 use super::code_memory::CodeMemory;
@@ -25,6 +28,17 @@ impl Entry {
 
 /// The name by which a function calls itself. [`Backend::name`] gives the others.
 pub const RECURSION: u32 = u32::MAX;
+
+/// Lets a function call another directly, by name.
+pub fn import(builder: &mut FunctionBuilder, name: u32, signature: SigRef) -> FuncRef {
+    let name = builder.func.declare_imported_user_function(UserExternalName::new(0, name));
+    builder.import_function(ExtFuncData {
+        name: ExternalName::user(name),
+        signature,
+        colocated: true,
+        patchable: false,
+    })
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {

@@ -7,11 +7,12 @@
 mod activation;
 mod backend;
 mod code_memory;
+pub mod floor_divide;
 mod signals;
 mod sites;
 mod stack;
 
 pub use activation::{Exit, Frame, Host, Request, enter, survive};
-pub use backend::{Backend, Effort, Entry, RECURSION};
+pub use backend::{Backend, Effort, Entry, RECURSION, import};
 pub use sites::{CHECK_FAILED, access_code};
 pub use stack::{HostStack, on_large_stack};

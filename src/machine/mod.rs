@@ -1,6 +1,7 @@
 //! What every machine offers the tools, and what the tools give it to run with.
 
 mod alarm;
+mod backtrace;
 mod console;
 mod container;
 mod options;
@@ -9,6 +10,7 @@ mod outcome;
 use std::io::{self, Write};
 
 pub use alarm::Alarm;
+pub use backtrace::abridged;
 pub use console::{Buffering, Console, ReadError};
 pub use container::{Container, FormatError};
 pub use options::{Engine, GcStress, LoadOptions, RunOptions, describe_size};
@@ -25,7 +27,14 @@ pub trait Machine: Sync {
     fn extensions(&self) -> &'static [&'static str];
 
     /// Whether a file starts with the header of one that this machine builds.
-    fn built(&self, bytes: &[u8]) -> bool;
+    fn built(&self, _bytes: &[u8]) -> bool {
+        false
+    }
+
+    /// Whether several files can make one program. If not, `load` is given exactly one.
+    fn links(&self) -> bool {
+        true
+    }
 
     /// Turns sources or built files into a program. Returns `None` only after reporting an error.
     fn load(

@@ -53,6 +53,8 @@ pub struct RunOptions {
     pub(crate) count_steps: bool,
     pub(crate) native_libraries: Vec<PathBuf>,
     pub(crate) gc_stress: GcStress,
+    /// Lets a test see GCC's tiers change places in a short program.
+    pub(crate) hot_after: Option<u32>,
     /// Fault on what TOY allows but is seldom meant.
     pub(crate) strict: bool,
     /// Write TOY's registers and memory to the error stream at the end.

@@ -10,6 +10,7 @@ const MAX_KEPT: usize = 1000;
 /// Finding the nearest name reads every name, so only this many messages get one.
 const MAX_SUGGESTIONS: usize = 100;
 const MAX_EXCERPT_BYTES: usize = 200;
+const MAX_COLUMN_BYTES: usize = 2000;
 
 /// A line of a file, with its text when the file is at hand.
 #[derive(Clone, Debug)]
@@ -28,12 +29,13 @@ impl Location {
         Location { file: file.to_owned(), line, excerpt, marked: marked.unwrap_or(0..0) }
     }
 
-    /// Narrows the underline to these bytes of the line, if the excerpt reaches them.
-    pub fn marking_bytes(mut self, bytes: Range<usize>) -> Location {
-        if self.excerpt.as_ref().is_some_and(|text| text.get(bytes.clone()).is_some()) {
-            self.marked = bytes;
+    /// Underlines some bytes of a line. The excerpt reaches them, so that the column is right.
+    pub fn within(file: &str, line: u32, text: &str, bytes: Range<usize>) -> Location {
+        if text.get(bytes.clone()).is_none() || bytes.end > MAX_COLUMN_BYTES {
+            return Location::new(file, line, Some(text));
         }
-        self
+        let excerpt = Some(shorten(text, bytes.end + MAX_EXCERPT_BYTES));
+        Location { file: file.to_owned(), line, excerpt, marked: bytes }
     }
 
     /// Narrows the underline to the last blank-separated word that equals `word`.
@@ -132,6 +134,10 @@ impl Diagnostics {
 
     pub(crate) fn has_errors(&self) -> bool {
         self.errors > 0
+    }
+
+    pub(crate) fn error_count(&self) -> usize {
+        self.errors
     }
 
     pub(crate) fn is_empty(&self) -> bool {

@@ -74,13 +74,23 @@ impl Source {
         first_lines.filter(|line| !line.starts_with(['!', '#'])).any(|line| line.contains('\0'))
     }
 
-    pub fn locate(&self, line: u32) -> Location {
+    fn line(&self, line: u32) -> Option<&str> {
         let starts = self.line_starts.get_or_init(|| {
             let after_breaks = self.text.match_indices('\n').map(|(at, _)| at + 1);
             [0].into_iter().chain(after_breaks).collect()
         });
         let start = line.checked_sub(1).and_then(|index| starts.get(index as usize));
-        let excerpt = start.and_then(|&start| self.text[start..].lines().next());
-        Location::new(&self.name, line, excerpt)
+        start.and_then(|&start| self.text[start..].lines().next())
+    }
+
+    pub fn locate(&self, line: u32) -> Location {
+        Location::new(&self.name, line, self.line(line))
+    }
+
+    /// Underlines `part`, which must be a slice of that line.
+    pub fn locate_part(&self, line: u32, part: &str) -> Location {
+        let text = self.line(line).unwrap_or_default();
+        let start = part.as_ptr().addr().wrapping_sub(text.as_ptr().addr());
+        Location::within(&self.name, line, text, start..start.wrapping_add(part.len()))
     }
 }

@@ -3,10 +3,14 @@
 mod decode;
 mod diagnostic;
 mod file;
+mod labels;
+mod listing;
 mod render;
 mod suggest;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Location};
 pub use file::{Input, Source, describe_io_error};
+pub use labels::{Labels, Token};
+pub use listing::Listing;
 pub use render::{Palette, printable, render_location};
 pub use suggest::nearest;

@@ -95,7 +95,7 @@ fn stats_count_the_same_steps_on_every_engine() {
     for engine in ENGINES {
         let finished = examples().pentad(&format!("run factorial.k --stats --engine {engine}"));
         assert!(
-            finished.stderr.contains(&format!("steps:       {steps}\n")),
+            finished.stderr.contains(&format!("steps:        {steps}\n")),
             "{}",
             finished.stderr
         );

@@ -5,6 +5,7 @@ mod command_line;
 mod keiko_native;
 mod keiko_scale;
 mod keiko_tools;
+mod lambdaman;
 mod programs;
 mod toyasm;
 mod workspace;

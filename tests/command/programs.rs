@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use crate::workspace::{ENGINES, PENTAD, Workspace, finish, in_project};
 
 /// Each machine's extensions, with the mark that starts a comment.
-const COMMENT_MARKS: [(&str, &str); 3] = [("k", "!"), ("asm", ";"), ("toy", "//")];
+const COMMENT_MARKS: [(&str, &str); 4] = [("k", "!"), ("gcc", ";"), ("asm", ";"), ("toy", "//")];
 
 fn comment_mark(path: &Path) -> Option<&'static str> {
     let extension = path.extension()?;
@@ -73,6 +73,8 @@ macro_rules! folders {
 }
 
 folders! {
+    gcc: "tests/programs/gcc",
+    gcc_examples: "examples/gcc",
     keiko_collector: "tests/programs/keiko/collector",
     keiko_dialects: "tests/programs/keiko/dialects",
     keiko_examples: "examples/keiko",

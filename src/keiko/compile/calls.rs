@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{ExtFuncData, ExternalName, InstBuilder, UserExternalName, Value};
+use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Trap;
 use super::translate::{Body, Translator, signature, type_of};
 use crate::Engine;
-use crate::jit::RECURSION;
+use crate::jit::{RECURSION, import};
 use crate::keiko::ir::{Call, Callee, Operand, Routine, Service};
 use crate::keiko::isa::Kind;
 use crate::keiko::program::{DESCRIPTOR_BYTES, MEMORY_START};
@@ -70,16 +70,8 @@ impl Translator<'_, '_, '_> {
 
     fn call_named(&mut self, name: u32, arguments: &[Value]) -> Value {
         let function = *self.callees.entry((name, arguments.len())).or_insert_with(|| {
-            let name =
-                self.builder.func.declare_imported_user_function(UserExternalName::new(0, name));
             let signature = self.builder.import_signature(signature(arguments.iter().map(|_| I32)));
-            let name = ExternalName::user(name);
-            self.builder.import_function(ExtFuncData {
-                name,
-                signature,
-                colocated: true,
-                patchable: false,
-            })
+            import(&mut self.builder, name, signature)
         });
         let call = self.builder.ins().call(function, arguments);
         self.builder.inst_results(call)[0]

@@ -5,6 +5,7 @@ use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::translate::{Translator, type_of};
+use crate::jit::floor_divide::{self, Part};
 use crate::keiko::ir::Operand;
 use crate::keiko::isa::{Binary, Bits, Kind, Unary};
 
@@ -106,81 +107,20 @@ impl Translator<'_, '_, '_> {
         }
     }
 
-    /// All ones for a negative number, and otherwise zero.
-    fn sign_mask(&mut self, value: Value, kind: Kind) -> Value {
-        let distance = self.word(type_of(kind).bits() as i32 - 1);
-        self.builder.ins().sshr(value, distance)
-    }
-
     fn divide(&mut self, operator: Binary, a: Value, b: Value, divisor: Operand) -> Value {
-        let kind = operator.operand_kind();
-        let wants_quotient = matches!(operator, Binary::Divide | Binary::LongDivide);
-        let positive = 1..1 << (type_of(kind).bits() - 1);
+        let is_quotient = matches!(operator, Binary::Divide | Binary::LongDivide);
+        let part = if is_quotient { Part::Quotient } else { Part::Remainder };
+        let positive = 1..1 << (type_of(operator.operand_kind()).bits() - 1);
         match divisor {
             Operand::Constant(divisor) if positive.contains(&divisor) => {
-                let quotient = self.divide_by_positive(a, b, divisor, kind);
-                if wants_quotient { quotient } else { self.remainder(a, b, quotient) }
+                let quotient = floor_divide::by_positive(&mut self.builder, a, divisor);
+                if is_quotient {
+                    quotient
+                } else {
+                    floor_divide::remainder(&mut self.builder, a, b, quotient)
+                }
             }
-            _ => self.divide_by_any(a, b, kind, wants_quotient),
+            _ => floor_divide::by_any(&mut self.builder, a, b, part),
         }
-    }
-
-    fn remainder(&mut self, a: Value, b: Value, quotient: Value) -> Value {
-        let product = self.builder.ins().imul(quotient, b);
-        self.builder.ins().isub(a, product)
-    }
-
-    /// Rounding down, a negative `a` gives the complement of what its complement gives.
-    fn divide_by_positive(&mut self, a: Value, b: Value, divisor: u64, kind: Kind) -> Value {
-        let sign = self.sign_mask(a, kind);
-        let magnitude = self.builder.ins().bxor(a, sign);
-        let quotient = if kind.is_wide() {
-            self.builder.ins().udiv(magnitude, b)
-        } else {
-            // For a 31-bit dividend, multiplying by this reciprocal is exact and fits in 64 bits.
-            let distance = 31 + divisor.next_power_of_two().ilog2();
-            let reciprocal = self.constant((1_u64 << distance).div_ceil(divisor), Kind::Long);
-            let (magnitude, distance) = (self.convert(magnitude, I64), self.word(distance as i32));
-            let product = self.builder.ins().imul(magnitude, reciprocal);
-            let quotient = self.builder.ins().ushr(product, distance);
-            self.convert(quotient, I32)
-        };
-        self.builder.ins().bxor(quotient, sign)
-    }
-
-    /// Almost every division has no negative operand, and then the processor's answer is right.
-    fn divide_by_any(&mut self, a: Value, b: Value, kind: Kind, wants_quotient: bool) -> Value {
-        let [plain, signed, done] = [(); 3].map(|()| self.builder.create_block());
-        self.builder.set_cold_block(signed);
-        let result = self.builder.append_block_param(done, type_of(kind));
-        let either = self.builder.ins().bor(a, b);
-        let has_negative = self.compare_with(IntCC::SignedLessThan, either, 0, kind);
-        self.builder.ins().brif(has_negative, signed, &[], plain, &[]);
-
-        self.continue_in(plain);
-        let ins = self.builder.ins();
-        let answer = if wants_quotient { ins.udiv(a, b) } else { ins.urem(a, b) };
-        self.builder.ins().jump(done, &[answer.into()]);
-
-        self.continue_in(signed);
-        let quotient = self.signed_quotient(a, b, kind);
-        let answer = if wants_quotient { quotient } else { self.remainder(a, b, quotient) };
-        self.builder.ins().jump(done, &[answer.into()]);
-
-        self.continue_in(done);
-        result
-    }
-
-    /// Divides the magnitudes, since the processor would trap on the least integer over -1.
-    fn signed_quotient(&mut self, a: Value, b: Value, kind: Kind) -> Value {
-        let (size_a, size_b) = (self.builder.ins().iabs(a), self.builder.ins().iabs(b));
-        let whole = self.builder.ins().udiv(size_a, size_b);
-        let left_over = self.remainder(size_a, size_b, whole);
-        let is_inexact = self.compare_with(IntCC::NotEqual, left_over, 0, kind);
-        let (negated, one_less) = (self.builder.ins().ineg(whole), self.builder.ins().bnot(whole));
-        let negative = self.builder.ins().select(is_inexact, one_less, negated);
-        let signs = self.builder.ins().bxor(a, b);
-        let signs_differ = self.compare_with(IntCC::SignedLessThan, signs, 0, kind);
-        self.builder.ins().select(signs_differ, negative, whole)
     }
 }

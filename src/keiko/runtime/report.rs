@@ -3,12 +3,8 @@
 use super::stop::{Cause, Limit, RuntimeError, Site, Stop};
 use crate::keiko::executable::Executable;
 use crate::keiko::program::Program;
-use crate::machine::{Ending, Report, RunOptions, describe_size};
+use crate::machine::{Ending, Report, RunOptions, abridged, describe_size};
 use crate::source::{Location, printable};
-
-/// A backtrace with this many callers shows only the two ends.
-const TOO_MANY_CALLERS: usize = 20;
-const CALLERS_AT_EACH_END: usize = 5;
 
 pub fn ending(executable: &Executable, options: &RunOptions, stop: Stop) -> Ending {
     let program = &executable.program;
@@ -62,18 +58,7 @@ fn backtrace(program: &Program, trace: &[Site]) -> String {
         return "(No debugging information available)\n".to_owned();
     }
     let name = |site: &Site| printable(&program.procedure(site.procedure).name);
-    let list = |sites: &[Site]| -> String {
-        sites.iter().map(|site| format!("   called from {}\n", name(site))).collect()
-    };
-    let callers = if callers.len() < TOO_MANY_CALLERS {
-        list(callers)
-    } else {
-        let (nearest, rest) = callers.split_at(CALLERS_AT_EACH_END);
-        let (omitted, outermost) = rest.split_at(rest.len() - CALLERS_AT_EACH_END);
-        let gap = format!("   ... {} intervening frames omitted ...\n", omitted.len());
-        list(nearest) + &gap + &list(outermost)
-    };
-    format!("In procedure {}\n{callers}", name(innermost))
+    format!("In procedure {}\n{}", name(innermost), abridged(callers, name))
 }
 
 /// The innermost instruction that the user wrote, or failing that a procedure's heading.

@@ -12,7 +12,7 @@ use super::object::{
     Content, Datum, Instruction, Language, Line, Object, Place, Relocation, Scope,
 };
 use super::word_file;
-use crate::source::{Diagnostic, Diagnostics, Source};
+use crate::source::{Diagnostic, Diagnostics, Location, Source};
 use names::Names;
 use statement::{Action, Mistake, Statement};
 
@@ -38,8 +38,7 @@ pub fn assemble(source: &Source, language: Language, diagnostics: &mut Diagnosti
             || Line { number, text: text[..text.floor_char_boundary(MAX_KEPT_BYTES)].to_owned() };
         if let Some(Mistake { token, diagnostic }) = mistake {
             let start = token.as_ptr().addr() - text.as_ptr().addr();
-            let location =
-                assembler.object.locate(&line()).marking_bytes(start..start + token.len());
+            let location = Location::within(&source.name, number, text, start..start + token.len());
             assembler.diagnostics.push(diagnostic.at(location));
         }
         if statement.label.is_some() || statement.action.is_some() {

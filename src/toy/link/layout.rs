@@ -38,7 +38,7 @@ impl Layout {
             for datum in &object.data {
                 // The jump over the data needs this word, and would destroy a value in it.
                 let is_displaced =
-                    take(0) == START.into() && matches!(datum.content, Content::Value(_));
+                    take(0) == u64::from(START) && matches!(datum.content, Content::Value(_));
                 take(is_displaced.into());
                 origin.data.push(take(datum.content.words()));
             }

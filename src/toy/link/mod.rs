@@ -106,7 +106,7 @@ impl Filler<'_> {
             (cell.value, cell.role, cell.remark) = (Some(word), role, Some(remark.to_owned()));
         };
         let plain = Role::Instruction { names_label: false };
-        if code_start != START.into() {
+        if code_start != u64::from(START) {
             put(
                 START.into(),
                 Op::BranchIfZero.encode(&[0, code_start as u8]),

@@ -129,7 +129,7 @@ fn symbols(objects: &[Object]) -> impl Iterator<Item = Owned<'_>> {
 /// A name that is used is the last operand of its line.
 fn locate_name(object: &Object, line: &Line, name: &str) -> Location {
     let start = line.text.split(';').next().and_then(|code| code.rfind(name));
-    start
-        .into_iter()
-        .fold(object.locate(line), |location, at| location.marking_bytes(at..at + name.len()))
+    let marked = start
+        .map(|at| Location::within(&object.file, line.number, &line.text, at..at + name.len()));
+    marked.unwrap_or_else(|| object.locate(line))
 }

@@ -89,7 +89,7 @@ impl Cpu {
     /// Only a pointer of exactly 00FF is the port. Any other that ends in FF is just the cell.
     #[inline(always)]
     fn load(&mut self, pointer: u16, ports: &mut impl Ports) -> Result<u16, Stop> {
-        if pointer == PORT.into() {
+        if pointer == u16::from(PORT) {
             std::hint::cold_path();
             self.memory[usize::from(PORT)] = ports.read()?;
         }
@@ -99,7 +99,7 @@ impl Cpu {
     #[inline(always)]
     fn store(&mut self, pointer: u16, value: u16, ports: &mut impl Ports) -> Result<(), Stop> {
         self.memory[usize::from(pointer as u8)] = value;
-        if pointer == PORT.into() {
+        if pointer == u16::from(PORT) {
             std::hint::cold_path();
             ports.write(value)?;
         }

@@ -78,7 +78,7 @@ impl Checker {
         require(pointer <= PORT.into(), || {
             format!("the address {pointer:04X} is out of range: the last is 00FF")
         })?;
-        let is_read = word.op().writes_register() && pointer != PORT.into();
+        let is_read = word.op().writes_register() && pointer != u16::from(PORT);
         require(!is_read || self.set_memory[usize::from(pointer)], || {
             format!("M[{pointer:02X}] is read while it is unset")
         })

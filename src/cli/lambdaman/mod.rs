@@ -1,0 +1,159 @@
+//! `pentad lambdaman`
+
+mod audience;
+mod tournament;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::error::ErrorKind;
+
+use super::execution::Execution;
+use super::streams;
+use crate::gcc::{self, Program};
+use crate::lambdaman::{Game, GhostProgram, Map, Played, Rules};
+use crate::machine::{Ending, status};
+use crate::source::{Diagnostic, Diagnostics, Input, printable};
+use audience::Audience;
+use tournament::Shard;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A maze. Every AI plays on every map
+    #[arg(long = "map", value_name = "FILE", required = true, num_args = 1..)]
+    maps: Vec<PathBuf>,
+
+    /// Lambda-Man's program, in GCC
+    #[arg(long = "ai", value_name = "FILE", required = true, num_args = 1..)]
+    ais: Vec<PathBuf>,
+
+    /// A program in GHC. The ghosts of a map take these in turn
+    #[arg(long = "ghost", value_name = "FILE", required = true, num_args = 1..)]
+    ghosts: Vec<PathBuf>,
+
+    /// Whom to follow where the judges' simulator and their specification differ
+    #[arg(long, value_enum, default_value_t)]
+    rules: Rules,
+
+    /// Print each game's result as a line of JSON
+    #[arg(long)]
+    json: bool,
+
+    /// Write everyone's position at each tick on which something is due
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+
+    /// Write a page that plays the game back
+    #[arg(long, value_name = "FILE.html")]
+    replay: Option<PathBuf>,
+
+    /// Print what DBUG and INT 8 report, on standard error
+    #[arg(long)]
+    debug_output: bool,
+
+    /// Play only part I of N of the pairings
+    #[arg(long, value_name = "I/N", value_parser = Shard::parse)]
+    shard: Option<Shard>,
+
+    #[command(flatten)]
+    execution: Execution,
+}
+
+pub fn main(arguments: &Arguments) -> u8 {
+    let is_tournament = arguments.ais.len() * arguments.maps.len() > 1 || arguments.shard.is_some();
+    if is_tournament
+        && (arguments.trace.is_some() || arguments.replay.is_some() || arguments.debug_output)
+    {
+        let message = "--trace, --replay and --debug-output follow one game: give one --ai, one --map and no --shard\n";
+        clap::Error::raw(ErrorKind::ArgumentConflict, message).exit();
+    }
+    let Some((ais, maps, ghosts)) = streams::reporting(|diagnostics| load(arguments, diagnostics))
+    else {
+        return status::REFUSED;
+    };
+    let options = &arguments.execution.options(Vec::new());
+    let game = |ai, map| Game { ai, map, ghosts: &ghosts, rules: arguments.rules, options };
+    let games: Vec<_> = ais.iter().flat_map(|ai| maps.iter().map(|map| game(ai, map))).collect();
+    let played = if is_tournament {
+        tournament::play(&games, arguments)
+    } else {
+        play_one(&games[0], arguments)
+    };
+    played.unwrap_or_else(|failure| streams::conclude(&failure.into()))
+}
+
+fn load(
+    arguments: &Arguments,
+    diagnostics: &mut Diagnostics,
+) -> Option<(Vec<Program>, Vec<Map>, Vec<GhostProgram>)> {
+    let ais = load_each(&arguments.ais, diagnostics, gcc::assemble);
+    let maps = load_each(&arguments.maps, diagnostics, Map::read);
+    let ghosts = load_each(&arguments.ghosts, diagnostics, |input, diagnostics| {
+        if input.bytes.is_empty() {
+            let message = format!(
+                "{} is empty, so it is left out, as the judges' simulator does",
+                input.name
+            );
+            diagnostics.push(Diagnostic::warning(message));
+            return None;
+        }
+        GhostProgram::assemble(input, diagnostics)
+    });
+    if ghosts.is_empty() && !diagnostics.has_errors() {
+        diagnostics.push(Diagnostic::error("there is no program for the ghosts"));
+    }
+    (!diagnostics.has_errors()).then_some((ais, maps, ghosts))
+}
+
+fn load_each<T>(
+    paths: &[PathBuf],
+    diagnostics: &mut Diagnostics,
+    parse: impl Fn(&Input, &mut Diagnostics) -> Option<T>,
+) -> Vec<T> {
+    let load = |path: &PathBuf| {
+        parse(&Input::read(path).map_err(|error| diagnostics.push(*error)).ok()?, diagnostics)
+    };
+    paths.iter().filter_map(load).collect()
+}
+
+fn play_one(game: &Game, arguments: &Arguments) -> Result<u8, Ending> {
+    super::run::enforce_timeout(game.options);
+    let mut audience = Audience::gather(arguments)?;
+    let played = game.play(&mut audience)?;
+    let saved = audience.disperse(&played);
+    if !arguments.json {
+        print(&(played.sentence() + "\n"))?;
+    }
+    let status = announce(played, arguments, false)?;
+    saved.map(|()| status)
+}
+
+fn print(text: &str) -> Result<(), Ending> {
+    let written = io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush());
+    written.map_err(|error| Ending::from_write_error("standard output", &error))
+}
+
+/// Prints a game's JSON and its messages, and returns its status.
+fn announce(played: Played, arguments: &Arguments, is_one_of_many: bool) -> Result<u8, Ending> {
+    if arguments.json {
+        print(&(serde_json::to_string(&played).unwrap_or_default() + "\n"))?;
+    }
+    let name = printable(&format!("{} on {}", played.ai, played.map));
+    if !played.failures.is_empty() {
+        streams::say(&format!(
+            "{name}: {} of {} steps failed\n",
+            played.failed_steps, played.steps
+        ));
+    } else if is_one_of_many && (played.verdict.is_err() || arguments.execution.stats) {
+        streams::say(&format!("{name}:\n"));
+    }
+    for failure in played.failures {
+        streams::conclude(&Ending::Fault(failure).into());
+    }
+    let status =
+        played.verdict.map_or_else(|ending| streams::conclude(&ending.into()), |_| status::SUCCESS);
+    if arguments.execution.stats {
+        streams::say_statistics(&played.statistics);
+    }
+    Ok(status)
+}

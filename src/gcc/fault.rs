@@ -1,0 +1,75 @@
+//! Faults, with the values and the calls that led to them.
+
+use std::fmt;
+
+use crate::machine::{Report, abridged};
+use crate::source::{Listing, printable};
+
+/// The definition names the first three.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FaultKind {
+    TagMismatch,
+    FrameMismatch,
+    ControlMismatch,
+    StackUnderflow,
+    DivisionByZero,
+    NoSuchFrame,
+    NoSuchSlot,
+    NoSuchAddress,
+    OutOfMemory,
+    OverBudget,
+    /// A call of an AI stopped normally, with a value that the game cannot use.
+    BadResult,
+}
+
+impl fmt::Display for FaultKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(match self {
+            FaultKind::TagMismatch => "TAG_MISMATCH",
+            FaultKind::FrameMismatch => "FRAME_MISMATCH",
+            FaultKind::ControlMismatch => "CONTROL_MISMATCH",
+            FaultKind::StackUnderflow => "STACK_UNDERFLOW",
+            FaultKind::DivisionByZero => "DIVISION_BY_ZERO",
+            FaultKind::NoSuchFrame => "NO_SUCH_FRAME",
+            FaultKind::NoSuchSlot => "NO_SUCH_SLOT",
+            FaultKind::NoSuchAddress => "NO_SUCH_ADDRESS",
+            FaultKind::OutOfMemory => "OUT_OF_MEMORY",
+            FaultKind::OverBudget => "OVER_BUDGET",
+            FaultKind::BadResult => "BAD_RESULT",
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fault {
+    pub kind: FaultKind,
+    pub detail: String,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}: {}", self.kind, self.detail)
+    }
+}
+
+/// The address at which a run stopped, and then that of each call that it was in.
+pub struct Backtrace(pub Vec<u32>);
+
+impl Backtrace {
+    pub fn report(&self, listing: &Listing, headline: &str) -> Report {
+        let describe = |&address: &u32| {
+            let label = listing
+                .label_before(address)
+                .map(|(_, name)| format!(", after `{}`", printable(name)));
+            format!(
+                "address {address} ({}{})",
+                printable(&listing.locate(address).to_string()),
+                label.unwrap_or_default()
+            )
+        };
+        let (innermost, callers) = (&self.0[0], &self.0[1..]);
+        let text =
+            format!("{headline}\nAt {}\n{}", describe(innermost), abridged(callers, describe));
+        Report { text, location: Some(Box::new(listing.locate(*innermost))), fatal: false }
+    }
+}

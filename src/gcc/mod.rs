@@ -1,0 +1,52 @@
+//! GCC, the Lisp coprocessor of the ICFP Programming Contest 2014.
+//!
+//! `asm` reads a `program`, and a `vm` runs it over a `heap`, interpreting or through `compile`.
+
+mod asm;
+#[cfg(jit)]
+mod compile;
+mod fault;
+mod heap;
+mod isa;
+mod print;
+mod program;
+mod standalone;
+#[cfg(test)]
+mod tests;
+mod value;
+mod vm;
+
+pub use asm::assemble;
+pub use fault::{Fault, FaultKind};
+pub use print::abbreviated;
+pub use program::Program;
+pub use value::{Kind, Value};
+pub use vm::{Entry, Halt, Tracer, Vm};
+
+use crate::machine::{LoadOptions, Loaded, Machine};
+use crate::source::{Diagnostics, Input};
+
+pub struct Gcc;
+
+impl Machine for Gcc {
+    fn name(&self) -> &'static str {
+        "gcc"
+    }
+
+    fn extensions(&self) -> &'static [&'static str] {
+        &["gcc"]
+    }
+
+    fn links(&self) -> bool {
+        false
+    }
+
+    fn load(
+        &self,
+        inputs: &[Input],
+        _: &LoadOptions,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Box<dyn Loaded>> {
+        Some(Box::new(assemble(inputs.first()?, diagnostics)?))
+    }
+}

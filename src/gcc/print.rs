@@ -1,0 +1,63 @@
+//! Values as text, with no recursion however deep they are.
+
+use std::io::Write;
+
+use super::heap::Heap;
+use super::value::{Kind, Value};
+
+const MAX_ABBREVIATED_BYTES: usize = 60;
+
+enum Pending {
+    Value(Value),
+    Comma(Value),
+    /// So many closing brackets. A list ends in one for each element.
+    Close(usize),
+}
+
+/// Hands the text to `emit` a piece at a time, and stops when that fails. Shared pairs are written
+/// out each time, so a small value can be a very long text.
+pub fn write_value<E>(
+    heap: &Heap,
+    value: Value,
+    mut emit: impl FnMut(&[u8]) -> Result<(), E>,
+) -> Result<(), E> {
+    let (mut pending, mut piece) = (vec![Pending::Value(value)], Vec::new());
+    while let Some(next) = pending.pop() {
+        piece.clear();
+        match next {
+            Pending::Close(count) => piece.resize(count, b')'),
+            Pending::Comma(second) => {
+                piece.extend(b", ");
+                match pending.last_mut() {
+                    Some(Pending::Close(count)) => *count += 1,
+                    _ => pending.push(Pending::Close(1)),
+                }
+                pending.push(Pending::Value(second));
+            }
+            Pending::Value(value) => match value.kind() {
+                Kind::Integer(number) => _ = write!(piece, "{number}"),
+                Kind::Closure { address, .. } => _ = write!(piece, "<closure {address}>"),
+                Kind::Pair(place) => {
+                    piece.push(b'(');
+                    pending.extend([
+                        Pending::Comma(heap.field(place, 1)),
+                        Pending::Value(heap.field(place, 0)),
+                    ]);
+                }
+            },
+        }
+        emit(&piece)?;
+    }
+    Ok(())
+}
+
+/// Short enough for a message.
+pub fn abbreviated(heap: &Heap, value: Value) -> String {
+    let mut text = Vec::new();
+    let whole = write_value(heap, value, |piece| {
+        let fits = text.len() < MAX_ABBREVIATED_BYTES;
+        text.extend(piece.iter().filter(|_| fits));
+        fits.then_some(()).ok_or(())
+    });
+    String::from_utf8_lossy(&text).into_owned() + if whole.is_ok() { "" } else { "..." }
+}

@@ -1,0 +1,29 @@
+//! An assembled program.
+
+use std::io::{self, Write};
+
+use super::isa::Instruction;
+use super::standalone;
+use crate::machine::{Console, Loaded, Outcome, RunOptions};
+use crate::source::Listing;
+
+pub const MAX_INSTRUCTIONS: usize = 1 << 20;
+
+pub struct Program {
+    pub(super) code: Vec<Instruction>,
+    pub listing: Listing,
+}
+
+impl Loaded for Program {
+    fn run(&self, options: &RunOptions, console: &mut Console) -> Outcome {
+        standalone::run(self, options, console)
+    }
+
+    fn build(&self) -> Vec<u8> {
+        self.listing.numeric(&self.code)
+    }
+
+    fn disassemble(&self, output: &mut dyn Write) -> io::Result<()> {
+        self.listing.write(&self.code, output)
+    }
+}

@@ -1,0 +1,195 @@
+//! A running machine. It lasts for one stand-alone run, or for all the calls of one game.
+
+mod calls;
+mod diagnose;
+mod interpret;
+mod profile;
+
+pub use calls::{Entry, Tracer};
+pub use profile::Profile;
+
+#[cfg(jit)]
+use super::compile::Jit;
+use super::fault::{Backtrace, Fault};
+use super::heap::{Heap, NO_FRAME, Roots};
+use super::print::write_value;
+use super::program::Program;
+use super::value::{Control, Kind, Place, Value};
+use crate::machine::{Alarm, Ending, Engine, GcStress, Report, RunOptions, describe_size};
+
+/// The instruction that opens a larger frame than this checks the memory limit for itself.
+pub const LARGEST_UNCHECKED_DUMMY: u32 = 64;
+
+/// Why a call did not reach its normal stop.
+pub enum Halt {
+    Fault(Fault),
+    /// One of the user's limits, in words.
+    Limit(String),
+    Host(Ending),
+}
+
+/// A stack whose spare room is made ready in advance, so that a push needs no test.
+#[derive(Default)]
+pub(super) struct Stack<T> {
+    pub items: Vec<T>,
+    pub depth: usize,
+}
+
+impl<T: Copy + Default> Stack<T> {
+    fn make_room(&mut self, pushes: usize) {
+        if self.items.len() < self.depth + pushes {
+            self.items.resize(self.depth + 2 * pushes, T::default());
+        }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, item: T) {
+        self.items[self.depth] = item;
+        self.depth += 1;
+    }
+
+    fn live(&self) -> &[T] {
+        &self.items[..self.depth]
+    }
+}
+
+pub struct Vm<'a> {
+    pub(super) program: &'a Program,
+    options: &'a RunOptions,
+    pub heap: Heap,
+    pub(super) data: Stack<Value>,
+    pub(super) control: Stack<Control>,
+    pub(super) frame: Place,
+    pub(super) counter: u32,
+    /// The last instruction interpreted. Only the interpreter lets the counter leave the program.
+    previous: u32,
+    /// The instructions begun in all calls so far.
+    pub steps: u64,
+    slice_steps: u64,
+    /// Values that the collector keeps, and updates, for whoever makes the calls.
+    pub kept: Vec<Value>,
+    pub(super) profile: Profile,
+    #[cfg(jit)]
+    pub(super) jit: Option<Box<Jit>>,
+    alarm: Option<Alarm>,
+}
+
+impl<'a> Vm<'a> {
+    pub fn new(program: &'a Program, options: &'a RunOptions) -> Result<Vm<'a>, Ending> {
+        let engine = if cfg!(jit) { options.engine } else { Engine::Interp };
+        Ok(Vm {
+            program,
+            options,
+            heap: Heap::new(options.gc_stress != GcStress::Off),
+            data: Stack::default(),
+            control: Stack::default(),
+            frame: NO_FRAME,
+            counter: 0,
+            previous: 0,
+            steps: 0,
+            slice_steps: calls::slice_steps(&program.code),
+            kept: Vec::new(),
+            profile: Profile::new(program.code.len(), engine, options.hot_after),
+            #[cfg(jit)]
+            jit: None,
+            alarm: Alarm::for_run(options)?,
+        })
+    }
+
+    pub fn check_time(&self) -> Result<(), Halt> {
+        let is_up = self.alarm.as_ref().is_some_and(Alarm::has_rung);
+        if is_up { Err(Halt::Limit(self.options.time_limit_message())) } else { Ok(()) }
+    }
+
+    pub(super) fn collect(&mut self, everything: bool) {
+        let roots = Roots {
+            data: &mut self.data.items[..self.data.depth],
+            control: &mut self.control.items[..self.control.depth],
+            frame: &mut self.frame,
+            kept: &mut self.kept,
+        };
+        if everything { self.heap.collect_all(roots) } else { self.heap.collect(roots) }
+    }
+
+    /// Whether the live data and `extra` more cells are within the rules' limit and the user's.
+    /// The answer depends on what is live alone, and not on when collections have happened.
+    fn check_memory(&mut self, extra: u64) -> Result<(), Halt> {
+        const MAX_CELLS: u64 = 10_000_000;
+        const CELL_BYTES: u64 = 16;
+        let allowed = MAX_CELLS.min(self.options.memory_limit() / CELL_BYTES);
+        let others = extra + self.data.depth.div_ceil(2) as u64 + self.control.depth as u64;
+        for everything in [false, true] {
+            if others + self.heap.cells_at_most() > allowed {
+                self.collect(everything);
+            }
+        }
+        let needed = others + self.heap.cells_at_most();
+        match allowed {
+            _ if needed <= allowed => Ok(()),
+            MAX_CELLS => Err(Halt::Fault(self.out_of_memory(needed, MAX_CELLS))),
+            _ => {
+                let limit = describe_size(self.options.memory_limit());
+                Err(Halt::Limit(format!(
+                    "Stopped: the memory limit of {limit} was reached (see --max-memory)"
+                )))
+            }
+        }
+    }
+
+    pub fn as_pair(&self, value: Value) -> Option<(Value, Value)> {
+        let Kind::Pair(place) = value.kind() else { return None };
+        Some((self.heap.field(place, 0), self.heap.field(place, 1)))
+    }
+
+    /// Writes a value in full, and a line feed.
+    pub fn print_line(
+        &self,
+        value: Value,
+        write: &mut dyn FnMut(&[u8]) -> Result<(), Ending>,
+    ) -> Result<(), Halt> {
+        // This is more than the whole of memory takes to print, when nothing in it is shared.
+        const MAX_BYTES: usize = 256 << 20;
+        let mut written = 0;
+        write_value(&self.heap, value, |piece| {
+            self.check_time()?;
+            written += piece.len();
+            if written > MAX_BYTES {
+                let limit = describe_size(MAX_BYTES as u64);
+                return Err(Halt::Limit(format!(
+                    "Stopped: a value takes more than {limit} to print"
+                )));
+            }
+            write(piece).map_err(Halt::Host)
+        })?;
+        write(b"\n").map_err(Halt::Host)
+    }
+
+    /// The instruction at which the last call ended.
+    pub fn address(&self) -> u32 {
+        if (self.counter as usize) < self.program.code.len() { self.counter } else { self.previous }
+    }
+
+    /// Says where the last call ended, and how it came there.
+    pub fn report(&self, headline: &str) -> Report {
+        let entries = self.control.live().iter().rev();
+        let calls = entries.filter(|entry| !entry.is_join() && **entry != Control::STOP);
+        let addresses = [self.address()].into_iter().chain(calls.map(|entry| entry.address() - 1));
+        Backtrace(addresses.collect()).report(&self.program.listing, headline)
+    }
+
+    pub fn ending(&self, halt: Halt) -> Ending {
+        match halt {
+            Halt::Fault(fault) => Ending::Fault(self.report(&format!("Runtime error: {fault}"))),
+            Halt::Limit(headline) => Ending::Limit(self.report(&headline)),
+            Halt::Host(ending) => ending,
+        }
+    }
+
+    pub fn statistics(&self) -> Vec<(&'static str, String)> {
+        let compiled = cfg_select! {
+            jit => self.jit.as_ref().map(|jit| ("compiled", jit.summary())),
+            _ => None,
+        };
+        [("collections", self.heap.collections.to_string())].into_iter().chain(compiled).collect()
+    }
+}

@@ -1,0 +1,203 @@
+//! Reading a maze.
+
+use super::geometry::{Direction, Position};
+use crate::source::{Diagnostic, Diagnostics, Input, Location, Source};
+
+const MAX_SIDE: usize = 256;
+const MAX_GHOSTS: usize = 256;
+
+/// In the order of the codes that programs see.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Square {
+    Wall,
+    Empty,
+    Pill,
+    PowerPill,
+    FruitPlace,
+    ManStart,
+    GhostStart,
+}
+
+const LEGEND: [(char, Square); 7] = [
+    ('#', Square::Wall),
+    (' ', Square::Empty),
+    ('.', Square::Pill),
+    ('o', Square::PowerPill),
+    ('%', Square::FruitPlace),
+    ('\\', Square::ManStart),
+    ('=', Square::GhostStart),
+];
+
+#[derive(Clone)]
+pub struct Grid {
+    pub width: usize,
+    pub squares: Vec<Square>,
+}
+
+impl Grid {
+    pub fn height(&self) -> usize {
+        self.squares.len() / self.width
+    }
+
+    fn index(&self, position: Position) -> usize {
+        usize::from(position.y) * self.width + usize::from(position.x)
+    }
+
+    /// Everything outside the grid is wall.
+    pub fn at(&self, position: Position) -> Square {
+        let square =
+            self.squares.get(self.index(position)).filter(|_| usize::from(position.x) < self.width);
+        square.copied().unwrap_or(Square::Wall)
+    }
+
+    pub fn set(&mut self, position: Position, square: Square) {
+        let index = self.index(position);
+        self.squares[index] = square;
+    }
+
+    pub fn row(&self, y: usize) -> &[Square] {
+        &self.squares[y * self.width..][..self.width]
+    }
+
+    /// In reading order.
+    pub fn find(&self, wanted: Square) -> Vec<Position> {
+        let found = self.squares.iter().enumerate().filter(|(_, square)| **square == wanted);
+        found
+            .map(|(index, _)| Position {
+                x: (index % self.width) as u8,
+                y: (index / self.width) as u8,
+            })
+            .collect()
+    }
+
+    /// A square on the edge that can be reached from one of `starts`.
+    fn way_out(&self, mut starts: Vec<Position>) -> Option<Position> {
+        let mut unvisited = self.clone();
+        while let Some(position) = starts.pop() {
+            if unvisited.at(position) == Square::Wall {
+                continue;
+            }
+            if [0, self.width - 1].contains(&position.x.into())
+                || [0, self.height() - 1].contains(&position.y.into())
+            {
+                return Some(position);
+            }
+            unvisited.set(position, Square::Wall);
+            starts.extend(Direction::ALL.map(|direction| position.towards(direction)));
+        }
+        None
+    }
+}
+
+pub struct Map {
+    pub name: String,
+    pub(super) grid: Grid,
+    pub(super) man: Position,
+    pub(super) fruit: Position,
+    pub(super) ghosts: Vec<Position>,
+}
+
+impl Map {
+    pub fn read(input: &Input, diagnostics: &mut Diagnostics) -> Option<Map> {
+        let source = Source::new(&input.name, &input.bytes);
+        let rows = source
+            .lines()
+            .map(|(line, text)| (line, text.trim_end()))
+            .filter(|(_, text)| !text.is_empty());
+        let mut reader =
+            Reader { source: &source, rows: rows.take(MAX_SIDE + 1).collect(), errors: Vec::new() };
+        let map = reader.grid().and_then(|grid| reader.populate(grid));
+        reader.errors.into_iter().for_each(|error| diagnostics.push(error));
+        map
+    }
+}
+
+struct Reader<'a> {
+    source: &'a Source,
+    /// The lines that are not blank, with their numbers.
+    rows: Vec<(u32, &'a str)>,
+    errors: Vec<Diagnostic>,
+}
+
+impl Reader<'_> {
+    /// A column past the end of a row stands for its last.
+    fn locate(&self, x: usize, y: usize) -> Location {
+        let Some(&(line, text)) = self.rows.get(y) else { return self.source.locate(1) };
+        let (start, character) = text.char_indices().take(x + 1).last().unwrap_or_default();
+        self.source.locate_part(line, &text[start..][..character.len_utf8()])
+    }
+
+    fn refuse(&mut self, x: usize, y: usize, error: Diagnostic) {
+        self.errors.push(error.at(self.locate(x, y)));
+    }
+
+    fn refuse_at(&mut self, position: Position, error: Diagnostic) {
+        self.refuse(position.x.into(), position.y.into(), error);
+    }
+
+    fn grid(&mut self) -> Option<Grid> {
+        let width = self.rows.first().map_or(0, |(_, text)| text.chars().count());
+        let too_large =
+            |what| Diagnostic::error(format!("a map may have at most {MAX_SIDE} {what}"));
+        let mut squares = Vec::new();
+        match (width, self.rows.len()) {
+            (0, _) => self.refuse(0, 0, Diagnostic::error("the map is empty")),
+            (width, _) if width > MAX_SIDE => self.refuse(MAX_SIDE, 0, too_large("columns")),
+            (_, height) if height > MAX_SIDE => self.refuse(0, MAX_SIDE, too_large("rows")),
+            (_, height) => (0..height).for_each(|y| squares.extend(self.row(y, width))),
+        }
+        self.errors.is_empty().then_some(Grid { width, squares })
+    }
+
+    /// Reports one error at most.
+    fn row(&mut self, y: usize, width: usize) -> Vec<Square> {
+        let text = self.rows[y].1;
+        let square = |character| {
+            LEGEND.iter().find(|(known, _)| *known == character).map(|&(_, square)| square)
+        };
+        let squares: Vec<_> = text.chars().map_while(square).collect();
+        if let Some(stranger) = text.chars().nth(squares.len()) {
+            let error = Diagnostic::error(format!("`{}` is not a square", stranger.escape_debug()));
+            self.refuse(
+                squares.len(),
+                y,
+                error.help("a map is made of `#`, ` `, `.`, `o`, `%`, `\\` and `=`"),
+            );
+        } else if squares.len() != width {
+            let message =
+                format!("this row has {} squares, and the first has {width}", squares.len());
+            self.refuse(width, y, Diagnostic::error(message));
+        }
+        squares
+    }
+
+    fn only(&mut self, grid: &Grid, square: Square, name: &str) -> Option<Position> {
+        match grid.find(square)[..] {
+            [position] => return Some(position),
+            [] => self.refuse(0, 0, Diagnostic::error(format!("the map has no {name}"))),
+            [_, second, ..] => {
+                self.refuse_at(second, Diagnostic::error(format!("the map has a second {name}")))
+            }
+        }
+        None
+    }
+
+    fn populate(&mut self, grid: Grid) -> Option<Map> {
+        let man = self.only(&grid, Square::ManStart, "start for Lambda-Man (`\\`)");
+        let fruit = self.only(&grid, Square::FruitPlace, "place for fruit (`%`)");
+        let ghosts = grid.find(Square::GhostStart);
+        if let Some(&surplus) = ghosts.get(MAX_GHOSTS) {
+            self.refuse_at(
+                surplus,
+                Diagnostic::error(format!("a map may have at most {MAX_GHOSTS} ghosts")),
+            );
+        }
+        if let Some(gap) = grid.way_out(ghosts.iter().copied().chain(man).collect()) {
+            let error =
+                Diagnostic::error("this square is on the edge of the map, and can be reached");
+            self.refuse_at(gap, error.help("put a wall (`#`) all round"));
+        }
+        let map = Map { name: self.source.name.clone(), grid, man: man?, fruit: fruit?, ghosts };
+        self.errors.is_empty().then_some(map)
+    }
+}

@@ -1,0 +1,25 @@
+//! The Lambda-Man game of the ICFP Programming Contest 2014.
+//!
+//! A `game` asks an `ai` and each `ghost` for their moves, and the `board` applies the rules.
+
+mod ai;
+mod board;
+mod failures;
+mod game;
+mod geometry;
+mod ghost;
+mod map;
+mod ranking;
+mod replay;
+#[cfg(test)]
+mod tests;
+mod trace;
+mod world;
+
+pub use board::{Board, Rules};
+pub use game::{Game, Played, Spectator};
+pub use ghost::{Ghc, GhostProgram};
+pub use map::Map;
+pub use ranking::Ranking;
+pub use replay::Replay;
+pub use trace::write_trace;
