@@ -16,7 +16,9 @@
 //! ```
 
 mod cli;
+mod dvm;
 mod gcc;
+mod ia32;
 #[cfg(jit)]
 mod jit;
 mod keiko;

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::dvm::Dvm;
 use crate::gcc::Gcc;
 use crate::keiko::Keiko;
 use crate::lambdaman::Ghc;
@@ -9,7 +10,7 @@ use crate::machine::{LoadOptions, Loaded, Machine};
 use crate::source::{Diagnostic, Diagnostics, Input};
 use crate::toy::Toy;
 
-pub const ALL: &[&dyn Machine] = &[&Keiko, &Gcc, &Ghc, &Toy];
+pub const ALL: &[&dyn Machine] = &[&Keiko, &Gcc, &Ghc, &Toy, &Dvm];
 
 pub fn named(name: &str) -> Option<&'static dyn Machine> {
     ALL.iter().copied().find(|machine| machine.name() == name)

@@ -64,6 +64,20 @@ pub fn observe_with(program: &dyn Loaded, options: &RunOptions, mut input: &[u8]
     }
 }
 
+/// Runs an IA-32 image on the processor and on the interpreter, which must agree.
+pub fn observe_ia32(program: &dyn Loaded, input: &[u8]) -> Observed {
+    let [native, mut interpreted] =
+        [Engine::Compiled, Engine::Interp].map(|engine| observe_with(program, &on(engine), input));
+    // Only the interpreter counts steps. It stands in on a host that cannot run IA-32, which CI's can.
+    assert!(
+        native.figures.is_empty() || std::env::var_os("CI").is_none(),
+        "the processor was not used"
+    );
+    interpreted.figures.clone_from(&native.figures);
+    assert_eq!(native, interpreted);
+    native
+}
+
 pub fn on(engine: Engine) -> RunOptions {
     RunOptions { engine, sandbox: true, ..RunOptions::default() }
 }

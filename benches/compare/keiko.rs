@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::race::{Contender, Table, output_of, pentad};
+use crate::race::{Contender, Table, c_twin, output_of, pentad};
 use crate::{Options, Result};
 
 pub fn compare(options: &Options, scratch: &Path) -> Result<()> {
     let mut table = Table::default();
     for program in options.find("keiko", "k")? {
-        let mut contenders = vec![pentad("pentad", "auto", &program), c_twin(&program, scratch)?];
+        let mut contenders =
+            vec![pentad("pentad", "auto", &program), c_twin(&program, &[], scratch)?];
         let mut interpreters = vec![pentad("pentad interp", "interp", &program)];
         if let Some(obc) = &options.obc {
             let image = link(obc, &program, scratch)?;
@@ -21,19 +22,6 @@ pub fn compare(options: &Options, scratch: &Path) -> Result<()> {
     }
     table.finish();
     Ok(())
-}
-
-fn c_twin(program: &Path, scratch: &Path) -> Result<Contender> {
-    let binary = scratch.join("twin");
-    output_of(
-        Command::new("cc")
-            .arg("-O2")
-            .arg(program.with_extension("c"))
-            .arg("-lm")
-            .arg("-o")
-            .arg(&binary),
-    )?;
-    Ok(Contender { name: "C", command: Command::new(binary) })
 }
 
 /// A build tree keeps the linker and the library in folders of their own.

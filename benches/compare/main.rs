@@ -2,6 +2,7 @@
 //!
 //! `cargo bench -- --help` lists the options.
 
+mod ia32;
 mod keiko;
 mod race;
 
@@ -63,9 +64,10 @@ fn name_of(program: &Path) -> String {
 
 fn main() -> ExitCode {
     let options = Options::parse();
-    let finished = tempfile::tempdir()
-        .map_err(Into::into)
-        .and_then(|scratch| keiko::compare(&options, scratch.path()));
+    let finished = tempfile::tempdir().map_err(Into::into).and_then(|scratch| {
+        keiko::compare(&options, scratch.path())?;
+        ia32::compare("dvm", &options, scratch.path())
+    });
     finished.map_or_else(
         |error| {
             eprintln!("error: {error}");

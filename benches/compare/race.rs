@@ -17,6 +17,13 @@ pub fn pentad(name: &'static str, engine: &str, program: &Path) -> Contender {
     Contender { name, command }
 }
 
+pub fn c_twin(program: &Path, flags: &[&str], scratch: &Path) -> Result<Contender> {
+    let (mut compiler, binary) = (Command::new("cc"), scratch.join("twin"));
+    compiler.arg("-O2").args(flags).arg(program.with_extension("c")).arg("-lm");
+    output_of(compiler.arg("-o").arg(&binary))?;
+    Ok(Contender { name: "C", command: Command::new(binary) })
+}
+
 /// Runs a command that must succeed, and returns its output.
 pub fn output_of(command: &mut Command) -> Result<Vec<u8>> {
     let finished = command.stdin(Stdio::null()).output();

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 
 use super::streams;
-use crate::machine::{LoadOptions, Loaded, Machine};
+use crate::machine::{LoadOptions, Loaded, Machine, Switch, Switches};
 use crate::machines;
 use crate::source::Input;
 
@@ -22,6 +22,10 @@ pub struct Files {
     /// TOY: the assembly is classical, and not JK-extended
     #[arg(long)]
     classic: bool,
+
+    /// DvmAsm: make `@LETTER` 1, or with `pN` make `@p` N
+    #[arg(long, value_name = "LETTER", value_parser = Switch::parse)]
+    option: Vec<Switch>,
 }
 
 impl Files {
@@ -46,7 +50,8 @@ impl Files {
     }
 
     fn load_together(&self, inputs: &[Input]) -> Option<Box<dyn Loaded>> {
-        let options = LoadOptions { classic: self.classic };
+        let switches = self.option.iter().fold(Switches::NONE, |all, &one| all.with(one, true));
+        let options = LoadOptions { classic: self.classic, switches };
         streams::reporting(|diagnostics| {
             machines::load(inputs, self.machine(), &options, diagnostics)
         })

@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod desirun;
 mod disasm;
 mod execution;
 mod files;
@@ -49,6 +50,8 @@ enum Command {
     Lambdaman(lambdaman::Arguments),
     /// Assemble and link TOY programs, with the flags of toyasm
     Toyasm(toyasm::Arguments),
+    /// Assemble and run a DvmAsm script, with the options of DesiRun
+    Desirun(desirun::Arguments),
     /// Link Keiko files, with the flags and statuses of oblink and pplink
     #[command(visible_alias = "pplink")]
     Oblink,
@@ -80,6 +83,12 @@ pub fn main() -> ExitCode {
     }
     let command = match invoked_as {
         Some(name) if name == "toyasm" => Command::Toyasm(Parser::parse_from(&arguments)),
+        Some(name) if name.eq_ignore_ascii_case("desirun") => {
+            Command::Desirun(Parser::parse_from(arguments.iter().map(desirun::disguise)))
+        }
+        _ if arguments.get(1).is_some_and(|name| name == "desirun") => {
+            CommandLine::parse_from(arguments.iter().map(desirun::disguise)).command
+        }
         _ => CommandLine::parse_from(&arguments).command,
     };
     ExitCode::from(match command {
@@ -89,6 +98,7 @@ pub fn main() -> ExitCode {
         Command::Disasm(arguments) => disasm::main(&arguments),
         Command::Lambdaman(arguments) => lambdaman::main(&arguments),
         Command::Toyasm(arguments) => toyasm::main(&arguments),
+        Command::Desirun(arguments) => desirun::main(&arguments),
         Command::Oblink | Command::Obx => unreachable!("the old tools were dealt with above"),
     })
 }

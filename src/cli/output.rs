@@ -14,7 +14,8 @@ type Output = BufWriter<Box<dyn Write>>;
 
 /// Writes a built file or says why not, and returns the status.
 pub fn deliver(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> u8 {
-    let written = Draft::create(path, inputs, contents.starts_with(b"#!")).and_then(|mut draft| {
+    let is_executable = contents.starts_with(b"#!") || crate::ia32::is_executable(contents);
+    let written = Draft::create(path, inputs, is_executable).and_then(|mut draft| {
         draft.write(|output| output.write_all(contents))?;
         draft.finish()
     });

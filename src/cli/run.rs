@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::execution::Execution;
 use super::files::Files;
 use super::streams::{self, RawOutput, TimedInput};
-use crate::machine::{Buffering, Console, RunOptions, status};
+use crate::machine::{Buffering, Console, Loaded, RunOptions, status};
 
 /// How long past its timeout a run has to stop by itself.
 const GRACE: Duration = Duration::from_secs(2);
@@ -29,7 +29,12 @@ pub struct Arguments {
 pub fn main(arguments: Arguments) -> u8 {
     let Some(program) = arguments.files.load() else { return status::REFUSED };
     let own_name = arguments.files.paths.last().map(OsString::from);
-    let options = arguments.execution.options(own_name.into_iter().chain(arguments.args).collect());
+    execute(&*program, &arguments.execution, own_name.into_iter().chain(arguments.args).collect())
+}
+
+/// Runs a program on the process's own streams.
+pub fn execute(program: &dyn Loaded, execution: &Execution, args: Vec<OsString>) -> u8 {
+    let options = execution.options(args);
     enforce_timeout(&options);
 
     let deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
@@ -39,7 +44,7 @@ pub fn main(arguments: Arguments) -> u8 {
     let outcome = program.run(&options, &mut console).after_flush(console.flush());
 
     let status = streams::conclude(&outcome);
-    if arguments.execution.stats {
+    if execution.stats {
         streams::say_statistics(&outcome.statistics);
     }
     status

@@ -68,27 +68,40 @@ impl<'a> Console<'a> {
         flushed.map_err(|error| Ending::from_write_error("standard output", &error))
     }
 
-    /// The next byte of input, or `None` at its end. A prompt is shown before any wait.
+    pub fn is_by_lines(&self) -> bool {
+        self.buffering == Buffering::Lines
+    }
+
+    /// The next byte of input, or `None` at its end.
     pub fn read_byte(&mut self) -> Result<Option<u8>, ReadError> {
+        let byte = self.available()?.first().copied();
+        self.input.consume(usize::from(byte.is_some()));
+        Ok(byte)
+    }
+
+    /// Up to `most` bytes of input, or none at its end.
+    pub fn read_some(&mut self, most: usize) -> Result<Vec<u8>, ReadError> {
+        let bytes: Vec<u8> = self.available()?.iter().copied().take(most).collect();
+        self.input.consume(bytes.len());
+        Ok(bytes)
+    }
+
+    /// Waits for input if there is none. A prompt is shown before any wait.
+    fn available(&mut self) -> Result<&[u8], ReadError> {
         if self.input.buffer().is_empty() {
             self.flush().map_err(ReadError::Failed)?;
         }
-        loop {
-            match self.input.fill_buf().map(|bytes| bytes.first().copied()) {
-                Ok(byte) => {
-                    self.input.consume(usize::from(byte.is_some()));
-                    return Ok(byte);
-                }
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) if error.kind() == io::ErrorKind::TimedOut => {
-                    return Err(ReadError::TimedOut);
-                }
-                Err(error) => {
+        while let Err(error) = self.input.fill_buf() {
+            match error.kind() {
+                io::ErrorKind::Interrupted => {}
+                io::ErrorKind::TimedOut => return Err(ReadError::TimedOut),
+                _ => {
                     let message =
                         format!("cannot read standard input: {}", describe_io_error(&error));
                     return Err(ReadError::Failed(Ending::Failure(message)));
                 }
             }
         }
+        Ok(self.input.buffer())
     }
 }

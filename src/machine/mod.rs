@@ -6,6 +6,7 @@ mod console;
 mod container;
 mod options;
 mod outcome;
+mod switches;
 
 use std::io::{self, Write};
 
@@ -15,6 +16,7 @@ pub use console::{Buffering, Console, ReadError};
 pub use container::{Container, FormatError};
 pub use options::{Engine, GcStress, LoadOptions, RunOptions, describe_size};
 pub use outcome::{Ending, Outcome, Report, status};
+pub use switches::{Switch, Switches};
 
 use crate::source::{Diagnostics, Input};
 

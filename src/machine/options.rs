@@ -4,10 +4,13 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::Switches;
+
 #[derive(Clone, Copy, Default)]
 pub struct LoadOptions {
     /// TOY assembly is classical, and not JK-extended.
     pub classic: bool,
+    pub switches: Switches,
 }
 
 /// How a program is executed. Engines differ in speed alone.
@@ -74,6 +77,11 @@ impl RunOptions {
     pub(crate) fn time_limit_message(&self) -> String {
         let seconds = self.timeout.unwrap_or_default().as_secs_f64();
         format!("Stopped: the time limit of {seconds} s was reached (see --timeout)")
+    }
+
+    pub(crate) fn memory_limit_message(&self) -> String {
+        let limit = describe_size(self.memory_limit());
+        format!("Stopped: the memory limit of {limit} was reached (see --max-memory)")
     }
 
     pub(crate) fn is_metered(&self) -> bool {

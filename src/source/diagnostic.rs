@@ -38,6 +38,10 @@ impl Location {
         Location { file: file.to_owned(), line, excerpt, marked: bytes }
     }
 
+    pub fn excerpt(&self) -> Option<&str> {
+        self.excerpt.as_deref()
+    }
+
     /// Narrows the underline to the last blank-separated word that equals `word`.
     pub fn marking(mut self, word: &str) -> Location {
         if let Some(text) = &self.excerpt
@@ -138,6 +142,11 @@ impl Diagnostics {
 
     pub(crate) fn error_count(&self) -> usize {
         self.errors
+    }
+
+    /// Whether more errors would only be counted.
+    pub(crate) fn is_full(&self) -> bool {
+        self.errors >= MAX_KEPT
     }
 
     pub(crate) fn is_empty(&self) -> bool {

@@ -74,7 +74,7 @@ impl Source {
         first_lines.filter(|line| !line.starts_with(['!', '#'])).any(|line| line.contains('\0'))
     }
 
-    fn line(&self, line: u32) -> Option<&str> {
+    pub fn line(&self, line: u32) -> Option<&str> {
         let starts = self.line_starts.get_or_init(|| {
             let after_breaks = self.text.match_indices('\n').map(|(at, _)| at + 1);
             [0].into_iter().chain(after_breaks).collect()

@@ -5,6 +5,7 @@ mod diagnostic;
 mod file;
 mod labels;
 mod listing;
+mod problem;
 mod render;
 mod suggest;
 
@@ -12,5 +13,6 @@ pub use diagnostic::{Diagnostic, Diagnostics, Location};
 pub use file::{Input, Source, describe_io_error};
 pub use labels::{Labels, Token};
 pub use listing::Listing;
+pub use problem::{Checked, Problem};
 pub use render::{Palette, printable, render_location};
 pub use suggest::nearest;

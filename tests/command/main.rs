@@ -2,6 +2,8 @@
 
 mod built_files;
 mod command_line;
+mod desirun;
+mod executables;
 mod keiko_native;
 mod keiko_scale;
 mod keiko_tools;

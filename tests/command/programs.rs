@@ -13,7 +13,8 @@ use std::path::{Path, PathBuf};
 use crate::workspace::{ENGINES, PENTAD, Workspace, finish, in_project};
 
 /// Each machine's extensions, with the mark that starts a comment.
-const COMMENT_MARKS: [(&str, &str); 4] = [("k", "!"), ("gcc", ";"), ("asm", ";"), ("toy", "//")];
+const COMMENT_MARKS: [(&str, &str); 6] =
+    [("dvm", "%"), ("tex", "%"), ("k", "!"), ("gcc", ";"), ("asm", ";"), ("toy", "//")];
 
 fn comment_mark(path: &Path) -> Option<&'static str> {
     let extension = path.extension()?;
@@ -73,6 +74,10 @@ macro_rules! folders {
 }
 
 folders! {
+    dvm_examples: "examples/dvm",
+    dvm_faults: "tests/programs/dvm/faults",
+    dvm_language: "tests/programs/dvm/language",
+    dvm_refused: "tests/programs/dvm/refused",
     gcc: "tests/programs/gcc",
     gcc_examples: "examples/gcc",
     keiko_collector: "tests/programs/keiko/collector",

@@ -127,12 +127,7 @@ impl<'a> Vm<'a> {
         match allowed {
             _ if needed <= allowed => Ok(()),
             MAX_CELLS => Err(Halt::Fault(self.out_of_memory(needed, MAX_CELLS))),
-            _ => {
-                let limit = describe_size(self.options.memory_limit());
-                Err(Halt::Limit(format!(
-                    "Stopped: the memory limit of {limit} was reached (see --max-memory)"
-                )))
-            }
+            _ => Err(Halt::Limit(self.options.memory_limit_message())),
         }
     }
 

@@ -7,8 +7,10 @@ mod round_trips;
 use crate::machine::{LoadOptions, Loaded};
 use crate::testing::try_load;
 
-const EXTENDED: LoadOptions = LoadOptions { classic: false };
-const CLASSICAL: LoadOptions = LoadOptions { classic: true };
+use crate::machine::Switches;
+
+const EXTENDED: LoadOptions = LoadOptions { classic: false, switches: Switches::NONE };
+const CLASSICAL: LoadOptions = LoadOptions { classic: true, ..EXTENDED };
 
 /// `/` stands for a new line.
 fn assemble(text: &str, options: LoadOptions) -> Box<dyn Loaded> {

@@ -1,0 +1,162 @@
+//! The mathematical functions. Each reduces its argument and sums a Taylor series, with the leading
+//! terms in [`Wide`]. The error is under one unit in the last place, so an exact result is exact.
+
+use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, LN_2, LOG2_E, LOG10_E, SQRT_2};
+
+use super::formula::{Real, Term};
+use super::wide::Wide;
+
+// Each constant, and then what rounding left out of it.
+const WIDE_LN_2: [f64; 2] = [LN_2, 2.3190468138462996e-17];
+const WIDE_LOG10_E: [f64; 2] = [LOG10_E, 1.098319650216765e-17];
+const QUARTER_TURN: [f64; 3] = [FRAC_PI_2, 6.123233995736766e-17, -1.4973849048591698e-33];
+
+/// From here up every real is whole.
+const LEAST_WHOLE: f64 = (1_u64 << 52) as f64;
+const EXPONENT_BIAS: f64 = 1023.0;
+
+/// For a magnitude below 2^51.
+fn nearest_whole(x: Real) -> Real {
+    x + 1.5 * LEAST_WHOLE - 1.5 * LEAST_WHOLE
+}
+
+fn is_whole(x: Real) -> Real {
+    let size = x.magnitude();
+    size.is_above(LEAST_WHOLE - 1.0) | (size + LEAST_WHOLE - LEAST_WHOLE).equals(size)
+}
+
+fn clamped(x: Real, limit: f64) -> Real {
+    x.magnitude().is_above(limit).choose(x.sign_bit() | limit, x)
+}
+
+/// It takes two steps, since the power itself may not be a real.
+fn times_power_of_two<'f>(x: Real<'f>, exponent: Real<'f>) -> Real<'f> {
+    let power = |exponent: Real<'f>| (exponent + (LEAST_WHOLE + EXPONENT_BIAS)).shifted_left(52);
+    let half = nearest_whole(exponent * 0.5);
+    x * power(half) * power(exponent - half)
+}
+
+fn factorial(n: i32) -> f64 {
+    (1..=n).map(f64::from).product()
+}
+
+/// 1 + z/d(1) + z²/d(2) + ..., up to the power `last`.
+fn series(z: Wide, last: i32, divisor: impl Fn(i32) -> f64) -> Wide {
+    let tail =
+        (2..=last).rfold(0.0.beside(z.high), |sum, power| (sum + 1.0 / divisor(power)) * z.high);
+    let first = 1.0 / divisor(1);
+    let first = Wide::constant([first, -first.mul_add(divisor(1), -1.0) / divisor(1)], tail);
+    (first.plus(tail) * z).plus(1.0)
+}
+
+fn wide_exp(x: Wide) -> Real {
+    let high = clamped(x.high, 750.0);
+    let (x, doublings) =
+        (Wide { high, low: x.low & high.equals(x.high) }, nearest_whole(high * LOG2_E));
+    let rest = x + Wide::of(-doublings) * Wide::constant(WIDE_LN_2, high);
+    let above_one = rest * series(rest, 13, |power| factorial(power + 1));
+    times_power_of_two(above_one.plus(1.0).high, doublings)
+}
+
+pub fn exp(x: Real) -> Real {
+    x.equals(x).choose(wide_exp(Wide::of(x)), x)
+}
+
+/// For a positive, finite real.
+fn wide_log(x: Real) -> Wide {
+    const LIFT: f64 = 64.0;
+    let is_subnormal = x.is_below(f64::MIN_POSITIVE);
+    let normal = is_subnormal.choose(x * LIFT.exp2(), x);
+    // This carries into the exponent when the mantissa is over √2.
+    let biased = normal.plus_bits(2_f64.to_bits() - SQRT_2.to_bits()).shifted_right(52);
+    let exponent = (biased | LEAST_WHOLE) - (LEAST_WHOLE + EXPONENT_BIAS);
+    let mantissa = times_power_of_two(normal, -exponent);
+    let ratio = Wide::of(mantissa - 1.0) / Wide::sum(mantissa, 1.0);
+    let half = ratio * series(ratio * ratio, 13, |power| f64::from(2 * power + 1));
+    Wide::of(exponent - (is_subnormal & LIFT)) * Wide::constant(WIDE_LN_2, x)
+        + half.map(|part| part + part)
+}
+
+/// The square root has the right NaNs and the right infinity.
+fn logarithm<'f>(x: Real<'f>, usual: Wide<'f>) -> Real<'f> {
+    let unusual = x.equals(0.0).choose(f64::NEG_INFINITY, x.square_root());
+    (x.is_above(0.0) & x.is_below(f64::INFINITY)).choose(usual.high, unusual)
+}
+
+pub fn log(x: Real) -> Real {
+    logarithm(x, wide_log(x))
+}
+
+pub fn log10(x: Real) -> Real {
+    logarithm(x, wide_log(x) * Wide::constant(WIDE_LOG10_E, x))
+}
+
+pub fn pow<'f>(x: Real<'f>, y: Real<'f>) -> Real<'f> {
+    let size = x.magnitude();
+    let usual = wide_exp(wide_log(size) * Wide::of(clamped(y, 1e25)));
+    let is_extreme = size.equals(0.0) | size.equals(f64::INFINITY);
+    let extreme = (size.equals(0.0) ^ y.is_above(0.0)) & f64::INFINITY;
+    let is_odd = is_whole(y) ^ is_whole(y * 0.5) & is_whole(y);
+    let signed = is_extreme.choose(extreme, usual) | x.sign_bit() & is_odd;
+    let real = (is_whole(y) | is_extreme | x.is_above(0.0)).choose(signed, x.square_root());
+    let defined = (x.equals(x) & y.equals(y)).choose(real, x + y);
+    (x.equals(1.0) | y.equals(0.0)).choose(1.0, defined)
+}
+
+/// An angle below 2^48, as a count of quarter turns and the sine and cosine of what is left.
+struct Reduced<'f> {
+    quarters: Real<'f>,
+    sine: Wide<'f>,
+    cosine: Wide<'f>,
+}
+
+impl<'f> Reduced<'f> {
+    fn new(x: Real<'f>) -> Reduced<'f> {
+        let quarters = nearest_whole(x * FRAC_2_PI);
+        let [first, second] = [0, 1].map(|part| Wide::product(quarters, -QUARTER_TURN[part]));
+        let rest =
+            (Wide::sum(x + first.high, first.low) + second).plus(quarters * -QUARTER_TURN[2]);
+        let negated_square = (rest * rest).map(|part| -part);
+        let sine = rest * series(negated_square, 9, |power| factorial(2 * power + 1));
+        Reduced { quarters, sine, cosine: series(negated_square, 10, |power| factorial(2 * power)) }
+    }
+
+    /// The sine of the angle plus so many quarter turns.
+    fn sine(&self, more: f64) -> Wide<'f> {
+        let quarters = self.quarters + more;
+        let quadrant = quarters - nearest_whole(quarters * 0.25 - 0.375) * 4.0;
+        let sign = quadrant.is_above(1.0).sign_bit();
+        Wide::choose(is_whole(quadrant * 0.5), self.sine, self.cosine).map(|part| part ^ sign)
+    }
+}
+
+/// Zeros keep their signs, and NaNs their bits.
+fn unless_zero<'f>(x: Real<'f>, usual: Wide<'f>) -> Real<'f> {
+    x.magnitude().is_above(0.0).choose(usual.high, x)
+}
+
+pub fn sin(x: Real) -> Real {
+    unless_zero(x, Reduced::new(x).sine(0.0))
+}
+
+pub fn cos(x: Real) -> Real {
+    x.equals(x).choose(Reduced::new(x).sine(1.0).high, x)
+}
+
+pub fn tan(x: Real) -> Real {
+    let reduced = Reduced::new(x);
+    unless_zero(x, reduced.sine(0.0) / reduced.sine(1.0))
+}
+
+/// Turns the point (1, |x|) back by none, one or two eighths of a turn, to lie near the axis.
+pub fn atan(x: Real) -> Real {
+    let size = clamped(x, 1e20).magnitude();
+    let (is_small, is_large) = (size.is_below(SQRT_2 - 1.0), size.is_above(SQRT_2 + 1.0));
+    let (cosine, sine) = (is_large.choose(0.0, 1.0), is_small.choose(0.0, 1.0));
+    let slope = Wide::sum(size * cosine, -sine) / Wide::sum(size * sine, cosine);
+    let rest =
+        slope * series((slope * slope).map(|part| -part), 23, |power| f64::from(2 * power + 1));
+    let quarters = is_large.choose(1.0, sine * 0.5);
+    let turned = Wide::constant([QUARTER_TURN[0], QUARTER_TURN[1]], x).map(|part| part * quarters);
+    unless_zero(x, (turned + rest).map(|part| part ^ x.sign_bit()))
+}

@@ -1,0 +1,70 @@
+//! The routines that `ext` can name. They are part of the image, so an executable needs no library.
+
+mod formula;
+mod math;
+mod wide;
+
+use formula::{Formula, Real};
+
+use crate::ia32::Register::{EAX, ESP};
+use crate::ia32::{Address, Builder, Label, Part, emit};
+
+enum Body {
+    /// In `routines.s`, under its own name.
+    Written,
+    /// Compiled if it is used.
+    Computed(for<'f> fn(&'f Formula<'f>) -> Real<'f>),
+}
+
+const EXTERNALS: [(&str, Body); 21] = [
+    ("scr", Body::Written),
+    ("scrln", Body::Written),
+    ("putint", Body::Written),
+    ("putreal", Body::Written),
+    ("putchar", Body::Written),
+    ("pututf", Body::Written),
+    ("getchar", Body::Written),
+    ("getint", Body::Written),
+    ("malloc", Body::Written),
+    ("free", Body::Written),
+    ("exit", Body::Written),
+    ("sqrt", Body::Computed(|formula| formula.argument(0).square_root())),
+    ("fabs", Body::Computed(|formula| formula.argument(0).magnitude())),
+    ("sin", Body::Computed(|formula| math::sin(formula.angle()))),
+    ("cos", Body::Computed(|formula| math::cos(formula.angle()))),
+    ("tan", Body::Computed(|formula| math::tan(formula.angle()))),
+    ("atan", Body::Computed(|formula| math::atan(formula.argument(0)))),
+    ("exp", Body::Computed(|formula| math::exp(formula.argument(0)))),
+    ("log", Body::Computed(|formula| math::log(formula.argument(0)))),
+    ("log10", Body::Computed(|formula| math::log10(formula.argument(0)))),
+    ("pow", Body::Computed(|formula| math::pow(formula.argument(0), formula.argument(1)))),
+];
+
+pub fn add_to(builder: &mut Builder) {
+    builder.add_runtime(include_str!("routines.s"));
+    builder.add_runtime(include_str!("reals.s"));
+}
+
+pub fn find(builder: &mut Builder, name: &str) -> Option<Label> {
+    let (_, body) = EXTERNALS.iter().find(|(known, _)| *known == name)?;
+    let entry = builder.runtime(&format!("external.{name}"));
+    if builder.place_of(entry).is_some() {
+        return Some(entry);
+    }
+    builder.part = Part::RuntimeCode;
+    builder.place(entry);
+    emit!(builder => Mov EAX, Address::based(ESP, 0); Mov Address::from(builder.runtime("caller")), EAX;);
+    match body {
+        Body::Written => emit!(builder => Jmp builder.runtime(name);),
+        Body::Computed(function) => Formula::compile(builder, *function),
+    }
+    builder.part = Part::Code;
+    Some(entry)
+}
+
+/// For a name that is not an external's.
+pub fn advice(name: &str) -> String {
+    let names = EXTERNALS.map(|(name, _)| name);
+    let known = format!("the externals are {}", names.join(" "));
+    crate::source::nearest(name, names).map_or(known, |close| format!("did you mean `{close}`?"))
+}

@@ -1,0 +1,87 @@
+//! Reals of about twice the usual precision, as the sum of two.
+
+use std::ops::{Add, Div, Mul};
+
+use super::formula::{Real, Term};
+
+/// `high` is the sum, rounded.
+#[derive(Clone, Copy)]
+pub struct Wide<'f> {
+    pub high: Real<'f>,
+    pub low: Real<'f>,
+}
+
+/// Two parts whose products with each other's like are exact.
+fn halves(x: Real) -> (Real, Real) {
+    let spread = x * f64::from((1 << 27) + 1);
+    let high = spread - (spread - x);
+    (high, x - high)
+}
+
+impl<'f> Wide<'f> {
+    pub fn of(high: Real<'f>) -> Wide<'f> {
+        Wide { high, low: 0.0.beside(high) }
+    }
+
+    pub fn constant([high, low]: [f64; 2], beside: Real<'f>) -> Wide<'f> {
+        Wide { high: high.beside(beside), low: low.beside(beside) }
+    }
+
+    /// Exactly, by Knuth's method.
+    pub fn sum(x: Real<'f>, y: impl Term<'f>) -> Wide<'f> {
+        let (y, high) = (y.beside(x), x + y);
+        let y_part = high - x;
+        Wide { high, low: (x - (high - y_part)) + (y - y_part) }
+    }
+
+    /// Exactly, by Dekker's method.
+    pub fn product(x: Real<'f>, y: impl Term<'f>) -> Wide<'f> {
+        let (high, (x_high, x_low), (y_high, y_low)) = (x * y, halves(x), halves(y.beside(x)));
+        Wide { high, low: x_high * y_high - high + x_high * y_low + x_low * y_high + x_low * y_low }
+    }
+
+    pub fn plus(self, other: impl Term<'f>) -> Wide<'f> {
+        let sum = Wide::sum(self.high, other);
+        Wide::sum(sum.high, sum.low + self.low)
+    }
+
+    /// Applies something that is exact, such as a change of sign, to both parts.
+    pub fn map(self, change: impl Fn(Real<'f>) -> Real<'f>) -> Wide<'f> {
+        Wide { high: change(self.high), low: change(self.low) }
+    }
+
+    pub fn choose(mask: Real<'f>, if_set: Wide<'f>, if_clear: Wide<'f>) -> Wide<'f> {
+        Wide {
+            high: mask.choose(if_set.high, if_clear.high),
+            low: mask.choose(if_set.low, if_clear.low),
+        }
+    }
+}
+
+impl<'f> Add for Wide<'f> {
+    type Output = Wide<'f>;
+
+    fn add(self, other: Wide<'f>) -> Wide<'f> {
+        Wide { low: self.low + other.low, ..self }.plus(other.high)
+    }
+}
+
+impl<'f> Mul for Wide<'f> {
+    type Output = Wide<'f>;
+
+    fn mul(self, other: Wide<'f>) -> Wide<'f> {
+        let product = Wide::product(self.high, other.high);
+        Wide::sum(product.high, product.low + (self.high * other.low + self.low * other.high))
+    }
+}
+
+impl<'f> Div for Wide<'f> {
+    type Output = Wide<'f>;
+
+    fn div(self, other: Wide<'f>) -> Wide<'f> {
+        let quotient = self.high / other.high;
+        let taken = Wide::product(quotient, other.high);
+        let left = self.high - taken.high - taken.low + self.low - quotient * other.low;
+        Wide::sum(quotient, left / other.high)
+    }
+}

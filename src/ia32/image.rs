@@ -1,0 +1,115 @@
+//! A linked program, with its runtime.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::source_map::{OriginId, SourceMap};
+use super::{elf, listing, run};
+use crate::machine::{Console, Loaded, Outcome, RunOptions};
+
+/// Whole pages, which are either executable or writable. What `bytes` does not cover is zeros.
+pub struct Segment {
+    pub start: u32,
+    pub size: u32,
+    pub bytes: Vec<u8>,
+    pub is_code: bool,
+}
+
+impl Segment {
+    pub fn covers(&self, address: u32) -> bool {
+        address.wrapping_sub(self.start) < self.size
+    }
+}
+
+/// What pentad needs to know of a program, and the processor does not. An executable holds this,
+/// so a change here needs a new version of its format.
+#[derive(Serialize, Deserialize)]
+pub struct Annotations {
+    pub runtime_code: Range<u32>,
+    pub code: Range<u32>,
+    // The addresses of the runtime's variables of these names.
+    pub output: u32,
+    pub output_used: u32,
+    pub caller: u32,
+    /// In order of address.
+    pub symbols: Vec<(u32, String)>,
+    /// The addresses at which the origin of the code changes, in order.
+    pub rows: Vec<(u32, OriginId)>,
+    pub map: SourceMap,
+}
+
+impl Annotations {
+    pub fn origin(&self, address: u32) -> Option<OriginId> {
+        let rows = &self.rows[..self.rows.partition_point(|(start, _)| *start <= address)];
+        rows.last().filter(|_| self.code.contains(&address)).map(|&(_, origin)| origin)
+    }
+
+    pub fn symbols_at(&self, address: u32) -> impl Iterator<Item = &str> {
+        let rest = &self.symbols[self.symbols.partition_point(|(start, _)| *start < address)..];
+        rest.iter().take_while(move |(start, _)| *start == address).map(|(_, name)| name.as_str())
+    }
+}
+
+pub struct Image {
+    pub(super) entry: u32,
+    /// In order of address. Exactly one is code.
+    pub(super) segments: Vec<Segment>,
+    pub(super) annotations: Annotations,
+}
+
+impl Image {
+    pub(super) fn text(&self) -> &Segment {
+        self.segments.iter().find(|segment| segment.is_code).expect("an image has code")
+    }
+
+    /// The segments that hold the program's own data.
+    pub(super) fn data(&self) -> impl Iterator<Item = &Segment> {
+        self.segments.iter().skip_while(|segment| !segment.is_code).skip(1)
+    }
+
+    /// For an image that has come from a file.
+    pub(super) fn is_consistent(&self) -> bool {
+        let Annotations { runtime_code, code, rows, map, symbols, .. } = &self.annotations;
+        let [text] = self.segments.iter().filter(|segment| segment.is_code).collect::<Vec<_>>()[..]
+        else {
+            return false;
+        };
+        let bounds = [
+            text.start,
+            runtime_code.start,
+            runtime_code.end,
+            code.start,
+            code.end,
+            text.start + text.size,
+        ];
+        let has_code = bounds.is_sorted()
+            && text.bytes.len() == text.size as usize
+            && runtime_code.contains(&self.entry);
+        let has_names = symbols.iter().all(|(_, name)| !name.contains('\0'));
+        has_code
+            && has_names
+            && map.is_consistent()
+            && rows.iter().all(|&(_, origin)| map.has(origin))
+    }
+
+    pub(super) fn code_bytes(&self, range: &Range<u32>) -> &[u8] {
+        let text = self.text();
+        &text.bytes[(range.start - text.start) as usize..][..range.len()]
+    }
+}
+
+impl Loaded for Image {
+    fn run(&self, options: &RunOptions, console: &mut Console) -> Outcome {
+        run::run(self, options, console)
+    }
+
+    fn build(&self) -> Vec<u8> {
+        elf::write(self, elf::Purpose::Keeping)
+    }
+
+    fn disassemble(&self, output: &mut dyn Write) -> io::Result<()> {
+        listing::write(self, output)
+    }
+}

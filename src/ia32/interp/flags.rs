@@ -1,0 +1,86 @@
+//! The flags, and the arithmetic that sets them.
+//!
+//! A byte is worked on in the top eight bits of a word, so that one rule serves both widths.
+
+use iced_x86::ConditionCode;
+
+#[derive(Clone, Copy, Default)]
+pub struct Flags {
+    pub carry: bool,
+    pub zero: bool,
+    pub sign: bool,
+    pub overflow: bool,
+    /// Only a comparison of reals sets this, for no code that pentad emits asks for an integer's.
+    pub parity: bool,
+}
+
+impl Flags {
+    #[inline(always)]
+    pub fn set(&mut self, result: u32, carry: bool, overflow: bool) -> u32 {
+        *self =
+            Flags { carry, zero: result == 0, sign: (result as i32) < 0, overflow, parity: false };
+        result
+    }
+
+    #[inline(always)]
+    pub fn logical(&mut self, result: u32) -> u32 {
+        self.set(result, false, false)
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, x: u32, y: u32, carry_in: u32) -> u32 {
+        let sum = u64::from(x) + u64::from(y) + u64::from(carry_in);
+        let result = sum as u32;
+        self.set(result, sum >> 32 != 0, (((x ^ result) & (y ^ result)) as i32) < 0)
+    }
+
+    #[inline(always)]
+    pub fn subtract(&mut self, x: u32, y: u32, borrow_in: u32) -> u32 {
+        let difference = i64::from(x) - i64::from(y) - i64::from(borrow_in);
+        let result = difference as u32;
+        self.set(result, difference < 0, (((x ^ y) & (x ^ result)) as i32) < 0)
+    }
+
+    pub fn compare_reals(&mut self, x: f64, y: f64) {
+        let parity = x.is_nan() || y.is_nan();
+        *self =
+            Flags { carry: x < y || parity, zero: x == y || parity, parity, ..Flags::default() };
+    }
+
+    /// As `lahf` has them.
+    pub fn to_byte(self) -> u32 {
+        u32::from(self.sign) << 7
+            | u32::from(self.zero) << 6
+            | u32::from(self.parity) << 2
+            | 2
+            | u32::from(self.carry)
+    }
+
+    pub fn set_from_byte(&mut self, byte: u32) {
+        let [sign, zero, parity, carry] = [7, 6, 2, 0].map(|bit| byte >> bit & 1 != 0);
+        *self = Flags { carry, zero, sign, parity, ..*self };
+    }
+
+    #[inline(always)]
+    pub fn hold(&self, condition: ConditionCode) -> bool {
+        let less = self.sign != self.overflow;
+        match condition {
+            ConditionCode::o => self.overflow,
+            ConditionCode::no => !self.overflow,
+            ConditionCode::b => self.carry,
+            ConditionCode::ae => !self.carry,
+            ConditionCode::e => self.zero,
+            ConditionCode::ne => !self.zero,
+            ConditionCode::be => self.carry || self.zero,
+            ConditionCode::a => !(self.carry || self.zero),
+            ConditionCode::s => self.sign,
+            ConditionCode::ns => !self.sign,
+            ConditionCode::p => self.parity,
+            ConditionCode::np => !self.parity,
+            ConditionCode::l => less,
+            ConditionCode::ge => !less,
+            ConditionCode::le => less || self.zero,
+            _ => !(less || self.zero),
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! The interpreter's address space, with the protection that Linux would give each page.
+
+use memmap2::{MmapMut, MmapOptions};
+
+use crate::ia32::image::Image;
+use crate::ia32::layout::{HEAP_START, PAGE_BYTES, STACK_BYTES, STACK_START};
+use crate::ia32::run::GuestMemory;
+use crate::machine::Ending;
+use crate::source::describe_io_error;
+
+const PAGES: usize = (1 << 32) / PAGE_BYTES as usize;
+const READABLE: u8 = 1;
+const WRITABLE: u8 = 2;
+
+pub struct Memory {
+    bytes: MmapMut,
+    /// What each page allows.
+    pages: Box<[u8; PAGES]>,
+}
+
+impl Memory {
+    pub fn new(image: &Image, heap_bytes: u32) -> Result<Memory, Ending> {
+        let reserved =
+            MmapOptions::new().len((HEAP_START + heap_bytes) as usize).no_reserve_swap().map_anon();
+        let bytes = reserved.map_err(|error| {
+            Ending::Failure(format!(
+                "cannot reserve the program's memory: {}",
+                describe_io_error(&error)
+            ))
+        })?;
+        let mut memory =
+            Memory { bytes, pages: vec![0; PAGES].try_into().expect("it has that length") };
+        for segment in &image.segments {
+            memory.bytes[segment.start as usize..][..segment.bytes.len()]
+                .copy_from_slice(&segment.bytes);
+            memory.allow(
+                segment.start,
+                segment.size,
+                if segment.is_code { READABLE } else { WRITABLE },
+            );
+        }
+        memory.allow(STACK_START, STACK_BYTES, WRITABLE);
+        memory.allow(HEAP_START, heap_bytes, WRITABLE);
+        Ok(memory)
+    }
+
+    fn allow(&mut self, start: u32, size: u32, access: u8) {
+        self.pages[(start / PAGE_BYTES) as usize..][..(size / PAGE_BYTES) as usize].fill(access);
+    }
+
+    /// For up to a page. An error is the first address that is not allowed.
+    #[inline(always)]
+    fn check(&self, address: u32, length: u32, access: u8) -> Result<(), u32> {
+        let last = address.wrapping_add(length - 1);
+        match [address, last].map(|end| self.pages[(end / PAGE_BYTES) as usize] >= access) {
+            [true, true] => Ok(()),
+            [true, false] => Err(last - last % PAGE_BYTES),
+            _ => Err(address),
+        }
+    }
+
+    #[inline(always)]
+    pub fn load<const BYTES: usize>(&self, address: u32) -> Result<u64, u32> {
+        self.check(address, BYTES as u32, READABLE)?;
+        let mut value = [0; 8];
+        value[..BYTES].copy_from_slice(&self.bytes[address as usize..][..BYTES]);
+        Ok(u64::from_le_bytes(value))
+    }
+
+    #[inline(always)]
+    pub fn store<const BYTES: usize>(&mut self, address: u32, value: u64) -> Result<(), u32> {
+        self.check(address, BYTES as u32, WRITABLE)?;
+        self.bytes[address as usize..][..BYTES].copy_from_slice(&value.to_le_bytes()[..BYTES]);
+        Ok(())
+    }
+
+    fn range(&self, address: u32, length: u32, access: u8) -> Option<std::ops::Range<usize>> {
+        let end = address.checked_add(length)?;
+        let pages =
+            self.pages.get((address / PAGE_BYTES) as usize..end.div_ceil(PAGE_BYTES) as usize)?;
+        pages.iter().all(|&page| page >= access).then_some(address as usize..end as usize)
+    }
+}
+
+impl GuestMemory for Memory {
+    fn read(&self, address: u32, length: u32) -> Option<Vec<u8>> {
+        Some(self.bytes.get(self.range(address, length, READABLE)?)?.to_vec())
+    }
+
+    fn write(&mut self, address: u32, bytes: &[u8]) -> Option<()> {
+        let range = self.range(address, bytes.len() as u32, WRITABLE)?;
+        self.bytes.get_mut(range).map(|there| there.copy_from_slice(bytes))
+    }
+}

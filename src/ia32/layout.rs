@@ -1,0 +1,13 @@
+//! The address space. Everything is below 2^31, so signed comparisons of addresses are right.
+//!
+//! From [`BASE`] come the runtime's data, the runtime's code, and the program's code and data.
+
+pub const PAGE_BYTES: u32 = 1 << 12;
+pub const BASE: u32 = 0x0100_0000;
+pub const MAX_DATA_BYTES: u32 = 512 << 20;
+/// The image ends well below the stack, so that an overflow meets nothing.
+pub const IMAGE_END: u32 = 0x2c00_0000;
+pub const STACK_START: u32 = 0x3000_0000;
+pub const STACK_BYTES: u32 = 64 << 20;
+pub const HEAP_START: u32 = 0x3800_0000;
+pub const MAX_HEAP_BYTES: u32 = 1 << 30;

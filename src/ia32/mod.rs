@@ -1,0 +1,27 @@
+//! The IA-32 back end.
+//!
+//! A language gives instructions and data to a [`Builder`], which links them with the `runtime`
+//! into an [`Image`]. That can be written as an `elf` file, or `run` on the processor or by `interp`.
+
+mod builder;
+mod elf;
+mod encode;
+mod image;
+mod interp;
+mod layout;
+mod link;
+mod listing;
+mod operand;
+mod run;
+mod runtime;
+mod source_map;
+
+pub(crate) use builder::emit;
+pub use builder::{Builder, Part};
+pub use elf::{is_executable, load_executable};
+pub use iced_x86::{Mnemonic, Register};
+pub use image::Image;
+pub use layout::MAX_DATA_BYTES;
+pub use listing::Disassembler;
+pub use operand::{Address, Immediate, Label, Operand};
+pub use source_map::{OriginId, SourceMap};

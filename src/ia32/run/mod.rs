@@ -1,0 +1,87 @@
+//! Running an image. The engines share the `kernel` that answers its system calls, and the
+//! `report` of how it ended.
+
+mod kernel;
+#[cfg(native)]
+mod native;
+mod report;
+
+use std::io;
+use std::time::Instant;
+
+pub use kernel::{Cause, GuestMemory, Kernel};
+
+use super::image::Image;
+use super::interp::Interpreter;
+use crate::machine::{Alarm, Buffering, Console, Ending, Engine, Outcome, RunOptions};
+
+/// How far the interpreter will follow a native run to find a wild jump. It takes a few seconds.
+const MAX_RETRACED_STEPS: u64 = 200_000_000;
+
+/// How and where an engine stopped.
+pub struct Halted {
+    pub cause: Cause,
+    pub address: u32,
+    /// The last instruction that was begun, if the engine knows it.
+    pub previous: Option<u32>,
+    pub memory: Box<dyn GuestMemory>,
+}
+
+pub fn run(image: &Image, options: &RunOptions, console: &mut Console) -> Outcome {
+    let started = Instant::now();
+    let mut statistics = Vec::new();
+    let ending =
+        run_to_end(image, options, console, &mut statistics).unwrap_or_else(|ending| ending);
+    statistics.push(("time", format!("{:.3} s", started.elapsed().as_secs_f64())));
+    Outcome { ending, statistics }
+}
+
+fn run_to_end(
+    image: &Image,
+    options: &RunOptions,
+    console: &mut Console,
+    statistics: &mut Vec<(&'static str, String)>,
+) -> Result<Ending, Ending> {
+    let mut kernel = Kernel::new(image, options, console)?;
+    let alarm = Alarm::for_run(options)?;
+    let may_be_native = options.engine != Engine::Interp && !options.is_metered();
+    let native = cfg_select! {
+        native => may_be_native.then(|| native::run(image, &mut kernel, options.timeout)).flatten(),
+        _ => None.filter(|_| may_be_native),
+    };
+    let mut halted = match native {
+        Some(halted) => halted?,
+        None => {
+            let interpreter = Interpreter::new(image, kernel.heap_bytes)?;
+            let (halted, steps) =
+                interpreter.run(&mut kernel, options.max_steps.unwrap_or(u64::MAX), alarm.as_ref());
+            statistics.push(("steps", steps.to_string()));
+            halted
+        }
+    };
+    kernel.drain_output(&*halted.memory)?;
+    if halted.previous.is_none() && report::is_astray(image, &halted) {
+        halted.previous = retrace(image, options, &kernel, alarm.as_ref(), halted.address);
+    }
+    Ok(report::ending(image, options, halted))
+}
+
+/// The processor does not say where a wild jump came from, so the interpreter runs the program
+/// again on the same input.
+fn retrace(
+    image: &Image,
+    options: &RunOptions,
+    first: &Kernel,
+    alarm: Option<&Alarm>,
+    target: u32,
+) -> Option<u32> {
+    let (mut input, mut output, mut errors) = (&first.input[..], io::sink(), io::sink());
+    let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Blocks);
+    let mut kernel = Kernel::new(image, options, &mut console).ok()?;
+    let (halted, _) = Interpreter::new(image, kernel.heap_bytes).ok()?.run(
+        &mut kernel,
+        MAX_RETRACED_STEPS,
+        alarm,
+    );
+    halted.previous.filter(|_| halted.address == target)
+}

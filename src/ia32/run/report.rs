@@ -1,0 +1,97 @@
+//! Saying why and where a program stopped.
+
+use super::Halted;
+use super::kernel::Cause;
+use crate::ia32::image::Image;
+use crate::ia32::layout::{IMAGE_END, STACK_START};
+use crate::machine::{Ending, Report, RunOptions, abridged};
+use crate::source::printable;
+
+const MAX_MESSAGE_BYTES: u32 = 400;
+
+/// Whether control has passed to where there is no code.
+pub fn is_astray(image: &Image, halted: &Halted) -> bool {
+    let code = [&image.annotations.code, &image.annotations.runtime_code];
+    matches!(halted.cause, Cause::Access(_) | Cause::Illegal)
+        && !code.iter().any(|range| range.contains(&halted.address))
+}
+
+pub fn ending(image: &Image, options: &RunOptions, halted: Halted) -> Ending {
+    let fault =
+        |problem: &str| Ending::Fault(report(image, &halted, &format!("Runtime error: {problem}")));
+    let limit = |headline: String| Ending::Limit(report(image, &halted, &headline));
+    match halted.cause {
+        _ if has_run_off_the_end(image, &halted) => {
+            fault("the program ran past its last instruction")
+        }
+        _ if is_astray(image, &halted) => {
+            fault(&format!("control passed to {:#010x}, where there is no code", halted.address))
+        }
+        Cause::Exit(status) => Ending::Exit(status),
+        Cause::Access(IMAGE_END..STACK_START) => fault("stack overflow"),
+        Cause::Access(address) if image.text().covers(address) => {
+            fault(&format!("address {address:#010x} is code, which cannot be written"))
+        }
+        Cause::Access(address) => {
+            fault(&format!("address {address:#010x} is outside the program's memory"))
+        }
+        Cause::Division => fault("division by zero, or of the least integer by -1"),
+        Cause::Trap(message) => fault(&trap_message(&halted, message)),
+        Cause::Illegal => fault("illegal instruction"),
+        Cause::SystemCall(number) => fault(&format!("system call {number} is not allowed")),
+        Cause::StepLimit => limit(options.step_limit_message()),
+        Cause::TimeLimit => limit(options.time_limit_message()),
+        Cause::MemoryLimit => limit(options.memory_limit_message()),
+        Cause::Host(ending) => ending,
+    }
+}
+
+fn has_run_off_the_end(image: &Image, halted: &Halted) -> bool {
+    let annotations = &image.annotations;
+    let last = annotations.origin(annotations.code.end.wrapping_sub(1));
+    let is_from_last = halted.previous.is_none_or(|previous| {
+        annotations.origin(previous).is_none_or(|origin| Some(origin) == last)
+    });
+    is_astray(image, halted) && halted.address == annotations.code.end && is_from_last
+}
+
+fn trap_message(halted: &Halted, start: u32) -> String {
+    let bytes =
+        (0..MAX_MESSAGE_BYTES).map_while(|at| halted.memory.read(start.wrapping_add(at), 1)?.pop());
+    let text: Vec<_> = bytes.take_while(|&byte| byte != 0).collect();
+    if text.is_empty() {
+        "illegal instruction".to_owned()
+    } else {
+        printable(&String::from_utf8_lossy(&text))
+    }
+}
+
+/// An address in the instruction of the program's own that is to blame.
+fn culprit(image: &Image, halted: &Halted) -> Option<u32> {
+    let annotations = &image.annotations;
+    if has_run_off_the_end(image, halted) {
+        return annotations.code.end.checked_sub(1);
+    }
+    let address = if is_astray(image, halted) { halted.previous? } else { halted.address };
+    if annotations.code.contains(&address) {
+        Some(address)
+    } else {
+        halted.memory.word(annotations.caller)?.checked_sub(1)
+    }
+}
+
+fn report(image: &Image, halted: &Halted, headline: &str) -> Report {
+    let (map, origin) = (
+        &image.annotations.map,
+        culprit(image, halted).and_then(|address| image.annotations.origin(address)),
+    );
+    let place = origin.map(|origin| {
+        format!(
+            "At {}\n{}",
+            map.describe(origin),
+            abridged(&map.expansions(origin), |&call| map.describe(call))
+        )
+    });
+    let text = format!("{headline}\n{}", place.unwrap_or_default());
+    Report { text, location: origin.map(|origin| Box::new(map.locate(origin))), fatal: false }
+}
