@@ -25,6 +25,7 @@ mod keiko;
 mod lambdaman;
 mod machine;
 mod machines;
+mod mu;
 mod source;
 #[cfg(test)]
 mod testing;

@@ -7,10 +7,11 @@ use crate::gcc::Gcc;
 use crate::keiko::Keiko;
 use crate::lambdaman::Ghc;
 use crate::machine::{LoadOptions, Loaded, Machine};
+use crate::mu::Mu;
 use crate::source::{Diagnostic, Diagnostics, Input};
 use crate::toy::Toy;
 
-pub const ALL: &[&dyn Machine] = &[&Keiko, &Gcc, &Ghc, &Toy, &Dvm];
+pub const ALL: &[&dyn Machine] = &[&Keiko, &Gcc, &Ghc, &Toy, &Dvm, &Mu];
 
 pub fn named(name: &str) -> Option<&'static dyn Machine> {
     ALL.iter().copied().find(|machine| machine.name() == name)

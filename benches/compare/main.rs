@@ -66,7 +66,8 @@ fn main() -> ExitCode {
     let options = Options::parse();
     let finished = tempfile::tempdir().map_err(Into::into).and_then(|scratch| {
         keiko::compare(&options, scratch.path())?;
-        ia32::compare("dvm", &options, scratch.path())
+        ia32::compare("dvm", &options, scratch.path())?;
+        ia32::compare("mu", &options, scratch.path())
     });
     finished.map_or_else(
         |error| {

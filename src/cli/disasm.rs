@@ -13,7 +13,7 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> u8 {
-    let Some(program) = arguments.files.load() else { return status::REFUSED };
+    let Some(program) = arguments.files.load_to_read() else { return status::REFUSED };
     let mut output = BufWriter::new(io::stdout().lock());
     match program.disassemble(&mut output).and_then(|()| output.flush()) {
         Ok(()) => status::SUCCESS,

@@ -31,14 +31,19 @@ pub struct Files {
 impl Files {
     /// Prints every error and warning.
     pub fn load(&self) -> Option<Box<dyn Loaded>> {
-        self.load_together(&self.read()?)
+        self.load_together(&self.read()?, false)
+    }
+
+    /// Like `load`, for a program that will not be run.
+    pub fn load_to_read(&self) -> Option<Box<dyn Loaded>> {
+        self.load_together(&self.read()?, true)
     }
 
     /// Like `load`, but files that cannot be linked are each a program of their own.
     pub fn check(&self) -> bool {
         let Some(inputs) = self.read() else { return false };
         let programs = machines::programs(inputs, self.machine());
-        programs.iter().filter(|inputs| self.load_together(inputs).is_none()).count() == 0
+        programs.iter().filter(|inputs| self.load_together(inputs, true).is_none()).count() == 0
     }
 
     fn machine(&self) -> Option<&'static dyn Machine> {
@@ -49,9 +54,9 @@ impl Files {
         streams::reporting(|diagnostics| machines::read_all(&self.paths, diagnostics))
     }
 
-    fn load_together(&self, inputs: &[Input]) -> Option<Box<dyn Loaded>> {
+    fn load_together(&self, inputs: &[Input], may_lack_main: bool) -> Option<Box<dyn Loaded>> {
         let switches = self.option.iter().fold(Switches::NONE, |all, &one| all.with(one, true));
-        let options = LoadOptions { classic: self.classic, switches };
+        let options = LoadOptions { classic: self.classic, switches, may_lack_main };
         streams::reporting(|diagnostics| {
             machines::load(inputs, self.machine(), &options, diagnostics)
         })

@@ -12,6 +12,7 @@ mod obx;
 mod output;
 mod run;
 mod streams;
+mod test;
 mod toyasm;
 
 use std::ffi::OsString;
@@ -46,6 +47,8 @@ enum Command {
     Build(build::Arguments),
     /// List each instruction with its address, encoding and source line
     Disasm(disasm::Arguments),
+    /// Run the tests of a Mu program
+    Test(test::Arguments),
     /// Play Lambda-Man: one game, or every AI on every map
     Lambdaman(lambdaman::Arguments),
     /// Assemble and link TOY programs, with the flags of toyasm
@@ -96,6 +99,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::main(&arguments),
         Command::Build(arguments) => build::main(&arguments),
         Command::Disasm(arguments) => disasm::main(&arguments),
+        Command::Test(arguments) => test::main(&arguments),
         Command::Lambdaman(arguments) => lambdaman::main(&arguments),
         Command::Toyasm(arguments) => toyasm::main(&arguments),
         Command::Desirun(arguments) => desirun::main(&arguments),

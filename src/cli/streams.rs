@@ -6,7 +6,7 @@ use std::time::Instant;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 
-use crate::machine::Outcome;
+use crate::machine::{Ending, Outcome};
 use crate::source::{Diagnostics, Palette};
 
 fn palette() -> Palette {
@@ -19,6 +19,11 @@ fn palette() -> Palette {
 /// If standard error itself fails, there is nowhere left to say so.
 pub fn say(text: &str) {
     _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub fn print(text: &str) -> Result<(), Ending> {
+    let written = io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush());
+    written.map_err(|error| Ending::from_write_error("standard output", &error))
 }
 
 /// Does something that may find errors and warnings, and prints them.

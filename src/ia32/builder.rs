@@ -122,6 +122,11 @@ impl Builder {
         );
     }
 
+    /// From now on, `[register]` is encoded with an offset of 0, as a slot of the stack or a field is.
+    pub fn spell_out_zero_offsets(&mut self) {
+        self.encoder.spells_out_zero = true;
+    }
+
     /// Makes the next instruction atomic.
     pub fn lock(&mut self) {
         self.sections[self.part as usize].tail().push(LOCK_PREFIX);

@@ -60,12 +60,17 @@ pub struct Hole {
 
 pub struct Encoder {
     encoder: iced_x86::Encoder,
+    pub spells_out_zero: bool,
     forms: FxHashMap<(Mnemonic, [Option<Shape>; 3]), Code>,
 }
 
 impl Encoder {
     pub fn new() -> Encoder {
-        Encoder { encoder: iced_x86::Encoder::new(32), forms: FxHashMap::default() }
+        Encoder {
+            encoder: iced_x86::Encoder::new(32),
+            spells_out_zero: false,
+            forms: FxHashMap::default(),
+        }
     }
 
     /// The shortest form, leaving aside those for one particular register. There must be one.
@@ -111,6 +116,9 @@ impl Encoder {
                 Operand::Memory(address) | Operand::Byte(address) => {
                     displacement = Some(address.displacement).filter(|value| value.label.is_some());
                     set_memory(&mut instruction, at, address);
+                    if self.spells_out_zero && address.index.is_none() {
+                        instruction.set_memory_displ_size(instruction.memory_displ_size().max(1));
+                    }
                 }
             }
         }

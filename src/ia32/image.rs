@@ -69,6 +69,25 @@ impl Image {
         self.segments.iter().skip_while(|segment| !segment.is_code).skip(1)
     }
 
+    /// The image must have the name.
+    pub fn address_of(&self, name: &str) -> u32 {
+        self.annotations
+            .symbols
+            .iter()
+            .find(|(_, known)| known == name)
+            .expect("the caller made that name")
+            .0
+    }
+
+    /// Changes what a word of the runtime starts as.
+    pub fn set_variable(&mut self, name: &str, value: u32) {
+        let address = self.address_of(name);
+        for segment in self.segments.iter_mut().filter(|segment| segment.covers(address)) {
+            segment.bytes[(address - segment.start) as usize..][..4]
+                .copy_from_slice(&value.to_le_bytes());
+        }
+    }
+
     /// For an image that has come from a file.
     pub(super) fn is_consistent(&self) -> bool {
         let Annotations { runtime_code, code, rows, map, symbols, .. } = &self.annotations;

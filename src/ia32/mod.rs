@@ -21,7 +21,9 @@ pub use builder::{Builder, Part};
 pub use elf::{is_executable, load_executable};
 pub use iced_x86::{Mnemonic, Register};
 pub use image::Image;
-pub use layout::MAX_DATA_BYTES;
+#[cfg(test)]
+pub use interp::shadow::find_violation;
+pub use layout::{MAX_DATA_BYTES, STACK_START};
 pub use listing::Disassembler;
 pub use operand::{Address, Immediate, Label, Operand};
 pub use source_map::{OriginId, SourceMap};

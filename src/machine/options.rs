@@ -11,6 +11,8 @@ pub struct LoadOptions {
     /// TOY assembly is classical, and not JK-extended.
     pub classic: bool,
     pub switches: Switches,
+    /// The program will only be looked at, so it may be a library.
+    pub may_lack_main: bool,
 }
 
 /// How a program is executed. Engines differ in speed alone.

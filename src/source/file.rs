@@ -54,7 +54,7 @@ pub fn describe_io_error(error: &io::Error) -> String {
 pub struct Source {
     pub name: String,
     text: String,
-    /// Only diagnostics need these, so a clean run never computes them.
+    /// A reader that counts its own lines needs these only for diagnostics.
     line_starts: OnceLock<Vec<usize>>,
 }
 
@@ -74,11 +74,30 @@ impl Source {
         first_lines.filter(|line| !line.starts_with(['!', '#'])).any(|line| line.contains('\0'))
     }
 
-    pub fn line(&self, line: u32) -> Option<&str> {
-        let starts = self.line_starts.get_or_init(|| {
+    fn line_starts(&self) -> &[usize] {
+        self.line_starts.get_or_init(|| {
             let after_breaks = self.text.match_indices('\n').map(|(at, _)| at + 1);
             [0].into_iter().chain(after_breaks).collect()
-        });
+        })
+    }
+
+    fn offset_of(&self, part: &str) -> usize {
+        part.as_ptr().addr().wrapping_sub(self.text.as_ptr().addr())
+    }
+
+    /// The line on which `part` starts, if it is a slice of this source.
+    pub fn line_of(&self, part: &str) -> Option<u32> {
+        let offset = Some(self.offset_of(part)).filter(|&offset| offset <= self.text.len())?;
+        Some(self.line_starts().partition_point(|&start| start <= offset) as u32)
+    }
+
+    /// From the start of one slice of this source to the end of a later one.
+    pub fn between(&self, first: &str, last: &str) -> &str {
+        &self.text[self.offset_of(first)..self.offset_of(last) + last.len()]
+    }
+
+    pub fn line(&self, line: u32) -> Option<&str> {
+        let starts = self.line_starts();
         let start = line.checked_sub(1).and_then(|index| starts.get(index as usize));
         start.and_then(|&start| self.text[start..].lines().next())
     }

@@ -3,7 +3,7 @@
 use crate::workspace::{ENGINES, Workspace, in_project};
 
 /// The commands that can run an executable here. CI has them all.
-fn launchers(workspace: &Workspace) -> Vec<&'static str> {
+pub fn launchers(workspace: &Workspace) -> Vec<&'static str> {
     workspace.write("probe.dvm", " ret");
     workspace.pentad("build probe.dvm -o probe").expect(0, "", &[]);
     let works = |launcher: &&str| workspace.shell(&format!("{launcher} ./probe")).status == Some(0);

@@ -8,6 +8,7 @@ mod keiko_native;
 mod keiko_scale;
 mod keiko_tools;
 mod lambdaman;
+mod mu;
 mod programs;
 mod toyasm;
 mod workspace;

@@ -13,8 +13,15 @@ use std::path::{Path, PathBuf};
 use crate::workspace::{ENGINES, PENTAD, Workspace, finish, in_project};
 
 /// Each machine's extensions, with the mark that starts a comment.
-const COMMENT_MARKS: [(&str, &str); 6] =
-    [("dvm", "%"), ("tex", "%"), ("k", "!"), ("gcc", ";"), ("asm", ";"), ("toy", "//")];
+const COMMENT_MARKS: [(&str, &str); 7] = [
+    ("dvm", "%"),
+    ("mu", "#"),
+    ("tex", "%"),
+    ("k", "!"),
+    ("gcc", ";"),
+    ("asm", ";"),
+    ("toy", "//"),
+];
 
 fn comment_mark(path: &Path) -> Option<&'static str> {
     let extension = path.extension()?;
@@ -89,6 +96,8 @@ folders! {
     keiko_limits: "tests/programs/keiko/limits",
     keiko_linking: "tests/programs/keiko/linking",
     keiko_refused: "tests/programs/keiko/refused",
+    mu: "tests/programs/mu",
+    mu_examples: "examples/mu",
     toy: "tests/programs/toy",
     toy_examples: "examples/toy",
 }

@@ -3,13 +3,12 @@
 mod audience;
 mod tournament;
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::error::ErrorKind;
 
 use super::execution::Execution;
-use super::streams;
+use super::streams::{self, print};
 use crate::gcc::{self, Program};
 use crate::lambdaman::{Game, GhostProgram, Map, Played, Rules};
 use crate::machine::{Ending, status};
@@ -126,11 +125,6 @@ fn play_one(game: &Game, arguments: &Arguments) -> Result<u8, Ending> {
     }
     let status = announce(played, arguments, false)?;
     saved.map(|()| status)
-}
-
-fn print(text: &str) -> Result<(), Ending> {
-    let written = io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush());
-    written.map_err(|error| Ending::from_write_error("standard output", &error))
 }
 
 /// Prints a game's JSON and its messages, and returns its status.

@@ -7,7 +7,8 @@ use std::thread;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use super::{Arguments, announce, print};
+use super::{Arguments, announce};
+use crate::cli::streams::print;
 use crate::lambdaman::{Game, Played, Ranking};
 use crate::machine::{Ending, status};
 

@@ -11,7 +11,7 @@ pub const EAX: usize = 0;
 pub const ECX: usize = 1;
 pub const EDX: usize = 2;
 pub const EBX: usize = 3;
-const ESP: usize = 4;
+pub const ESP: usize = 4;
 const AH: Place = Place::Byte(EAX as u8, 8);
 
 /// Why an instruction did not complete.
@@ -109,7 +109,7 @@ impl Cpu {
     }
 
     #[inline(always)]
-    fn address(&self, instruction: &Decoded) -> u32 {
+    pub fn address(&self, instruction: &Decoded) -> u32 {
         let [base, index] =
             [instruction.base, instruction.index].map(|at| self.registers[usize::from(at % 16)]);
         base.wrapping_add(index.wrapping_mul(instruction.scale.into()))

@@ -5,6 +5,8 @@ mod decode;
 mod flags;
 mod memory;
 mod reals;
+#[cfg(test)]
+pub mod shadow;
 
 use cpu::{Cpu, EAX, EBX, ECX, EDX, Interruption};
 use decode::{Decoded, decode};

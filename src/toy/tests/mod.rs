@@ -9,7 +9,8 @@ use crate::testing::try_load;
 
 use crate::machine::Switches;
 
-const EXTENDED: LoadOptions = LoadOptions { classic: false, switches: Switches::NONE };
+const EXTENDED: LoadOptions =
+    LoadOptions { classic: false, switches: Switches::NONE, may_lack_main: false };
 const CLASSICAL: LoadOptions = LoadOptions { classic: true, ..EXTENDED };
 
 /// `/` stands for a new line.

@@ -1,0 +1,137 @@
+//! What accepted programs do.
+
+use super::{compile, program, run};
+use crate::testing::observe_ia32;
+
+#[track_caller]
+fn assert_prints(body: &str, declarations: &str, expected: &str) {
+    let run = run(&format!("{};{declarations}", program(body)));
+    assert_eq!((run.output.trim_end(), run.message, run.status), (expected, None, 0), "{body}");
+}
+
+#[test]
+fn arithmetic() {
+    for (code, result) in [
+        ("add 0x7fffffff", "2147483640"),
+        ("subtract 'a'", "-104"),
+        ("multiply x, -3", "21"),
+        ("and 12", "8"),
+        ("or 2", "-5"),
+        ("xor -1", "6"),
+        ("not", "6"),
+        ("negate", "7"),
+        ("shift-left two", "-28"),
+        ("shift-right 28", "15"),
+        ("shift-right-signed 1", "-4"),
+    ] {
+        assert_prints(
+            &format!("x/ebp : int <- copy -7; two/ECX : number <- copy 2; x <- {code}; show x"),
+            "",
+            result,
+        );
+    }
+}
+
+#[test]
+fn every_condition() {
+    let conditions = [
+        "-if =",
+        "-if !=",
+        "-if <",
+        "-if <=",
+        "-if >",
+        "-if >=",
+        "-unless <",
+        "-if-equal",
+        "-unless-equal",
+    ];
+    for (value, expected) in [(-1, "100011110"), (0, "011010001"), (1, "101100010")] {
+        let blocks = conditions.map(|condition| format!("{{; taken/EAX : int <- copy 0; compare g, 0; {{; break{condition}; taken <- copy 1; }}; print taken; }}"));
+        assert_prints(&format!("g <- copy {value}; {}", blocks.join(";")), "", expected);
+    }
+}
+
+#[test]
+fn one_comparison_serves_both_branches() {
+    let sign = "fn sign n : int -> s/EAX : int [ compare n, 0; {; break-if >=; show n; s <- copy -1; return s; }; s <- copy 0; jump-if = end; s <- copy 1; end:; ]";
+    assert_prints(
+        "s/EAX <- sign -5; show s; s <- call sign, 0; show s; s <- sign 5; show s",
+        sign,
+        "-5 -1 0 1",
+    );
+}
+
+#[test]
+fn a_call_changes_only_its_in_outs() {
+    let names = ["EAX", "EBX", "ECX", "EDX", "EBP", "ESI", "EDI"];
+    let each = |pattern: &str| names.map(|name| pattern.replace('_', name)).join(";");
+    let clobber = format!(
+        "fn clobber -> n : int [ {}; var r : (ref array int); r <- alloc 3; free r; n <- add 1 ]",
+        each("v_/_ : int <- copy 9")
+    );
+    assert_prints(
+        &format!(
+            "{}; vESI <- clobber; g <- clobber; {}; show g",
+            each("v_/_ : int <- copy 1"),
+            each("print v_")
+        ),
+        &clobber,
+        "11111211",
+    );
+}
+
+#[test]
+fn chars_are_bytes_in_an_array_and_words_elsewhere() {
+    for (address, value) in [("EAX", "ESI"), ("EDI", "EBP"), ("ESI", "EBX")] {
+        let code = format!(
+            "var a : (array char 3); c/{value} : char <- copy 0x1ff; p/{address} <- advance a, 1; *p <- copy c; *p <- shift-right 1; *p <- sub 30
+compare *p, c; jump-if >= end; c <- add *p; show c; p <- advance a, 0; *p <- copy '<'; p <- advance a, 2; *p <- copy '>'; print a
+var b : (box char); p <- get b, %value; *p <- copy -1; show *p; end:"
+        );
+        assert_prints(&code, "", "608 <a>-1");
+    }
+}
+
+#[test]
+fn arrays_inside_anything_get_their_sizes() {
+    let types = "type deep [ n : int, rows : (array (array point 5) 3), c : first ]; choice first [ a : (array char 7), b : int ]; var whole : deep";
+    let lengths = "fn lengths d : deep [ p/EAX <- get d, %rows; q/EAX <- advance p, 88; n/EAX <- length q; print n
+r/EAX <- get d, %c; s/EAX <- variant r, %a; n <- length s; show n ]";
+    let code = "var d : deep; lengths d; lengths whole; var r : (ref deep); r <- alloc; p/EAX <- deref r; lengths *p
+var v : (ref array deep); v <- alloc 9; k/EAX <- index 8, %size(deep); p <- advance *v, k; lengths *p; n/EAX <- length v; show n
+var e : either; e <- choose %cells; n <- tag e; show n; c/EAX <- variant e, %cells; n <- length c; show n";
+    assert_prints(code, &format!("{types};{lengths}"), "57 57 57 57 9 2 3");
+}
+
+#[test]
+fn following_a_ref_keeps_every_other_register() {
+    let code = "var b : (box (ref array int)); var v : (ref array int); v <- alloc 3; p/EAX <- get b, %value; *p <- copy v; c/ECX : int <- copy 7
+a/EAX <- deref *p; k/EDX <- index 2, %size(int); e/EDX <- advance a, k; *e <- copy 5
+n/EAX : int <- copy 6; j/ECX <- index 2, %size(int); f/ECX <- advance *v, j; show *f; show n";
+    assert_prints(code, "", "5 6");
+}
+
+#[test]
+fn large_values_are_copied_passed_and_returned() {
+    let swap = "fn swap -> a : T, b : T [ var t : T; t <- copy a; a <- copy b; b <- copy t ]";
+    let code = "var a : (array char 99); a <- copy text; var b : (array char 99); a, b <- swap; p/EAX <- advance b, 2; print-char *p; p <- advance a, 2; show *p
+var o : point; o <- copy %point(3, 4); var z : point; o, z <- swap; q/EAX <- get z, %y; show *q";
+    assert_prints(code, &format!("{swap}; var text : (array char 99) = \"abc\""), "c0 4");
+}
+
+#[test]
+fn globals_have_literals() {
+    let globals = r#"const size = twice; const twice = %size(point); var word : (array char) = "é\n"; var note : (ref array char) = "ref"
+var table : (array point) = %array(%point(1, 2),
+  %point('a', size)); var pick : either = %text("picked"); var few : (array int size) = %array(-1)"#;
+    let code = "print word; print note; p/EAX <- advance table, 8; q/EAX <- get p, %y; show *q; t/EAX <- variant pick, %text; print *t; n/EAX <- length few; show n";
+    assert_prints(code, globals, "é\nref8 picked8");
+}
+
+#[test]
+fn input_and_the_status() {
+    let text = "fn main -> status : int [ status <- read-int; {; c/EBX <- read-char; compare c, -1; break-if =; print-char c; loop; } ]";
+    let run = observe_ia32(&compile(text), " 42 é".as_bytes());
+    assert_eq!((run.status, run.output.as_str()), (42, " é"));
+    assert_eq!(super::run("fn main [ exit 3; print 1 ]").status, 3);
+}
