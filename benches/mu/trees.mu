@@ -26,9 +26,9 @@ fn build depth : int -> t : (ref tree) [
 
 fn consume t : (ref tree) -> count/EDX : int [
   count <- add 1
-  child/EAX <- get *t, %left
-  compare *child, 0
   {
+    child/EAX <- get *t, %left
+    compare *child, 0
     break-if =
     count <- consume *child
     child <- get *t, %right

@@ -11,7 +11,7 @@ use crate::machine::{Engine, GcStress, RunOptions};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Execution")]
 pub struct Execution {
-    /// `auto` compiles what runs most, `interp` nothing, and `compiled` everything first
+    /// `auto` is the fastest, `interp` only interprets, and `compiled` compiles all that it can
     #[arg(long, default_value = "auto", value_parser = engine())]
     engine: Engine,
 

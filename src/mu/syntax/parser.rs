@@ -249,6 +249,8 @@ impl<'a> Parser<'a, '_, '_> {
         while !self.is_at_end_of_statement() && !["<-", "->", "["].contains(&self.peek()) {
             operands.push(self.operand(0)?);
         }
+        // Spare room in these lists would be most of the memory that a long program takes.
+        operands.shrink_to_fit();
         Ok(operands)
     }
 
