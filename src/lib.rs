@@ -15,6 +15,9 @@
 //! # Ok::<(), pentad::Diagnostics>(())
 //! ```
 
+// Much of what the engines share has no use on a host that has only the interpreters.
+#![cfg_attr(not(jit), allow(unused))]
+
 mod cli;
 mod dvm;
 mod gcc;

@@ -19,7 +19,6 @@ pub enum Purpose {
     /// With symbols and annotations. Linux will give it a heap.
     Keeping,
     /// With nothing but what is loaded, and the heap that pentad will share out.
-    #[cfg_attr(not(native), expect(dead_code))]
     Running { heap_bytes: u32 },
 }
 

@@ -51,7 +51,7 @@ fn every_unreadable_file_is_named() {
     );
     workspace.write("empty.k", "");
     workspace.pentad("check empty.k").expect(1, "", &["empty.k:1", "`MODULE`"]);
-    workspace.write("binary.k", b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0");
+    workspace.write("binary.k", b"\x89PNG\x02\x01\x01\0\0\0\0\0\0\0\0\0");
     workspace.pentad("check binary.k").expect(
         1,
         "",

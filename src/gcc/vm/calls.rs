@@ -39,7 +39,6 @@ pub type Tracer<'t> = &'t mut dyn FnMut(&Vm, Value) -> Result<(), Halt>;
 enum Ended {
     Stopped,
     /// Compiled code gave up in the slice that starts at this step.
-    #[cfg_attr(not(jit), expect(dead_code))]
     GaveUp(u64),
 }
 

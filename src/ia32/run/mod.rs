@@ -47,7 +47,7 @@ fn run_to_end(
     let may_be_native = options.engine != Engine::Interp && !options.is_metered();
     let native = cfg_select! {
         native => may_be_native.then(|| native::run(image, &mut kernel, options.timeout)).flatten(),
-        _ => None.filter(|_| may_be_native),
+        _ => None::<Result<Halted, Ending>>.filter(|_| may_be_native),
     };
     let mut halted = match native {
         Some(halted) => halted?,
