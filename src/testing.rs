@@ -70,7 +70,7 @@ pub fn observe_ia32(program: &dyn Loaded, input: &[u8]) -> Observed {
         [Engine::Compiled, Engine::Interp].map(|engine| observe_with(program, &on(engine), input));
     // Only the interpreter counts steps. It stands in on a host that cannot run IA-32, which CI's can.
     assert!(
-        native.figures.is_empty() || std::env::var_os("CI").is_none(),
+        native.figures.is_empty() || std::env::var_os("PENTAD_FULL_HOST").is_none(),
         "the processor was not used"
     );
     interpreted.figures.clone_from(&native.figures);

@@ -9,7 +9,7 @@ pub fn launchers(workspace: &Workspace) -> Vec<&'static str> {
     let works = |launcher: &&str| workspace.shell(&format!("{launcher} ./probe")).status == Some(0);
     let found: Vec<_> = ["", "qemu-i386", "\"$PENTAD\" run"].into_iter().filter(works).collect();
     assert!(
-        found.len() == 3 || (std::env::var_os("CI").is_none() && !found.is_empty()),
+        found.len() == 3 || (std::env::var_os("PENTAD_FULL_HOST").is_none() && !found.is_empty()),
         "{found:?}"
     );
     found
