@@ -69,17 +69,11 @@ impl<'a> Body<'a, '_, '_> {
         output: Register,
         offset: Option<Place>,
     ) -> Checked<'a, Aggregate<'a>> {
-        let is_ref = |body: &Self, value: &Value| {
-            matches!(body.checker.types.shape(value.kind), Shape::Ref(_))
-        };
-        if let Term::At(name) = operand.term
-            && let pointer = self.pointer(name, operand)?
-            && is_ref(self, &pointer)
-        {
-            return self.follow(pointer, output, offset);
+        if let Some(reference) = self.starred_ref(operand)? {
+            return self.follow(reference, output, offset);
         }
         let value = self.read(operand)?;
-        if is_ref(self, &value) {
+        if self.is_ref(value.kind) {
             if self.here == "length" {
                 return self.follow(value, output, offset);
             }

@@ -2,7 +2,7 @@
 
 use super::body::{Body, misshapen, shaped};
 use super::operands::{Access, Value};
-use super::types::{INT, Shape};
+use super::types::INT;
 use crate::ia32::Register::{EAX, ECX, EDX};
 use crate::ia32::{Mnemonic, Register};
 use crate::mu::steps::{Place, REF_BYTES, Step, WORD};
@@ -43,7 +43,7 @@ impl<'a> Body<'a, '_, '_> {
 
     /// Whether this is the literal 0, beside a ref.
     pub fn is_null_for(&self, value: &Value, kind: super::types::Type) -> bool {
-        value.place == Place::number(0) && matches!(self.checker.types.shape(kind), Shape::Ref(_))
+        value.place == Place::number(0) && self.is_ref(kind)
     }
 
     pub fn copy(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {

@@ -212,16 +212,7 @@ impl<'a> Body<'a, '_, '_> {
 
     pub fn print(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
         let ([], [operand]) = shaped(instruction, "_ x")?;
-        let is_ref = |body: &Self, value: &Value<'a>| body.reference(value).is_ok();
-        let value = match operand.term {
-            Term::At(name)
-                if let pointer = self.pointer(name, operand)?
-                    && is_ref(self, &pointer) =>
-            {
-                pointer
-            }
-            _ => self.read(operand)?,
-        };
+        let value = self.starred_ref(operand)?.map_or_else(|| self.read(operand), Ok)?;
         let is_text = |kind| matches!(self.checker.types.shape(kind), Shape::Array(CHAR, _));
         let (service, argument) =
             match (self.reference(&value), self.in_memory(value)) {

@@ -57,6 +57,16 @@ impl<'a> Body<'a, '_, '_> {
         self.require_live(name, state).map(|()| pointer)
     }
 
+    pub fn is_ref(&self, kind: Type) -> bool {
+        matches!(self.checker.types.shape(kind), Shape::Ref(_))
+    }
+
+    /// The ref, if the operand is `*` and a ref.
+    pub fn starred_ref(&self, operand: &Operand<'a>) -> Checked<'a, Option<Value<'a>>> {
+        let Term::At(name) = operand.term else { return Ok(None) };
+        Ok(Some(self.pointer(name, operand)?).filter(|pointer| self.is_ref(pointer.kind)))
+    }
+
     /// What an address points to.
     pub fn pointee(&self, address: Value<'a>) -> Checked<'a, Value<'a>> {
         match (self.checker.types.shape(address.kind), address.place) {
