@@ -38,8 +38,25 @@ pub enum Request {
 /// What [`runtime_entry`] leaves on the stack.
 #[repr(C)]
 pub struct Exit {
-    pub arguments: [u64; 6],
-    pub frame: Frame,
+    arguments: [u64; 6],
+    frame: Frame,
+}
+
+/// The words have only just been pushed, one by one. Volatile reads keep the optimiser from
+/// reading two at once, for which the processor would have to wait.
+impl Exit {
+    #[inline(always)]
+    pub fn arguments(&self) -> [u64; 6] {
+        // SAFETY: each is a reference.
+        self.arguments.each_ref().map(|word| unsafe { std::ptr::read_volatile(word) })
+    }
+
+    #[inline(always)]
+    pub fn frame(&self) -> Frame {
+        // SAFETY: it is a reference.
+        let return_address = unsafe { std::ptr::read_volatile(&self.frame.return_address) };
+        Frame { return_address, ..self.frame }
+    }
 }
 
 pub trait Host {

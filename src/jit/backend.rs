@@ -13,8 +13,8 @@ use cranelift_frontend::FunctionBuilder;
 
 use super::activation::{Frame, runtime_entry};
 use super::code_memory::CodeMemory;
-use super::signals;
 use super::sites::{SiteTable, Survey};
+use super::{polish, signals};
 
 /// The start of a compiled function.
 #[derive(Clone, Copy)]
@@ -40,11 +40,22 @@ pub fn import(builder: &mut FunctionBuilder, name: u32, signature: SigRef) -> Fu
     })
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(PartialEq)]
 pub enum Effort {
+    /// Cranelift's best, and the passes of `polish`.
+    Most(polish::Remainders),
     Full,
+    /// Good use of registers, for code that the optimiser would take longer over than it saves.
+    Registers,
     /// Slower code, in time that grows only in step with the function's size.
     Least,
+}
+
+/// Whether the pinned register is kept from the register allocator.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pinning {
+    Pinned,
+    Free,
 }
 
 /// A function that has been compiled, but not yet installed.
@@ -66,18 +77,21 @@ pub struct Backend {
     optimising: OwnedTargetIsa,
     hasty: OwnedTargetIsa,
     context: Context,
+    allocator: regalloc2::Ctx,
     memory: CodeMemory,
     sites: SiteTable,
 }
 
-fn target(effort: Effort) -> Option<OwnedTargetIsa> {
-    let is_full = effort == Effort::Full;
+fn target(effort: Effort, pinning: Pinning) -> Option<OwnedTargetIsa> {
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", if is_full { "speed" } else { "none" }),
-        ("regalloc_algorithm", if is_full { "backtracking" } else { "single_pass" }),
+        ("opt_level", if effort == Effort::Full { "speed" } else { "none" }),
+        (
+            "regalloc_algorithm",
+            if effort == Effort::Least { "single_pass" } else { "backtracking" },
+        ),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
-        ("enable_pinned_reg", "true"),
+        ("enable_pinned_reg", if pinning == Pinning::Pinned { "true" } else { "false" }),
         ("preserve_frame_pointers", "true"),
         ("unwind_info", "false"),
     ] {
@@ -88,7 +102,7 @@ fn target(effort: Effort) -> Option<OwnedTargetIsa> {
 
 impl Backend {
     /// `None` if this host cannot run generated code.
-    pub fn new() -> Option<Backend> {
+    pub fn new(pinning: Pinning) -> Option<Backend> {
         signals::install().ok()?;
         let mut memory = CodeMemory::reserve().ok()?;
         // The runtime may be too far away for a relative call, so the first code jumps to it.
@@ -96,9 +110,10 @@ impl Backend {
         let address = (runtime_entry as *const ()).expose_provenance().to_le_bytes();
         memory.append(&[&JUMP_TO_ADDRESS_THAT_FOLLOWS[..], &address].concat()).ok()?;
         Some(Backend {
-            optimising: target(Effort::Full)?,
-            hasty: target(Effort::Least)?,
+            optimising: target(Effort::Full, pinning)?,
+            hasty: target(Effort::Least, pinning)?,
             context: Context::new(),
+            allocator: regalloc2::Ctx::default(),
             memory,
             sites: SiteTable::default(),
         })
@@ -135,15 +150,19 @@ impl Backend {
 
     /// `None` if the function is beyond Cranelift's limits.
     pub fn compile(&mut self, function: Function, effort: Effort) -> Option<Emitted> {
-        let target = if effort == Effort::Full { &*self.optimising } else { &*self.hasty };
+        let target = if effort == Effort::Least { &*self.hasty } else { &*self.optimising };
         let (context, control) = (&mut self.context, &mut ControlPlane::default());
         context.clear();
         context.func = function;
-        let optimised = context.optimize(target, control);
+        let optimised = match effort {
+            Effort::Most(remainders) => polish::optimise(context, target, remainders),
+            Effort::Full => context.optimize(target, control),
+            Effort::Registers | Effort::Least => context.optimize(&*self.hasty, control),
+        };
         debug_assert!(optimised.is_ok(), "{optimised:?}\n{}", context.func);
         optimised.ok()?;
         let survey = Survey::take(&mut context.func);
-        let (function, allocator) = (&context.func, &mut Default::default());
+        let (function, allocator) = (&context.func, &mut self.allocator);
         let code = target.compile_function(function, &context.domtree, allocator, false, control);
         Some(Emitted { code: code.ok()?.apply_params(&function.params), survey })
     }

@@ -1,6 +1,6 @@
 //! What the compilers share: Cranelift, executable memory, and the ways in and out of compiled code.
 //!
-//! Compiled code keeps one host address in Cranelift's pinned register, and has frame pointers.
+//! Compiled code has frame pointers, and may keep one host address in Cranelift's pinned register.
 //! It leaves by returning, by calling [`Backend::runtime_entry`], or by trapping. The last two
 //! reach the [`Host`], which may abandon the code.
 
@@ -8,11 +8,13 @@ mod activation;
 mod backend;
 mod code_memory;
 pub mod floor_divide;
+mod polish;
 mod signals;
 mod sites;
 mod stack;
 
 pub use activation::{Exit, Frame, Host, Request, enter, survive};
-pub use backend::{Backend, Effort, Entry, RECURSION, import};
+pub use backend::{Backend, Effort, Entry, Pinning, RECURSION, import};
+pub use polish::Remainders;
 pub use sites::{CHECK_FAILED, access_code};
 pub use stack::{HostStack, on_large_stack};

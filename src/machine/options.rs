@@ -58,7 +58,7 @@ pub struct RunOptions {
     pub(crate) count_steps: bool,
     pub(crate) native_libraries: Vec<PathBuf>,
     pub(crate) gc_stress: GcStress,
-    /// Lets a test see GCC's tiers change places in a short program.
+    /// Lets a test see the tiers change places in a short program.
     pub(crate) hot_after: Option<u32>,
     /// Fault on what TOY allows but is seldom meant.
     pub(crate) strict: bool,

@@ -13,7 +13,7 @@ use super::access::WORD_BYTES;
 use super::region::{Region, translate};
 use crate::gcc::heap::Heap;
 use crate::gcc::vm::Vm;
-use crate::jit::{self, Backend, Effort, Entry, Exit, Host, Request, import};
+use crate::jit::{self, Backend, Effort, Entry, Exit, Host, Pinning, Request, import};
 use crate::machine::describe_size;
 
 /// The machine's state between regions. A region also takes its own address, after these.
@@ -66,6 +66,10 @@ pub fn region_signature() -> Signature {
     signature(CallConv::Tail, REGISTER_COUNT + 1)
 }
 
+fn guard_signature() -> Signature {
+    Signature { returns: Vec::new(), ..signature(CallConv::PreserveAll, 1) }
+}
+
 pub struct Jit {
     pub(super) backend: Backend,
     shared: Box<[Cell<u64>]>,
@@ -74,49 +78,61 @@ pub struct Jit {
     way_in: Entry,
     /// Stands for every address that has no region.
     pub(super) way_out: Entry,
+    /// Calls the host and keeps every register, so that a rare call costs a region nothing.
+    guard: Entry,
 }
 
 impl Jit {
     fn new(instructions: usize) -> Option<Jit> {
-        let backend = Backend::new()?;
-        let (way_in, way_out) = (backend.runtime_entry(), backend.runtime_entry());
+        let backend = Backend::new(Pinning::Pinned)?;
+        let [way_in, way_out, guard] = [backend.runtime_entry(); 3];
         let shared = vec![Cell::new(0); FIRST_ENTRY + instructions].into_boxed_slice();
-        let mut jit = Jit { backend, shared, regions: vec![None; instructions], way_in, way_out };
-        jit.way_in = jit.define(CallConv::SystemV, |jit, builder, arguments| {
-            let (entry, signature) = (
-                jit.load_entry(builder, arguments[REGISTER_COUNT]),
-                builder.import_signature(region_signature()),
-            );
-            let call = builder.ins().call_indirect(signature, entry, arguments);
-            builder.inst_results(call)[0]
-        })?;
-        jit.way_out = jit.define(CallConv::Tail, |jit, builder, arguments| {
+        let mut jit =
+            Jit { backend, shared, regions: vec![None; instructions], way_in, way_out, guard };
+        jit.way_in = jit.define(
+            signature(CallConv::SystemV, REGISTER_COUNT + 1),
+            |jit, builder, arguments| {
+                let (entry, signature) = (
+                    jit.load_entry(builder, arguments[REGISTER_COUNT]),
+                    builder.import_signature(region_signature()),
+                );
+                let call = builder.ins().call_indirect(signature, entry, arguments);
+                Some(builder.inst_results(call)[0])
+            },
+        )?;
+        jit.way_out = jit.define(region_signature(), |jit, builder, arguments| {
             for (index, &register) in arguments[..REGISTER_COUNT].iter().enumerate() {
                 let address = jit.shared_address(builder, index);
                 builder.ins().store(MemFlagsData::trusted(), register, address, 0);
             }
-            arguments[REGISTER_COUNT]
+            Some(arguments[REGISTER_COUNT])
+        })?;
+        jit.guard = jit.define(guard_signature(), |jit, builder, arguments| {
+            let signature = builder.import_signature(signature(CallConv::SystemV, 1));
+            let host = import(builder, jit.backend.name(jit.backend.runtime_entry()), signature);
+            builder.ins().call(host, arguments);
+            None
         })?;
         jit.shared[FIRST_ENTRY..].iter().for_each(|entry| entry.set(jit.way_out.address() as u64));
         Some(jit)
     }
 
-    /// Compiles a function of one block, which takes what a region takes.
+    /// Compiles a function of one block.
     fn define(
         &mut self,
-        convention: CallConv,
-        body: impl FnOnce(&Jit, &mut FunctionBuilder, &[Ssa]) -> Ssa,
+        signature: Signature,
+        body: impl FnOnce(&Jit, &mut FunctionBuilder, &[Ssa]) -> Option<Ssa>,
     ) -> Option<Entry> {
         let (mut function, mut context) =
             (self.backend.new_function(), FunctionBuilderContext::new());
-        function.signature = signature(convention, REGISTER_COUNT + 1);
+        function.signature = signature;
         let mut builder = FunctionBuilder::new(&mut function, &mut context);
         let block = builder.create_block();
         builder.append_block_params_for_function_params(block);
         builder.switch_to_block(block);
         let arguments = builder.block_params(block).to_vec();
         let result = body(self, &mut builder, &arguments);
-        builder.ins().return_(&[result]);
+        builder.ins().return_(result.as_slice());
         builder.seal_all_blocks();
         builder.finalize(self.backend.frontend_config());
         let emitted = self.backend.compile(function, Effort::Full)?;
@@ -166,9 +182,8 @@ impl Region<'_> {
     }
 
     pub fn remember(&mut self, frame: Ssa) {
-        let backend = &self.jit.backend;
-        let signature = self.builder.import_signature(signature(CallConv::SystemV, 1));
-        let function = import(&mut self.builder, backend.name(backend.runtime_entry()), signature);
+        let signature = self.builder.import_signature(guard_signature());
+        let function = import(&mut self.builder, self.jit.backend.name(self.jit.guard), signature);
         self.builder.ins().call(function, &[frame]);
     }
 }
@@ -177,7 +192,7 @@ impl Region<'_> {
 impl Host for Heap {
     fn answer(&mut self, request: Request, exit: &Exit) -> Option<u64> {
         matches!(request, Request::Call)
-            .then(|| self.remember(exit.arguments[0] as u32))
+            .then(|| self.remember(exit.arguments()[0] as u32))
             .map(|()| 0)
     }
 }
@@ -191,7 +206,7 @@ fn prepare(vm: &mut Vm) -> Option<()> {
     };
     if !jit.has_region(address) {
         let function = translate(jit, code, &vm.profile, address)?;
-        let emitted = jit.backend.compile(function, Effort::Full)?;
+        let emitted = jit.backend.compile(function, Effort::Registers)?;
         let entry = jit.backend.install(emitted)?;
         jit.regions[address as usize] = Some(entry);
         jit.shared[FIRST_ENTRY + address as usize].set(entry.address() as u64);

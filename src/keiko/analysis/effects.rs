@@ -32,6 +32,14 @@ pub fn may_write_private(usages: &[Usage], private: &FxHashMap<u32, PrivateGloba
     })
 }
 
+/// The collector reads them all.
+pub fn may_use_private(usages: &[Usage], private: &FxHashMap<u32, PrivateGlobal>) -> Vec<bool> {
+    spread_to_callers(usages, |usage| {
+        let mut addresses = usage.static_accesses.iter().map(|(address, ..)| address);
+        usage.calls_indirectly || usage.allocates || addresses.any(|at| private.contains_key(at))
+    })
+}
+
 /// For each procedure, whether it or any that it comes to call has the property.
 fn spread_to_callers(usages: &[Usage], has_property: impl Fn(&Usage) -> bool) -> Vec<bool> {
     let mut callers = vec![Vec::new(); usages.len()];

@@ -42,6 +42,8 @@ pub struct Analysis {
     pub literal: bool,
     /// One for each procedure.
     pub plans: Vec<Plan>,
+    /// The procedures that a computed call can reach.
+    pub escaping: Vec<u32>,
     /// Stands for whichever procedure a computed call reaches.
     pub any_callee: Plan,
     pub private_globals: FxHashMap<u32, PrivateGlobal>,
@@ -68,11 +70,13 @@ impl Analysis {
         let private_globals =
             if literal { FxHashMap::default() } else { slots::private_globals(program, &usages) };
         let writes = effects::may_write_private(&usages, &private_globals);
+        let uses = effects::may_use_private(&usages, &private_globals);
         let plans: Vec<Plan> = (usages.into_iter().enumerate())
             .map(|(index, usage)| Plan {
                 argument_words: usage.argument_words,
                 may_collect: collects[index],
                 may_write_private: writes[index],
+                may_use_private: uses[index],
                 ..slots::plan(usage, program.code(index as u32), collects[index], literal)
             })
             .collect();
@@ -81,10 +85,11 @@ impl Analysis {
         let any_callee = Plan {
             may_collect: any(|plan| plan.may_collect),
             may_write_private: true,
+            may_use_private: true,
             arguments_in_memory: any(|plan| plan.arguments_in_memory),
             ..Plan::default()
         };
-        Analysis { literal, plans, any_callee, private_globals }
+        Analysis { literal, plans, escaping, any_callee, private_globals }
     }
 
     pub fn plan(&self, procedure: u32) -> &Plan {

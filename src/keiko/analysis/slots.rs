@@ -42,6 +42,7 @@ pub struct Plan {
     pub frame_grows: bool,
     pub may_collect: bool,
     pub may_write_private: bool,
+    pub may_use_private: bool,
 }
 
 /// Accesses that overlap one another.

@@ -38,10 +38,10 @@ pub fn finish_from_loop(
 }
 
 fn enter(vm: &mut Vm, entry: Entry, arguments: [u64; 6]) -> Returned {
-    let (code, origin) = (jit(vm).backend().addresses(), vm.memory.origin());
+    let code = jit(vm).backend().addresses();
     // SAFETY: the code is this run's. It reaches only cells, and the origin plus a 32-bit address
-    // and a small displacement, all of which lie in the memory's reservation.
-    let result = unsafe { jit::enter(vm, code, entry, origin, &arguments) };
+    // and a small displacement, which lie in the memory's reservation.
+    let result = unsafe { jit::enter(vm, code, entry, 0, &arguments) };
     result.ok_or_else(|| {
         let stop = vm.jit.as_mut().and_then(|jit| jit.stop.take());
         stop.expect("code is abandoned only for a reason")
@@ -60,10 +60,10 @@ pub fn extend_trace(vm: &Vm, innermost: jit::Frame, trace: &mut Vec<Site>) {
 
 impl Host for Vm<'_, '_> {
     fn answer(&mut self, request: Request, exit: &Exit) -> Option<u64> {
-        self.frames.push(Frame::Compiled(exit.frame));
+        self.frames.push(Frame::Compiled(exit.frame()));
         let result = match request {
-            Request::Call => self.answer_call(exit.arguments.map(|bits| bits as u32)),
-            Request::Trap => Err(self.stop(self.cause_of_trap(exit.frame))),
+            Request::Call => self.answer_call(exit),
+            Request::Trap => Err(self.stop(self.cause_of_trap(exit.frame()))),
             Request::BadAccess(address) => {
                 let address = address.wrapping_sub(self.memory.origin()) as u32;
                 Err(self.stop(BadAddress(address).into()))
@@ -76,7 +76,8 @@ impl Host for Vm<'_, '_> {
 
 impl Vm<'_, '_> {
     /// Requests are numbered with the procedures first, and then the services.
-    fn answer_call(&mut self, [base, a, b, c, d, e]: [u32; 6]) -> Returned {
+    fn answer_call(&mut self, exit: &Exit) -> Returned {
+        let [base, a, b, c, d, e] = exit.arguments().map(|bits| bits as u32);
         let request = self.memory.cell(Cell::REQUEST) as u32;
         match (request as usize).checked_sub(self.tiers.len()) {
             Some(service) => match self.serve(Service::ALL[service], [base, a, b, c]) {

@@ -10,11 +10,10 @@ use super::Trap;
 use super::translate::{Body, Translator, signature, type_of};
 use crate::Engine;
 use crate::jit::{RECURSION, import};
-use crate::keiko::ir::{Call, Callee, Operand, Routine, Service};
+use crate::keiko::ir::{ARGUMENT_REGISTERS, Call, Callee, Operand, Routine};
 use crate::keiko::isa::Kind;
-use crate::keiko::program::{DESCRIPTOR_BYTES, MEMORY_START};
-use crate::keiko::runtime::primitives::Allocator;
-use crate::keiko::runtime::{Cell, HEADER_BYTES};
+use crate::keiko::program::{DESCRIPTOR_BYTES, MEMORY_START, descriptor_address};
+use crate::keiko::runtime::Cell;
 
 /// Limits on inlining: the steps of one callee, the steps of all, and how deep they nest.
 const MAX_CALLEE_STEPS: usize = 80;
@@ -28,15 +27,12 @@ impl Translator<'_, '_, '_> {
         let words = call.arguments.iter().map(|&argument| self.read(argument, Kind::Word));
         let words: Vec<Value> = words.collect();
         let result = match call.callee {
-            Callee::Computed(address) => self.call_computed(address, call, &words),
+            Callee::Computed(address) => self.call_likely(address, call, &words),
             Callee::Known(callee) => self.call_known(callee, call, &words),
         };
         if let Some((register, kind)) = call.result {
             let result = self.convert(result, type_of(kind));
             self.set(register, result);
-        }
-        if self.writes_globals(call.callee) {
-            self.forget_globals();
         }
     }
 
@@ -44,17 +40,12 @@ impl Translator<'_, '_, '_> {
         if let Some(routine) = self.worth_inlining(callee, call) {
             return self.inline(callee, routine, call, words);
         }
-        let arguments = [&[self.sum(call.frame)], words].concat();
+        let mut arguments = [&[self.sum(call.frame)], words].concat();
         if let Some(binding) = self.vm.executable.binding(callee) {
-            return match call.arguments.get(1) {
-                Some(&Operand::Constant(size))
-                    if let Some(how) = binding.allocator(size as u32) =>
-                {
-                    self.allocate(how, callee, &arguments)
-                }
-                _ => self.request(callee, &arguments),
-            };
+            return self.call_primitive(callee, binding, call, &arguments);
         }
+        let wanted = self.vm.tiers[callee as usize].argument_count().unwrap_or(ARGUMENT_REGISTERS);
+        arguments.truncate(1 + usize::from(wanted));
         match self.vm.tiers[callee as usize].entry {
             Some(entry) => self.call_named(self.backend.name(entry), &arguments),
             None if callee == self.job.procedure && self.job.start.is_none() => {
@@ -68,7 +59,7 @@ impl Translator<'_, '_, '_> {
         }
     }
 
-    fn call_named(&mut self, name: u32, arguments: &[Value]) -> Value {
+    pub fn call_named(&mut self, name: u32, arguments: &[Value]) -> Value {
         let function = *self.callees.entry((name, arguments.len())).or_insert_with(|| {
             let signature = self.builder.import_signature(signature(arguments.iter().map(|_| I32)));
             import(&mut self.builder, name, signature)
@@ -85,9 +76,34 @@ impl Translator<'_, '_, '_> {
         self.builder.inst_results(call)[0]
     }
 
-    fn call_computed(&mut self, address: Operand, call: &Call, words: &[Value]) -> Value {
+    /// Tests for the procedures that this call is known to go to, which can then be inlined.
+    fn call_likely(&mut self, address: Operand, call: &Call, words: &[Value]) -> Value {
+        let (address, done) = (self.read(address, Kind::Word), self.builder.create_block());
+        let kind = type_of(call.result.map_or(Kind::Word, |(_, kind)| kind));
+        let result = self.builder.append_block_param(done, kind);
+        let finish = |this: &mut Self, value: Value| {
+            let value = this.convert(value, kind);
+            this.builder.ins().jump(done, &[value.into()]);
+        };
+        for callee in self.vm.likely_callees(self.site()) {
+            let [found, other] = [(); 2].map(|()| self.builder.create_block());
+            let expected = self.word(descriptor_address(callee) as i32);
+            let is_expected = self.builder.ins().icmp(IntCC::Equal, address, expected);
+            self.builder.ins().brif(is_expected, found, &[], other, &[]);
+            self.continue_in(found);
+            let value = self.call_known(callee, call, words);
+            finish(self, value);
+            self.continue_in(other);
+            self.mark(Trap::Fault);
+        }
+        let value = self.call_computed(address, call, words);
+        finish(self, value);
+        self.continue_in(done);
+        result
+    }
+
+    fn call_computed(&mut self, address: Value, call: &Call, words: &[Value]) -> Value {
         // This is `Program::procedure_at`.
-        let address = self.read(address, Kind::Word);
         let offset = self.add_word(address, (MEMORY_START as i32).wrapping_neg());
         let (turn, count) =
             (self.word(DESCRIPTOR_BYTES.ilog2() as i32), self.word(self.vm.tiers.len() as i32));
@@ -97,52 +113,13 @@ impl Translator<'_, '_, '_> {
 
         let (index, cell_bytes) = (self.convert(procedure, I64), self.constant(8, Kind::Long));
         let distance = self.builder.ins().imul(index, cell_bytes);
-        let (place, first) = (self.builder.ins().isub(self.origin, distance), Cell::entry(0));
+        let cells = self.cells();
+        let (place, first) = (self.builder.ins().iadd(cells, distance), Cell::entry(0));
         // Entries change only during calls, which Cranelift takes to change every region.
         let flags = self.cell_flags(first);
-        let entry = self.builder.ins().load(I64, flags, place, -(first.distance() as i32));
+        let entry = self.builder.ins().load(I64, flags, place, first.offset() as i32);
         let arguments = [&[self.sum(call.frame)], words].concat();
         self.call_entry(procedure, entry, &arguments)
-    }
-
-    fn request(&mut self, number: u32, arguments: &[Value]) -> Value {
-        let number = self.word(number as i32);
-        self.write_cell(Cell::REQUEST, number);
-        self.call_named(self.backend.name(self.backend.runtime_entry()), arguments)
-    }
-
-    pub fn serve(&mut self, service: Service, arguments: &[Value]) -> Value {
-        let result = self.request(self.vm.tiers.len() as u32 + service as u32, arguments);
-        self.convert(result, I32)
-    }
-
-    /// Takes the next cell of a free run, and calls the primitive only when the run is used up.
-    fn allocate(&mut self, how: Allocator, primitive: u32, arguments: &[Value]) -> Value {
-        let [fits, refill, done] = [(); 3].map(|()| self.builder.create_block());
-        self.builder.set_cold_block(refill);
-        let result = self.builder.append_block_param(done, I32);
-        let (cursor, end) = Cell::free_run(how.bump.class);
-        let (cell, end) = (self.read_cell(cursor, Kind::Word), self.read_cell(end, Kind::Word));
-        let next = self.add_word(cell, how.bump.bytes as i32);
-        let overruns = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, next, end);
-        self.builder.ins().brif(overruns, refill, &[], fits, &[]);
-
-        self.continue_in(fits);
-        self.write_cell(cursor, next);
-        let mut object = cell;
-        if how.has_descriptor {
-            self.store_word(arguments[1], cell);
-            object = self.add_word(cell, HEADER_BYTES as i32);
-        }
-        self.builder.ins().jump(done, &[object.into()]);
-
-        self.continue_in(refill);
-        let object = self.request(primitive, arguments);
-        let object = self.convert(object, I32);
-        self.builder.ins().jump(done, &[object.into()]);
-
-        self.continue_in(done);
-        result
     }
 
     fn worth_inlining(&mut self, callee: u32, call: &Call) -> Option<Rc<Routine>> {

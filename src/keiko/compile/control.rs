@@ -41,7 +41,7 @@ impl Translator<'_, '_, '_> {
             Op::Loop(_) => self.poll(),
             Op::Jump(target) => self.jump(target),
             Op::Branch { condition, target } => {
-                let (holds, taken) = (self.test(condition), self.block_for(target));
+                let (holds, taken) = (self.test(condition), self.label_block(target));
                 let next = self.builder.create_block();
                 self.builder.ins().brif(holds, taken, &[], next, &[]);
                 self.continue_in(next);
@@ -97,14 +97,8 @@ impl Translator<'_, '_, '_> {
         *self.body.labels.entry(label).or_insert_with(|| self.builder.create_block())
     }
 
-    /// The block of a label that control may be about to pass to.
-    fn block_for(&mut self, label: Label) -> Block {
-        self.load_globals_for(label);
-        self.label_block(label)
-    }
-
     pub fn jump(&mut self, label: Label) {
-        let block = self.block_for(label);
+        let block = self.label_block(label);
         self.builder.ins().jump(block, &[]);
     }
 
@@ -114,13 +108,12 @@ impl Translator<'_, '_, '_> {
         }
         let block = self.label_block(label);
         self.builder.switch_to_block(block);
-        self.body.globals.arrive_at(label);
     }
 
     fn table(&mut self, index: Operand, targets: &[Label], otherwise: Label) {
         let index = self.read(index, Kind::Word);
         let mut edge = |label| {
-            let block = self.block_for(label);
+            let block = self.label_block(label);
             self.builder.func.dfg.block_call(block, &[])
         };
         let (otherwise, edges) =

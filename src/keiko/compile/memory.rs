@@ -29,14 +29,22 @@ impl Translator<'_, '_, '_> {
         self.flags(GUEST_REGION + 1 + cell.number() % CELL_REGIONS).with_aligned()
     }
 
+    pub fn cells(&mut self) -> Value {
+        self.constant(self.vm.memory.cells() as u64, Kind::Long)
+    }
+
+    fn origin(&mut self) -> Value {
+        self.constant(self.vm.memory.origin() as u64, Kind::Long)
+    }
+
     pub fn read_cell(&mut self, cell: Cell, kind: Kind) -> Value {
-        let flags = self.cell_flags(cell);
-        self.builder.ins().load(type_of(kind), flags, self.origin, -(cell.distance() as i32))
+        let (flags, cells) = (self.cell_flags(cell), self.cells());
+        self.builder.ins().load(type_of(kind), flags, cells, cell.offset() as i32)
     }
 
     pub fn write_cell(&mut self, cell: Cell, value: Value) {
-        let flags = self.cell_flags(cell);
-        self.builder.ins().store(flags, value, self.origin, -(cell.distance() as i32));
+        let (flags, cells) = (self.cell_flags(cell), self.cells());
+        self.builder.ins().store(flags, value, cells, cell.offset() as i32);
     }
 
     pub fn add_word(&mut self, value: Value, amount: i32) -> Value {
@@ -81,14 +89,17 @@ impl Translator<'_, '_, '_> {
     }
 
     pub fn in_host(&mut self, address: Value) -> Value {
-        let address = self.builder.ins().uextend(I64, address);
-        self.builder.ins().iadd(self.origin, address)
+        let (address, origin) = (self.builder.ins().uextend(I64, address), self.origin());
+        self.builder.ins().iadd(address, origin)
     }
 
     /// Where nothing wraps, the terms can be added in 64 bits, by the instruction that uses them.
     fn mapped_address(&mut self, address: Address) -> (Value, i32) {
         let (base, index, offset) = self.terms(address);
-        let mut host = base.map_or(self.origin, |base| self.in_host(base));
+        let mut host = match base {
+            Some(base) => self.in_host(base),
+            None => self.origin(),
+        };
         if let Some((index, shift)) = index {
             let index = self.builder.ins().uextend(I64, index);
             let scaled = self.shifted(index, shift);
@@ -143,8 +154,8 @@ impl Translator<'_, '_, '_> {
     pub fn clear(&mut self, offset: i32, bytes: u32) {
         let start = Address::relative(BASE, offset);
         if bytes > MAX_UNROLLED_CLEAR {
-            let arguments = [self.sum(start), self.word(bytes as i32)];
-            self.serve(Service::Clear, &arguments);
+            let arguments = [self.sum(start), self.word(bytes as i32), self.word(0), self.word(0)];
+            self.serve(Service::Clear, arguments);
             return;
         }
         let (flags, (host, offset)) = (self.flags(GUEST_REGION), self.mapped_address(start));

@@ -1,14 +1,15 @@
 //! The JIT: register code to machine code, through Cranelift.
 //!
 //! A compiled procedure takes its frame's base and its argument words in C's registers, and
-//! returns 64 bits. The pinned register holds the host address of the guest's address 0.
+//! returns 64 bits.
 
 mod bridge;
-mod cached_globals;
 mod calls;
 mod control;
+mod loop_entry;
 mod memory;
 mod operators;
+mod runtime_calls;
 mod translate;
 
 use rustc_hash::FxHashMap;
@@ -18,7 +19,7 @@ pub use bridge::{call, extend_trace, finish_from_loop};
 use super::frame::FIRST_ARGUMENT;
 use super::ir::Label;
 use super::runtime::{Cause, Cell, Site, Stop, Vm};
-use crate::jit::{Backend, Effort, Entry, HostStack};
+use crate::jit::{Backend, Effort, Entry, HostStack, Pinning};
 use crate::machine::describe_size;
 use translate::{Job, translate};
 
@@ -108,16 +109,17 @@ fn compile(vm: &mut Vm, procedure: u32, start: Option<Label>) -> Option<Entry> {
 fn compile_with(jit: &mut Jit, vm: &mut Vm, procedure: u32, start: Option<Label>) -> Option<Entry> {
     let routine = vm.routine(procedure)?;
     if jit.backend.is_none() {
-        let runtime = jit.backend.insert(Backend::new()?).runtime_entry().address() as u64;
+        let runtime =
+            jit.backend.insert(Backend::new(Pinning::Free)?).runtime_entry().address() as u64;
         (0..vm.tiers.len() as u32)
             .for_each(|index| vm.memory.set_cell(Cell::entry(index), runtime));
     }
     let backend = jit.backend.as_mut()?;
-    let effort =
-        if routine.steps.len() > MAX_OPTIMISED_STEPS { Effort::Least } else { Effort::Full };
     let mut attempt = |host_stack_limit| {
         let job = Job { procedure, start, host_stack_limit };
-        let function = translate(vm, backend, &mut jit.points, job);
+        let (function, remainders) = translate(vm, backend, &mut jit.points, job);
+        let is_huge = routine.steps.len() > MAX_OPTIMISED_STEPS;
+        let effort = if is_huge { Effort::Least } else { Effort::Most(remainders) };
         backend.compile(function, effort)
     };
     let unchecked = attempt(None)?;

@@ -35,11 +35,13 @@ impl Translator<'_, '_, '_> {
             WordToLong => self.builder.ins().sextend(I64, a),
             WordToFloat => self.builder.ins().fcvt_from_sint(F32, a),
             WordToDouble | LongToDouble => self.builder.ins().fcvt_from_sint(F64, a),
-            LowHalf => self.convert(a, I32),
-            HighHalf => {
-                let distance = self.word(32);
-                let high = self.builder.ins().ushr(a, distance);
-                self.convert(high, I32)
+            LowHalf | HighHalf => {
+                let distance = self.word(if operator == HighHalf { 32 } else { 0 });
+                let shifted = self.builder.ins().ushr(a, distance);
+                let (half, whole) =
+                    (self.convert(shifted, I32), self.read_as_it_is(operand, Kind::Long));
+                self.split.insert(half, (whole, operator));
+                half
             }
             FloatNegate | DoubleNegate => self.builder.ins().fneg(a),
             FloatRoot | DoubleRoot => self.builder.ins().sqrt(a),
@@ -76,7 +78,12 @@ impl Translator<'_, '_, '_> {
             Add | LongAdd => self.builder.ins().iadd(a, b),
             Subtract | LongSubtract => self.builder.ins().isub(a, b),
             Multiply | LongMultiply => self.builder.ins().imul(a, b),
-            Divide | LongDivide | Modulo | LongModulo => self.divide(operator, a, b, right),
+            Divide | LongDivide => self.divide(Part::Quotient, a, b, right),
+            Modulo | LongModulo => {
+                let remainder = self.divide(Part::Remainder, a, b, right);
+                self.remainders.insert(remainder, b);
+                remainder
+            }
             And | LongAnd => self.builder.ins().band(a, b),
             Or => self.builder.ins().bor(a, b),
             Xor => self.builder.ins().bxor(a, b),
@@ -94,12 +101,7 @@ impl Translator<'_, '_, '_> {
                 let truth = if operator == Both { ins.band(a, b) } else { ins.bor(a, b) };
                 self.builder.ins().uextend(I32, truth)
             }
-            JoinHalves => {
-                let (high, low, distance) =
-                    (self.convert(a, I64), self.convert(b, I64), self.word(32));
-                let high = self.builder.ins().ishl(high, distance);
-                self.builder.ins().bor(high, low)
-            }
+            JoinHalves => self.join(a, b),
             FloatAdd | DoubleAdd => self.builder.ins().fadd(a, b),
             FloatSubtract | DoubleSubtract => self.builder.ins().fsub(a, b),
             FloatMultiply | DoubleMultiply => self.builder.ins().fmul(a, b),
@@ -107,14 +109,24 @@ impl Translator<'_, '_, '_> {
         }
     }
 
-    fn divide(&mut self, operator: Binary, a: Value, b: Value, divisor: Operand) -> Value {
-        let is_quotient = matches!(operator, Binary::Divide | Binary::LongDivide);
-        let part = if is_quotient { Part::Quotient } else { Part::Remainder };
-        let positive = 1..1 << (type_of(operator.operand_kind()).bits() - 1);
+    pub fn join(&mut self, high: Value, low: Value) -> Value {
+        if let Some(&(whole, Unary::HighHalf)) = self.split.get(&high)
+            && self.split.get(&low) == Some(&(whole, Unary::LowHalf))
+        {
+            return whole;
+        }
+        let (high, low, distance) =
+            (self.convert(high, I64), self.convert(low, I64), self.word(32));
+        let high = self.builder.ins().ishl(high, distance);
+        self.builder.ins().bor(high, low)
+    }
+
+    fn divide(&mut self, part: Part, a: Value, b: Value, divisor: Operand) -> Value {
+        let positive = 1..1 << (self.builder.func.dfg.value_type(a).bits() - 1);
         match divisor {
             Operand::Constant(divisor) if positive.contains(&divisor) => {
                 let quotient = floor_divide::by_positive(&mut self.builder, a, divisor);
-                if is_quotient {
+                if part == Part::Quotient {
                     quotient
                 } else {
                     floor_divide::remainder(&mut self.builder, a, b, quotient)

@@ -12,11 +12,10 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
 
-use super::cached_globals::CachedGlobals;
 use super::{Point, Trap};
-use crate::jit::Backend;
-use crate::keiko::ir::{BASE, Label, Op, Operand, Register, Routine, TEMPORARIES, ZERO};
-use crate::keiko::isa::Kind;
+use crate::jit::{Backend, Remainders};
+use crate::keiko::ir::{BASE, Label, Op, Operand, Register, Routine, Step, TEMPORARIES, ZERO};
+use crate::keiko::isa::{Kind, Unary};
 use crate::keiko::runtime::{Site, Vm};
 
 #[derive(Clone, Copy)]
@@ -42,7 +41,12 @@ pub fn signature(parameters: impl Iterator<Item = Type>) -> Signature {
     Signature { params, returns: vec![AbiParam::new(I64)], call_conv: CallConv::SystemV }
 }
 
-pub fn translate(vm: &mut Vm, backend: &Backend, points: &mut Vec<Point>, job: Job) -> Function {
+pub fn translate(
+    vm: &mut Vm,
+    backend: &Backend,
+    points: &mut Vec<Point>,
+    job: Job,
+) -> (Function, Remainders) {
     let routine = vm.routine(job.procedure).expect("only code is compiled");
     let mut function = backend.new_function();
     function.signature = match job.start {
@@ -55,7 +59,6 @@ pub fn translate(vm: &mut Vm, backend: &Backend, points: &mut Vec<Point>, job: J
     builder.append_block_params_for_function_params(entry);
     builder.switch_to_block(entry);
     let parameters = builder.block_params(entry).to_vec();
-    let origin = builder.ins().get_pinned_reg(I64);
     let base = match job.start {
         Some(_) => {
             builder.ins().load(I32, MemFlagsData::trusted(), parameters[0], 8 * i32::from(BASE))
@@ -68,8 +71,9 @@ pub fn translate(vm: &mut Vm, backend: &Backend, points: &mut Vec<Point>, job: J
         backend,
         points,
         job,
-        origin,
         callees: FxHashMap::default(),
+        remainders: Remainders::default(),
+        split: FxHashMap::default(),
         inlined_steps: 0,
         outer: Vec::new(),
         body: Body::new(job.procedure, routine, (base, 0)),
@@ -80,8 +84,9 @@ pub fn translate(vm: &mut Vm, backend: &Backend, points: &mut Vec<Point>, job: J
         None => translator.begin(&parameters[1..]),
     }
     translator.builder.seal_all_blocks();
-    translator.builder.finalize(backend.frontend_config());
-    function
+    let Translator { builder, remainders, .. } = translator;
+    builder.finalize(backend.frontend_config());
+    (function, remainders)
 }
 
 pub struct Translator<'t, 'a, 'c> {
@@ -90,10 +95,11 @@ pub struct Translator<'t, 'a, 'c> {
     pub backend: &'t Backend,
     points: &'t mut Vec<Point>,
     pub job: Job,
-    /// The host address of the guest's address 0.
-    pub origin: Value,
     /// The functions imported so far, by name and number of parameters.
     pub callees: FxHashMap<(u32, usize), FuncRef>,
+    pub remainders: Remainders,
+    /// The wide value that each of these words is a half of. Calls pass such halves.
+    pub split: FxHashMap<Value, (Value, Unary)>,
     pub inlined_steps: usize,
     /// The bodies into which `body` is being inlined, outermost first.
     pub outer: Vec<Body>,
@@ -110,7 +116,6 @@ pub struct Body {
     pub caller: Option<(u32, Block)>,
     pub instruction: Option<u32>,
     pub labels: FxHashMap<Label, Block>,
-    pub globals: CachedGlobals,
     variables: FxHashMap<Register, Variable>,
     /// Each keeps the type that it was computed in.
     temporaries: [Option<Value>; TEMPORARIES as usize],
@@ -125,21 +130,24 @@ impl Body {
             caller: None,
             instruction: None,
             labels: FxHashMap::default(),
-            globals: CachedGlobals::default(),
             variables: FxHashMap::default(),
             temporaries: [None; TEMPORARIES as usize],
         }
     }
 
-    fn kind_of(&self, register: Register) -> Kind {
+    pub fn kind_of(&self, register: Register) -> Kind {
         self.routine.kinds.get(usize::from(register)).copied().unwrap_or(Kind::Word)
     }
 }
 
 impl Translator<'_, '_, '_> {
+    pub fn site(&self) -> Site {
+        Site { procedure: self.body.procedure, instruction: self.body.instruction }
+    }
+
     /// Labels the code that follows, and returns the label's number.
     pub fn mark(&mut self, trap: Trap) -> u32 {
-        let site = Site { procedure: self.body.procedure, instruction: self.body.instruction };
+        let site = self.site();
         let point = Point { site, trap, inlined_at: self.body.caller.map(|(point, _)| point) };
         self.points.extend((self.points.last() != Some(&point)).then_some(point));
         let number = self.points.len() as u32 - 1;
@@ -177,30 +185,12 @@ impl Translator<'_, '_, '_> {
             let zero = self.constant(0, self.body.kind_of(local));
             self.set(local, zero);
         }
-        self.plan_cached_globals();
-        self.steps(&routine, true);
+        self.steps(&routine.steps, true);
     }
 
-    /// Translates the body from a loop, with the registers that the interpreter had there.
-    fn take_over(&mut self, registers: Value, label: Label) {
-        let routine = Rc::clone(&self.body.routine);
-        let temporaries = routine.temporaries();
-        let kept = (0..routine.argument_count)
-            .chain(ZERO + 1..temporaries.start)
-            .chain(temporaries.end..routine.register_count);
-        for register in kept {
-            let (kind, offset) = (self.body.kind_of(register), 8 * i32::from(register));
-            let value =
-                self.builder.ins().load(type_of(kind), MemFlagsData::trusted(), registers, offset);
-            self.set(register, value);
-        }
-        self.plan_cached_globals();
-        self.jump(label);
-        self.steps(&routine, false);
-    }
-
-    fn steps(&mut self, routine: &Routine, mut is_reached: bool) {
-        for step in &routine.steps {
+    /// Says whether control goes on past the last step.
+    pub fn steps(&mut self, steps: &[Step], mut is_reached: bool) -> bool {
+        for step in steps {
             if let Op::Label(label) = step.op {
                 self.place_label(label, is_reached);
             } else if is_reached {
@@ -212,6 +202,7 @@ impl Translator<'_, '_, '_> {
             }
             is_reached = step.op.continues();
         }
+        is_reached
     }
 
     fn op(&mut self, op: &Op) {
@@ -225,14 +216,17 @@ impl Translator<'_, '_, '_> {
             }
             Op::Sum { to, address } => (to, self.sum(address)),
             Op::Load { to, access } => (to, self.load(access)),
-            Op::ReadCell { to, cell, kind } => (to, self.read_global(cell, kind)),
+            Op::ReadCell { to, cell, kind } => (to, self.read_cell(cell, kind)),
             Op::Service { to, service, arguments } => {
                 let arguments = arguments.map(|argument| self.read(argument, Kind::Word));
-                (to, self.serve(service, &arguments))
+                (to, self.serve(service, arguments))
             }
             Op::Store { from, access } => return self.store(from, access),
             Op::Clear { offset, bytes } => return self.clear(offset, bytes),
-            Op::WriteCell { from, cell, kind } => return self.write_global(cell, from, kind),
+            Op::WriteCell { from, cell, kind } => {
+                let value = self.read(from, kind);
+                return self.write_cell(cell, value);
+            }
             Op::Call(ref call) => return self.call(call),
             Op::Return(value, kind) => return self.leave(value, kind),
             _ => return self.control(op),

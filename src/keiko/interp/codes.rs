@@ -1,5 +1,5 @@
 //! The codes of slots. `a`, `b` and `c` are registers unless said otherwise, and a *target* is a
-//! distance in slots from the next one.
+//! distance in bytes from this slot.
 
 use crate::keiko::isa::{Binary, Unary, with_binary_operators, with_unary_operators};
 
@@ -13,25 +13,33 @@ macro_rules! number {
     };
 }
 
+/// Added to a code, this says that `b` is the register that was set last, whose value is still at
+/// hand.
+pub const FRESH: u16 = 1 << 8;
+
 number! { 0; then FIRST_OPERATOR;
     /// `a = b`
     MOVE
     /// `a = constant`
     CONSTANT
-    /// `a = b + (c << y) + x`
+    /// Zeroes four registers from `a` up.
+    ZERO_FOUR
+    /// `a = c + b * y + x`
     SUM
     /// `a = [b + x]`, in order of size: 1, 2, 4 and 8 bytes.
     LOAD_1 LOAD_2 LOAD_4 LOAD_8
-    /// `a = [b + (c << y) + x]`
+    /// `a = [c + b * y + x]`
     LOAD_INDEXED_1 LOAD_INDEXED_2 LOAD_INDEXED_4 LOAD_INDEXED_8
-    /// `[b + x] = a`
+    /// `[c + x] = b`
     STORE_1 STORE_2 STORE_4 STORE_8
-    /// `[b + (c << y) + x] = a`
+    /// `[c + a * y + x] = b`
     STORE_INDEXED_1 STORE_INDEXED_2 STORE_INDEXED_4 STORE_INDEXED_8
     /// Zeroes `y` bytes from offset `x` of the frame.
     CLEAR
-    /// Between `a` and cell number `x`.
-    READ_CELL WRITE_CELL
+    /// `a` = cell number `x`.
+    READ_CELL
+    /// Cell number `x` = `b`.
+    WRITE_CELL
     /// `a` = whether `b` and `c` stand in relation `x`.
     COMPARE_WORDS COMPARE_LONGS COMPARE_FLOATS COMPARE_DOUBLES
     /// Jumps to target `y`.
@@ -39,7 +47,7 @@ number! { 0; then FIRST_OPERATOR;
     /// Jumps to target `y` if the words `b` and `c` compare so.
     IF_LT IF_EQ IF_LE IF_GT IF_NE IF_GE
     /// The same, comparing `b` with `x`.
-    IF_LT_CONSTANT IF_EQ_CONSTANT IF_LE_CONSTANT IF_GT_CONSTANT IF_NE_CONSTANT IF_GE_CONSTANT
+    IF_LT_CONSTANT IF_EQ_CONSTANT IF_NE_CONSTANT IF_GE_CONSTANT
     /// Jumps to target `y` if `b` and `c` stand in relation `x`.
     IF_LONGS IF_FLOATS IF_DOUBLES
     /// Takes jump number `b` of the `x` that follow, or else the one after those.
@@ -55,11 +63,20 @@ number! { 0; then FIRST_OPERATOR;
     POLL
     /// Does that too, and counts a turn of the loop at label `x`.
     LOOP
-    /// `a` = procedure `x`, with its frame at `c + y` and its arguments from register `b` up.
+    /// Starts a procedure that has `c` registers, of which those below `a` start as zero. Its
+    /// base must be at least `x`.
+    ENTER
+    /// If size class `c` has `x` bytes ready, sets `a` to them and jumps to target `y`.
+    ALLOCATE
+    /// The same, putting `b` in a header first.
+    ALLOCATE_DESCRIBED
+    /// `a` = procedure `x`, with its frame at `b + y` and its arguments from register `c` up.
     CALL
     /// The same, for the procedure whose address is in register `x`.
     CALL_COMPUTED
-    /// `a` = service number `x`, with its arguments from register `b` up.
+    /// Tells the compiler that this call is going to the address `b`.
+    NOTE_CALLEE
+    /// `a` = service number `x`, with its arguments from register `c` up.
     SERVICE
     /// Returns `b`.
     RETURN_WORD RETURN_WIDE
@@ -73,7 +90,6 @@ macro_rules! operator_codes {
             use super::*;
             pub const FIRST: u16 = $first;
             $(pub const $name: u16 = FIRST + $enum::$name as u16;)*
-            #[allow(dead_code)]
             pub const END: u16 = FIRST + [$($name),*].len() as u16;
         }
     };

@@ -3,22 +3,25 @@
 use rustc_hash::FxHashMap;
 
 use super::codes::*;
-use super::{Slot, Threaded};
+use super::{Slot, Threaded, handlers};
 use crate::keiko::ir::{
     ARGUMENT_REGISTERS, Access, Address, Call, Callee, Condition, Label, Op, Operand, Register,
     Routine, ZERO,
 };
 use crate::keiko::isa::{Binary, Kind, Relation};
+use crate::keiko::runtime::Site;
+use crate::keiko::runtime::primitives::Allocator;
 
 /// What the loops and entries of a run's procedures must look out for.
 #[derive(Clone, Copy)]
 pub struct Watch {
     pub heat: bool,
     pub clock: bool,
+    pub stack_limit: u32,
 }
 
 impl Threaded {
-    pub fn new(routine: &Routine, watch: Watch) -> Threaded {
+    pub fn new(procedure: u32, routine: &Routine, watch: Watch) -> Threaded {
         let mut encoder = Encoder {
             watch,
             // Calls put their arguments just past the routine's own registers.
@@ -26,26 +29,30 @@ impl Threaded {
             slots: Vec::with_capacity(routine.steps.len()),
             labels: FxHashMap::default(),
             jumps: Vec::new(),
+            site: Site { procedure, instruction: None },
+            latest: None,
         };
+        let registers = [routine.temporaries().start, ZERO, encoder.scratch + SCRATCH_REGISTERS];
+        encoder.emit(ENTER, registers, watch.stack_limit + routine.frame_bytes, 0);
         if watch.clock {
             encoder.emit(POLL, [0; 3], 0, 0);
         }
-        let mut instructions = vec![None; encoder.slots.len()];
+        let mut last_break = 0;
         for step in &routine.steps {
+            encoder.site.instruction = Some(step.instruction);
+            if encoder.slots.len() > last_break + handlers::MAX_STRAIGHT_SLOTS {
+                encoder.emit(JUMP, [0; 3], 0, size_of::<Slot>() as u32);
+                last_break = encoder.slots.len();
+            }
             encoder.op(&step.op);
-            instructions.resize(encoder.slots.len(), Some(step.instruction));
         }
         assert!(routine.steps.last().is_some_and(|last| !last.op.continues()));
         for &(at, label) in &encoder.jumps {
-            encoder.slots[at].y = encoder.labels[&label].wrapping_sub(at as u32 + 1);
+            let slots = encoder.labels[&label].wrapping_sub(at as u32);
+            encoder.slots[at].y = slots.wrapping_mul(size_of::<Slot>() as u32);
         }
-        Threaded {
-            register_count: encoder.scratch + SCRATCH_REGISTERS,
-            slots: encoder.slots,
-            instructions,
-            first_temporary: routine.temporaries().start,
-            frame_bytes: routine.frame_bytes,
-        }
+        handlers::assign(&mut encoder.slots);
+        Threaded(encoder.slots.into())
     }
 }
 
@@ -58,11 +65,23 @@ struct Encoder {
     slots: Vec<Slot>,
     labels: FxHashMap<Label, u32>,
     jumps: Vec<(usize, Label)>,
+    site: Site,
+    /// The register whose value will be at hand when the next slot starts.
+    latest: Option<Register>,
 }
 
 impl Encoder {
-    fn emit(&mut self, code: u16, [a, b, c]: [Register; 3], x: u32, y: u32) {
-        self.slots.push(Slot { code, a, b, c, x, y });
+    fn emit(&mut self, code: u16, registers: [Register; 3], x: u32, y: u32) {
+        let is_fresh = self.latest == Some(registers[1]);
+        self.latest = match code {
+            MOVE | CONSTANT | SUM..=LOAD_INDEXED_8 | READ_CELL => Some(registers[0]),
+            COMPARE_WORDS..=COMPARE_DOUBLES | FIRST_OPERATOR.. => Some(registers[0]),
+            STORE_1..=STORE_INDEXED_8 | WRITE_CELL | IF_LT..=IF_DOUBLES => self.latest,
+            BOUND | BOUND_CONSTANT | NOT_ZERO | CHARGE => self.latest,
+            _ => None,
+        };
+        let code = if is_fresh { code | FRESH } else { code };
+        self.slots.push(Slot::new(code, registers, [x, y], self.site));
     }
 
     fn emit_constant(&mut self, code: u16, registers: [Register; 3], constant: u64) {
@@ -114,18 +133,18 @@ impl Encoder {
                 );
             }
             Op::Sum { to, address } => self.sum(to, address),
-            Op::Load { to, access } => self.access(LOAD_1, LOAD_INDEXED_1, to, access),
-            Op::Store { from, access } => {
-                let from = self.register(from, 0);
-                self.access(STORE_1, STORE_INDEXED_1, from, access);
-            }
+            Op::Load { to, access } => self.load(to, access),
+            Op::Store { from, access } => self.store(from, access),
             Op::Clear { offset, bytes } => self.emit(CLEAR, [0; 3], offset as u32, bytes),
             Op::ReadCell { to, cell, .. } => self.emit(READ_CELL, [to, 0, 0], cell.number(), 0),
             Op::WriteCell { from, cell, .. } => {
                 let from = self.register(from, 0);
-                self.emit(WRITE_CELL, [from, 0, 0], cell.number(), 0);
+                self.emit(WRITE_CELL, [0, from, 0], cell.number(), 0);
             }
-            Op::Label(label) => _ = self.labels.insert(label, self.slots.len() as u32),
+            Op::Label(label) => {
+                self.labels.insert(label, self.slots.len() as u32);
+                self.latest = None;
+            }
             Op::Loop(label) if self.watch.heat => self.emit(LOOP, [0; 3], label, 0),
             Op::Loop(_) if self.watch.clock => self.emit(POLL, [0; 3], 0, 0),
             Op::Loop(_) => {}
@@ -153,7 +172,7 @@ impl Encoder {
             Op::Call(ref call) => self.call(call),
             Op::Service { to, service, arguments } => {
                 (self.scratch..).zip(arguments).for_each(|(to, from)| self.assign(to, from));
-                self.emit(SERVICE, [to, self.scratch, 0], service as u32, 0);
+                self.emit(SERVICE, [to, 0, self.scratch], service as u32, 0);
             }
             Op::Return(value, kind) => {
                 let value = self.register(value, 0);
@@ -170,6 +189,9 @@ impl Encoder {
     fn binary(&mut self, to: Register, operator: Binary, left: Operand, right: Operand) {
         let left = self.register(left, 0);
         match right {
+            Operand::Register(right) if operator.commutes() && self.latest == Some(right) => {
+                self.emit(binary::FIRST + operator as u16, [to, right, left], 0, 0);
+            }
             Operand::Register(right) => {
                 self.emit(binary::FIRST + operator as u16, [to, left, right], 0, 0);
             }
@@ -183,34 +205,49 @@ impl Encoder {
         let base = base.unwrap_or(ZERO);
         match index {
             None => self.emit(binary_constant::Add, [to, base, 0], offset as u32, 0),
-            Some((index, 0)) if offset == 0 => self.emit(binary::Add, [to, base, index], 0, 0),
-            Some((index, shift)) => self.emit(SUM, [to, base, index], offset as u32, shift.into()),
+            Some((index, 0)) if offset == 0 => {
+                self.binary(to, Binary::Add, Operand::Register(base), Operand::Register(index));
+            }
+            Some((index, shift)) => self.emit(SUM, [to, index, base], offset as u32, 1 << shift),
         }
     }
 
-    fn access(&mut self, plain: u16, indexed: u16, value: Register, access: Access) {
-        let Address { base, index, offset } = access.address;
-        let (code, (index, shift)) = index.map_or((plain, (0, 0)), |index| (indexed, index));
-        let code = code + access.width.bytes().ilog2() as u16;
-        self.emit(code, [value, base.unwrap_or(ZERO), index], offset as u32, shift.into());
+    fn load(&mut self, to: Register, Access { address, width, .. }: Access) {
+        let (size, base) = (width.bytes().ilog2() as u16, address.base.unwrap_or(ZERO));
+        let (code, registers, scale) = match address.index {
+            Some((index, shift)) => (LOAD_INDEXED_1, [to, index, base], 1 << shift),
+            None => (LOAD_1, [to, base, 0], 0),
+        };
+        self.emit(code + size, registers, address.offset as u32, scale);
+    }
+
+    fn store(&mut self, from: Operand, Access { address, width, .. }: Access) {
+        let (size, from) = (width.bytes().ilog2() as u16, self.register(from, 0));
+        let code = if address.index.is_some() { STORE_INDEXED_1 } else { STORE_1 };
+        let (index, shift) = address.index.unwrap_or_default();
+        let registers = [index, from, address.base.unwrap_or(ZERO)];
+        self.emit(code + size, registers, address.offset as u32, 1 << shift);
     }
 
     /// Leaves the target to be filled in.
-    fn branch(&mut self, Condition { kind, relation, left, right }: Condition) {
-        // The codes for words are in the order of the relations' own numbers.
-        let position = u16::from(relation.0 & 7).wrapping_sub(1);
-        match (kind, right) {
-            (Kind::Word, Operand::Constant(constant)) => {
-                let left = self.register(left, 0);
-                self.emit(IF_LT_CONSTANT + position, [0, left, 0], constant as u32, 0);
-            }
-            _ => {
-                let code =
-                    if kind == Kind::Word { IF_LT + position } else { IF_LONGS + kind as u16 - 1 };
-                let registers = self.pair(0, left, right);
-                self.emit(code, registers, relation.0.into(), 0);
-            }
+    fn branch(&mut self, Condition { kind, mut relation, left, right }: Condition) {
+        if let (Kind::Word, Operand::Constant(bits)) = (kind, right)
+            && let Some((code, constant)) = against_constant(relation, bits as i32)
+        {
+            let left = self.register(left, 0);
+            return self.emit(code, [0, left, 0], constant as u32, 0);
         }
+        let mut registers = self.pair(0, left, right);
+        if self.latest == Some(registers[2]) {
+            registers.swap(1, 2);
+            relation = relation.mirrored();
+        }
+        let code = match kind {
+            // These codes are in the order of the relations' own numbers.
+            Kind::Word => IF_LT + u16::from(relation.0 & 7) - 1,
+            _ => IF_LONGS + kind as u16 - 1,
+        };
+        self.emit(code, registers, relation.0.into(), 0);
     }
 
     fn trap_if(&mut self, condition: Condition) {
@@ -226,18 +263,53 @@ impl Encoder {
         }
         self.branch(Condition { relation: condition.relation.negated(), ..condition });
         let over_trap = self.slots.len() - 1;
-        self.slots[over_trap].y = 1;
+        self.slots[over_trap].y = 2 * size_of::<Slot>() as u32;
         self.emit(TRAP, [0; 3], 0, 0);
     }
 
     fn call(&mut self, call: &Call) {
-        (call.first_free..).zip(&call.arguments).for_each(|(to, &from)| self.assign(to, from));
+        let result = call.result.map_or(self.scratch, |(register, _)| register);
+        let Some(Allocator { bump, has_descriptor }) = call.allocator else {
+            return self.plain_call(call, result);
+        };
+        let code = if has_descriptor { ALLOCATE_DESCRIBED } else { ALLOCATE };
+        let descriptor = self.register(call.arguments[0], 0);
+        let attempt = self.slots.len();
+        self.emit(code, [result, descriptor, bump.class.into()], bump.bytes, 0);
+        self.plain_call(call, result);
+        self.slots[attempt].y = size_of_val(&self.slots[attempt..]) as u32;
+    }
+
+    fn plain_call(&mut self, call: &Call, result: Register) {
+        // Most of a computed call's arguments are padding.
+        let padding = call.arguments.iter().rev().take_while(|&&word| word == Operand::word(0));
+        let given = call.arguments.len() - padding.count().min(4);
+        for (to, &from) in (call.first_free..).zip(&call.arguments[..given]) {
+            self.assign(to, from);
+        }
+        if given < call.arguments.len() {
+            self.emit(ZERO_FOUR, [call.first_free + given as Register, 0, 0], 0, 0);
+        }
         let (code, callee) = match call.callee {
             Callee::Known(procedure) => (CALL, procedure),
             Callee::Computed(address) => (CALL_COMPUTED, self.register(address, 0).into()),
         };
-        let result = call.result.map_or(self.scratch, |(register, _)| register);
-        let registers = [result, call.first_free, call.frame.base.unwrap_or(ZERO)];
+        if code == CALL_COMPUTED && self.watch.heat {
+            self.emit(NOTE_CALLEE, [0, callee as Register, 0], 0, 0);
+        }
+        let registers = [result, call.frame.base.unwrap_or(ZERO), call.first_free];
         self.emit(code, registers, callee, call.frame.offset as u32);
     }
+}
+
+/// The code and constant of a branch that compares a word with `constant`.
+fn against_constant(relation: Relation, constant: i32) -> Option<(u16, i32)> {
+    Some(match relation.on_integers() {
+        Relation::LT => (IF_LT_CONSTANT, constant),
+        Relation::LE => (IF_LT_CONSTANT, constant.checked_add(1)?),
+        Relation::GT => (IF_GE_CONSTANT, constant.checked_add(1)?),
+        Relation::GE => (IF_GE_CONSTANT, constant),
+        Relation::EQ => (IF_EQ_CONSTANT, constant),
+        _ => (IF_NE_CONSTANT, constant),
+    })
 }

@@ -3,12 +3,15 @@
 //! Everything that a guest can observe is decided on the way here. An engine only has to carry out
 //! the operations in order and, when one traps, say which.
 
+mod checks;
 mod loops;
 
+pub use checks::drop_repeated_checks;
 pub use loops::shape_loops;
 
 use super::isa::{Binary, Kind, Relation, Unary, Width};
 use super::runtime::Cell;
+use super::runtime::primitives::Allocator;
 
 pub type Register = u16;
 /// The index of a Keiko instruction, or a higher number for a label that has been added.
@@ -93,6 +96,8 @@ pub struct Call {
     pub result: Option<(Register, Kind)>,
     /// The registers from this one up are free for the callee.
     pub first_free: Register,
+    /// Set if the callee only allocates, which an engine may usually do for itself.
+    pub allocator: Option<Allocator>,
 }
 
 /// Instructions that are too long or too rare for an engine to spell out. Each takes up to four

@@ -18,7 +18,14 @@ fn argument_word(slot: FrameSlot) -> Option<u32> {
     u32::try_from(slot.offset - FIRST_ARGUMENT).ok().map(|bytes| bytes / 4)
 }
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
+    pub(super) fn callee_plan(&self, call: usize) -> &'a Plan {
+        match self.plan.targets[call] {
+            Target::Procedure(callee) => self.analysis.plan(callee),
+            _ => &self.analysis.any_callee,
+        }
+    }
+
     /// Gives each promoted slot its register and its first value.
     pub(super) fn prologue(&mut self) {
         for &slot in &self.plan.slots {
@@ -88,9 +95,10 @@ impl Lowering<'_> {
     pub(super) fn call(&mut self, words: u32, result: Option<Kind>) {
         let depth = u32::from(self.code.depths[self.at].unwrap_or(0));
         let address = self.pop(Kind::Word);
-        let (callee, plan) = match self.plan.targets[self.at] {
-            Target::Procedure(callee) => (Callee::Known(callee), self.analysis.plan(callee)),
-            _ => (Callee::Computed(address), &self.analysis.any_callee),
+        let plan = self.callee_plan(self.at);
+        let callee = match self.plan.targets[self.at] {
+            Target::Procedure(callee) => Callee::Known(callee),
+            _ => Callee::Computed(address),
         };
         if let Callee::Known(callee) = callee
             && let Some(operator) = self.executable.binding(callee).and_then(|b| b.operator())
@@ -135,7 +143,13 @@ impl Lowering<'_> {
         if may_read_more {
             arguments.resize(ARGUMENT_REGISTERS.into(), Operand::word(0));
         }
-        self.emit(Op::Call(Call { callee, arguments, frame, result, first_free }));
+        let allocator = match (callee, arguments.get(1)) {
+            (Callee::Known(callee), Some(&Operand::Constant(size))) => {
+                self.executable.binding(callee).and_then(|binding| binding.allocator(size as u32))
+            }
+            _ => None,
+        };
+        self.emit(Op::Call(Call { callee, arguments, frame, result, first_free, allocator }));
         if let Some((register, kind)) = result {
             self.push_operand(Operand::Register(register), kind);
         }
@@ -186,6 +200,7 @@ impl Lowering<'_> {
     pub(super) fn return_value(&mut self, kind: Kind) {
         let value = self.pop(kind);
         self.charge();
+        self.write_globals_back();
         self.emit(Op::Return(value, kind));
     }
 

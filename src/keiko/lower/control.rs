@@ -13,9 +13,19 @@ fn on_words(relation: Relation, left: Operand, right: Operand) -> Condition {
 
 impl Lowering<'_> {
     /// Emits an operation that may leave for a label.
-    fn leave_by(&mut self, op: Op) {
+    fn leave_by(&mut self, mut op: Op) {
         self.settle();
         self.charge();
+        match &mut op {
+            Op::Jump(target) => self.move_globals(self.at, *target as usize),
+            Op::Branch { target, .. } => *target = self.edge_to(*target),
+            Op::Table { targets, otherwise, .. } => {
+                for target in targets.iter_mut().chain([otherwise]) {
+                    *target = self.edge_to(*target);
+                }
+            }
+            _ => unreachable!("{op:?} has no label"),
+        }
         self.emit(op);
     }
 

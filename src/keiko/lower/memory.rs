@@ -59,7 +59,10 @@ impl Lowering<'_> {
         let kind = width.kind();
         let value = match place {
             Place::Register(register, _) => Operand::Register(register),
-            Place::Cell(cell) => self.compute(|to| Op::ReadCell { to, cell, kind }),
+            Place::Cell(cell) => match self.reading.find(self.at, cell) {
+                Some(cached) => Operand::Register(cached.register),
+                None => self.compute(|to| Op::ReadCell { to, cell, kind }),
+            },
             Place::Memory(address, mapped) => {
                 self.compute(|to| Op::Load { to, access: Access { address, width, mapped } })
             }
@@ -88,9 +91,15 @@ impl Lowering<'_> {
                 }
             }
             Place::Cell(cell) => {
-                let value = self.narrowed(value, width);
-                let from = self.operand(value);
-                self.emit(Op::WriteCell { from, cell, kind: width.kind() });
+                let mut value = self.narrowed(value, width);
+                if let Some(cached) = self.reading.find(self.at, cell) {
+                    self.assign(cached.register, value);
+                    value = Value::of(Operand::Register(cached.register), width.kind());
+                }
+                if self.writing.find(self.at, cell).is_none() {
+                    let from = self.operand(value);
+                    self.emit(Op::WriteCell { from, cell, kind: width.kind() });
+                }
             }
             Place::Memory(address, mapped) => {
                 let from = self.operand(value);
@@ -139,8 +148,8 @@ impl Lowering<'_> {
 
     /// Everything is loaded before anything is stored, so the two blocks may overlap.
     fn copy_unrolled(&mut self, destination: Address, source: Address, bytes: u32) {
-        // Records are mostly written a word at a time, and a wider load would have to wait.
-        let widest = if bytes > 32 { 0 } else { 1 };
+        // A load has to wait if it spans two recent stores, so small records go as their fields do.
+        let widest = if bytes > 32 || self.uses_wide_variables { 0 } else { 1 };
         let widths = [Width::Whole(Kind::Long), Width::WORD, Width::Short, Width::Byte];
         let (mut done, mut pieces) = (0, Vec::new());
         for &width in &widths[widest..] {

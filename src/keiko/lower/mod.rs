@@ -3,16 +3,20 @@
 mod arithmetic;
 mod calls;
 mod control;
+mod edges;
 mod memory;
+mod regions;
 mod stack;
 
 use super::analysis::{Analysis, Plan};
 use super::executable::Executable;
 use super::ir::{
-    self, Address, BASE, FIRST_LOCAL, Op, Operand, Register, Routine, Step, TEMPORARIES,
+    self, Address, BASE, FIRST_LOCAL, Label, Op, Operand, Register, Routine, Step, TEMPORARIES,
 };
 use super::isa::{Instruction, Kind, Meaning, Relation};
 use super::program::Code;
+use edges::Edges;
+use regions::Regions;
 use stack::{Stack, Value};
 
 /// With `metered`, the routine counts the instructions that it executes.
@@ -25,6 +29,9 @@ pub fn lower(executable: &Executable, procedure: u32, code: &Code, metered: bool
         code,
         nan_is_equal: executable.program.module_of(procedure).nan_is_equal,
         metered,
+        uses_wide_variables: code.instructions.iter().any(|instruction| {
+            matches!(instruction.meaning(), Meaning::Load(width, _) if width.kind().is_wide())
+        }),
         steps: Vec::new(),
         at: 0,
         uncharged: 0,
@@ -34,13 +41,20 @@ pub fn lower(executable: &Executable, procedure: u32, code: &Code, metered: bool
         floor: Address::relative(BASE, -(code.frame_bytes as i32)),
         result: None,
         stack: Stack::default(),
+        reading: Regions::default(),
+        writing: Regions::default(),
+        edges: Edges::default(),
+        unused_label: code.instructions.len() as Label + 1,
     };
+    lowering.plan_regions();
     lowering.prologue();
     lowering.body();
+    lowering.place_edges();
+    ir::drop_repeated_checks(&mut lowering.steps);
     let deepest = code.depths.iter().flatten().max().copied().unwrap_or(0);
     Routine {
         register_count: lowering.carried(deepest.into()) + 2,
-        steps: ir::shape_loops(lowering.steps, code.instructions.len() as u32 + 1),
+        steps: ir::shape_loops(lowering.steps, lowering.unused_label),
         kinds: lowering.kinds,
         argument_count: lowering.argument_count,
         frame_bytes: code.frame_bytes,
@@ -54,6 +68,7 @@ struct Lowering<'a> {
     code: &'a Code,
     nan_is_equal: bool,
     metered: bool,
+    uses_wide_variables: bool,
     steps: Vec<Step>,
     /// The index of the instruction being lowered.
     at: usize,
@@ -68,6 +83,13 @@ struct Lowering<'a> {
     /// Where `RESULT` leaves a value for `RETURN`.
     result: Option<Register>,
     stack: Stack,
+    /// Loops that call nothing which writes a private global, with those that they keep in registers.
+    reading: Regions,
+    /// Loops within those that call nothing which even reads one, with those that they write back
+    /// only as they are left.
+    writing: Regions,
+    edges: Edges,
+    unused_label: Label,
 }
 
 impl Lowering<'_> {
@@ -95,7 +117,7 @@ impl Lowering<'_> {
 
     fn body(&mut self) {
         let jump_targets = self.code.jump_targets();
-        let mut falls_through = true;
+        let (mut falls_through, mut previous) = (true, usize::MAX);
         for (index, instruction) in self.code.instructions.iter().enumerate() {
             let Some(depth) = self.code.depths[index] else { continue };
             if jump_targets[index] && falls_through {
@@ -103,6 +125,10 @@ impl Lowering<'_> {
                 self.charge();
             }
             self.at = index;
+            if falls_through {
+                self.move_globals(previous, index);
+            }
+            previous = index;
             if jump_targets[index] {
                 self.stack = Stack::settled(depth.into());
                 self.emit(Op::Label(index as u32));

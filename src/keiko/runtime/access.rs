@@ -37,9 +37,15 @@ impl Memory {
         Ok(())
     }
 
+    /// Up to `limit` bytes, stopping at the top of memory. The first must be usable.
+    #[inline(always)]
+    pub fn bytes_within(&self, address: u32, limit: u32) -> Result<&[u8], BadAddress> {
+        self.bytes(address, limit.min(self.top().saturating_sub(address).max(1)))
+    }
+
     /// The bytes before the first NUL, or `limit` bytes if none comes sooner.
     pub fn text_within(&self, address: u32, limit: u32) -> Result<&[u8], BadAddress> {
-        let in_reach = self.bytes(address, limit.min(self.top().saturating_sub(address)))?;
+        let in_reach = self.bytes_within(address, limit)?;
         match in_reach.iter().position(|&byte| byte == 0) {
             Some(end) => Ok(&in_reach[..end]),
             None => self.bytes(address, limit),

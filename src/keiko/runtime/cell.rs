@@ -1,7 +1,5 @@
 //! Cells: 64-bit variables that both engines can reach and the guest cannot.
 
-use super::memory::GUARD_BYTES;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Cell(u32);
 
@@ -22,7 +20,7 @@ impl Cell {
     /// The next free address of a size class, and the end of the free run that it is in.
     pub const fn free_run(class: u8) -> (Cell, Cell) {
         let cursor = FIRST_CURSOR + 2 * class as u32;
-        assert!(cursor + 1 < FIRST_GLOBAL);
+        debug_assert!(cursor + 1 < FIRST_GLOBAL);
         (Cell(cursor), Cell(cursor + 1))
     }
 
@@ -35,11 +33,6 @@ impl Cell {
         Cell(FIRST_ENTRY + procedure)
     }
 
-    #[cfg(jit)]
-    pub const fn is_global(self) -> bool {
-        FIRST_GLOBAL <= self.0 && self.0 < FIRST_ENTRY
-    }
-
     pub const fn number(self) -> u32 {
         self.0
     }
@@ -48,8 +41,8 @@ impl Cell {
         Cell(number)
     }
 
-    /// How many bytes below the guest's address 0 the cell starts.
-    pub const fn distance(self) -> u64 {
-        GUARD_BYTES as u64 + 8 * (self.0 as u64 + 1)
+    /// How many bytes after the first cell this one starts.
+    pub const fn offset(self) -> usize {
+        self.0 as usize * size_of::<u64>()
     }
 }

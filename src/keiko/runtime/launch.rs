@@ -67,7 +67,7 @@ impl<'a, 'c> Vm<'a, 'c> {
             stack_limit: stack.start + STACK_BOTTOM_MARGIN,
             frames: Vec::new(),
             tiers: program.procedures.iter().map(|_| Tier::default()).collect(),
-            registers: Default::default(),
+            interpreter: Default::default(),
             #[cfg(jit)]
             jit: None,
             alarm: None,

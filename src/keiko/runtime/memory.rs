@@ -1,17 +1,21 @@
 //! The guest's memory: one reservation, of which one run of pages is usable.
 //!
 //! ```text
-//! | cells | guard | unusable | descriptors, data, variables, stack, heap | unusable | guard |
-//!                 0          MEMORY_START                                top        2^32
+//! | guard | unusable | descriptors, data, variables, stack, heap | unusable | guard |
+//!         0          MEMORY_START                                top        2^32
 //! ```
 //!
 //! The interpreter compares each address with that run. Compiled code lets the processor do it.
+//! The first run in a process asks for the host's own lowest addresses, so that compiled code has
+//! nothing to add to the guest's.
 
 #![allow(unsafe_code)]
 
 use std::io;
-use std::ptr::NonNull;
+use std::ops::Range;
+use std::ptr::{self, NonNull};
 
+use memmap2::{MmapMut, MmapRaw};
 use rustix::mm::{self, MapFlags, MprotectFlags, ProtFlags};
 
 use super::cell::Cell;
@@ -26,39 +30,44 @@ pub const ADDRESS_SPACE: u64 = 1 << 32;
 pub struct BadAddress(pub u32);
 
 pub struct Memory {
-    /// Where the guest's address 0 is.
-    origin: NonNull<u8>,
-    /// From the start of the reservation to the origin.
-    bytes_below: usize,
-    /// The addresses that are reserved.
+    /// The host address of the guest's address 0.
+    origin: usize,
+    reserved: Range<usize>,
+    /// The guest's addresses that are reserved.
     span: u64,
     usable_bytes: u32,
+    cells: MmapRaw,
+}
+
+/// Reserves addresses, at `wish` if they are free, and returns where they start.
+fn reserve_near(wish: usize, length: usize) -> io::Result<usize> {
+    let (wish, flags) =
+        (ptr::without_provenance_mut(wish), MapFlags::PRIVATE | MapFlags::NORESERVE);
+    // SAFETY: without `FIXED`, a new mapping disturbs nothing.
+    Ok(unsafe { mm::mmap_anonymous(wish, length, ProtFlags::empty(), flags) }?.expose_provenance())
 }
 
 impl Memory {
     /// A `span` short of the whole address space serves only the interpreter.
     pub fn reserve(span: u64, cells: u32) -> io::Result<Memory> {
+        // No process can map its first addresses, nor those below them, so they need no guard.
         let guard = GUARD_BYTES as usize;
-        let cell_bytes = (cells as usize * 8).next_multiple_of(guard);
-        let bytes_below = cell_bytes + guard;
-        let length = usize::try_from(span).map_err(io::Error::other)? + bytes_below + guard;
-        let flags = MapFlags::PRIVATE | MapFlags::NORESERVE;
-        // SAFETY: a new mapping at an address of the system's choice disturbs nothing, and the
-        // origin lies inside it.
-        let memory = unsafe {
-            let start =
-                mm::mmap_anonymous(std::ptr::null_mut(), length, ProtFlags::empty(), flags)?;
-            let origin = NonNull::new_unchecked(start.cast::<u8>()).add(bytes_below);
-            Memory { origin, bytes_below, span, usable_bytes: 0 }
-        };
-        memory.make_usable(-(bytes_below as isize), cell_bytes)?;
-        Ok(memory)
+        let length = usize::try_from(span).map_err(io::Error::other)? + 2 * guard;
+        let cells = MmapMut::map_anon(cells as usize * size_of::<u64>())?.into();
+        let start = reserve_near(guard, length)?;
+        let origin = if start == guard { 0 } else { start + guard };
+        Ok(Memory { origin, reserved: start..start + length, span, usable_bytes: 0, cells })
     }
 
-    fn make_usable(&self, offset: isize, bytes: usize) -> io::Result<()> {
+    #[inline(always)]
+    fn in_host(&self, address: u32) -> *mut u8 {
+        ptr::with_exposed_provenance_mut(self.origin + address as usize)
+    }
+
+    fn make_usable(&self, address: u32, bytes: usize) -> io::Result<()> {
         let access = MprotectFlags::READ | MprotectFlags::WRITE;
-        // SAFETY: both callers keep within the reservation, which nothing else owns.
-        Ok(unsafe { mm::mprotect(self.origin.offset(offset).as_ptr().cast(), bytes, access) }?)
+        // SAFETY: `grow` keeps within the reservation, which nothing else owns.
+        Ok(unsafe { mm::mprotect(self.in_host(address).cast(), bytes, access) }?)
     }
 
     pub fn top(&self) -> u32 {
@@ -70,14 +79,20 @@ impl Memory {
         let bytes = bytes.next_multiple_of(GUARD_BYTES.into());
         // The last addresses stay unusable, so that a displacement cannot wrap round to any.
         let fits = u64::from(self.top()) + bytes + u64::from(GUARD_BYTES) <= self.span;
-        let grown = fits && self.make_usable(self.top() as isize, bytes as usize).is_ok();
+        let grown = fits && self.make_usable(self.top(), bytes as usize).is_ok();
         self.usable_bytes += if grown { bytes as u32 } else { 0 };
         grown
     }
 
     #[cfg(jit)]
     pub fn origin(&self) -> usize {
-        self.origin.as_ptr().expose_provenance()
+        self.origin
+    }
+
+    /// The host address of the first cell.
+    #[cfg(jit)]
+    pub fn cells(&self) -> usize {
+        self.cells.as_mut_ptr().expose_provenance()
     }
 
     #[inline(always)]
@@ -86,21 +101,21 @@ impl Memory {
         if u64::from(start) + u64::from(length) > self.usable_bytes.into() {
             return Err(BadAddress(if start < self.usable_bytes { self.top() } else { address }));
         }
-        // SAFETY: the address is in the usable part of the reservation.
-        Ok(unsafe { self.origin.add(address as usize) })
+        // SAFETY: the address is in the reservation.
+        Ok(unsafe { NonNull::new_unchecked(self.in_host(address)) })
     }
 
     /// An empty block is valid at any address.
     #[inline(always)]
     pub fn bytes(&self, address: u32, length: u32) -> Result<&[u8], BadAddress> {
-        let start = if length == 0 { self.origin } else { self.locate(address, length)? };
+        let start = if length == 0 { NonNull::dangling() } else { self.locate(address, length)? };
         // SAFETY: the bytes are usable, and nothing writes to them while `self` is borrowed.
         Ok(unsafe { NonNull::slice_from_raw_parts(start, length as usize).as_ref() })
     }
 
     #[inline(always)]
     pub fn bytes_mut(&mut self, address: u32, length: u32) -> Result<&mut [u8], BadAddress> {
-        let start = if length == 0 { self.origin } else { self.locate(address, length)? };
+        let start = if length == 0 { NonNull::dangling() } else { self.locate(address, length)? };
         // SAFETY: the bytes are usable, and `self` is borrowed exclusively.
         Ok(unsafe { NonNull::slice_from_raw_parts(start, length as usize).as_mut() })
     }
@@ -116,11 +131,15 @@ impl Memory {
     }
 
     #[inline(always)]
-    fn locate_cell(&self, cell: Cell) -> NonNull<u64> {
-        let distance = cell.distance() as usize;
-        assert!(distance <= self.bytes_below, "the cell was reserved");
-        // SAFETY: cells lie below the guard, and this one is inside the reservation.
-        unsafe { self.origin.sub(distance).cast() }
+    fn locate_cell(&self, cell: Cell) -> *mut u64 {
+        assert!(cell.offset() < self.cells.len(), "the cell was reserved");
+        self.cell_unchecked(cell)
+    }
+
+    /// Where a cell is, if it was reserved.
+    #[inline(always)]
+    pub fn cell_unchecked(&self, cell: Cell) -> *mut u64 {
+        self.cells.as_mut_ptr().wrapping_add(cell.offset()).cast()
     }
 
     #[inline(always)]
@@ -138,8 +157,8 @@ impl Memory {
 
 impl Drop for Memory {
     fn drop(&mut self) {
-        let length = self.bytes_below + self.span as usize + GUARD_BYTES as usize;
+        let start = ptr::with_exposed_provenance_mut(self.reserved.start);
         // SAFETY: this is the whole reservation, and every borrow of it has ended.
-        _ = unsafe { mm::munmap(self.origin.sub(self.bytes_below).as_ptr().cast(), length) };
+        _ = unsafe { mm::munmap(start, self.reserved.len()) };
     }
 }

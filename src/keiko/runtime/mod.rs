@@ -10,6 +10,8 @@ mod memory;
 pub mod primitives;
 mod report;
 mod services;
+#[cfg(jit)]
+pub mod shortcuts;
 mod steps;
 mod stop;
 mod streams;
@@ -60,7 +62,7 @@ pub struct Vm<'a, 'c> {
     pub frames: Vec<Frame>,
     /// One for each procedure.
     pub tiers: Vec<Tier>,
-    pub registers: interp::RegisterFile,
+    pub interpreter: interp::Interpreter,
     /// Absent when the run is not to compile anything.
     #[cfg(jit)]
     pub jit: Option<Box<Jit>>,
@@ -95,9 +97,13 @@ impl Vm<'_, '_> {
         }
     }
 
+    #[inline(always)]
+    pub fn is_out_of_time(&self) -> bool {
+        self.alarm.as_ref().is_some_and(Alarm::has_rung)
+    }
+
     pub fn check_time(&self) -> Result<(), Cause> {
-        let is_up = self.alarm.as_ref().is_some_and(Alarm::has_rung);
-        if is_up { Err(Cause::Limit(Limit::Time)) } else { Ok(()) }
+        if self.is_out_of_time() { Err(Cause::Limit(Limit::Time)) } else { Ok(()) }
     }
 
     /// Every running procedure, innermost first.
@@ -105,7 +111,7 @@ impl Vm<'_, '_> {
         let mut trace = Vec::with_capacity(self.frames.len());
         for frame in self.frames.iter().rev() {
             match *frame {
-                Frame::Interpreted(suspended) => trace.push(suspended.site(self)),
+                Frame::Interpreted(suspended) => trace.push(suspended.site()),
                 #[cfg(jit)]
                 Frame::Compiled(frame) => compile::extend_trace(self, frame, &mut trace),
                 Frame::Entered(procedure) => trace.push(Site { procedure, instruction: None }),

@@ -1,7 +1,7 @@
 //! The instructions that both engines leave to the runtime.
 
 use super::stop::RuntimeError;
-use super::{Cause, Vm};
+use super::{Cause, Memory, Vm};
 use crate::keiko::ir::Service;
 
 /// A closure is a procedure's number above the offset of its static link in the stack.
@@ -15,11 +15,11 @@ impl Vm<'_, '_> {
     /// The procedure that asks must be the last of `frames`.
     pub fn serve(&mut self, service: Service, arguments: [u32; 4]) -> Result<u32, Cause> {
         self.check_time()?;
-        let [first, second, third, fourth] = arguments;
+        let [first, second, third, _] = arguments;
         match service {
             Service::Copy => Ok(self.memory.copy(first, second, third).map(|()| 0)?),
             Service::Clear => Ok(self.memory.clear(first, second).map(|()| 0)?),
-            Service::ExtendFrame => self.extend_frame(first, second, third, fourth),
+            Service::ExtendFrame => extend_frame(&mut self.memory, arguments, self.stack_limit),
             Service::Pack => self.pack(first, second),
             Service::ClosureLink => Ok(match first & LINK_MASK {
                 0 => 0,
@@ -36,22 +36,6 @@ impl Vm<'_, '_> {
                 Err(Cause::Error(RuntimeError::failed_assertion(first as i32, line)))
             }
         }
-    }
-
-    fn extend_frame(
-        &mut self,
-        floor: u32,
-        source: u32,
-        bytes: u32,
-        stacked: u32,
-    ) -> Result<u32, Cause> {
-        let copy = (bytes.checked_next_multiple_of(4))
-            .and_then(|room| floor.checked_sub(room))
-            .filter(|&copy| copy >= self.stack_limit)
-            .ok_or_else(Cause::stack_overflow)?;
-        self.memory.copy(copy - stacked, floor - stacked, stacked)?;
-        self.memory.copy(copy, source, bytes)?;
-        Ok(copy)
     }
 
     fn pack(&mut self, link: u32, procedure: u32) -> Result<u32, Cause> {
@@ -74,4 +58,19 @@ impl Vm<'_, '_> {
         Ok(field(DEPTH_IN_DESCRIPTOR)? as i32 >= depth as i32
             && self.memory.word(field(ANCESTORS_IN_DESCRIPTOR)?.wrapping_add(4 * depth))? == wanted)
     }
+}
+
+#[inline]
+pub fn extend_frame(
+    memory: &mut Memory,
+    [floor, source, bytes, stacked]: [u32; 4],
+    stack_limit: u32,
+) -> Result<u32, Cause> {
+    let copy = (bytes.checked_next_multiple_of(4))
+        .and_then(|room| floor.checked_sub(room))
+        .filter(|&copy| copy >= stack_limit)
+        .ok_or_else(Cause::stack_overflow)?;
+    memory.copy(copy - stacked, floor - stacked, stacked)?;
+    memory.copy(copy, source, bytes)?;
+    Ok(copy)
 }

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use super::Vm;
+use rustc_hash::FxHashMap;
+
+use super::{Site, Vm};
 #[cfg(jit)]
 use crate::jit::Entry;
 #[cfg(jit)]
@@ -16,16 +18,29 @@ use crate::keiko::lower::lower;
 const PATIENCE: i64 = 2000;
 const PATIENCE_PER_STEP: i64 = 40;
 
+/// A computed call that goes to more procedures than this is not worth testing for each.
+const MAX_LIKELY_CALLEES: usize = 6;
+
 #[derive(Default)]
 pub struct Tier {
     /// Calls and turns of loops that are left before the procedure counts as hot. It is
     /// positive only while the procedure is to be interpreted, and is ready for that.
     pub patience: i64,
     /// Never replaced or dropped during a run, since the interpreter points into it.
-    pub threaded: Option<Box<Threaded>>,
+    pub threaded: Option<Threaded>,
     #[cfg(jit)]
     pub entry: Option<Entry>,
     routine: Option<Rc<Routine>>,
+    /// By instruction, the procedures that its computed calls have gone to, and how often.
+    callees: FxHashMap<u32, Vec<(u32, u32)>>,
+}
+
+#[cfg(jit)]
+impl Tier {
+    /// How many argument registers the procedure reads, if that is known yet.
+    pub fn argument_count(&self) -> Option<u16> {
+        self.routine.as_ref().map(|routine| routine.argument_count)
+    }
 }
 
 pub enum Way {
@@ -53,6 +68,31 @@ impl Vm<'_, '_> {
         }
     }
 
+    pub fn note_callee(&mut self, site: Site, callee: u32) {
+        let callees = &mut self.tiers[site.procedure as usize].callees;
+        let seen = callees.entry(site.instruction.unwrap_or_default()).or_default();
+        let has_room = seen.len() <= MAX_LIKELY_CALLEES;
+        match seen.iter_mut().find(|(known, _)| *known == callee) {
+            Some((_, count)) => *count = count.saturating_add(1),
+            None => seen.extend(has_room.then_some((callee, 1))),
+        }
+    }
+
+    /// The procedures that a computed call is expected to go to, likeliest first.
+    #[cfg(jit)]
+    pub fn likely_callees(&self, site: Site) -> Vec<u32> {
+        if self.options.engine == crate::Engine::Compiled {
+            // Nothing has run, and a guess lets tests reach the code that profiles lead to.
+            return self.executable.analysis.escaping.iter().rev().take(2).copied().collect();
+        }
+        let callees = &self.tiers[site.procedure as usize].callees;
+        let seen = site.instruction.and_then(|instruction| callees.get(&instruction));
+        let mut seen =
+            seen.filter(|seen| seen.len() <= MAX_LIKELY_CALLEES).cloned().unwrap_or_default();
+        seen.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        seen.into_iter().map(|(callee, _)| callee).collect()
+    }
+
     /// Counts a call, and does whatever translating the procedure now needs.
     pub fn way_into(&mut self, procedure: u32) -> Way {
         #[cfg(jit)]
@@ -61,11 +101,13 @@ impl Vm<'_, '_> {
         }
         let Some(routine) = self.routine(procedure) else { return Way::Primitive };
         let may_compile = self.may_compile();
-        let watch = Watch { heat: may_compile, clock: self.alarm.is_some() };
+        let watch =
+            Watch { heat: may_compile, clock: self.alarm.is_some(), stack_limit: self.stack_limit };
         let tier = &mut self.tiers[procedure as usize];
         if tier.threaded.is_none() {
-            tier.threaded = Some(Box::new(Threaded::new(&routine, watch)));
+            tier.threaded = Some(Threaded::new(procedure, &routine, watch));
             let earned = PATIENCE + PATIENCE_PER_STEP * routine.steps.len() as i64;
+            let earned = self.options.hot_after.map_or(earned, i64::from);
             tier.patience = if may_compile { earned } else { i64::MAX };
         }
         tier.patience -= 1;

@@ -1,5 +1,6 @@
 //! The tests that need the instruction table. Those that use the command are in `tests/keiko`.
 
+mod counted_loops;
 mod generator;
 mod images;
 mod instructions;

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use super::generator::{Manners, generate};
-use super::{ENGINES, Observed, load, observe, on, try_load};
+use super::{Observed, load, observe, on, try_load};
 use crate::machine::{Engine, GcStress, RunOptions};
 use crate::testing::seeded;
 
@@ -16,17 +16,19 @@ const PLAIN_ENDING: &str = "LDLW 12\nRETURN\nEND\n";
 const LITERAL_ENDING: &str = "LDLW 0\nRETURN\nEND\n";
 const MANY_STEPS: u64 = 3_000_000;
 
-fn agreed(text: &str, options: &RunOptions) -> Result<Observed, TestCaseError> {
+pub fn agreed(text: &str, options: &RunOptions) -> Result<Observed, TestCaseError> {
     let program = load(text);
-    let [first, others @ ..] =
-        ENGINES.map(|engine| observe(&*program, &RunOptions { engine, ..options.clone() }));
-    for other in others {
+    let first = observe(&*program, &RunOptions { engine: Engine::Interp, ..options.clone() });
+    for (engine, hot_after) in
+        [(Engine::Compiled, None), (Engine::Auto, Some(2)), (Engine::Auto, Some(9))]
+    {
+        let other = observe(&*program, &RunOptions { engine, hot_after, ..options.clone() });
         prop_assert_eq!(&first, &other, "\n{}", text);
     }
     Ok(first)
 }
 
-fn limited(steps: u64) -> RunOptions {
+pub fn limited(steps: u64) -> RunOptions {
     RunOptions { max_steps: Some(steps), ..on(Engine::Interp) }
 }
 

@@ -26,7 +26,7 @@ const MAX_EAGER_BYTES: u64 = 128 << 10;
 const PERMANENT: u8 = CLASS_BYTES.len() as u8;
 
 /// How to allocate an object of some size without calling the runtime.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Bump {
     pub class: u8,
     pub bytes: u32,

@@ -43,7 +43,7 @@ pub const ALL: &[BuiltIn] = &[
 ];
 
 /// How a call of a primitive with a known size can allocate without reaching the runtime.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Allocator {
     pub bump: Bump,
     /// Whether the first argument goes in the header, and the result points past it.

@@ -5,6 +5,18 @@
 use super::BuiltIn;
 use crate::keiko::isa::Bits;
 
+macro_rules! pure {
+    ($name:expr, $types:literal, $function:expr, $real:ty, $($parameter:ident $position:literal),*) => {{
+        extern "C" fn direct($($parameter: $real),*) -> $real {
+            $function($($parameter),*)
+        }
+        BuiltIn {
+            direct: Some(|| direct as *const ()),
+            ..BuiltIn::new($name, $types, |_, call| Ok(direct($(call.get($position)),*).to_register()))
+        }
+    }};
+}
+
 macro_rules! table {
     (
         one: { $($name:literal $double:expr, $single:expr;)* }
@@ -13,16 +25,12 @@ macro_rules! table {
     ) => {
         &[
             $(
-                BuiltIn::new($name, "DD", |_, call| Ok($double(call.get(0)).to_register())),
-                BuiltIn::new(concat!($name, "f"), "FF", |_, call| Ok($single(call.get(0)).to_register())),
+                pure!($name, "DD", $double, f64, a 0),
+                pure!(concat!($name, "f"), "FF", $single, f32, a 0),
             )*
             $(
-                BuiltIn::new($name2, "DDD", |_, call| {
-                    Ok($double2(call.get(0), call.get(1)).to_register())
-                }),
-                BuiltIn::new(concat!($name2, "f"), "FFF", |_, call| {
-                    Ok($single2(call.get(0), call.get(1)).to_register())
-                }),
+                pure!($name2, "DDD", $double2, f64, a 0, b 1),
+                pure!(concat!($name2, "f"), "FFF", $single2, f32, a 0, b 1),
             )*
             $($other,)*
         ]

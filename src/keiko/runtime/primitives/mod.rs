@@ -12,9 +12,12 @@ mod text;
 
 pub use allocation::Allocator;
 pub use native::NativeLibraries;
+#[cfg(jit)]
+pub use text::{compare_strings, copy_string};
 
 use super::{Arguments, BadAddress, Cause, Frame, Memory, Returned, Vm};
 use crate::keiko::frame;
+use crate::keiko::ir::ARGUMENT_REGISTERS;
 use crate::keiko::isa::{Bits, Kind, Unary};
 use crate::keiko::program::Primitive;
 use crate::keiko::signature::{CType, Signature};
@@ -30,6 +33,8 @@ pub struct BuiltIn {
     types: &'static str,
     run: fn(&mut Vm, &Call) -> Answer,
     pub collects: bool,
+    /// Gives a C function that does the same, if this only computes a real from others of its type.
+    direct: Option<fn() -> *const ()>,
 }
 
 impl BuiltIn {
@@ -38,7 +43,7 @@ impl BuiltIn {
         types: &'static str,
         run: fn(&mut Vm, &Call) -> Answer,
     ) -> BuiltIn {
-        BuiltIn { name, types, run, collects: false }
+        BuiltIn { name, types, run, collects: false, direct: None }
     }
 
     fn named(name: &str) -> Option<&'static BuiltIn> {
@@ -62,6 +67,8 @@ pub struct Binding {
     signature: Option<Signature>,
     /// The argument word at which each parameter starts, and then the count of all the words.
     word_offsets: Vec<u32>,
+    /// Whether each parameter is simply the argument register of its own number.
+    is_plain: bool,
 }
 
 impl Binding {
@@ -70,10 +77,15 @@ impl Binding {
         let own = candidate.and_then(|built_in| Signature::parse(built_in.types));
         let fits = primitive.signature.as_ref().zip(own.as_ref()).is_none_or(agree);
         let signature = primitive.signature.clone().or(own);
+        let word_offsets = signature.as_ref().map_or_else(|| vec![0], Signature::word_offsets);
+        let mut types = signature.iter().flat_map(|signature| &signature.parameters);
         Binding {
             built_in: candidate.filter(|_| fits),
             c_name: primitive.c_name.clone(),
-            word_offsets: signature.as_ref().map_or_else(|| vec![0], Signature::word_offsets),
+            is_plain: word_offsets.len() <= 1 + usize::from(ARGUMENT_REGISTERS)
+                && word_offsets.iter().copied().eq(0..word_offsets.len() as u32)
+                && types.all(|c_type| !matches!(c_type, CType::Char | CType::Short)),
+            word_offsets,
             signature,
         }
     }
@@ -93,6 +105,21 @@ impl Binding {
             ("sqrt", [0, 2]) => Some(Unary::DoubleRoot),
             _ => None,
         }
+    }
+
+    /// A function that compiled code may call instead, the type that it works in, and its arity.
+    #[cfg(jit)]
+    pub fn direct(&self) -> Option<(usize, Kind, usize)> {
+        let (built_in, signature) = (self.built_in?, self.signature.as_ref()?);
+        let address = built_in.direct?().expose_provenance();
+        let is_as_declared = Signature::parse(built_in.types).as_ref() == Some(signature);
+        is_as_declared.then_some((address, signature.result.kind()?, signature.parameters.len()))
+    }
+
+    #[cfg(jit)]
+    pub fn shortcut(&self) -> Option<super::shortcuts::Shortcut> {
+        let takes_four_words = self.is_plain && self.argument_words() == 4;
+        super::shortcuts::for_built_in(self.built_in.filter(|_| takes_four_words)?.name)
     }
 
     /// Each parameter's type and bits.
@@ -150,6 +177,10 @@ impl Call {
         self.values[parameter] as u32
     }
 
+    fn words<const N: usize>(&self) -> [u32; N] {
+        std::array::from_fn(|parameter| self.word(parameter))
+    }
+
     /// By position in the frame, for the primitives that take any number.
     fn argument_word(&self, index: u32, memory: &Memory) -> Result<u32, BadAddress> {
         match self.registers.get(index as usize) {
@@ -168,25 +199,36 @@ fn done(result: Result<(), impl Into<Cause>>) -> Answer {
 }
 
 impl Vm<'_, '_> {
+    /// It is inlined so that the arguments are never copied as a block, which stalls the processor.
+    #[inline(always)]
     pub fn call_primitive(&mut self, procedure: u32, base: u32, registers: Arguments) -> Returned {
+        let binding = self.executable.binding(procedure).expect("only primitives come here");
+        let count = binding.word_offsets.len() - 1;
+        let value =
+            |at: usize| registers.get(at).filter(|_| at < count).map_or(0, |&word| word.into());
+        let mut call = Call { base, registers, values: std::array::from_fn(value), count };
         self.frames.push(Frame::Entered(procedure));
-        let call = Call { base, registers, values: [0; MAX_PARAMETERS], count: 0 };
-        let result = self.dispatch(procedure, call).map_err(|cause| self.stop(cause));
+        let answer = match binding.built_in {
+            Some(built_in) if binding.is_plain && !self.is_out_of_time() => {
+                (built_in.run)(self, &call)
+            }
+            _ => self.dispatch(procedure, binding, &mut call),
+        };
+        let result = answer.map_err(|cause| self.stop(cause));
         self.frames.pop();
         result
     }
 
-    fn dispatch(&mut self, procedure: u32, mut call: Call) -> Answer {
+    fn dispatch(&mut self, procedure: u32, binding: &Binding, call: &mut Call) -> Answer {
         self.check_time()?;
-        let binding = self.executable.binding(procedure).expect("only primitives come here");
         let Some(built_in) = binding.built_in else {
-            return self.call_native(procedure, binding, &call);
+            return self.call_native(procedure, binding, call);
         };
-        let mut values = call.values;
-        for (value, parameter) in values.iter_mut().zip(binding.parameters(&call, &self.memory)) {
+        let mut values = [0; MAX_PARAMETERS];
+        for (value, parameter) in values.iter_mut().zip(binding.parameters(call, &self.memory)) {
             *value = parameter?.1;
         }
-        (call.values, call.count) = (values, binding.word_offsets.len() - 1);
-        (built_in.run)(self, &call)
+        call.values = values;
+        (built_in.run)(self, call)
     }
 }

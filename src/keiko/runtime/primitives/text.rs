@@ -6,8 +6,10 @@ use crate::keiko::numbers;
 use crate::keiko::runtime::{BadAddress, Cause, Memory, Vm};
 
 pub const ALL: &[BuiltIn] = &[
-    BuiltIn::new("COMPARE", "IPIPI", compare),
-    BuiltIn::new("COPY", "VPIPI", copy),
+    BuiltIn::new("COMPARE", "IPIPI", |vm, call| {
+        Ok(compare_strings(&vm.memory, call.words())?.into())
+    }),
+    BuiltIn::new("COPY", "VPIPI", |vm, call| done(copy_string(&mut vm.memory, call.words()))),
     BuiltIn::new("copy_truncating", "VPIPI", |vm, call| {
         let room = length(call, 1).min(length(call, 3));
         let text = vm.memory.text_within(call.word(0), room)?.to_vec();
@@ -35,7 +37,11 @@ pub const ALL: &[BuiltIn] = &[
 
 /// An array's length, of which a negative one is as good as none.
 pub fn length(call: &Call, parameter: usize) -> u32 {
-    call.int(parameter).max(0) as u32
+    room_of(call.word(parameter))
+}
+
+fn room_of(length: u32) -> u32 {
+    (length as i32).max(0) as u32
 }
 
 fn change_case(call: &Call, change: fn(&u8) -> u8) -> u64 {
@@ -70,31 +76,43 @@ pub fn store_whole(memory: &mut Memory, text: &[u8], to: u32, room: u32) -> Answ
     Ok(0)
 }
 
-fn compare(vm: &mut Vm, call: &Call) -> Answer {
-    let byte = |parameter, index| vm.memory.load::<1>(call.word(parameter).wrapping_add(index));
-    for index in 0..length(call, 1).min(length(call, 3)) {
-        let (left, right) = (byte(0, index)? as i32, byte(2, index)? as i32);
-        if left != right || left == 0 {
-            return Ok((left - right).to_register());
-        }
+/// Takes two addresses, each followed by a length.
+#[inline]
+pub fn compare_strings(
+    memory: &Memory,
+    [left, left_length, right, right_length]: [u32; 4],
+) -> Result<u32, Cause> {
+    let reach = room_of(left_length).min(room_of(right_length));
+    let (left, right) = (memory.bytes_within(left, reach)?, memory.bytes_within(right, reach)?);
+    if let Some((&one, &other)) =
+        left.iter().zip(right).find(|&(one, other)| one != other || *one == 0)
+    {
+        return Ok(u32::from(one).wrapping_sub(other.into()));
+    }
+    if left.len().min(right.len()) < reach as usize {
+        return Err(BadAddress(memory.top()).into());
     }
     Err(Cause::error("string is not null-terminated"))
 }
 
-fn copy(vm: &mut Vm, call: &Call) -> Answer {
-    let (source, source_room) = (call.word(0), length(call, 1));
-    let (destination, room) = (call.word(2), length(call, 3));
+/// Takes the source and then the destination, each followed by its length.
+#[inline]
+pub fn copy_string(
+    memory: &mut Memory,
+    [source, source_length, destination, length]: [u32; 4],
+) -> Result<(), Cause> {
+    let (source_room, room) = (room_of(source_length), room_of(length));
     let limited_by_destination = source_room == 0 || room < source_room;
     let reach = if limited_by_destination { room } else { source_room };
-    let used = vm.memory.text_within(source, reach)?.len() as u32;
+    let used = memory.text_within(source, reach)?.len() as u32;
     if used == reach {
         return Err(Cause::error(match limited_by_destination {
             true => "string copy overflows destination",
             false => "source was not null-terminated",
         }));
     }
-    vm.memory.copy(destination, source, used)?;
-    done(vm.memory.clear(destination.wrapping_add(used), room - used))
+    memory.copy(destination, source, used)?;
+    Ok(memory.clear(destination.wrapping_add(used), room - used)?)
 }
 
 /// After the two parameters come the source and its lengths, then the destination and its.
