@@ -115,6 +115,7 @@ impl Heap {
             copier.scan(frame);
         }
         copier.finish(first_new);
+        self.weigh_survivors(self.words.len() - first_new);
         self.reset_nursery(&roots);
 
         let old_then = self.census.0 - OLD_START as usize;
@@ -146,11 +147,23 @@ impl Heap {
         self.reset_nursery(&roots);
     }
 
+    /// A small nursery stays in the cache, but a large one gives objects time to die.
+    fn weigh_survivors(&mut self, words: usize) {
+        let (used, least) = ((self.top - NURSERY_START) as usize, self.least_nursery);
+        let wanted = match words {
+            _ if used < least as usize / 2 => least,
+            _ if words > used / 8 => least * 2,
+            _ if words < used / 128 => least / 2,
+            _ => least,
+        };
+        self.least_nursery = wanted.clamp(LEAST_NURSERY_WORDS, MOST_NURSERY_WORDS);
+    }
+
     /// Every collection reads the stacks, so the nursery grows with them to keep that in proportion.
     fn reset_nursery(&mut self, roots: &Roots) {
         let wanted = 8 * (roots.data.len() + roots.control.len());
         let size =
-            if self.is_stressed { wanted / 64 } else { wanted.max(LEAST_NURSERY_WORDS as usize) };
+            if self.is_stressed { wanted / 64 } else { wanted.max(self.least_nursery as usize) };
         self.top = NURSERY_START;
         self.limit = NURSERY_START + size.min(MOST_NURSERY_WORDS as usize) as u32;
         self.collections += 1;

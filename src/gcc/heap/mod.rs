@@ -80,6 +80,8 @@ pub struct Heap {
     pub top: Place,
     /// Past this, the nursery must be collected before anything more is put in it.
     pub limit: Place,
+    /// In words. It follows how much has been surviving.
+    least_nursery: u32,
     /// The old frames that have been written since the last collection.
     remembered: Vec<Place>,
     journal: journal::Journal,
@@ -100,6 +102,7 @@ impl Heap {
             words,
             top: NURSERY_START,
             limit: NURSERY_START + if is_stressed { 0 } else { LEAST_NURSERY_WORDS },
+            least_nursery: LEAST_NURSERY_WORDS,
             remembered: Vec::new(),
             journal: journal::Journal::default(),
             census: (OLD_START as usize, 0),
