@@ -1,9 +1,15 @@
 //! One run of a program.
 
+#[cfg(jit)]
+mod compile;
 mod cpu;
 mod dump;
 mod input;
+#[cfg(jit)]
+mod observe;
 mod strict;
+#[cfg(jit)]
+mod tiers;
 
 use std::time::Instant;
 
@@ -73,11 +79,15 @@ pub fn run(program: &Program, options: &RunOptions, console: &mut Console) -> Ou
     };
     let mut cpu = Cpu::new(program);
     let mut checker = options.strict.then(|| Checker::new(program));
+    #[cfg(jit)]
+    let mut tiers = tiers::Tiers::new(options);
     let stop = loop {
         let steps = STEPS_PER_SLICE.min(options.max_steps.unwrap_or(u64::MAX) - cpu.steps);
         let finished = match &mut checker {
             _ if steps == 0 => Err(Stop::OutOfSteps),
             Some(checker) => (0..steps).try_for_each(|_| checker.step(&mut cpu, &mut terminal)),
+            #[cfg(jit)]
+            None if let Some(tiers) = &mut tiers => tiers.run(&mut cpu, steps, &mut terminal),
             None => cpu.run(steps, &mut terminal),
         };
         if let Err(stop) = finished.and_then(|()| terminal.check_time()) {

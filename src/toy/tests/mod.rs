@@ -1,6 +1,7 @@
 //! Tests that look at words. Those that use the command are in `tests`.
 
 mod assembling;
+mod engines;
 mod machine;
 mod round_trips;
 
