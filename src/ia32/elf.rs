@@ -14,12 +14,13 @@ const ANNOTATIONS: Container =
     Container { name: "an executable that pentad built", magic: b"\x89IA-32\r\n", version: 1 };
 const ANNOTATIONS_SECTION: &str = ".pentad";
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
+#[derive(Clone, Copy)]
+pub enum Purpose<'a> {
     /// With symbols and annotations. Linux will give it a heap.
     Keeping,
-    /// With nothing but what is loaded, and the heap that pentad will share out.
-    Running { heap_bytes: u32 },
+    /// With nothing but what is loaded, and the heap that pentad will share out. `text` takes the
+    /// place of the image's code, and `more` comes after everything.
+    Running { heap_bytes: u32, text: &'a Segment, more: &'a Segment },
 }
 
 /// A section: a named part of a segment.
@@ -64,7 +65,7 @@ fn write_to(file: &mut Vec<u8>, image: &Image, purpose: Purpose) -> object::writ
     let (mut blank, mut pieces, mut symbols, mut annotations) =
         (vec![zeros(STACK_START, STACK_BYTES)], Vec::new(), &[][..], Vec::new());
     match purpose {
-        Purpose::Running { heap_bytes } => {
+        Purpose::Running { heap_bytes, .. } => {
             blank.extend((heap_bytes > 0).then(|| zeros(HEAP_START, heap_bytes)))
         }
         Purpose::Keeping => {
@@ -75,7 +76,11 @@ fn write_to(file: &mut Vec<u8>, image: &Image, purpose: Purpose) -> object::writ
             )
         }
     }
-    let segments: Vec<_> = image.segments.iter().chain(&blank).collect();
+    let mut segments: Vec<_> = image.segments.iter().chain(&blank).collect();
+    if let Purpose::Running { text, more, .. } = purpose {
+        segments.iter_mut().filter(|segment| segment.is_code).for_each(|code| *code = text);
+        segments.extend(Some(more).filter(|more| more.size > 0));
+    }
 
     let mut writer = Writer::new(Endianness::Little, false, file);
     writer.reserve_file_header();

@@ -11,3 +11,6 @@ pub const STACK_START: u32 = 0x3000_0000;
 pub const STACK_BYTES: u32 = 64 << 20;
 pub const HEAP_START: u32 = 0x3800_0000;
 pub const MAX_HEAP_BYTES: u32 = 1 << 30;
+/// Only a native run has anything here. See `run/real_loops.rs`.
+#[cfg(native)]
+pub const LOOP_COPIES: u32 = 0x7b3d_0000;

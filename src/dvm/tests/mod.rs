@@ -2,6 +2,7 @@ mod definition;
 mod externals;
 mod model;
 mod random;
+mod real_loops;
 mod refusals;
 mod signatures;
 

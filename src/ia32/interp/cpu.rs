@@ -2,7 +2,7 @@
 
 use iced_x86::Mnemonic;
 
-use super::decode::{Decoded, Place, is_byte};
+use super::decode::{Addressing, Decoded, Place, is_byte};
 use super::flags::Flags;
 use super::memory::Memory;
 use super::reals;
@@ -32,6 +32,8 @@ pub struct Cpu {
     reals: [u64; 16],
     flags: Flags,
     pub memory: Memory,
+    /// The latest.
+    pub interruption: Interruption,
 }
 
 /// The instruction being executed, and the address that its operand in memory has.
@@ -43,7 +45,13 @@ struct Current<'a> {
 
 impl Cpu {
     pub fn new(memory: Memory) -> Cpu {
-        Cpu { registers: [0; 16], reals: [0; 16], flags: Flags::default(), memory }
+        Cpu {
+            registers: [0; 16],
+            reals: [0; 16],
+            flags: Flags::default(),
+            memory,
+            interruption: Interruption::Illegal,
+        }
     }
 
     #[inline(always)]
@@ -112,8 +120,11 @@ impl Cpu {
     pub fn address(&self, instruction: &Decoded) -> u32 {
         let [base, index] =
             [instruction.base, instruction.index].map(|at| self.registers[usize::from(at % 16)]);
-        base.wrapping_add(index.wrapping_mul(instruction.scale.into()))
-            .wrapping_add(instruction.displacement)
+        instruction.displacement.wrapping_add(match instruction.addressing {
+            Addressing::Fixed => 0,
+            Addressing::Based => base,
+            Addressing::Indexed => base.wrapping_add(index.wrapping_mul(instruction.scale.into())),
+        })
     }
 
     /// The operation is given both operands and the value of a carry, all raised to the top of a word.
@@ -129,9 +140,9 @@ impl Cpu {
         if STORE { self.set_first(current, result >> shift) } else { Ok(()) }
     }
 
-    /// Returns the address to go on from, given that of the next instruction.
+    /// Returns the address that it jumps to, if it does.
     #[inline(always)]
-    pub fn execute(&mut self, instruction: &Decoded, next: u32) -> Done<u32> {
+    pub fn execute(&mut self, instruction: &Decoded) -> Done<Option<u32>> {
         let current = Current { instruction, address: self.address(instruction) };
         let carry = self.flags.carry;
         match instruction.mnemonic {
@@ -199,7 +210,7 @@ impl Cpu {
             Mnemonic::Cdq => self.registers[EDX] = (self.registers[EAX] as i32 >> 31) as u32,
             Mnemonic::Bsr => {
                 let highest = (self.operand(current, 1)? as u32).checked_ilog2();
-                self.flags.zero = highest.is_none();
+                self.flags.logical(highest.is_some().into());
                 highest.map_or(Ok(()), |bit| self.set_first(current, bit))?;
             }
 
@@ -209,13 +220,13 @@ impl Cpu {
             Mnemonic::Je if !self.flags.hold(instruction.condition) => {}
             Mnemonic::Jecxz if self.registers[ECX] != 0 => {}
             Mnemonic::Je | Mnemonic::Jecxz | Mnemonic::Jmp => {
-                return Ok(self.operand(current, 0)? as u32);
+                return Ok(Some(self.operand(current, 0)? as u32));
             }
             Mnemonic::Call => {
                 let target = self.operand(current, 0)?;
-                return self.push(next.into()).map(|()| target as u32);
+                return self.push(instruction.next.into()).map(|()| Some(target as u32));
             }
-            Mnemonic::Ret => return self.pop(),
+            Mnemonic::Ret => return self.pop().map(Some),
             Mnemonic::Nop => {}
             Mnemonic::Ud2 => return Err(Interruption::Trap),
             Mnemonic::Int if instruction.operands[0] == Place::Immediate(0x80) => {
@@ -238,7 +249,7 @@ impl Cpu {
                 )?;
             }
         }
-        Ok(next)
+        Ok(None)
     }
 
     #[inline(always)]
@@ -266,6 +277,7 @@ impl Cpu {
         }
     }
 
+    #[inline(always)]
     fn double_width(&mut self, current: Current) -> Done {
         let (operand, low) = (self.word_operand(current)?, u64::from(self.registers[EAX]));
         let whole = u64::from(self.registers[EDX]) << 32 | low;

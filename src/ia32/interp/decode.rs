@@ -19,17 +19,33 @@ pub enum Place {
     Memory64,
 }
 
+/// Which terms an address has besides its displacement.
+#[derive(Clone, Copy)]
+pub enum Addressing {
+    Fixed,
+    Based,
+    Indexed,
+}
+
+impl Addressing {
+    pub const ALL: [Addressing; 3] = [Addressing::Fixed, Addressing::Based, Addressing::Indexed];
+}
+
 #[derive(Clone, Copy)]
 pub struct Decoded {
     /// `INVALID` for whatever the interpreter does not do.
     pub mnemonic: Mnemonic,
     pub condition: ConditionCode,
     pub operands: [Place; 3],
+    /// What each operand holds besides its kind.
+    pub numbers: [u32; 3],
+    pub addressing: Addressing,
     pub base: u8,
     pub index: u8,
     pub scale: u8,
-    pub length: u8,
     pub displacement: u32,
+    pub address: u32,
+    pub next: u32,
 }
 
 fn number(register: Register) -> u8 {
@@ -89,10 +105,22 @@ pub fn decode(bytes: &[u8], address: u32) -> Decoded {
         mnemonic,
         condition: instruction.condition_code(),
         operands,
+        numbers: operands.map(|operand| match operand {
+            Place::Word(at) | Place::Real(at) => at.into(),
+            Place::Byte(at, shift) => u32::from(shift) << 8 | u32::from(at),
+            Place::Immediate(value) => value,
+            Place::Memory8 | Place::Memory32 | Place::Memory64 => 0,
+        }),
+        addressing: match (instruction.memory_base(), instruction.memory_index()) {
+            (Register::None, Register::None) => Addressing::Fixed,
+            (_, Register::None) => Addressing::Based,
+            _ => Addressing::Indexed,
+        },
         base: number(instruction.memory_base()),
         index: number(instruction.memory_index()),
         scale: instruction.memory_index_scale() as u8,
-        length: instruction.len() as u8,
+        address,
+        next: instruction.next_ip32(),
         displacement: instruction.memory_displacement32(),
     }
 }

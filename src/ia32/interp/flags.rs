@@ -7,8 +7,9 @@ use iced_x86::ConditionCode;
 #[derive(Clone, Copy, Default)]
 pub struct Flags {
     pub carry: bool,
-    pub zero: bool,
-    pub sign: bool,
+    /// The last result, with its sign extended. Zero looks at the low half and sign at the top, so
+    /// that `sahf` can set both.
+    result: i64,
     pub overflow: bool,
     /// Only a comparison of reals sets this, for no code that pentad emits asks for an integer's.
     pub parity: bool,
@@ -17,8 +18,7 @@ pub struct Flags {
 impl Flags {
     #[inline(always)]
     pub fn set(&mut self, result: u32, carry: bool, overflow: bool) -> u32 {
-        *self =
-            Flags { carry, zero: result == 0, sign: (result as i32) < 0, overflow, parity: false };
+        (self.result, self.carry, self.overflow) = ((result as i32).into(), carry, overflow);
         result
     }
 
@@ -29,6 +29,11 @@ impl Flags {
 
     #[inline(always)]
     pub fn add(&mut self, x: u32, y: u32, carry_in: u32) -> u32 {
+        if carry_in == 0 {
+            let ((sum, carry), (_, overflow)) =
+                (x.overflowing_add(y), (x as i32).overflowing_add(y as i32));
+            return self.set(sum, carry, overflow);
+        }
         let sum = u64::from(x) + u64::from(y) + u64::from(carry_in);
         let result = sum as u32;
         self.set(result, sum >> 32 != 0, (((x ^ result) & (y ^ result)) as i32) < 0)
@@ -36,6 +41,10 @@ impl Flags {
 
     #[inline(always)]
     pub fn subtract(&mut self, x: u32, y: u32, borrow_in: u32) -> u32 {
+        if borrow_in == 0 {
+            let (difference, overflow) = (x as i32).overflowing_sub(y as i32);
+            return self.set(difference as u32, x < y, overflow);
+        }
         let difference = i64::from(x) - i64::from(y) - i64::from(borrow_in);
         let result = difference as u32;
         self.set(result, difference < 0, (((x ^ y) & (x ^ result)) as i32) < 0)
@@ -43,14 +52,14 @@ impl Flags {
 
     pub fn compare_reals(&mut self, x: f64, y: f64) {
         let parity = x.is_nan() || y.is_nan();
-        *self =
-            Flags { carry: x < y || parity, zero: x == y || parity, parity, ..Flags::default() };
+        let result = (x != y && !parity).into();
+        *self = Flags { carry: x < y || parity, result, overflow: false, parity };
     }
 
     /// As `lahf` has them.
     pub fn to_byte(self) -> u32 {
-        u32::from(self.sign) << 7
-            | u32::from(self.zero) << 6
+        u32::from(self.sign()) << 7
+            | u32::from(self.zero()) << 6
             | u32::from(self.parity) << 2
             | 2
             | u32::from(self.carry)
@@ -58,29 +67,39 @@ impl Flags {
 
     pub fn set_from_byte(&mut self, byte: u32) {
         let [sign, zero, parity, carry] = [7, 6, 2, 0].map(|bit| byte >> bit & 1 != 0);
-        *self = Flags { carry, zero, sign, parity, ..*self };
+        *self = Flags { carry, result: i64::from(sign) << 63 | i64::from(!zero), parity, ..*self };
+    }
+
+    #[inline(always)]
+    fn zero(&self) -> bool {
+        self.result as u32 == 0
+    }
+
+    #[inline(always)]
+    fn sign(&self) -> bool {
+        self.result < 0
     }
 
     #[inline(always)]
     pub fn hold(&self, condition: ConditionCode) -> bool {
-        let less = self.sign != self.overflow;
+        let less = self.sign() != self.overflow;
         match condition {
             ConditionCode::o => self.overflow,
             ConditionCode::no => !self.overflow,
             ConditionCode::b => self.carry,
             ConditionCode::ae => !self.carry,
-            ConditionCode::e => self.zero,
-            ConditionCode::ne => !self.zero,
-            ConditionCode::be => self.carry || self.zero,
-            ConditionCode::a => !(self.carry || self.zero),
-            ConditionCode::s => self.sign,
-            ConditionCode::ns => !self.sign,
+            ConditionCode::e => self.zero(),
+            ConditionCode::ne => !self.zero(),
+            ConditionCode::be => self.carry || self.zero(),
+            ConditionCode::a => !(self.carry || self.zero()),
+            ConditionCode::s => self.sign(),
+            ConditionCode::ns => !self.sign(),
             ConditionCode::p => self.parity,
             ConditionCode::np => !self.parity,
             ConditionCode::l => less,
             ConditionCode::ge => !less,
-            ConditionCode::le => less || self.zero,
-            _ => !(less || self.zero),
+            ConditionCode::le => less || self.zero(),
+            _ => !(less || self.zero()),
         }
     }
 }

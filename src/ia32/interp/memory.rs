@@ -52,6 +52,12 @@ impl Memory {
     #[inline(always)]
     fn check(&self, address: u32, length: u32, access: u8) -> Result<(), u32> {
         let last = address.wrapping_add(length - 1);
+        if address % PAGE_BYTES <= PAGE_BYTES - length
+            && self.pages[(address / PAGE_BYTES) as usize] >= access
+        {
+            return Ok(());
+        }
+        std::hint::cold_path();
         match [address, last].map(|end| self.pages[(end / PAGE_BYTES) as usize] >= access) {
             [true, true] => Ok(()),
             [true, false] => Err(last - last % PAGE_BYTES),
@@ -63,14 +69,17 @@ impl Memory {
     pub fn load<const BYTES: usize>(&self, address: u32) -> Result<u64, u32> {
         self.check(address, BYTES as u32, READABLE)?;
         let mut value = [0; 8];
-        value[..BYTES].copy_from_slice(&self.bytes[address as usize..][..BYTES]);
+        let place = self.bytes.get(address as usize..address as usize + BYTES).ok_or(address)?;
+        value[..BYTES].copy_from_slice(place);
         Ok(u64::from_le_bytes(value))
     }
 
     #[inline(always)]
     pub fn store<const BYTES: usize>(&mut self, address: u32, value: u64) -> Result<(), u32> {
         self.check(address, BYTES as u32, WRITABLE)?;
-        self.bytes[address as usize..][..BYTES].copy_from_slice(&value.to_le_bytes()[..BYTES]);
+        let place =
+            self.bytes.get_mut(address as usize..address as usize + BYTES).ok_or(address)?;
+        place.copy_from_slice(&value.to_le_bytes()[..BYTES]);
         Ok(())
     }
 

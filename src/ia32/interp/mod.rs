@@ -3,16 +3,19 @@
 mod cpu;
 mod decode;
 mod flags;
+mod handlers;
 mod memory;
 mod reals;
 #[cfg(test)]
 pub mod shadow;
+mod traces;
 
 use cpu::{Cpu, EAX, EBX, ECX, EDX, Interruption};
-use decode::{Decoded, decode};
+use handlers::Flow;
 use memory::Memory;
+use traces::Traces;
 
-use super::image::{Image, Segment};
+use super::image::Image;
 use super::run::{Cause, Halted, Kernel};
 use crate::machine::{Alarm, Ending};
 
@@ -21,11 +24,7 @@ const SLICE_STEPS: u64 = 1 << 16;
 
 pub struct Interpreter<'a> {
     cpu: Cpu,
-    text: &'a Segment,
-    /// Code cannot be written, so an instruction is decoded once. For each of its addresses, this
-    /// is 0 or one more than a place in `decoded`.
-    cache: Vec<u32>,
-    decoded: Vec<Decoded>,
+    traces: Traces<'a>,
     counter: u32,
     previous: u32,
     steps: u64,
@@ -33,17 +32,8 @@ pub struct Interpreter<'a> {
 
 impl<'a> Interpreter<'a> {
     pub fn new(image: &'a Image, heap_bytes: u32) -> Result<Interpreter<'a>, Ending> {
-        let (cpu, text) = (Cpu::new(Memory::new(image, heap_bytes)?), image.text());
-        let cache = vec![0; text.bytes.len()];
-        Ok(Interpreter {
-            cpu,
-            text,
-            cache,
-            decoded: Vec::new(),
-            counter: image.entry,
-            previous: 0,
-            steps: 0,
-        })
+        let (cpu, traces) = (Cpu::new(Memory::new(image, heap_bytes)?), Traces::new(image.text()));
+        Ok(Interpreter { cpu, traces, counter: image.entry, previous: 0, steps: 0 })
     }
 
     /// Also returns the count of instructions begun.
@@ -79,10 +69,8 @@ impl<'a> Interpreter<'a> {
             Interruption::SystemCall => {
                 registers[EAX] = kernel
                     .call(&mut self.cpu.memory, [EAX, EBX, ECX, EDX].map(|at| registers[at]))?;
-                let length = self.decoded
-                    [self.cache[(self.counter - self.text.start) as usize] as usize - 1]
-                    .length;
-                (self.previous, self.counter) = (self.counter, self.counter + u32::from(length));
+                let next = self.traces.at(self.counter).map_or(0, |trace| trace[0].1.next);
+                (self.previous, self.counter) = (self.counter, next);
                 return Ok(());
             }
         })
@@ -91,25 +79,32 @@ impl<'a> Interpreter<'a> {
     /// An instruction that is interrupted leaves the counter on itself.
     fn execute(&mut self, steps: u64) -> Result<(), Interruption> {
         let (mut counter, mut previous, mut left) = (self.counter, self.previous, steps);
-        let result = loop {
+        let result = 'traces: loop {
             if left == 0 {
                 break Ok(());
             }
-            left -= 1;
-            let offset = counter.wrapping_sub(self.text.start) as usize;
-            let Some(entry) = self.cache.get_mut(offset) else {
+            let Some(trace) = self.traces.at(counter) else {
+                left -= 1;
                 break Err(Interruption::Access(counter));
             };
-            if *entry == 0 {
-                std::hint::cold_path();
-                self.decoded.push(decode(&self.text.bytes[offset..], counter));
-                *entry = self.decoded.len() as u32;
+            let trace = &trace[..trace.len().min(left as usize)];
+            for (done, (handler, instruction)) in trace.iter().enumerate() {
+                match handler(&mut self.cpu, instruction) {
+                    Flow::Next => {}
+                    Flow::Jump(target) => {
+                        (previous, counter, left) =
+                            (instruction.address, target, left - done as u64 - 1);
+                        continue 'traces;
+                    }
+                    Flow::Interrupted => {
+                        previous = trace[..done].last().map_or(previous, |(_, last)| last.address);
+                        (counter, left) = (instruction.address, left - done as u64 - 1);
+                        break 'traces Err(self.cpu.interruption);
+                    }
+                }
             }
-            let instruction = &self.decoded[*entry as usize - 1];
-            match self.cpu.execute(instruction, counter + u32::from(instruction.length)) {
-                Ok(next) => (previous, counter) = (counter, next),
-                Err(interruption) => break Err(interruption),
-            }
+            let (_, last) = &trace[trace.len() - 1];
+            (previous, counter, left) = (last.address, last.next, left - trace.len() as u64);
         };
         (self.counter, self.previous, self.steps) = (counter, previous, self.steps + steps - left);
         result

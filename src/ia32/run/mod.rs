@@ -4,6 +4,8 @@
 mod kernel;
 #[cfg(native)]
 mod native;
+#[cfg(native)]
+mod real_loops;
 mod report;
 
 use std::io;

@@ -30,6 +30,7 @@ use seccompiler::{
 
 use super::Halted;
 use super::kernel::{Cause, GuestMemory, Kernel};
+use super::real_loops::Copies;
 use crate::ia32::elf::{self, Purpose};
 use crate::ia32::image::Image;
 use crate::machine::Ending;
@@ -46,15 +47,22 @@ pub fn run(
     kernel: &mut Kernel,
     timeout: Option<Duration>,
 ) -> Option<Result<Halted, Ending>> {
-    let mut process =
-        Process::start(&elf::write(image, Purpose::Running { heap_bytes: kernel.heap_bytes }))
-            .ok()?;
+    let copies = Copies::of(image);
+    let purpose = Purpose::Running {
+        heap_bytes: kernel.heap_bytes,
+        text: &copies.text,
+        more: &copies.segment,
+    };
+    let mut process = Process::start(&elf::write(image, purpose)).ok()?;
     process.read(image.entry, 1)?;
     let _timer = timeout.map(|timeout| process.interrupt_after(timeout)).transpose().ok()?;
     Some(match process.supervise(kernel) {
-        Ok((cause, address)) => {
-            Ok(Halted { cause, address, previous: None, memory: Box::new(process) })
-        }
+        Ok((cause, address)) => Ok(Halted {
+            cause,
+            address: copies.original(address),
+            previous: None,
+            memory: Box::new(process),
+        }),
         Err(error) => {
             Err(Ending::Failure(format!("the program's process was lost: {}", error.desc())))
         }

@@ -232,7 +232,9 @@ impl<'a> Body<'a, '_, '_> {
         self.write(output, offset, Access::default())?;
         self.step(Step::Scale { to, from, factor });
         // A product that wrapped could land inside an element.
-        self.step(Step::Check(Check::NoOverflow));
+        if factor != 1 {
+            self.step(Step::Check(Check::NoOverflow));
+        }
         Ok(())
     }
 

@@ -1,0 +1,47 @@
+//! Straight runs of decoded instructions. Code cannot be written, so each is decoded once.
+
+use iced_x86::Mnemonic;
+
+use super::decode::{Decoded, decode};
+use super::handlers::{Handler, handler};
+use crate::ia32::image::Segment;
+
+/// A jump into a trace starts another, so this bounds how often an instruction is decoded.
+const MAX_INSTRUCTIONS: usize = 48;
+
+pub type Trace = [(Handler, Decoded)];
+
+pub struct Traces<'a> {
+    text: &'a Segment,
+    /// For each address of the code, 0 or one more than the number of the trace that starts there.
+    numbers: Vec<u32>,
+    traces: Vec<Box<Trace>>,
+}
+
+impl<'a> Traces<'a> {
+    pub fn new(text: &'a Segment) -> Traces<'a> {
+        Traces { text, numbers: vec![0; text.bytes.len()], traces: Vec::new() }
+    }
+
+    /// Gives `None` where there is no code. A trace is never empty.
+    #[inline(always)]
+    pub fn at(&mut self, address: u32) -> Option<&Trace> {
+        let number = self.numbers.get_mut(address.wrapping_sub(self.text.start) as usize)?;
+        if *number == 0 {
+            self.traces.push(decode_trace(self.text, address));
+            *number = self.traces.len() as u32;
+        }
+        Some(&self.traces[*number as usize - 1])
+    }
+}
+
+#[cold]
+fn decode_trace(text: &Segment, start: u32) -> Box<Trace> {
+    let at = |address| decode(&text.bytes[(address - text.start) as usize..], address);
+    let following = |last: &Decoded| {
+        let ends = matches!(last.mnemonic, Mnemonic::Jmp | Mnemonic::Call | Mnemonic::Ret);
+        (!ends && text.covers(last.next)).then(|| at(last.next))
+    };
+    let instructions = std::iter::successors(Some(at(start)), following).take(MAX_INSTRUCTIONS);
+    instructions.map(|instruction| (handler(&instruction), instruction)).collect()
+}

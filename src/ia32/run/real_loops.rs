@@ -1,0 +1,174 @@
+//! Faster copies of loops that keep their reals in variables, for the processor to run instead.
+//!
+//! A real that is stored and loaded again takes some ten cycles, and DvmAsm's one accumulator forces
+//! that on every turn. A copy keeps each variable in a spare register as well. Only a loop with no
+//! call and no store through a pointer is copied, so nothing else can change the variables, and it
+//! is entered by redirecting the loop's own jump back.
+
+use iced_x86::{
+    BlockEncoder, BlockEncoderOptions, Code, Decoder, DecoderOptions, FlowControl, Instruction,
+    InstructionBlock, InstructionInfoFactory, MemoryOperand, OpAccess, OpKind, Register,
+};
+
+use crate::ia32::image::{Image, Segment};
+use crate::ia32::layout::{LOOP_COPIES, PAGE_BYTES};
+
+/// The runtime keeps nothing in these between calls, and a program cannot name them.
+const SPARE: [Register; 6] = [
+    Register::XMM2,
+    Register::XMM3,
+    Register::XMM4,
+    Register::XMM5,
+    Register::XMM6,
+    Register::XMM7,
+];
+const MAX_LOOP_INSTRUCTIONS: usize = 200;
+const MAX_LOOPS: usize = 1000;
+const REAL_BYTES: u32 = 8;
+const CACHE_LINE_BYTES: usize = 64;
+
+pub struct Copies {
+    /// The image's code, with jumps redirected.
+    pub text: Segment,
+    pub segment: Segment,
+    /// Each instruction's address in a copy, in order, with its address in the original.
+    originals: Vec<(u32, u32)>,
+}
+
+impl Copies {
+    pub fn of(image: &Image) -> Copies {
+        let text = Segment { bytes: image.text().bytes.clone(), ..*image.text() };
+        let segment = Segment { start: LOOP_COPIES, size: 0, bytes: Vec::new(), is_code: true };
+        let (mut copies, code) =
+            (Copies { text, segment, originals: Vec::new() }, &image.annotations.code);
+        let decoder =
+            Decoder::with_ip(32, image.code_bytes(code), code.start.into(), DecoderOptions::NONE);
+        let (mut recent, mut made) = (Vec::<Instruction>::new(), 0);
+        for instruction in decoder {
+            if recent.len() == 2 * MAX_LOOP_INSTRUCTIONS {
+                recent.drain(..MAX_LOOP_INSTRUCTIONS);
+            }
+            recent.push(instruction);
+            let is_jump = instruction.is_jcc_near() || instruction.is_jmp_near();
+            if is_jump
+                && made < MAX_LOOPS
+                && let Ok(top) =
+                    recent.binary_search_by_key(&instruction.near_branch32(), Instruction::ip32)
+                && let Some(variables) = variables_of(&recent[top..], image)
+            {
+                made += usize::from(copies.add(&recent[top..], &variables).is_some());
+            }
+        }
+        copies.segment.size = (copies.segment.bytes.len() as u32).next_multiple_of(PAGE_BYTES);
+        copies
+    }
+
+    /// The address that an instruction has in the image.
+    pub fn original(&self, address: u32) -> u32 {
+        let found = self.originals.binary_search_by_key(&address, |&(copy, _)| copy);
+        found.map_or(address, |at| self.originals[at].1)
+    }
+
+    fn add(&mut self, body: &[Instruction], variables: &[u32]) -> Option<()> {
+        let (top, last) = (body.first()?.ip32(), body.last()?);
+        let mut copy = Vec::new();
+        for (&register, &variable) in SPARE.iter().zip(variables) {
+            let place = MemoryOperand::with_displ(variable.into(), 4);
+            copy.push((Instruction::with2(Code::Movsd_xmm_xmmm64, register, place).ok()?, top));
+        }
+        for instruction in body {
+            let rewritten = with_registers(instruction, variables)?;
+            copy.extend(rewritten.into_iter().map(|new| (new, instruction.ip32())));
+        }
+        copy.push((
+            Instruction::with_branch(Code::Jmp_rel32_32, last.next_ip()).ok()?,
+            last.next_ip32(),
+        ));
+
+        let bytes = &mut self.segment.bytes;
+        bytes.resize(bytes.len().next_multiple_of(CACHE_LINE_BYTES), 0);
+        let (start, (copy, origins)) =
+            (LOOP_COPIES + bytes.len() as u32, copy.into_iter().unzip::<_, _, Vec<_>, Vec<_>>());
+        let options = BlockEncoderOptions::RETURN_NEW_INSTRUCTION_OFFSETS;
+        let encoded =
+            BlockEncoder::encode(32, InstructionBlock::new(&copy, start.into()), options).ok()?;
+        bytes.extend(encoded.code_buffer);
+        // A jump that had to become several instructions has no offset.
+        let offsets = encoded.new_instruction_offsets.into_iter().zip(origins);
+        self.originals.extend(
+            offsets.filter_map(|(offset, origin)| Some((start.checked_add(offset)?, origin))),
+        );
+        let end = (last.next_ip32() - self.text.start) as usize;
+        self.text.bytes[end - 4..end]
+            .copy_from_slice(&start.wrapping_sub(last.next_ip32()).to_le_bytes());
+        Some(())
+    }
+}
+
+fn fixed_address(instruction: &Instruction) -> Option<u32> {
+    let is_fixed = instruction.op_kinds().any(|kind| kind == OpKind::Memory)
+        && [instruction.memory_base(), instruction.memory_index()] == [Register::None; 2];
+    is_fixed.then(|| instruction.memory_displacement32())
+}
+
+/// The reals that a loop stores, if it stores any and may keep them in registers.
+fn variables_of(body: &[Instruction], image: &Image) -> Option<Vec<u32>> {
+    let is_real_store = |instruction: &&Instruction| instruction.code() == Code::Movsd_xmmm64_xmm;
+    let mut variables: Vec<u32> = Vec::new();
+    for address in body.iter().filter(is_real_store).filter_map(fixed_address) {
+        let is_usable = |data: &Segment| data.covers(address) && data.covers(address + REAL_BYTES);
+        variables.extend(
+            (!variables.contains(&address) && image.data().any(is_usable)).then_some(address),
+        );
+    }
+    variables.truncate(SPARE.len());
+    variables.first()?;
+    let mut factory = InstructionInfoFactory::new();
+    for instruction in body {
+        use FlowControl::{ConditionalBranch, Next, UnconditionalBranch};
+        matches!(instruction.flow_control(), Next | ConditionalBranch | UnconditionalBranch)
+            .then_some(())?;
+        let accesses = factory.info(instruction).used_memory();
+        if accesses
+            .iter()
+            .any(|used| !matches!(used.access(), OpAccess::Read | OpAccess::NoMemAccess))
+        {
+            let address =
+                fixed_address(instruction).filter(|_| !instruction.is_stack_instruction())?;
+            let spoils = |&variable: &u32| {
+                variable.abs_diff(address) < REAL_BYTES
+                    && !(variable == address && is_real_store(&instruction))
+            };
+            (!variables.iter().any(spoils)).then_some(())?;
+        }
+    }
+    Some(variables)
+}
+
+/// The first of the results keeps the instruction's address, by which jumps find it.
+fn with_registers(instruction: &Instruction, variables: &[u32]) -> Option<Vec<Instruction>> {
+    let position =
+        fixed_address(instruction).and_then(|at| variables.iter().position(|&known| known == at));
+    let Some(register) = position.map(|position| SPARE[position]) else {
+        return Some(vec![*instruction]);
+    };
+    let between = |code, to, from| Instruction::with2(code, to, from).ok();
+    let mut read = match instruction.code() {
+        Code::Movsd_xmmm64_xmm => {
+            return Some(vec![
+                *instruction,
+                between(Code::Movaps_xmm_xmmm128, register, instruction.op1_register())?,
+            ]);
+        }
+        Code::Movsd_xmm_xmmm64 => {
+            between(Code::Movaps_xmm_xmmm128, instruction.op0_register(), register)?
+        }
+        code @ (Code::Addsd_xmm_xmmm64
+        | Code::Subsd_xmm_xmmm64
+        | Code::Mulsd_xmm_xmmm64
+        | Code::Divsd_xmm_xmmm64) => between(code, instruction.op0_register(), register)?,
+        _ => *instruction,
+    };
+    read.set_ip(instruction.ip());
+    Some(vec![read])
+}
