@@ -3,38 +3,71 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::race::{Contender, Table, c_twin, output_of, pentad};
-use crate::{Options, Result};
+use crate::race::{Contender, c_twin, command, pentad, prepare};
+use crate::table::{Table, print_heading, print_row, show_bytes};
+use crate::{Options, Result, name_of};
+
+/// A run of a few milliseconds needs this many more tries to find a quiet moment.
+const START_UP_RUNS: u32 = 100;
+
+struct Obc<'a> {
+    folder: &'a Path,
+    image: PathBuf,
+}
+
+impl Obc<'_> {
+    /// A build tree keeps the linker and the library in folders of their own.
+    fn linker(&self, program: &Path) -> Command {
+        let within = |name| {
+            Some(self.folder.join(name)).filter(|path| path.is_dir()).unwrap_or(self.folder.into())
+        };
+        command(
+            within("runtime").join("oblink"),
+            &[&"-L", &within("lib"), &program, &"-o", &self.image],
+        )
+    }
+
+    fn runtime(&self, name: &'static str, program: &Path) -> Result<Contender> {
+        prepare(self.linker(program))?;
+        Contender::new(name, command(self.folder.join(name), &[&self.image]), program)
+    }
+}
 
 pub fn compare(options: &Options, scratch: &Path) -> Result<()> {
-    let mut table = Table::default();
-    for program in options.find("keiko", "k")? {
+    let obc = options.obc.as_deref().map(|folder| Obc { folder, image: scratch.join("image") });
+    let (programs, mut table) = (options.find("keiko", "k")?, Table::new("Keiko", options.runs));
+    let mut memory = None;
+    for program in &programs {
         let mut contenders =
-            vec![pentad("pentad", "auto", &program), c_twin(&program, &[], scratch)?];
-        let mut interpreters = vec![pentad("pentad interp", "interp", &program)];
-        if let Some(obc) = &options.obc {
-            let image = link(obc, &program, scratch)?;
-            contenders.push(runtime("obxj", obc, &image));
-            interpreters.push(runtime("obx", obc, &image));
+            vec![pentad("pentad", "auto", program)?, c_twin(program, &[], scratch)?];
+        contenders.extend(obc.as_ref().map(|obc| obc.runtime("obxj", program)).transpose()?);
+        let costs = table.race(&name_of(program), contenders)?;
+        if let ("Trees", [ours, _, theirs]) = (&*name_of(program), &costs[..]) {
+            memory = Some([ours.peak_bytes, theirs.peak_bytes]);
         }
-        contenders.extend(interpreters.into_iter().filter(|_| options.interpreters));
-        table.race(&program, &mut contenders, options.runs)?;
+    }
+    table.finish();
+    if let Some(memory) = memory {
+        print_heading("peak memory", &["pentad", "obxj"]);
+        print_row("Trees", &memory, show_bytes);
+        println!();
+    }
+    let Some(obc) = obc else { return Ok(()) };
+
+    let mut table = Table::new("text to exit", START_UP_RUNS * options.runs);
+    for program in options.find("keiko/small", "k")? {
+        let mut reference = Contender { name: "oblink, obx", ..obc.runtime("obx", &program)? };
+        reference.commands.insert(0, obc.linker(&program));
+        table.race(&name_of(&program), vec![pentad("pentad", "auto", &program)?, reference])?;
+    }
+    table.finish();
+
+    let mut table = Table::new("Keiko", options.runs);
+    for program in programs.iter().filter(|_| options.interpreters) {
+        let contenders =
+            vec![pentad("pentad interp", "interp", program)?, obc.runtime("obx", program)?];
+        table.race(&name_of(program), contenders)?;
     }
     table.finish();
     Ok(())
-}
-
-/// A build tree keeps the linker and the library in folders of their own.
-fn link(obc: &Path, program: &Path, scratch: &Path) -> Result<PathBuf> {
-    let within = |folder| Some(obc.join(folder)).filter(|path| path.is_dir()).unwrap_or(obc.into());
-    let (mut linker, image) =
-        (Command::new(within("runtime").join("oblink")), scratch.join("image"));
-    output_of(linker.arg("-L").arg(within("lib")).arg(program).arg("-o").arg(&image))?;
-    Ok(image)
-}
-
-fn runtime(name: &'static str, obc: &Path, image: &Path) -> Contender {
-    let mut command = Command::new(obc.join(name));
-    command.arg(image);
-    Contender { name, command }
 }

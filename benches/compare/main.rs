@@ -2,9 +2,13 @@
 //!
 //! `cargo bench -- --help` lists the options.
 
+mod gcc;
 mod ia32;
 mod keiko;
 mod race;
+mod scale;
+mod table;
+mod toy;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -24,6 +28,18 @@ struct Options {
     /// A built copy of Spivoxity/obc-3, or the folder in which obc installed oblink and obx
     #[arg(long, value_name = "DIR")]
     obc: Option<PathBuf>,
+
+    /// The folder in which nya3jp/icfpc2014 built `simulator` and `lambdaman_run`
+    #[arg(long, value_name = "DIR")]
+    nya3jp: Option<PathBuf>,
+
+    /// A list of Lambda-Man games, in JSON Lines, beside the files that it names
+    #[arg(long, value_name = "FILE")]
+    games: Option<PathBuf>,
+
+    /// A release build of canta-slaus/rusty-toy
+    #[arg(long, value_name = "FILE")]
+    rusty_toy: Option<PathBuf>,
 
     /// Time the interpreters too, which takes minutes
     #[arg(long)]
@@ -45,8 +61,11 @@ struct Options {
 impl Options {
     /// A machine's programs that pass the filter, in order of name.
     fn find(&self, machine: &str, extension: &str) -> Result<Vec<PathBuf>> {
-        let mut found = Vec::new();
-        for entry in self.programs.join(machine).read_dir()? {
+        let (mut found, folder) = (Vec::new(), self.programs.join(machine));
+        if !folder.is_dir() {
+            return Ok(found);
+        }
+        for entry in folder.read_dir()? {
             let path = entry?.path();
             let is_wanted = format!("{machine}/{}", name_of(&path)).contains(&self.filter);
             found.extend(
@@ -66,8 +85,10 @@ fn main() -> ExitCode {
     let options = Options::parse();
     let finished = tempfile::tempdir().map_err(Into::into).and_then(|scratch| {
         keiko::compare(&options, scratch.path())?;
-        ia32::compare("dvm", &options, scratch.path())?;
-        ia32::compare("mu", &options, scratch.path())
+        gcc::compare(&options)?;
+        toy::compare(&options)?;
+        ia32::compare(&options, scratch.path())?;
+        scale::compare(&options, scratch.path())
     });
     finished.map_or_else(
         |error| {

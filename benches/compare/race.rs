@@ -1,92 +1,108 @@
-//! Timing commands side by side, and tabulating the result as Markdown.
+//! Running commands side by side.
 
-use std::path::Path;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use crate::{Result, name_of};
+use wait4::Wait4;
+
+use crate::Result;
+
+/// Says whether an output is right.
+pub type Check = Box<dyn Fn(&str) -> bool>;
 
 pub struct Contender {
     pub name: &'static str,
-    pub command: Command,
+    /// They run one after another, and the last one's output is checked.
+    pub commands: Vec<Command>,
+    pub input: Option<PathBuf>,
+    pub check: Check,
 }
 
-pub fn pentad(name: &'static str, engine: &str, program: &Path) -> Contender {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_pentad"));
-    command.args(["run", "--engine", engine]).arg(program);
-    Contender { name, command }
+#[derive(Clone, Copy)]
+pub struct Cost {
+    pub seconds: f64,
+    pub peak_bytes: f64,
+}
+
+impl Contender {
+    /// It is given the program's `.in` file, if there is one, and must print its `.out` file.
+    pub fn new(name: &'static str, command: Command, program: &Path) -> Result<Contender> {
+        let expected = std::fs::read_to_string(program.with_extension("out"))?;
+        let input = Some(program.with_extension("in")).filter(|path| path.exists());
+        Ok(Contender {
+            input,
+            ..Contender::checked(name, command, move |output| output == expected)
+        })
+    }
+
+    pub fn checked(
+        name: &'static str,
+        command: Command,
+        check: impl Fn(&str) -> bool + 'static,
+    ) -> Contender {
+        Contender { name, commands: vec![command], input: None, check: Box::new(check) }
+    }
+
+    fn run(&mut self) -> Result<Cost> {
+        let (started, mut peak_bytes, mut output) = (Instant::now(), 0, String::new());
+        for command in &mut self.commands {
+            let input =
+                self.input.as_ref().map(File::open).transpose()?.map_or(Stdio::null(), Stdio::from);
+            let child = command.stdin(input).stdout(Stdio::piped()).spawn();
+            let mut child = child.map_err(|error| format!("cannot run {command:?}: {error}"))?;
+            output.clear();
+            child.stdout.take().ok_or("no pipe")?.read_to_string(&mut output)?;
+            let ended = child.wait4()?;
+            ended.status.success().then_some(()).ok_or_else(|| format!("{command:?} failed"))?;
+            peak_bytes = peak_bytes.max(ended.rusage.maxrss);
+        }
+        let seconds = started.elapsed().as_secs_f64();
+        match (self.check)(&output) {
+            true => Ok(Cost { seconds, peak_bytes: peak_bytes as f64 }),
+            false => Err(format!("{:?} gave the wrong output", self.commands).into()),
+        }
+    }
+}
+
+/// Each contender's least cost. They take turns, so that a slow spell of the machine falls on all.
+pub fn race(contenders: &mut [Contender], runs: u32) -> Result<Vec<Cost>> {
+    let mut least =
+        vec![Cost { seconds: f64::INFINITY, peak_bytes: f64::INFINITY }; contenders.len()];
+    for _ in 0..runs {
+        for (contender, least) in contenders.iter_mut().zip(&mut least) {
+            let cost = contender.run()?;
+            least.seconds = least.seconds.min(cost.seconds);
+            least.peak_bytes = least.peak_bytes.min(cost.peak_bytes);
+        }
+    }
+    Ok(least)
+}
+
+pub fn command(program: impl AsRef<Path>, arguments: &[&dyn AsRef<std::ffi::OsStr>]) -> Command {
+    let mut command = Command::new(program.as_ref());
+    command.args(arguments);
+    command
+}
+
+pub const PENTAD: &str = env!("CARGO_BIN_EXE_pentad");
+
+pub fn pentad(name: &'static str, engine: &str, program: &Path) -> Result<Contender> {
+    Contender::new(name, command(PENTAD, &[&"run", &"--engine", &engine, &program]), program)
 }
 
 pub fn c_twin(program: &Path, flags: &[&str], scratch: &Path) -> Result<Contender> {
-    let (mut compiler, binary) = (Command::new("cc"), scratch.join("twin"));
-    compiler.arg("-O2").args(flags).arg(program.with_extension("c")).arg("-lm");
-    output_of(compiler.arg("-o").arg(&binary))?;
-    Ok(Contender { name: "C", command: Command::new(binary) })
+    let binary = scratch.join("twin");
+    let mut compiler =
+        command("cc", &[&"-O2", &program.with_extension("c"), &"-lm", &"-o", &binary]);
+    compiler.args(flags);
+    prepare(compiler)?;
+    Contender::new("C", Command::new(binary), program)
 }
 
-/// Runs a command that must succeed, and returns its output.
-pub fn output_of(command: &mut Command) -> Result<Vec<u8>> {
-    let finished = command.stdin(Stdio::null()).output();
-    let finished = finished.map_err(|error| format!("cannot run {command:?}: {error}"))?;
-    if !finished.status.success() {
-        return Err(
-            format!("{command:?} failed: {}", String::from_utf8_lossy(&finished.stderr)).into()
-        );
-    }
-    Ok(finished.stdout)
-}
-
-#[derive(Default)]
-pub struct Table {
-    names: Vec<&'static str>,
-    /// For each program, each contender's best time in seconds.
-    rows: Vec<Vec<f64>>,
-}
-
-impl Table {
-    /// Checks every run against the program's `.out` file. The contenders take turns, so that a
-    /// slow spell of the machine falls on all of them.
-    pub fn race(&mut self, program: &Path, contenders: &mut [Contender], runs: u32) -> Result<()> {
-        if self.rows.is_empty() {
-            self.names = contenders.iter().map(|contender| contender.name).collect();
-            println!(
-                "| program | {} |\n|---|{}",
-                self.names.join(" | "),
-                "--:|".repeat(self.names.len())
-            );
-        }
-        let expected = std::fs::read(program.with_extension("out"))?;
-        let mut best = vec![f64::INFINITY; contenders.len()];
-        for _ in 0..runs {
-            for (contender, best) in contenders.iter_mut().zip(&mut best) {
-                let started = Instant::now();
-                let output = output_of(&mut contender.command)?;
-                *best = best.min(started.elapsed().as_secs_f64());
-                if output != expected {
-                    return Err(format!("{:?} gave the wrong output", contender.command).into());
-                }
-            }
-        }
-        print_row(&name_of(program), &best);
-        self.rows.push(best);
-        Ok(())
-    }
-
-    pub fn finish(&self) {
-        let mean = |column: usize| {
-            let logarithms = self.rows.iter().map(|row| row[column].ln());
-            (logarithms.sum::<f64>() / self.rows.len() as f64).exp()
-        };
-        if !self.rows.is_empty() {
-            print_row("**geometric mean**", &(0..self.names.len()).map(mean).collect::<Vec<_>>());
-            println!();
-        }
-    }
-}
-
-/// Every time after the first is also given as a multiple of the first.
-fn print_row(name: &str, seconds: &[f64]) {
-    let others =
-        seconds[1..].iter().map(|time| format!(" {time:.2} s ({:.2}×) |", time / seconds[0]));
-    println!("| {name} | {:.2} s |{}", seconds[0], others.collect::<String>());
+/// Runs a command that must succeed.
+pub fn prepare(command: Command) -> Result<()> {
+    Contender::checked("", command, |_| true).run().map(drop)
 }
