@@ -19,9 +19,11 @@
 #![cfg_attr(not(jit), allow(unused))]
 
 mod cli;
+mod debug;
 mod dvm;
 mod gcc;
 mod ia32;
+mod interrupt;
 #[cfg(jit)]
 mod jit;
 mod keiko;
@@ -29,10 +31,12 @@ mod lambdaman;
 mod machine;
 mod machines;
 mod mu;
+mod profile;
 mod source;
 #[cfg(test)]
 mod testing;
 mod toy;
+mod trace;
 
 use std::io::{Read, Write};
 use std::path::Path;

@@ -1,4 +1,9 @@
 import js from "@eslint/js";
 import globals from "globals";
 
-export default [js.configs.recommended, { languageOptions: { globals: globals.browser } }];
+export default [
+  js.configs.recommended,
+  { languageOptions: { globals: globals.browser } },
+  { files: ["src/debug/web/*.js"], languageOptions: { sourceType: "script" } },
+  { files: ["tests/**/*.mjs"], languageOptions: { globals: globals.node } },
+];

@@ -77,9 +77,8 @@ pub fn main(arguments: &Arguments) -> u8 {
         } else {
             path.with_extension("lst")
         };
-        let mut draft = Draft::create(&target, std::slice::from_ref(&path), false)?;
-        draft.write(|output| dvm::write_report(&assembly, output))?;
-        draft.finish()
+        Draft::create(&target, std::slice::from_ref(&path), false)?
+            .complete(|output| dvm::write_report(&assembly, output))
     };
     if let Some(Err(failure)) = switches.is_on(b'm').then(report) {
         return streams::conclude(&failure.into());

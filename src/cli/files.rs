@@ -7,7 +7,7 @@ use clap::builder::PossibleValuesParser;
 use super::streams;
 use crate::machine::{LoadOptions, Loaded, Machine, Switch, Switches};
 use crate::machines;
-use crate::source::Input;
+use crate::source::{Diagnostics, Input};
 
 #[derive(clap::Args)]
 pub struct Files {
@@ -15,6 +15,13 @@ pub struct Files {
     #[arg(value_name = "FILE", required = true)]
     pub paths: Vec<PathBuf>,
 
+    #[command(flatten)]
+    dialect: Dialect,
+}
+
+/// How sources are to be read.
+#[derive(Clone, clap::Args)]
+pub struct Dialect {
     /// The machine, when no extension or header says which
     #[arg(long, value_parser = PossibleValuesParser::new(machines::ALL.iter().map(|m| m.name())))]
     machine: Option<String>,
@@ -42,12 +49,8 @@ impl Files {
     /// Like `load`, but files that cannot be linked are each a program of their own.
     pub fn check(&self) -> bool {
         let Some(inputs) = self.read() else { return false };
-        let programs = machines::programs(inputs, self.machine());
+        let programs = machines::programs(inputs, self.dialect.machine());
         programs.iter().filter(|inputs| self.load_together(inputs, true).is_none()).count() == 0
-    }
-
-    fn machine(&self) -> Option<&'static dyn Machine> {
-        self.machine.as_deref().and_then(machines::named)
     }
 
     fn read(&self) -> Option<Vec<Input>> {
@@ -55,10 +58,23 @@ impl Files {
     }
 
     fn load_together(&self, inputs: &[Input], may_lack_main: bool) -> Option<Box<dyn Loaded>> {
+        streams::reporting(|diagnostics| self.dialect.load(inputs, may_lack_main, diagnostics))
+    }
+}
+
+impl Dialect {
+    pub fn machine(&self) -> Option<&'static dyn Machine> {
+        self.machine.as_deref().and_then(machines::named)
+    }
+
+    pub fn load(
+        &self,
+        inputs: &[Input],
+        may_lack_main: bool,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Box<dyn Loaded>> {
         let switches = self.option.iter().fold(Switches::NONE, |all, &one| all.with(one, true));
         let options = LoadOptions { classic: self.classic, switches, may_lack_main };
-        streams::reporting(|diagnostics| {
-            machines::load(inputs, self.machine(), &options, diagnostics)
-        })
+        machines::load(inputs, self.machine(), &options, diagnostics)
     }
 }

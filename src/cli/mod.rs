@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod debug;
 mod desirun;
 mod disasm;
 mod execution;
@@ -10,8 +11,10 @@ mod lambdaman;
 mod oblink;
 mod obx;
 mod output;
+mod profile;
 mod run;
 mod streams;
+mod subject;
 mod test;
 mod toyasm;
 
@@ -47,6 +50,10 @@ enum Command {
     Build(build::Arguments),
     /// List each instruction with its address, encoding and source line
     Disasm(disasm::Arguments),
+    /// Step through a program, forwards and backwards, at a prompt or in a browser
+    Debug(debug::Arguments),
+    /// Count a run's steps by procedure and by line
+    Profile(profile::Arguments),
     /// Run the tests of a Mu program
     Test(test::Arguments),
     /// Play Lambda-Man: one game, or every AI on every map
@@ -74,6 +81,7 @@ fn old_tool(name: &str) -> Option<fn(&str, &[OsString]) -> u8> {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    crate::interrupt::listen();
     let arguments: Vec<OsString> = std::env::args_os().collect();
     // A link to pentad acts as the tool that it is named after.
     let invoked_as = arguments.first().and_then(|path| Path::new(path).file_stem());
@@ -95,10 +103,12 @@ pub fn main() -> ExitCode {
         _ => CommandLine::parse_from(&arguments).command,
     };
     ExitCode::from(match command {
-        Command::Run(arguments) => run::main(arguments),
+        Command::Run(arguments) => run::main(&arguments),
         Command::Check(arguments) => check::main(&arguments),
         Command::Build(arguments) => build::main(&arguments),
         Command::Disasm(arguments) => disasm::main(&arguments),
+        Command::Debug(arguments) => debug::main(&arguments),
+        Command::Profile(arguments) => profile::main(&arguments),
         Command::Test(arguments) => test::main(&arguments),
         Command::Lambdaman(arguments) => lambdaman::main(&arguments),
         Command::Toyasm(arguments) => toyasm::main(&arguments),

@@ -38,7 +38,9 @@ pub fn main(name: &str, mut arguments: &[OsString]) -> u8 {
         arguments = &arguments[1..];
         match flag {
             "--" => break,
-            "-d" if flags.lists => return usage("-d -d is not supported: there is no trace"),
+            "-d" if flags.lists => {
+                return usage("-d -d is not supported: use `pentad run --trace`");
+            }
             "-d" => flags.lists = true,
             "-q" => flags.quits = true,
             "-v" | "--version" => {
@@ -83,6 +85,7 @@ fn run(program: &dyn Loaded, arguments: &[OsString]) -> u8 {
         (TimedInput { deadline: None }, RawOutput, io::stderr());
     let buffering = if io::stdout().is_terminal() { Buffering::Lines } else { Buffering::Blocks };
     let mut console = Console::new(&mut input, &mut output, &mut errors, buffering);
+    let _rescue = streams::rescue_output(&console);
     let mut outcome = program.run(&options, &mut console);
     let status = match &mut outcome.ending {
         Ending::Exit(_) => {

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use super::streams;
+use crate::interrupt::Chore;
 use crate::machine::{Ending, status};
 
 type Output = BufWriter<Box<dyn Write>>;
@@ -15,10 +16,8 @@ type Output = BufWriter<Box<dyn Write>>;
 /// Writes a built file or says why not, and returns the status.
 pub fn deliver(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> u8 {
     let is_executable = contents.starts_with(b"#!") || crate::ia32::is_executable(contents);
-    let written = Draft::create(path, inputs, is_executable).and_then(|mut draft| {
-        draft.write(|output| output.write_all(contents))?;
-        draft.finish()
-    });
+    let written = Draft::create(path, inputs, is_executable)
+        .and_then(|draft| draft.complete(|output| output.write_all(contents)));
     written.map_or_else(|failure| streams::conclude(&failure.into()), |()| status::SUCCESS)
 }
 
@@ -26,16 +25,43 @@ pub fn deliver(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> u8 {
 pub struct Draft {
     name: String,
     output: Output,
-    /// The temporary file, and the path that it is for.
-    renaming: Option<(TempPath, PathBuf)>,
+    /// The temporary file, the path that it is for, and its removal on Ctrl-C.
+    renaming: Option<(TempPath, PathBuf, Chore)>,
 }
 
 impl Draft {
+    fn direct(name: String, output: Box<dyn Write>) -> Draft {
+        Draft { name, output: BufWriter::new(output), renaming: None }
+    }
+
+    pub fn standard_error() -> Draft {
+        Draft::direct("standard error".to_owned(), Box::new(io::stderr()))
+    }
+
+    /// A draft for each output that is wanted.
+    pub fn create_each<const N: usize>(
+        paths: [&Option<PathBuf>; N],
+        inputs: &[PathBuf],
+    ) -> Result<[Option<Draft>; N], Ending> {
+        let mut drafts = [const { None }; N];
+        for (index, path) in
+            paths.iter().enumerate().filter_map(|(index, path)| Some((index, path.as_ref()?)))
+        {
+            if paths[..index].contains(&paths[index]) {
+                return Err(Ending::Failure(format!(
+                    "two outputs cannot be one file, {}",
+                    path.display()
+                )));
+            }
+            drafts[index] = Some(Draft::create(path, inputs, false)?);
+        }
+        Ok(drafts)
+    }
+
     /// `-` is standard output. It refuses to replace any of the `inputs`.
     pub fn create(path: &Path, inputs: &[PathBuf], is_executable: bool) -> Result<Draft, Ending> {
-        let direct = |name, output| Draft { name, output: BufWriter::new(output), renaming: None };
         if path == Path::new("-") {
-            return Ok(direct("standard output".to_owned(), Box::new(io::stdout())));
+            return Ok(Draft::direct("standard output".to_owned(), Box::new(io::stdout())));
         }
         let name = path.display().to_string();
         let failure = |error| Ending::from_write_error(&name, &error);
@@ -47,10 +73,18 @@ impl Draft {
         if fs::metadata(&real).is_ok_and(|found| !found.is_file()) {
             // A device or a pipe must not be replaced by a file.
             let device = File::create(real).map_err(failure)?;
-            return Ok(direct(name, Box::new(device)));
+            return Ok(Draft::direct(name, Box::new(device)));
         }
-        let (file, temporary) = create_beside(&real, is_executable).map_err(failure)?;
-        Ok(Draft { renaming: Some((temporary, real)), ..direct(name, Box::new(file)) })
+        let removal = |(_, temporary): &(File, TempPath)| {
+            let path = temporary.to_path_buf();
+            move || _ = fs::remove_file(path)
+        };
+        let ((file, temporary), chore) =
+            Chore::with(|| create_beside(&real, is_executable), removal).map_err(failure)?;
+        Ok(Draft {
+            renaming: Some((temporary, real, chore)),
+            ..Draft::direct(name, Box::new(file))
+        })
     }
 
     pub fn write(
@@ -60,11 +94,19 @@ impl Draft {
         action(&mut self.output).map_err(|error| Ending::from_write_error(&self.name, &error))
     }
 
+    pub fn complete(
+        mut self,
+        action: impl FnOnce(&mut Output) -> io::Result<()>,
+    ) -> Result<(), Ending> {
+        self.write(action)?;
+        self.finish()
+    }
+
     pub fn finish(mut self) -> Result<(), Ending> {
         let renaming = self.renaming.take();
         self.write(|output| {
             output.flush()?;
-            renaming.map_or(Ok(()), |(temporary, path)| Ok(temporary.persist(path)?))
+            renaming.map_or(Ok(()), |(temporary, path, _chore)| Ok(temporary.persist(path)?))
         })
     }
 }

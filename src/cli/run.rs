@@ -1,14 +1,19 @@
 //! `pentad run`
 
 use std::ffi::OsString;
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::execution::Execution;
 use super::files::Files;
+use super::output::Draft;
 use super::streams::{self, RawOutput, TimedInput};
-use crate::machine::{Buffering, Console, Loaded, RunOptions, status};
+use crate::interrupt;
+use crate::machine::{Buffering, Console, Ending, Loaded, Outcome, RunOptions, status};
+use crate::trace::{Style, trace};
 
 /// How long past its timeout a run has to stop by itself.
 const GRACE: Duration = Duration::from_secs(2);
@@ -22,44 +27,88 @@ pub struct Arguments {
     #[arg(last = true, value_name = "ARGS")]
     args: Vec<OsString>,
 
+    /// Print each instruction and what it changed to standard error, as text or JSON Lines
+    #[arg(long, value_name = "FORMAT", value_enum)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "text")]
+    trace: Option<Style>,
+
+    /// Write the trace here instead
+    #[arg(long, value_name = "FILE", requires = "trace")]
+    trace_output: Option<PathBuf>,
+
     #[command(flatten)]
     execution: Execution,
 }
 
-pub fn main(arguments: Arguments) -> u8 {
+pub fn main(arguments: &Arguments) -> u8 {
     let Some(program) = arguments.files.load() else { return status::REFUSED };
     let own_name = arguments.files.paths.last().map(OsString::from);
-    execute(&*program, &arguments.execution, own_name.into_iter().chain(arguments.args).collect())
+    let args = own_name.into_iter().chain(arguments.args.clone()).collect();
+    let Some(style) = arguments.trace else {
+        return execute(&*program, &arguments.execution, args);
+    };
+    let options = arguments.execution.options(args);
+    on_own_streams(&options, arguments.execution.stats, |console| {
+        run_traced(&*program, &options, console, style, arguments).unwrap_or_else(Outcome::from)
+    })
 }
 
-/// Runs a program on the process's own streams.
+fn run_traced(
+    program: &dyn Loaded,
+    options: &RunOptions,
+    console: &mut Console,
+    style: Style,
+    arguments: &Arguments,
+) -> Result<Outcome, Ending> {
+    let [file] = Draft::create_each([&arguments.trace_output], &arguments.files.paths)?;
+    let is_watched = file.is_none() && io::stderr().is_terminal();
+    let mut draft = file.unwrap_or_else(Draft::standard_error);
+    let outcome = trace(program, options, console, style, &mut |line| {
+        draft.write(|output| {
+            line(output).and_then(|()| if is_watched { output.flush() } else { Ok(()) })
+        })
+    });
+    Ok(outcome.after_flush(draft.finish()))
+}
+
 pub fn execute(program: &dyn Loaded, execution: &Execution, args: Vec<OsString>) -> u8 {
     let options = execution.options(args);
-    enforce_timeout(&options);
+    on_own_streams(&options, execution.stats, |console| program.run(&options, console))
+}
 
+/// Gives a run the process's own streams, prints what stopped it, and returns its status.
+pub fn on_own_streams(
+    options: &RunOptions,
+    shows_statistics: bool,
+    run: impl FnOnce(&mut Console) -> Outcome,
+) -> u8 {
+    let _deadline = enforce_timeout(options);
     let deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
     let (mut input, mut output, mut errors) = (TimedInput { deadline }, RawOutput, io::stderr());
     let buffering = if io::stdout().is_terminal() { Buffering::Lines } else { Buffering::Ordered };
     let mut console = Console::new(&mut input, &mut output, &mut errors, buffering);
-    let outcome = program.run(&options, &mut console).after_flush(console.flush());
+    let _rescue = streams::rescue_output(&console);
+    let outcome = run(&mut console).after_flush(console.flush());
 
     let status = streams::conclude(&outcome);
-    if execution.stats {
+    if shows_statistics {
         streams::say_statistics(&outcome.statistics);
     }
     status
 }
 
 /// An engine cannot notice its timeout while it waits on a full pipe, say, or in a native library.
-pub fn enforce_timeout(options: &RunOptions) {
-    if let Some(timeout) = options.timeout {
-        let message = options.time_limit_message();
-        _ = thread::Builder::new().stack_size(1 << 16).spawn(move || {
-            thread::sleep(timeout.saturating_add(GRACE));
+/// Dropping the result cancels this.
+pub fn enforce_timeout(options: &RunOptions) -> Option<Sender<()>> {
+    let (timeout, message, (cancel, cancelled)) =
+        (options.timeout?, options.time_limit_message(), mpsc::channel());
+    _ = thread::Builder::new().stack_size(1 << 16).spawn(move || {
+        if cancelled.recv_timeout(timeout.saturating_add(GRACE)) == Err(RecvTimeoutError::Timeout) {
             // Standard error may be the very pipe that is full, so the message must not be awaited.
             _ = thread::Builder::new().spawn(move || streams::say(&format!("{message}\n")));
             thread::sleep(GRACE / 20);
-            std::process::exit(status::LIMIT.into());
-        });
-    }
+            interrupt::exit(status::LIMIT);
+        }
+    });
+    Some(cancel)
 }

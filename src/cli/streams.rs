@@ -1,12 +1,14 @@
 //! pentad's own messages, and the process's standard streams as a guest gets them.
 
 use std::io::{self, Read, Write};
+use std::sync::Arc;
 use std::time::Instant;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 
-use crate::machine::{Ending, Outcome};
+use crate::interrupt::Chore;
+use crate::machine::{Console, Ending, Outcome};
 use crate::source::{Diagnostics, Palette};
 
 fn palette() -> Palette {
@@ -78,6 +80,12 @@ impl Write for RawOutput {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// What the guest has written is not lost to Ctrl-C while the result lives.
+pub fn rescue_output(console: &Console) -> Chore {
+    let backlog = Arc::clone(&console.backlog);
+    Chore::new(move || backlog.rescue(&mut RawOutput))
 }
 
 /// The old tools answer `-v` on standard error.

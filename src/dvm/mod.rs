@@ -10,6 +10,7 @@ mod report;
 mod script;
 #[cfg(test)]
 mod tests;
+mod vocabulary;
 
 pub use asm::assemble;
 pub use report::write_report;

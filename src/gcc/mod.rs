@@ -11,6 +11,7 @@ mod isa;
 mod print;
 mod program;
 mod standalone;
+mod stepping;
 #[cfg(test)]
 mod tests;
 mod value;
@@ -20,8 +21,9 @@ pub use asm::assemble;
 pub use fault::{Fault, FaultKind};
 pub use print::abbreviated;
 pub use program::Program;
+pub use stepping::Stepping;
 pub use value::{Kind, Value};
-pub use vm::{Entry, Halt, Tracer, Vm};
+pub use vm::{Entry, Halt, Vm};
 
 use crate::machine::{LoadOptions, Loaded, Machine};
 use crate::source::{Diagnostics, Input};

@@ -61,3 +61,31 @@ pub fn abbreviated(heap: &Heap, value: Value) -> String {
     });
     String::from_utf8_lossy(&text).into_owned() + if whole.is_ok() { "" } else { "..." }
 }
+
+/// For a debugger: a chain of pairs is `[1, 2, 3]` if it ends in 0, and otherwise `(1, 2, 3)`.
+pub fn as_lists(heap: &Heap, value: Value, max_bytes: usize) -> String {
+    let mut text = String::new();
+    write_lists(heap, value, 0, max_bytes, &mut text);
+    text
+}
+
+fn write_lists(heap: &Heap, value: Value, nesting: usize, max_bytes: usize, text: &mut String) {
+    const MAX_NESTING: usize = 16;
+    if !matches!(value.kind(), Kind::Pair(_)) {
+        return text.push_str(&abbreviated(heap, value));
+    }
+    let (opening, mut rest) = (text.len(), value);
+    text.push('[');
+    while let Kind::Pair(place) = rest.kind() {
+        if text.len() > max_bytes || nesting == MAX_NESTING {
+            return text.push_str("...]");
+        }
+        write_lists(heap, heap.field(place, 0), nesting + 1, max_bytes, text);
+        rest = heap.field(place, 1);
+        text.push_str(if rest == Value::integer(0) { "]" } else { ", " });
+    }
+    if rest != Value::integer(0) {
+        text.replace_range(opening..=opening, "(");
+        text.extend([&abbreviated(heap, rest), ")"]);
+    }
+}

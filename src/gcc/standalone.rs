@@ -14,7 +14,7 @@ pub fn run(program: &Program, options: &RunOptions, console: &mut Console) -> Ou
         Err(failure) => return failure.into(),
     };
     let mut print = |vm: &Vm, value: Value| vm.print_line(value, &mut |piece| console.write(piece));
-    let result = vm.call(Entry { closure: None, arguments: None, budget: None }, &mut print);
+    let result = vm.call(Entry::STAND_ALONE, &mut print);
     let finished: Result<(), Halt> =
         result.and_then(|top| top.map_or(Ok(()), |value| print(&vm, value)));
 

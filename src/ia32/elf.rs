@@ -7,6 +7,7 @@ use object::{Endianness, LittleEndian};
 
 use super::image::{Annotations, Image, Segment};
 use super::layout::{BASE, HEAP_START, IMAGE_END, PAGE_BYTES, STACK_BYTES, STACK_START};
+use super::stepping::X86;
 use crate::machine::{Container, FormatError};
 use crate::source::{Diagnostic, Diagnostics, Input};
 
@@ -246,7 +247,12 @@ fn read(file: &[u8]) -> Result<Image, FormatError> {
             free = start + size;
         }
     }
-    let image = Image { entry: header.e_entry(LittleEndian), segments, annotations };
+    let image = Image {
+        entry: header.e_entry(LittleEndian),
+        segments,
+        annotations,
+        vocabulary: Box::new(X86),
+    };
     FormatError::unless(image.is_consistent(), "its annotations do not match its code")?;
     Ok(image)
 }

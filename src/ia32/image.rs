@@ -6,6 +6,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::source_map::{OriginId, SourceMap};
+use super::stepping::Vocabulary;
 use super::{elf, listing, run};
 use crate::machine::{Console, Loaded, Outcome, RunOptions};
 
@@ -57,6 +58,7 @@ pub struct Image {
     /// In order of address. Exactly one is code.
     pub(super) segments: Vec<Segment>,
     pub(super) annotations: Annotations,
+    pub vocabulary: Box<dyn Vocabulary>,
 }
 
 impl Image {

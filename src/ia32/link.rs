@@ -5,6 +5,7 @@ use super::image::{Annotations, Image, Segment};
 use super::layout::{BASE, IMAGE_END, PAGE_BYTES};
 use super::operand::Label;
 use super::source_map::SourceMap;
+use super::stepping::X86;
 use crate::source::Diagnostic;
 
 /// `hlt`, which faults in a user's process.
@@ -30,6 +31,11 @@ impl Builder {
         let (part, offset) =
             self.place_of(label).expect("a language reports its undefined labels before it links");
         starts[part as usize] + offset
+    }
+
+    /// Good once everything has been added.
+    pub fn address_of(&self, label: Label) -> u32 {
+        self.address(label, self.starts())
     }
 
     fn filled(&self, starts: Starts) -> [Section; 4] {
@@ -101,7 +107,7 @@ impl Builder {
             rows: self.rows.iter().map(|&(offset, origin)| (code_start + offset, origin)).collect(),
             map,
         };
-        Ok(Image { entry: runtime("start"), segments, annotations })
+        Ok(Image { entry: runtime("start"), segments, annotations, vocabulary: Box::new(X86) })
     }
 }
 

@@ -8,7 +8,7 @@ use iced_x86::{
 };
 use rustc_hash::FxHashMap;
 
-use super::image::Image;
+use super::image::{Annotations, Image};
 use crate::source::printable;
 
 /// Puts names for addresses, and writes a number that takes one byte in two digits.
@@ -46,6 +46,14 @@ impl Disassembler {
         options.set_small_hex_numbers_in_decimal(false);
         options.set_show_branch_size(false);
         Disassembler(formatter)
+    }
+
+    /// It knows only the names that the first instruction of `code` can need.
+    pub(super) fn for_one(code: &[u8], address: u32, annotations: &Annotations) -> Disassembler {
+        let first = Decoder::with_ip(32, code, address.into(), DecoderOptions::NONE).decode();
+        let values = [first.near_branch32(), first.memory_displacement32(), first.immediate32()];
+        let named = |value| Some((value, annotations.symbols_at(value).last()?.to_owned()));
+        Disassembler::new(&values.into_iter().filter_map(named).collect::<Vec<_>>())
     }
 
     /// Each instruction's address, bytes and text.

@@ -15,6 +15,7 @@ mod operand;
 mod run;
 mod runtime;
 mod source_map;
+mod stepping;
 
 pub(crate) use builder::emit;
 pub use builder::{Builder, Part};
@@ -27,3 +28,4 @@ pub use layout::{MAX_DATA_BYTES, STACK_START};
 pub use listing::Disassembler;
 pub use operand::{Address, Immediate, Label, Operand};
 pub use source_map::{OriginId, SourceMap};
+pub use stepping::{Paused, Vocabulary};

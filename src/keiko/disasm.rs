@@ -2,20 +2,13 @@
 
 use std::io::{self, Write};
 
-use rustc_hash::FxHashMap;
-
 use super::image::bytecode::Encoder;
 use super::isa::{Instruction, Kind, Meaning, PREDEFINED, Shape};
 use super::program::{Body, Code, Procedure, Program, descriptor_address};
 use crate::source::printable;
 
 pub fn disassemble(program: &Program, output: &mut dyn Write) -> io::Result<()> {
-    let procedures = (0..).zip(&program.procedures);
-    let procedures = procedures.map(|(index, found)| (descriptor_address(index), &*found.name));
-    let variables = program.variables.iter().map(|variable| &variable.symbol);
-    let others = program.data_symbols.iter().chain(variables);
-    let names = procedures.chain(others.map(|symbol| (symbol.address, &*symbol.name))).collect();
-    let mut listing = Listing { program, names, output, code_address: 0 };
+    let mut listing = Listing { program, output, code_address: 0 };
     listing.header()?;
     for (index, procedure) in (0..).zip(&program.procedures) {
         if listing.shows(procedure.module) {
@@ -27,7 +20,6 @@ pub fn disassemble(program: &Program, output: &mut dyn Write) -> io::Result<()> 
 
 struct Listing<'a> {
     program: &'a Program,
-    names: FxHashMap<u32, &'a str>,
     output: &'a mut dyn Write,
     /// Bytecode has no address that a guest can see, so it is numbered as it is listed.
     code_address: usize,
@@ -67,7 +59,7 @@ impl Listing<'_> {
             }
             Body::Code(code) => {
                 let depth = code.depths.iter().flatten().max().unwrap_or(&0);
-                let map = self.bit_pattern(code.frame_map);
+                let map = bit_pattern(self.program, code.frame_map);
                 format!("PROC {} {} {depth} {map}", procedure.name, code.frame_bytes)
             }
         };
@@ -91,7 +83,8 @@ impl Listing<'_> {
                 self.row("", &[], &format!("LABEL {name}"), "")?;
             }
             let Some(instruction) = code.instructions.get(index) else { break };
-            let operands = self.operands(instruction, instruction.target().and_then(label));
+            let operands =
+                operands(self.program, instruction, instruction.target().and_then(label));
             let text = format!("  {} {operands}", instruction.opcode.mnemonic());
             let bytes = encoder.push(index, instruction);
             let address = format!("{:04x}", self.code_address);
@@ -99,43 +92,6 @@ impl Listing<'_> {
             self.code_address += bytes.len();
         }
         self.row("", &[], "END", "")
-    }
-
-    fn operands(&self, instruction: &Instruction, label: Option<String>) -> String {
-        let Instruction { operand, extra, .. } = *instruction;
-        let label = label.unwrap_or_default();
-        match instruction.meaning().shape() {
-            _ if instruction.meaning() == Meaning::StackMap => self.bit_pattern(operand as u32),
-            Shape::Nothing => String::new(),
-            Shape::Constant(Kind::Word) => self.word(operand as u32),
-            Shape::Constant(Kind::Long) => instruction.constant().cast_signed().to_string(),
-            Shape::Constant(Kind::Float) => format!("{:?}", f32::from_bits(operand as u32)),
-            Shape::Constant(Kind::Double) => {
-                format!("{:?}", f64::from_bits(instruction.constant()))
-            }
-            Shape::Number(..) => operand.to_string(),
-            Shape::Label => label,
-            Shape::ValueAndLabel => format!("{extra} {label}"),
-            Shape::CodeAndLine => {
-                let mut codes = PREDEFINED.iter().filter(|(name, _)| name.starts_with("E_"));
-                match codes.find(|(_, code)| *code == operand) {
-                    Some((name, _)) => format!("{name} {extra}"),
-                    None => format!("{operand} {extra}"),
-                }
-            }
-        }
-    }
-
-    fn word(&self, value: u32) -> String {
-        self.names.get(&value).map_or_else(|| (value as i32).to_string(), |name| name.to_string())
-    }
-
-    fn bit_pattern(&self, value: u32) -> String {
-        match self.names.get(&value) {
-            Some(name) => name.to_string(),
-            None if value == 0 => "0".to_owned(),
-            None => format!("{value:#010x}"),
-        }
     }
 
     fn data(&mut self) -> io::Result<()> {
@@ -152,7 +108,8 @@ impl Listing<'_> {
                 }
             }
             if shown {
-                let text = format!("  WORD {}", self.bit_pattern(u32::from_le_bytes(*bytes)));
+                let text =
+                    format!("  WORD {}", bit_pattern(self.program, u32::from_le_bytes(*bytes)));
                 let letter =
                     |&byte: &u8| if (32..127).contains(&byte) { byte as char } else { '.' };
                 let letters: String = bytes.iter().map(letter).collect();
@@ -167,4 +124,49 @@ impl Listing<'_> {
         }
         Ok(())
     }
+}
+
+fn operands(program: &Program, instruction: &Instruction, label: Option<String>) -> String {
+    let Instruction { operand, extra, .. } = *instruction;
+    let label = label.unwrap_or_default();
+    match instruction.meaning().shape() {
+        _ if instruction.meaning() == Meaning::StackMap => bit_pattern(program, operand as u32),
+        Shape::Nothing => String::new(),
+        Shape::Constant(Kind::Word) => word(program, operand as u32),
+        Shape::Constant(Kind::Long) => instruction.constant().cast_signed().to_string(),
+        Shape::Constant(Kind::Float) => format!("{:?}", f32::from_bits(operand as u32)),
+        Shape::Constant(Kind::Double) => {
+            format!("{:?}", f64::from_bits(instruction.constant()))
+        }
+        Shape::Number(..) => operand.to_string(),
+        Shape::Label => label,
+        Shape::ValueAndLabel => format!("{extra} {label}"),
+        Shape::CodeAndLine => {
+            let mut codes = PREDEFINED.iter().filter(|(name, _)| name.starts_with("E_"));
+            match codes.find(|(_, code)| *code == operand) {
+                Some((name, _)) => format!("{name} {extra}"),
+                None => format!("{operand} {extra}"),
+            }
+        }
+    }
+}
+
+fn word(program: &Program, value: u32) -> String {
+    program.name_of(value).map_or_else(|| (value as i32).to_string(), |name| name.to_string())
+}
+
+fn bit_pattern(program: &Program, value: u32) -> String {
+    match program.name_of(value) {
+        Some(name) => name.to_string(),
+        None if value == 0 => "0".to_owned(),
+        None => format!("{value:#010x}"),
+    }
+}
+
+/// A jump is shown by the line that it goes to.
+pub fn instruction_text(program: &Program, code: &Code, instruction: &Instruction) -> String {
+    let target = instruction.target().and_then(|target| code.instructions.get(target));
+    let operands =
+        operands(program, instruction, target.map(|target| format!("(line {})", target.line)));
+    printable(format!("{} {operands}", instruction.opcode.mnemonic()).trim_end())
 }

@@ -26,7 +26,21 @@ impl Executable {
                 Body::Code(_) => None,
             })
             .collect();
-        Executable { analysis: Analysis::new(&program, &bindings), program, bindings, sources }
+        Executable {
+            analysis: Analysis::new(&program, &bindings, false),
+            program,
+            bindings,
+            sources,
+        }
+    }
+
+    /// One by which everything stays in memory, where a debugger can see it.
+    pub fn literal_analysis(&self) -> Analysis {
+        Analysis::new(&self.program, &self.bindings, true)
+    }
+
+    pub fn sources(&self) -> &[Source] {
+        &self.sources
     }
 
     pub fn binding(&self, procedure: u32) -> Option<&Binding> {

@@ -127,6 +127,17 @@ impl Program {
         ((index as usize) < self.procedures.len()).then_some(index)
     }
 
+    /// The name of the procedure, datum or variable that starts at an address.
+    pub fn name_of(&self, address: u32) -> Option<&str> {
+        let datum = self.data_symbols.binary_search_by_key(&address, |symbol| symbol.address);
+        let variable = self.variables.binary_search_by_key(&address, |it| it.symbol.address);
+        match (variable, datum, self.procedure_at(address)) {
+            (Ok(at), ..) => Some(&self.variables[at].symbol.name),
+            (_, Ok(at), _) => Some(&self.data_symbols[at].name),
+            (.., procedure) => procedure.map(|at| &*self.procedure(at).name),
+        }
+    }
+
     pub fn procedure(&self, index: u32) -> &Procedure {
         &self.procedures[index as usize]
     }

@@ -2,10 +2,12 @@
 
 use super::board::Board;
 use super::failures::Failures;
+use super::game::Spectator;
 use super::geometry::Direction;
 use super::ghost::GhostProgram;
 use super::world::Encoder;
-use crate::gcc::{Entry, Fault, FaultKind, Halt, Kind, Tracer, Value, Vm, abbreviated};
+use crate::gcc::{Entry, Fault, FaultKind, Halt, Kind, Value, Vm, abbreviated};
+use crate::machine::Ending;
 
 pub const STEP_BUDGET: u64 = 3_072_000;
 pub const MAIN_BUDGET: u64 = 60 * STEP_BUDGET;
@@ -43,7 +45,7 @@ impl<'a> Ai<'a> {
         &mut self,
         board: &Board,
         ghosts: &[GhostProgram],
-        tracer: Tracer,
+        spectator: &mut dyn Spectator,
     ) -> Result<(), Halt> {
         self.vm.kept = vec![Value::default(); FIRST_ROW + board.grid.height()];
         self.encode(board, (0..board.grid.height()).collect());
@@ -52,22 +54,30 @@ impl<'a> Ai<'a> {
         let entry =
             Entry { closure: None, arguments: Some([WORLD, STATE]), budget: Some(MAIN_BUDGET) };
         let closure = |value: Value| matches!(value.kind(), Kind::Closure { .. }).then_some(value);
-        let step = self.call(entry, board.tick, tracer, "a closure", closure);
+        let step = self.call(entry, board.tick, spectator, "a closure", closure);
         self.usage.main_instructions = self.vm.steps;
         self.vm.kept[STEP] = step?.unwrap_or_default();
         Ok(())
     }
 
     /// After a failure, Lambda-Man keeps his direction.
-    pub fn choose(&mut self, board: &Board, tracer: Tracer) -> Result<Direction, Halt> {
+    pub fn choose(
+        &mut self,
+        board: &Board,
+        spectator: &mut dyn Spectator,
+    ) -> Result<Direction, Halt> {
         self.usage.steps += 1;
         let has_step = self.vm.kept[STEP] != Value::default();
-        let choice = if has_step { self.step(board, tracer)? } else { None };
+        let choice = if has_step { self.step(board, spectator)? } else { None };
         self.usage.failed_steps += u32::from(choice.is_none());
         Ok(choice.unwrap_or(board.man.direction))
     }
 
-    fn step(&mut self, board: &Board, tracer: Tracer) -> Result<Option<Direction>, Halt> {
+    fn step(
+        &mut self,
+        board: &Board,
+        spectator: &mut dyn Spectator,
+    ) -> Result<Option<Direction>, Halt> {
         self.vm.settle();
         self.encode(
             board,
@@ -83,7 +93,7 @@ impl<'a> Ai<'a> {
             _ => None,
         };
         let before = self.vm.steps;
-        let choice = self.call(entry, board.tick, tracer, "a move from 0 to 3", direction);
+        let choice = self.call(entry, board.tick, spectator, "a move from 0 to 3", direction);
         if self.vm.steps - before > self.usage.longest_step.0 {
             self.usage.longest_step = (self.vm.steps - before, board.tick);
         }
@@ -110,11 +120,14 @@ impl<'a> Ai<'a> {
         &mut self,
         entry: Entry,
         tick: u32,
-        tracer: Tracer,
+        spectator: &mut dyn Spectator,
         expected: &str,
         accept: impl Fn(Value) -> Option<T>,
     ) -> Result<Option<T>, Halt> {
-        let fault = match self.vm.call(entry, tracer) {
+        let result = spectator.conduct(&mut self.vm, entry, tick).unwrap_or_else(|| {
+            self.vm.call(entry, &mut |vm, value| show_value(spectator, tick, vm, value))
+        });
+        let fault = match result {
             Ok(result) => {
                 let pair = result.and_then(|result| self.vm.as_pair(result));
                 if let Some((state, answer)) =
@@ -138,4 +151,15 @@ impl<'a> Ai<'a> {
         self.vm.heap.undo_call();
         Ok(None)
     }
+}
+
+fn show_value(spectator: &mut dyn Spectator, tick: u32, vm: &Vm, value: Value) -> Result<(), Halt> {
+    let Some(output) = spectator.debug_output() else { return Ok(()) };
+    let mut write = |piece: &[u8]| {
+        output
+            .write_all(piece)
+            .map_err(|error| Ending::from_write_error("the debug output", &error))
+    };
+    write(format!("tick {tick}: lambdaman: ").as_bytes()).map_err(Halt::Host)?;
+    vm.print_line(value, &mut write)
 }

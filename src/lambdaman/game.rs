@@ -6,7 +6,7 @@ use super::ai::{Ai, MAIN_BUDGET, STEP_BUDGET, Usage};
 use super::board::{Board, Rules, Verdict};
 use super::ghost::{Cpu, GhostProgram};
 use super::map::Map;
-use crate::gcc::{Halt, Program, Value, Vm};
+use crate::gcc::{Entry, Halt, Program, Value, Vm};
 use crate::machine::{Ending, Report, RunOptions};
 
 #[derive(Clone, Copy)]
@@ -24,6 +24,11 @@ pub trait Spectator {
     /// Called after `main`, and after each tick on which something was due.
     fn watch(&mut self, _board: &Board) -> Result<(), Ending> {
         Ok(())
+    }
+
+    /// Makes a call of the AI in the game's place, if it wants to.
+    fn conduct(&mut self, _: &mut Vm, _: Entry, _tick: u32) -> Option<Result<Option<Value>, Halt>> {
+        None
     }
 
     /// Where the output of `DBUG` and `INT 8` goes, if it is wanted.
@@ -115,13 +120,12 @@ impl Game<'_> {
         let mut cpus: Vec<_> =
             programs.enumerate().map(|(ghost, program)| Cpu::new(ghost, program)).collect();
         let mut wishes = Vec::new();
-        ai.start(board, self.ghosts, &mut |vm, value| show_value(spectator, 0, vm, value))?;
+        ai.start(board, self.ghosts, spectator)?;
         spectator.watch(board).map_err(Halt::Host)?;
         loop {
             ai.vm.check_time()?;
             board.advance();
-            let tracer = &mut |vm: &Vm, value| show_value(spectator, board.tick, vm, value);
-            let man = board.is_man_due().then(|| ai.choose(board, tracer)).transpose()?;
+            let man = board.is_man_due().then(|| ai.choose(board, spectator)).transpose()?;
             wishes.clear();
             for (ghost, cpu) in
                 cpus.iter_mut().enumerate().filter(|(ghost, _)| board.is_ghost_due(*ghost))
@@ -135,17 +139,6 @@ impl Game<'_> {
             }
         }
     }
-}
-
-fn show_value(spectator: &mut dyn Spectator, tick: u32, vm: &Vm, value: Value) -> Result<(), Halt> {
-    let Some(output) = spectator.debug_output() else { return Ok(()) };
-    let mut write = |piece: &[u8]| {
-        output
-            .write_all(piece)
-            .map_err(|error| Ending::from_write_error("the debug output", &error))
-    };
-    write(format!("tick {tick}: lambdaman: ").as_bytes()).map_err(Halt::Host)?;
-    vm.print_line(value, &mut write)
 }
 
 fn budget_statistics(usage: &Usage) -> [(&'static str, String); 3] {

@@ -11,6 +11,7 @@ mod ghost;
 mod map;
 mod ranking;
 mod replay;
+mod stepping;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -22,4 +23,5 @@ pub use ghost::{Ghc, GhostProgram};
 pub use map::Map;
 pub use ranking::Ranking;
 pub use replay::Replay;
+pub use stepping::Calls;
 pub use trace::write_trace;

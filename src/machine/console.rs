@@ -1,16 +1,19 @@
 //! A guest's three standard streams.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
+use std::sync::Arc;
 
 use super::Ending;
+use super::backlog::Backlog;
+use super::stepping::Journal;
 use crate::source::describe_io_error;
-
-const BUFFER_BYTES: usize = 1 << 15;
 
 /// When the guest's output is passed on, other than when the buffer fills or the guest waits for
 /// input.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Buffering {
+    /// At once, for a debugger.
+    Immediate,
     /// At every line, for a person at a terminal.
     Lines,
     /// Before any error output, so that a merged pipe shows the two streams in order.
@@ -29,8 +32,10 @@ pub struct Console<'a> {
     input: BufReader<&'a mut (dyn Read + Send)>,
     output: &'a mut (dyn Write + Send),
     errors: &'a mut (dyn Write + Send),
-    pending: Vec<u8>,
+    pub backlog: Arc<Backlog>,
     buffering: Buffering,
+    /// Set when the run may be replayed.
+    pub journal: Option<Journal>,
 }
 
 impl<'a> Console<'a> {
@@ -40,13 +45,22 @@ impl<'a> Console<'a> {
         errors: &'a mut (dyn Write + Send),
         buffering: Buffering,
     ) -> Console<'a> {
-        Console { input: BufReader::new(input), output, errors, pending: Vec::new(), buffering }
+        let (input, backlog) = (BufReader::new(input), Arc::new(Backlog::new()));
+        Console { input, output, errors, backlog, buffering, journal: None }
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Ending> {
-        self.pending.extend_from_slice(bytes);
-        let ends_line = self.buffering == Buffering::Lines && bytes.contains(&b'\n');
-        if ends_line || self.pending.len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }
+        let mut rest = self.backlog.add(bytes);
+        while !rest.is_empty() {
+            self.flush()?;
+            rest = self.backlog.add(rest);
+        }
+        let is_due = match self.buffering {
+            Buffering::Immediate => true,
+            Buffering::Lines => bytes.contains(&b'\n'),
+            Buffering::Ordered | Buffering::Blocks => false,
+        };
+        if is_due { self.flush() } else { Ok(()) }
     }
 
     pub fn write_error(&mut self, bytes: &[u8]) -> Result<(), Ending> {
@@ -59,17 +73,15 @@ impl<'a> Console<'a> {
     }
 
     pub fn flush(&mut self) -> Result<(), Ending> {
-        if self.pending.is_empty() {
+        if self.backlog.is_empty() {
             return Ok(());
         }
-        let written = self.output.write_all(&self.pending);
-        self.pending.clear();
-        let flushed = written.and_then(|()| self.output.flush());
+        let flushed = self.backlog.pass_on(self.output);
         flushed.map_err(|error| Ending::from_write_error("standard output", &error))
     }
 
     pub fn is_by_lines(&self) -> bool {
-        self.buffering == Buffering::Lines
+        matches!(self.buffering, Buffering::Immediate | Buffering::Lines)
     }
 
     /// The next byte of input, or `None` at its end.
@@ -81,6 +93,9 @@ impl<'a> Console<'a> {
 
     /// Up to `most` bytes of input, or none at its end.
     pub fn read_some(&mut self, most: usize) -> Result<Vec<u8>, ReadError> {
+        if most == 0 {
+            return Ok(Vec::new());
+        }
         let bytes: Vec<u8> = self.available()?.iter().copied().take(most).collect();
         self.input.consume(bytes.len());
         Ok(bytes)

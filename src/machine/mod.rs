@@ -1,11 +1,13 @@
 //! What every machine offers the tools, and what the tools give it to run with.
 
 mod alarm;
+mod backlog;
 mod backtrace;
 mod console;
 mod container;
 mod options;
 mod outcome;
+pub mod stepping;
 mod switches;
 
 use std::io::{self, Write};
@@ -48,7 +50,7 @@ pub trait Machine: Sync {
 }
 
 /// A checked and linked program. It can be run any number of times, on any thread.
-pub trait Loaded: Send + Sync {
+pub trait Loaded: stepping::Steppable + Send + Sync {
     /// Leaves the last of the guest's output in the console, for the caller to flush.
     fn run(&self, options: &RunOptions, console: &mut Console) -> Outcome;
 

@@ -86,6 +86,11 @@ impl RunOptions {
         format!("Stopped: the memory limit of {limit} was reached (see --max-memory)")
     }
 
+    /// For a machine whose driver limits the steps and the time.
+    pub(crate) fn unlimited(&self) -> RunOptions {
+        RunOptions { max_steps: None, timeout: None, count_steps: false, ..self.clone() }
+    }
+
     pub(crate) fn is_metered(&self) -> bool {
         self.count_steps || self.max_steps.is_some()
     }

@@ -14,7 +14,7 @@ pub mod status {
 }
 
 /// Why a guest was stopped, in its machine's words, and where.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Report {
     /// Whole lines, each with its line feed.
     pub text: String,
@@ -24,7 +24,7 @@ pub struct Report {
     pub fatal: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Ending {
     Exit(u8),
     Fault(Report),

@@ -6,6 +6,7 @@
 mod check;
 mod emit;
 mod steps;
+mod symbols;
 mod syntax;
 #[cfg(test)]
 mod tests;

@@ -1,5 +1,6 @@
 //! What pass 1 hands to pass 2. Types are gone: only places, sizes and checks are left.
 
+use super::symbols::Symbols;
 use crate::ia32::{Builder, Immediate, Label, Mnemonic, OriginId, Register, SourceMap};
 
 pub const WORD: u32 = 4;
@@ -155,6 +156,13 @@ pub struct Function {
     pub end: OriginId,
 }
 
+impl Function {
+    /// From the locals up to the return address.
+    pub fn frame_bytes(&self) -> u32 {
+        self.locals_bytes + WORD * self.saved.len() as u32
+    }
+}
+
 /// A routine that gives the arrays inside a zeroed value their sizes.
 pub struct Sizer {
     pub label: Label,
@@ -180,6 +188,9 @@ pub struct Program {
     /// With the place of its output, if it has one.
     pub main: Option<(Label, Option<Place>)>,
     pub tests: Vec<String>,
+    pub symbols: Symbols,
+    /// Each with its name and type. They join the symbols once they have addresses.
+    pub globals: Vec<(Label, String, u32)>,
 }
 
 pub fn test_symbol(name: &str) -> String {

@@ -7,8 +7,7 @@ const END_OF_FILE_MARK: char = '\u{1a}';
 
 /// Decodes a file, making `\n` its line ending. No input is refused.
 pub fn decode(bytes: &[u8]) -> String {
-    let (encoding, mark_length) =
-        Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
+    let (encoding, mark_length) = sniff(bytes);
     let bytes = &bytes[mark_length..];
     let mut text = if encoding == UTF_8 {
         decode_narrow(bytes)
@@ -17,6 +16,16 @@ pub fn decode(bytes: &[u8]) -> String {
     };
     text.truncate(text.trim_end_matches(END_OF_FILE_MARK).len());
     unify_line_endings(text)
+}
+
+/// Whether bytes are the start of UTF-16.
+pub fn is_wide(bytes: &[u8]) -> bool {
+    sniff(bytes).0 != UTF_8
+}
+
+/// The encoding, and the length of its byte-order mark.
+fn sniff(bytes: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0))
 }
 
 /// Source code is mostly ASCII, so in UTF-16 most of its odd or of its even bytes are zero.

@@ -38,6 +38,14 @@ impl Location {
         Location { file: file.to_owned(), line, excerpt, marked: bytes }
     }
 
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    pub fn line(&self) -> u32 {
+        self.line
+    }
+
     pub fn excerpt(&self) -> Option<&str> {
         self.excerpt.as_deref()
     }

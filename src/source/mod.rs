@@ -9,6 +9,7 @@ mod problem;
 mod render;
 mod suggest;
 
+pub use decode::{decode, is_wide};
 pub use diagnostic::{Diagnostic, Diagnostics, Location};
 pub use file::{Input, Source, describe_io_error};
 pub use labels::{Labels, Token};

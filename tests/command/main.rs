@@ -2,6 +2,7 @@
 
 mod built_files;
 mod command_line;
+mod debug;
 mod desirun;
 mod executables;
 mod keiko_native;
@@ -9,6 +10,7 @@ mod keiko_scale;
 mod keiko_tools;
 mod lambdaman;
 mod mu;
+mod profile;
 mod programs;
 mod toyasm;
 mod workspace;

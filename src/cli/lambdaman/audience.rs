@@ -1,7 +1,6 @@
 //! The trace, the replay and the debug output of one game.
 
 use std::io::{self, BufWriter, Stderr, Write};
-use std::path::PathBuf;
 
 use super::Arguments;
 use crate::cli::output::Draft;
@@ -20,15 +19,10 @@ impl Audience {
     /// Opens the files first, so that a wrong path does not waste a game.
     pub fn gather(arguments: &Arguments) -> Result<Audience, Ending> {
         let inputs = [&arguments.ais[..], &arguments.maps, &arguments.ghosts].concat();
-        let open = |path: &Option<PathBuf>| {
-            path.as_ref().map(|path| Draft::create(path, &inputs, false)).transpose()
-        };
-        if arguments.trace.is_some() && arguments.trace == arguments.replay {
-            return Err(Ending::Failure("the trace and the replay cannot be one file".to_owned()));
-        }
+        let [trace, replay] = Draft::create_each([&arguments.trace, &arguments.replay], &inputs)?;
         Ok(Audience {
-            trace: open(&arguments.trace)?,
-            replay: open(&arguments.replay)?.map(|draft| (draft, Replay::default())),
+            trace,
+            replay: replay.map(|draft| (draft, Replay::default())),
             debug_output: arguments.debug_output.then(|| BufWriter::new(io::stderr())),
         })
     }
@@ -36,15 +30,14 @@ impl Audience {
     pub fn disperse(self, played: &Played) -> Result<(), Ending> {
         drop(self.debug_output);
         self.trace.map(Draft::finish).transpose()?;
-        let Some((mut draft, replay)) = self.replay else { return Ok(()) };
+        let Some((draft, replay)) = self.replay else { return Ok(()) };
         if let Some(tick) = replay.cut_at() {
             let warning = Diagnostic::warning(format!(
                 "the game is too long for one page: the replay ends at tick {tick}"
             ));
             streams::reporting(|diagnostics| diagnostics.push(warning));
         }
-        draft.write(|output| output.write_all(replay.page(played).as_bytes()))?;
-        draft.finish()
+        draft.complete(|output| output.write_all(replay.page(played).as_bytes()))
     }
 }
 

@@ -66,8 +66,9 @@ pub fn main(arguments: &Arguments) -> u8 {
         let message = "--trace, --replay and --debug-output follow one game: give one --ai, one --map and no --shard\n";
         clap::Error::raw(ErrorKind::ArgumentConflict, message).exit();
     }
-    let Some((ais, maps, ghosts)) = streams::reporting(|diagnostics| load(arguments, diagnostics))
-    else {
+    let Some((ais, maps, ghosts)) = streams::reporting(|diagnostics| {
+        load(&arguments.ais, &arguments.maps, &arguments.ghosts, diagnostics)
+    }) else {
         return status::REFUSED;
     };
     let options = &arguments.execution.options(Vec::new());
@@ -81,13 +82,15 @@ pub fn main(arguments: &Arguments) -> u8 {
     played.unwrap_or_else(|failure| streams::conclude(&failure.into()))
 }
 
-fn load(
-    arguments: &Arguments,
+pub fn load(
+    ais: &[PathBuf],
+    maps: &[PathBuf],
+    ghosts: &[PathBuf],
     diagnostics: &mut Diagnostics,
 ) -> Option<(Vec<Program>, Vec<Map>, Vec<GhostProgram>)> {
-    let ais = load_each(&arguments.ais, diagnostics, gcc::assemble);
-    let maps = load_each(&arguments.maps, diagnostics, Map::read);
-    let ghosts = load_each(&arguments.ghosts, diagnostics, |input, diagnostics| {
+    let ais = load_each(ais, diagnostics, gcc::assemble);
+    let maps = load_each(maps, diagnostics, Map::read);
+    let ghosts = load_each(ghosts, diagnostics, |input, diagnostics| {
         if input.bytes.is_empty() {
             let message = format!(
                 "{} is empty, so it is left out, as the judges' simulator does",
@@ -116,7 +119,7 @@ fn load_each<T>(
 }
 
 fn play_one(game: &Game, arguments: &Arguments) -> Result<u8, Ending> {
-    super::run::enforce_timeout(game.options);
+    let _deadline = super::run::enforce_timeout(game.options);
     let mut audience = Audience::gather(arguments)?;
     let played = game.play(&mut audience)?;
     let saved = audience.disperse(&played);

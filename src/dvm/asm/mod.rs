@@ -16,6 +16,7 @@ use names::{Kind, Scope, kind_of};
 use statement::Statement;
 
 use super::script::Script;
+use super::vocabulary::Names;
 use super::{externals, isa};
 use crate::ia32::{Builder, Image, Label, OriginId, Part, SourceMap};
 use crate::machine::Switches;
@@ -41,11 +42,14 @@ pub fn assemble(
         assembler.assemble(&statement);
     }
     assembler.finish(errors_before);
-    let Assembler { mut builder, map, components, .. } = assembler;
+    let Assembler { mut builder, map, components, reals, .. } = assembler;
     if diagnostics.error_count() > errors_before {
         return None;
     }
-    let image = builder.link(map).map_err(|error| diagnostics.push(*error)).ok()?;
+    let mut image = builder.link(map).map_err(|error| diagnostics.push(*error)).ok()?;
+    image.vocabulary = Box::new(Names {
+        reals: reals.into_iter().map(|label| builder.address_of(label)).collect(),
+    });
     Some(Assembly { image, builder, components })
 }
 
@@ -68,6 +72,8 @@ struct Assembler<'a, 'd> {
     /// Labels that must turn out to be in the code, and where each was used.
     targets: Vec<(Label, OriginId, &'a str)>,
     components: Vec<Component>,
+    /// The labels of `fpt`.
+    reals: Vec<Label>,
     has_given_up: bool,
 }
 
@@ -92,6 +98,7 @@ impl<'a, 'd> Assembler<'a, 'd> {
             allowance: macros::expansion_allowance(script.bytes),
             targets: Vec::new(),
             components: Vec::new(),
+            reals: Vec::new(),
             has_given_up: false,
         }
     }
@@ -130,7 +137,12 @@ impl<'a, 'd> Assembler<'a, 'd> {
             Some("equ") => return self.equate(statement),
             Some("mac") => return self.define_macro(statement),
             Some(operator @ ("ext" | "fpt" | "txt" | "utf" | "wrd" | "wrk" | "bss")) => {
-                return self.declare(operator, statement);
+                self.declare(operator, statement)?;
+                if let (Some(name), "fpt") = (statement.label, operator) {
+                    let label = self.label_named(name);
+                    self.reals.extend(label);
+                }
+                return Ok(());
             }
             _ => {}
         }

@@ -66,6 +66,11 @@ impl<'a> Assembler<'a, '_> {
         self.scope_of(name).get_mut(name).expect("it has just been put there")
     }
 
+    pub(super) fn label_named(&mut self, name: &str) -> Option<Label> {
+        let Meaning::Label(label) = self.scope_of(name).get(name)?.meaning else { return None };
+        Some(label)
+    }
+
     /// The value of a name, a parameter or an option.
     pub(super) fn meaning(&mut self, name: &'a str) -> Checked<'a, Value<'a>> {
         if let Some(register) = isa::register(name) {

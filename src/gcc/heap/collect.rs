@@ -92,6 +92,18 @@ impl<const FULL: bool> Copier<'_, FULL> {
         roots.kept.iter_mut().for_each(|value| value.0 = self.value(value.0));
     }
 
+    /// Once all that is live has moved, follows the frames that have, and forgets the others.
+    fn follow(&mut self, frames: &mut Vec<(u64, Place)>) {
+        frames.retain_mut(|(_, place)| {
+            if !FULL && *place >= OLD_START {
+                return true;
+            }
+            let first = *self.source(*place);
+            *place = first as Place;
+            high_half(first) == MOVED
+        });
+    }
+
     /// Scans everything that has been moved from `next` on, and returns its cells.
     fn finish(&mut self, mut next: usize) -> u64 {
         let mut total = 0;
@@ -115,6 +127,7 @@ impl Heap {
             copier.scan(frame);
         }
         copier.finish(first_new);
+        copier.follow(&mut self.numbers.frames);
         self.weigh_survivors(self.words.len() - first_new);
         self.reset_nursery(&roots);
 
@@ -140,6 +153,7 @@ impl Heap {
         self.journal.frames.iter_mut().for_each(|(frame, _)| *frame = copier.place(*frame));
         self.journal.slots.iter_mut().for_each(|word| *word = copier.value(*word));
         let cells = copier.finish(OLD_START as usize);
+        copier.follow(&mut self.numbers.frames);
 
         self.census = (to.len(), cells);
         self.spare = std::mem::replace(&mut self.words, to);

@@ -3,7 +3,7 @@
 use super::{FIRST_SLOT, Header, Heap, LINK_WORD};
 use crate::gcc::value::{Place, high_half, join_halves};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Journal {
     /// Counts the calls. An old frame has the epoch in which it was last promoted or saved.
     pub epoch: u32,

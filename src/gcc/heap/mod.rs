@@ -5,8 +5,10 @@
 
 mod collect;
 mod journal;
+mod saving;
 
 pub use collect::Roots;
+pub use saving::SavedHeap;
 
 use super::value::{Place, Value, high_half, join_halves};
 
@@ -85,6 +87,7 @@ pub struct Heap {
     /// The old frames that have been written since the last collection.
     remembered: Vec<Place>,
     journal: journal::Journal,
+    numbers: saving::FrameNumbers,
     /// The length of `words` after the last full collection, and the cells that were live then.
     census: (usize, u64),
     /// Where the next full collection copies to.
@@ -105,6 +108,7 @@ impl Heap {
             least_nursery: LEAST_NURSERY_WORDS,
             remembered: Vec::new(),
             journal: journal::Journal::default(),
+            numbers: saving::FrameNumbers::default(),
             census: (OLD_START as usize, 0),
             spare: Vec::new(),
             is_stressed,

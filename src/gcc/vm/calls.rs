@@ -33,6 +33,10 @@ pub struct Entry {
     pub budget: Option<u64>,
 }
 
+impl Entry {
+    pub const STAND_ALONE: Entry = Entry { closure: None, arguments: None, budget: None };
+}
+
 /// Receives what `DBUG` pops.
 pub type Tracer<'t> = &'t mut dyn FnMut(&Vm, Value) -> Result<(), Halt>;
 
@@ -50,6 +54,11 @@ struct Call<'t> {
     traced_until: u64,
     /// The slices that compiled code has given up in.
     interpreted_slices: Vec<u64>,
+}
+
+fn over_budget(budget: u64) -> Halt {
+    let detail = format!("the call needs more than {budget} instructions");
+    Halt::Fault(Fault { kind: FaultKind::OverBudget, detail })
 }
 
 impl Vm<'_> {
@@ -72,11 +81,41 @@ impl Vm<'_> {
             self.settle();
             self.steps = first_step;
         }
+        self.result()
+    }
+
+    pub(in crate::gcc) fn result(&mut self) -> Result<Option<Value>, Halt> {
         self.check_memory(0)?;
         Ok(self.data.live().last().copied())
     }
 
-    fn start(&mut self, entry: Entry) {
+    /// Interprets one instruction of a call that has been started, and says whether it stopped.
+    #[inline]
+    pub(in crate::gcc) fn step(
+        &mut self,
+        entry: Entry,
+        first_step: u64,
+        tracer: Tracer,
+    ) -> Result<bool, Halt> {
+        let taken = self.steps - first_step;
+        if entry.budget == Some(taken) {
+            return Err(over_budget(taken));
+        }
+        self.data.make_room(1);
+        self.control.make_room(1);
+        match self.interpret::<false>(self.steps + 1)? {
+            Pause::Stop => return Ok(true),
+            Pause::Debug(value) => tracer(self, value)?,
+            Pause::EndOfSlice | Pause::Hot => {}
+        }
+        // A slice's length is a power of two.
+        if (taken + 1) & (self.slice_steps - 1) == 0 {
+            self.check_memory(0)?;
+        }
+        Ok(false)
+    }
+
+    pub(in crate::gcc) fn start(&mut self, entry: Entry) {
         self.heap.begin_call();
         let (address, parent) = match entry.closure.map(|at| self.kept[at].kind()) {
             Some(Kind::Closure { address, frame }) => (address, frame),
@@ -97,9 +136,7 @@ impl Vm<'_> {
         loop {
             let slice = self.steps;
             if slice == budget_end {
-                let detail =
-                    format!("the call needs more than {} instructions", slice - call.first_step);
-                return Err(Halt::Fault(Fault { kind: FaultKind::OverBudget, detail }));
+                return Err(over_budget(slice - call.first_step));
             }
             if slice == limit {
                 return Err(Halt::Limit(self.options.step_limit_message()));

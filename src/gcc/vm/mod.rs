@@ -21,6 +21,7 @@ use crate::machine::{Alarm, Ending, Engine, GcStress, Report, RunOptions, descri
 pub const LARGEST_UNCHECKED_DUMMY: u32 = 64;
 
 /// Why a call did not reach its normal stop.
+#[derive(Clone)]
 pub enum Halt {
     Fault(Fault),
     /// One of the user's limits, in words.
@@ -48,8 +49,12 @@ impl<T: Copy + Default> Stack<T> {
         self.depth += 1;
     }
 
-    fn live(&self) -> &[T] {
+    pub fn live(&self) -> &[T] {
         &self.items[..self.depth]
+    }
+
+    pub fn restore(&mut self, items: &[T]) {
+        (self.items, self.depth) = (items.to_vec(), items.len());
     }
 }
 
@@ -164,11 +169,17 @@ impl<'a> Vm<'a> {
         if (self.counter as usize) < self.program.code.len() { self.counter } else { self.previous }
     }
 
+    /// The address of each call that has not returned, innermost first.
+    pub(super) fn callers(&self) -> impl Iterator<Item = u32> {
+        let entries = self.control.live().iter().rev();
+        entries
+            .filter(|entry| !entry.is_join() && **entry != Control::STOP)
+            .map(|entry| entry.address() - 1)
+    }
+
     /// Says where the last call ended, and how it came there.
     pub fn report(&self, headline: &str) -> Report {
-        let entries = self.control.live().iter().rev();
-        let calls = entries.filter(|entry| !entry.is_join() && **entry != Control::STOP);
-        let addresses = [self.address()].into_iter().chain(calls.map(|entry| entry.address() - 1));
+        let addresses = [self.address()].into_iter().chain(self.callers());
         Backtrace(addresses.collect()).report(&self.program.listing, headline)
     }
 

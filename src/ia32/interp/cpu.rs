@@ -29,8 +29,8 @@ type Done<T = ()> = Result<T, Interruption>;
 pub struct Cpu {
     /// There are sixteen so that four bits of any number are a good index.
     pub registers: [u32; 16],
-    reals: [u64; 16],
-    flags: Flags,
+    pub reals: [u64; 16],
+    pub flags: Flags,
     pub memory: Memory,
     /// The latest.
     pub interruption: Interruption,

@@ -103,3 +103,16 @@ impl Flags {
         }
     }
 }
+
+impl std::fmt::Display for Flags {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let flags = [
+            ("zero", self.zero()),
+            ("sign", self.sign()),
+            ("carry", self.carry),
+            ("overflow", self.overflow),
+        ];
+        let set: Vec<_> = flags.into_iter().filter(|flag| flag.1).map(|flag| flag.0).collect();
+        write!(formatter, "[{}]", set.join(" "))
+    }
+}

@@ -1,5 +1,6 @@
 //! An interpreter for the instructions that pentad emits. It runs the same bytes as the processor.
 
+mod access;
 mod cpu;
 mod decode;
 mod flags;
@@ -10,6 +11,7 @@ mod reals;
 pub mod shadow;
 mod traces;
 
+pub use access::Processor;
 use cpu::{Cpu, EAX, EBX, ECX, EDX, Interruption};
 use handlers::Flow;
 use memory::Memory;
@@ -25,8 +27,8 @@ const SLICE_STEPS: u64 = 1 << 16;
 pub struct Interpreter<'a> {
     cpu: Cpu,
     traces: Traces<'a>,
-    counter: u32,
-    previous: u32,
+    pub counter: u32,
+    pub previous: u32,
     steps: u64,
 }
 
@@ -42,7 +44,7 @@ impl<'a> Interpreter<'a> {
         kernel: &mut Kernel,
         max_steps: u64,
         alarm: Option<&Alarm>,
-    ) -> (Halted, u64) {
+    ) -> (Halted<'static>, u64) {
         let cause = loop {
             if self.steps == max_steps {
                 break Cause::StepLimit;
@@ -58,7 +60,8 @@ impl<'a> Interpreter<'a> {
         (Halted { cause, address: self.counter, previous: Some(self.previous), memory }, self.steps)
     }
 
-    fn run_slice(&mut self, steps: u64, kernel: &mut Kernel) -> Result<(), Cause> {
+    #[inline]
+    pub fn run_slice(&mut self, steps: u64, kernel: &mut Kernel) -> Result<(), Cause> {
         let Err(interruption) = self.execute(steps) else { return Ok(()) };
         let registers = &mut self.cpu.registers;
         Err(match interruption {

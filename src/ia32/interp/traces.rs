@@ -23,6 +23,10 @@ impl<'a> Traces<'a> {
         Traces { text, numbers: vec![0; text.bytes.len()], traces: Vec::new() }
     }
 
+    pub fn decode(&self, address: u32) -> Option<Decoded> {
+        self.text.covers(address).then(|| decode_at(self.text, address))
+    }
+
     /// Gives `None` where there is no code. A trace is never empty.
     #[inline(always)]
     pub fn at(&mut self, address: u32) -> Option<&Trace> {
@@ -35,9 +39,13 @@ impl<'a> Traces<'a> {
     }
 }
 
+fn decode_at(text: &Segment, address: u32) -> Decoded {
+    decode(&text.bytes[(address - text.start) as usize..], address)
+}
+
 #[cold]
 fn decode_trace(text: &Segment, start: u32) -> Box<Trace> {
-    let at = |address| decode(&text.bytes[(address - text.start) as usize..], address);
+    let at = |address| decode_at(text, address);
     let following = |last: &Decoded| {
         let ends = matches!(last.mnemonic, Mnemonic::Jmp | Mnemonic::Call | Mnemonic::Ret);
         (!ends && text.covers(last.next)).then(|| at(last.next))

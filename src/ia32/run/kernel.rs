@@ -35,14 +35,22 @@ pub enum Cause {
     Host(Ending),
 }
 
-pub trait GuestMemory {
+pub trait Readable {
     fn read(&self, address: u32, length: u32) -> Option<Vec<u8>>;
-
-    fn write(&mut self, address: u32, bytes: &[u8]) -> Option<()>;
 
     fn word(&self, address: u32) -> Option<u32> {
         Some(u32::from_le_bytes(self.read(address, 4)?.try_into().ok()?))
     }
+}
+
+impl<T: Readable> Readable for &T {
+    fn read(&self, address: u32, length: u32) -> Option<Vec<u8>> {
+        T::read(self, address, length)
+    }
+}
+
+pub trait GuestMemory: Readable {
+    fn write(&mut self, address: u32, bytes: &[u8]) -> Option<()>;
 }
 
 pub struct Kernel<'a, 'c> {
@@ -50,7 +58,7 @@ pub struct Kernel<'a, 'c> {
     console: &'a mut Console<'c>,
     /// The heap is there from the start, and `brk` only says how much of it is in use.
     pub heap_bytes: u32,
-    heap_end: u32,
+    pub heap_end: u32,
     /// Without a limit from the user, the program is left to cope with a full heap.
     stops_when_full: bool,
     /// The start of what has been read.
@@ -143,7 +151,7 @@ impl<'a, 'c> Kernel<'a, 'c> {
     }
 
     /// Passes on what a stopped program had written but not yet flushed.
-    pub fn drain_output(&mut self, memory: &dyn GuestMemory) -> Result<(), Ending> {
+    pub fn drain_output(&mut self, memory: &dyn Readable) -> Result<(), Ending> {
         let annotations = &self.image.annotations;
         let used = memory.word(annotations.output_used).filter(|&used| used <= MAX_TRANSFER_BYTES);
         self.console

@@ -6,12 +6,12 @@ mod kernel;
 mod native;
 #[cfg(native)]
 mod real_loops;
-mod report;
+pub mod report;
 
 use std::io;
 use std::time::Instant;
 
-pub use kernel::{Cause, GuestMemory, Kernel};
+pub use kernel::{Cause, GuestMemory, Kernel, Readable};
 
 use super::image::Image;
 use super::interp::Interpreter;
@@ -21,12 +21,12 @@ use crate::machine::{Alarm, Buffering, Console, Ending, Engine, Outcome, RunOpti
 const MAX_RETRACED_STEPS: u64 = 200_000_000;
 
 /// How and where an engine stopped.
-pub struct Halted {
+pub struct Halted<'m> {
     pub cause: Cause,
     pub address: u32,
     /// The last instruction that was begun, if the engine knows it.
     pub previous: Option<u32>,
-    pub memory: Box<dyn GuestMemory>,
+    pub memory: Box<dyn Readable + 'm>,
 }
 
 pub fn run(image: &Image, options: &RunOptions, console: &mut Console) -> Outcome {

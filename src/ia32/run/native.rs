@@ -29,7 +29,7 @@ use seccompiler::{
 };
 
 use super::Halted;
-use super::kernel::{Cause, GuestMemory, Kernel};
+use super::kernel::{Cause, GuestMemory, Kernel, Readable};
 use super::real_loops::Copies;
 use crate::ia32::elf::{self, Purpose};
 use crate::ia32::image::Image;
@@ -46,7 +46,7 @@ pub fn run(
     image: &Image,
     kernel: &mut Kernel,
     timeout: Option<Duration>,
-) -> Option<Result<Halted, Ending>> {
+) -> Option<Result<Halted<'static>, Ending>> {
     let copies = Copies::of(image);
     let purpose = Purpose::Running {
         heap_bytes: kernel.heap_bytes,
@@ -221,7 +221,7 @@ impl Process {
     }
 }
 
-impl GuestMemory for Process {
+impl Readable for Process {
     fn read(&self, address: u32, length: u32) -> Option<Vec<u8>> {
         let (mut bytes, there) = (
             vec![0; length as usize],
@@ -230,7 +230,9 @@ impl GuestMemory for Process {
         let count = process_vm_readv(self.id(), &mut [IoSliceMut::new(&mut bytes)], &[there]);
         (count == Ok(there.len)).then_some(bytes)
     }
+}
 
+impl GuestMemory for Process {
     fn write(&mut self, address: u32, bytes: &[u8]) -> Option<()> {
         let there = RemoteIoVec { base: address as usize, len: bytes.len() };
         (process_vm_writev(self.id(), &[IoSlice::new(bytes)], &[there]) == Ok(there.len))

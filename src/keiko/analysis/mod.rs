@@ -50,7 +50,7 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    pub fn new(program: &Program, bindings: &[Option<Binding>]) -> Analysis {
+    pub fn new(program: &Program, bindings: &[Option<Binding>], must_be_literal: bool) -> Analysis {
         let mut usages: Vec<Usage> = (program.procedures.iter().zip(bindings))
             .map(|(procedure, binding)| match &procedure.body {
                 Body::Code(code) => scan::scan(program, code),
@@ -66,7 +66,8 @@ impl Analysis {
             }
         }
 
-        let literal = usages.iter().any(|usage| usage.needs_literal_frames(&usages));
+        let literal =
+            must_be_literal || usages.iter().any(|usage| usage.needs_literal_frames(&usages));
         let private_globals =
             if literal { FxHashMap::default() } else { slots::private_globals(program, &usages) };
         let writes = effects::may_write_private(&usages, &private_globals);

@@ -59,6 +59,8 @@ number! { 0; then FIRST_OPERATOR;
     TRAP
     /// Counts `x` steps.
     CHARGE
+    /// Hands control to a debugger. The evaluation stack starts at `b + x`.
+    PAUSE
     /// Looks at the clock.
     POLL
     /// Does that too, and counts a turn of the loop at label `x`.

@@ -3,7 +3,7 @@
 use super::codes::{CALL, FRESH};
 use super::cursor::Cursor;
 use super::perform::{Flow, leave, open_window};
-use super::{Slot, Suspended};
+use super::{Paused, Slot, Suspended};
 use crate::keiko::ir::{BASE, Service};
 use crate::keiko::runtime::{BadAddress, Cause, Frame, Limit, Returned, Vm, Way};
 
@@ -31,6 +31,13 @@ pub fn first_slot(vm: &Vm, procedure: u32) -> *const Slot {
 #[inline(never)]
 pub fn finish(_: Cursor, value: u64, vm: &mut Vm) -> Cursor {
     end(Ok(value), vm)
+}
+
+#[inline(never)]
+pub fn pause(at: Cursor, _: u64, vm: &mut Vm) -> Cursor {
+    vm.interpreter.paused =
+        Some(Paused { slot: Suspended(at.slot), window: vm.interpreter.window_at(at.registers) });
+    Cursor::FINISHED
 }
 
 #[inline(never)]

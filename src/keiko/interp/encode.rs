@@ -169,6 +169,9 @@ impl Encoder {
             Op::TrapIf(condition) => self.trap_if(condition),
             Op::Trap => self.emit(TRAP, [0; 3], 0, 0),
             Op::Charge(steps) => self.emit(CHARGE, [0; 3], steps, 0),
+            Op::Pause { floor } => {
+                self.emit(PAUSE, [0, floor.base.unwrap_or(ZERO), 0], floor.offset as u32, 0)
+            }
             Op::Call(ref call) => self.call(call),
             Op::Service { to, service, arguments } => {
                 (self.scratch..).zip(arguments).for_each(|(to, from)| self.assign(to, from));

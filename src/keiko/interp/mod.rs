@@ -8,9 +8,11 @@ mod cursor;
 mod detours;
 mod encode;
 mod handlers;
+mod pausing;
 mod perform;
 
 pub use encode::Watch;
+pub use pausing::{Paused, resume, start};
 
 use super::ir::{BASE, Register};
 use super::runtime::{Arguments, Returned, Site, Vm};
@@ -70,6 +72,8 @@ pub struct Interpreter {
     jumps_left: u32,
     /// Set as the innermost [`interpret`] ends.
     returned: Option<Returned>,
+    /// Set instead of that by a `PAUSE`.
+    paused: Option<Paused>,
 }
 
 impl Interpreter {
@@ -90,16 +94,24 @@ impl Interpreter {
 /// Interprets a procedure, and all that it calls which is not compiled, until it returns.
 pub fn interpret(vm: &mut Vm, procedure: u32, base: u32, arguments: Arguments) -> Returned {
     let window = vm.interpreter.first_free;
-    let registers = vm.interpreter.make_room(window, BASE + 1);
-    let mut at = Cursor { slot: detours::first_slot(vm, procedure), registers };
+    let first = first_cursor(vm, procedure, base, arguments);
+    run(vm, first);
+    vm.interpreter.first_free = window;
+    vm.interpreter.returned.take().expect("only a debugger's routines pause")
+}
+
+fn first_cursor(vm: &mut Vm, procedure: u32, base: u32, arguments: Arguments) -> Cursor {
+    let registers = vm.interpreter.make_room(vm.interpreter.first_free, BASE + 1);
+    let at = Cursor { slot: detours::first_slot(vm, procedure), registers };
     (0..).zip(arguments).for_each(|(register, word)| at.set(register, word.into()));
     at.set(BASE, base.into());
-    loop {
+    at
+}
+
+#[inline(always)]
+fn run(vm: &mut Vm, mut at: Cursor) {
+    while !at.is_finished() {
         vm.interpreter.jumps_left = handlers::MAX_JUMPS;
         at = (at.slot().handler)(at, 0, vm);
-        if at.is_finished() {
-            vm.interpreter.first_free = window;
-            return vm.interpreter.returned.take().expect("it is set with the last cursor");
-        }
     }
 }

@@ -160,6 +160,7 @@ pub fn perform<const CODE: u16>(at: Cursor, latest: &mut u64, vm: &mut Vm) -> Fl
             write_cell(&mut vm.memory, Cell::FUEL, fuel as u64);
             return detour_if(fuel < 0, detours::out_of_steps);
         }
+        PAUSE => return Flow::Detour(detours::pause),
         POLL => return detour_if(vm.is_out_of_time(), detours::out_of_time),
         LOOP => return turn_loop(slot.procedure, vm),
 

@@ -204,6 +204,10 @@ pub enum Op {
     Trap,
     /// Counts the instructions just executed, and traps if they were more than the limit allows.
     Charge(u32),
+    /// Hands control to a debugger, and tells it where the evaluation stack starts.
+    Pause {
+        floor: Address,
+    },
     Call(Call),
     Service {
         to: Register,

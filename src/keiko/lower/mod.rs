@@ -19,16 +19,29 @@ use edges::Edges;
 use regions::Regions;
 use stack::{Stack, Value};
 
-/// With `metered`, the routine counts the instructions that it executes.
-pub fn lower(executable: &Executable, procedure: u32, code: &Code, metered: bool) -> Routine {
-    let analysis = &executable.analysis;
+/// How a routine keeps track of the instructions that it executes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Counting {
+    Off,
+    Charged,
+    /// It pauses before each one. The analysis must be literal.
+    Paused,
+}
+
+pub fn lower(
+    executable: &Executable,
+    analysis: &Analysis,
+    procedure: u32,
+    code: &Code,
+    counting: Counting,
+) -> Routine {
     let mut lowering = Lowering {
         executable,
         analysis,
         plan: analysis.plan(procedure),
         code,
         nan_is_equal: executable.program.module_of(procedure).nan_is_equal,
-        metered,
+        counting,
         uses_wide_variables: code.instructions.iter().any(|instruction| {
             matches!(instruction.meaning(), Meaning::Load(width, _) if width.kind().is_wide())
         }),
@@ -67,7 +80,7 @@ struct Lowering<'a> {
     plan: &'a Plan,
     code: &'a Code,
     nan_is_equal: bool,
-    metered: bool,
+    counting: Counting,
     uses_wide_variables: bool,
     steps: Vec<Step>,
     /// The index of the instruction being lowered.
@@ -110,7 +123,7 @@ impl Lowering<'_> {
     /// Must come before control leaves a straight run of instructions. `steps.rs` relies on that.
     fn charge(&mut self) {
         let count = std::mem::take(&mut self.uncharged);
-        if self.metered && count > 0 {
+        if self.counting == Counting::Charged && count > 0 {
             self.emit(Op::Charge(count));
         }
     }
@@ -135,6 +148,9 @@ impl Lowering<'_> {
             }
             self.uncharged += u32::from(!instruction.meaning().is_annotation());
             self.begin_instruction();
+            if self.counting == Counting::Paused && !instruction.meaning().is_annotation() {
+                self.emit(Op::Pause { floor: self.floor });
+            }
             self.instruction(instruction);
             falls_through = self.steps.last().is_none_or(|last| last.op.continues());
         }

@@ -24,6 +24,11 @@ impl Cell {
         (Cell(cursor), Cell(cursor + 1))
     }
 
+    /// Those that are neither globals nor entries.
+    pub fn of_runtime() -> impl Iterator<Item = Cell> {
+        (0..FIRST_GLOBAL).map(Cell)
+    }
+
     pub const fn global(index: u32) -> Cell {
         Cell(FIRST_GLOBAL + index)
     }

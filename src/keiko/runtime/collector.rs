@@ -61,7 +61,7 @@ impl Vm<'_, '_> {
             pending.extend(heap.mark(pointer));
         };
         // No map can name a variable that has left memory, so each may be a pointer.
-        let private = self.executable.analysis.private_globals.values();
+        let private = self.analysis.private_globals.values();
         for global in private.filter(|global| global.width == Width::WORD) {
             visit(memory.cell(Cell::global(global.index)) as u32);
         }
@@ -70,7 +70,7 @@ impl Vm<'_, '_> {
         reader.apply(program.root_map, 0).map_err(|BadMap| bad_map("the globals".to_owned()))?;
         for site in callers {
             if let Some((code, call)) = program.code(site.procedure).zip(site.instruction) {
-                let grows = self.executable.analysis.plan(site.procedure).frame_grows;
+                let grows = self.analysis.plan(site.procedure).frame_grows;
                 base = mark_frame(&mut reader, code, call as usize, base, grows)
                     .map_err(|BadMap| bad_map(program.procedure(site.procedure).name.clone()))?;
             }

@@ -37,10 +37,19 @@ pub fn run(executable: &Executable, options: &RunOptions, console: &mut Console)
             return outcome;
         }
     }
+    interpreting(executable, options, console).map_or_else(Outcome::from, Vm::run)
+}
+
+/// It takes as much address space as the host will give.
+pub fn interpreting<'a, 'c>(
+    executable: &'a Executable,
+    options: &'a RunOptions,
+    console: &'a mut Console<'c>,
+) -> Result<Vm<'a, 'c>, Ending> {
     let spans = (1..=16).rev().map(|sixteenths| ADDRESS_SPACE / 16 * sixteenths);
     match spans.map(|span| reserve(&executable.program, span)).find_map(Result::ok) {
-        Some(memory) => Vm::new(executable, options, console, memory).run(),
-        None => Ending::Failure("cannot reserve memory for the program".to_owned()).into(),
+        Some(memory) => Ok(Vm::new(executable, options, console, memory)),
+        None => Err(Ending::Failure("cannot reserve memory for the program".to_owned())),
     }
 }
 
@@ -62,6 +71,8 @@ impl<'a, 'c> Vm<'a, 'c> {
         let heap_room = options.memory_limit().saturating_sub(fixed_bytes(program));
         Vm {
             executable,
+            analysis: &executable.analysis,
+            is_stepped: false,
             options,
             memory,
             stack_limit: stack.start + STACK_BOTTOM_MARGIN,
@@ -89,7 +100,7 @@ impl<'a, 'c> Vm<'a, 'c> {
         }
         .map_or(Stop { cause: Cause::Exit(0), trace: Vec::new() }, |stop| *stop);
 
-        if let (Err(lost), Cause::Exit(_)) = (self.streams.close_files(), &stop.cause) {
+        if let (Err(lost), Cause::Exit(_)) = (self.streams.flush_files(), &stop.cause) {
             stop.cause = lost;
         }
         let mut statistics = Vec::new();
@@ -104,7 +115,7 @@ impl<'a, 'c> Vm<'a, 'c> {
     }
 
     /// Returns the base of the outermost frame.
-    fn prepare(&mut self) -> Result<u32, Cause> {
+    pub(super) fn prepare(&mut self) -> Result<u32, Cause> {
         let program = &self.executable.program;
         let is_allowed = fixed_bytes(program) <= self.options.memory_limit();
         if !is_allowed || !self.memory.grow((self.heap.start() - MEMORY_START).into()) {

@@ -84,6 +84,11 @@ impl Memory {
         grown
     }
 
+    /// For the interpreter alone, since the pages stay mapped.
+    pub fn shrink_to(&mut self, top: u32) {
+        self.usable_bytes = self.usable_bytes.min(top - MEMORY_START);
+    }
+
     #[cfg(jit)]
     pub fn origin(&self) -> usize {
         self.origin

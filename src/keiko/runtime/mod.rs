@@ -12,6 +12,7 @@ mod report;
 mod services;
 #[cfg(jit)]
 pub mod shortcuts;
+mod stepping;
 mod steps;
 mod stop;
 mod streams;
@@ -24,6 +25,7 @@ pub use memory::{BadAddress, Memory};
 pub use stop::{Cause, Limit, Site, Stop};
 pub use tiers::{Tier, Way};
 
+use super::analysis::Analysis;
 #[cfg(jit)]
 use super::compile::{self, Jit};
 use super::executable::Executable;
@@ -55,6 +57,9 @@ pub enum Frame {
 
 pub struct Vm<'a, 'c> {
     pub executable: &'a Executable,
+    /// The executable's own, unless the run is stepped.
+    analysis: &'a Analysis,
+    is_stepped: bool,
     pub options: &'a RunOptions,
     pub memory: Memory,
     /// A frame may not reach below this address.

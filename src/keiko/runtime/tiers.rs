@@ -11,7 +11,7 @@ use crate::jit::Entry;
 use crate::keiko::compile;
 use crate::keiko::interp::{Threaded, Watch};
 use crate::keiko::ir::Routine;
-use crate::keiko::lower::lower;
+use crate::keiko::lower::{Counting, lower};
 
 /// A procedure is compiled after this many calls and turns of its loops, and some more for each
 /// step of its length. By then, interpreting it has cost about as much as compiling it will.
@@ -54,10 +54,15 @@ impl Vm<'_, '_> {
     /// A procedure's register code, made when first wanted. A primitive has none.
     pub fn routine(&mut self, procedure: u32) -> Option<Rc<Routine>> {
         let code = self.executable.program.code(procedure)?;
-        let metered = self.options.is_metered();
+        let counting = match self.options.is_metered() {
+            _ if self.is_stepped => Counting::Paused,
+            true => Counting::Charged,
+            false => Counting::Off,
+        };
         let made = &mut self.tiers[procedure as usize].routine;
-        let routine =
-            made.get_or_insert_with(|| lower(self.executable, procedure, code, metered).into());
+        let routine = made.get_or_insert_with(|| {
+            lower(self.executable, self.analysis, procedure, code, counting).into()
+        });
         Some(Rc::clone(routine))
     }
 
@@ -83,7 +88,7 @@ impl Vm<'_, '_> {
     pub fn likely_callees(&self, site: Site) -> Vec<u32> {
         if self.options.engine == crate::Engine::Compiled {
             // Nothing has run, and a guess lets tests reach the code that profiles lead to.
-            return self.executable.analysis.escaping.iter().rev().take(2).copied().collect();
+            return self.analysis.escaping.iter().rev().take(2).copied().collect();
         }
         let callees = &self.tiers[site.procedure as usize].callees;
         let seen = site.instruction.and_then(|instruction| callees.get(&instruction));

@@ -9,6 +9,7 @@ use std::io::{self, Write};
 pub use cpu::Cpu;
 pub use isa::{Instruction, Role};
 
+use crate::machine::stepping::{Chart, Driver, Steppable};
 use crate::machine::{Console, Ending, LoadOptions, Loaded, Machine, Outcome, RunOptions};
 use crate::source::{Diagnostics, Input, Listing};
 
@@ -42,12 +43,23 @@ pub struct GhostProgram {
     listing: Listing,
 }
 
+fn needs_a_game() -> Ending {
+    Ending::Failure("a ghost runs only in a game: give it to `pentad lambdaman --ghost`".to_owned())
+}
+
+impl Steppable for GhostProgram {
+    fn chart(&self) -> Chart {
+        Chart::default()
+    }
+
+    fn step_through(&self, _: &RunOptions, _: &mut Console, _: Driver) -> Ending {
+        needs_a_game()
+    }
+}
+
 impl Loaded for GhostProgram {
     fn run(&self, _: &RunOptions, _: &mut Console) -> Outcome {
-        Ending::Failure(
-            "a ghost runs only in a game: give it to `pentad lambdaman --ghost`".to_owned(),
-        )
-        .into()
+        needs_a_game().into()
     }
 
     fn build(&self) -> Vec<u8> {

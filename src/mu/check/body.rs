@@ -3,6 +3,7 @@
 use super::Checker;
 use super::control::{Control, jump_parts};
 use super::generics::Instance;
+use super::notes::Scopes;
 use super::operands::Value;
 use super::variables::Variables;
 use crate::ia32::{Mnemonic, OriginId};
@@ -69,6 +70,7 @@ pub struct Body<'a, 'c, 'd> {
     /// A slice of the statement in hand.
     pub here: &'a str,
     origin: OriginId,
+    scopes: Scopes<'a>,
     pub steps: Vec<(OriginId, Step)>,
 }
 
@@ -82,16 +84,18 @@ pub fn check<'a>(checker: &mut Checker<'a, '_>, instance: &Instance<'a>) {
         control,
         here: function.name,
         origin,
+        scopes: Scopes::default(),
         steps: Vec::new(),
     };
+    body.variables.note_in(&mut body.scopes, origin);
     body.attempt(function.name, Body::find_labels);
     function.body.iter().for_each(|statement| body.statement(statement));
     body.attempt(function.end, Body::finish);
 
-    let Body { checker, variables, steps, origin: end, .. } = body;
+    let Body { checker, variables, steps, scopes, origin: end, .. } = body;
     let (locals_bytes, saved) = (variables.locals_bytes, variables.written_registers(instance));
     let steps = variables.clearing.into_iter().map(|step| (origin, step)).chain(steps).collect();
-    checker.program.functions.push(Function {
+    let function = checker.program.functions.push_mut(Function {
         label: instance.label,
         origin,
         locals_bytes,
@@ -99,6 +103,7 @@ pub fn check<'a>(checker: &mut Checker<'a, '_>, instance: &Instance<'a>) {
         steps,
         end,
     });
+    checker.program.symbols.variables.extend(scopes.into_variables(function.frame_bytes()));
 }
 
 impl<'a> Body<'a, '_, '_> {
@@ -110,6 +115,7 @@ impl<'a> Body<'a, '_, '_> {
     /// Says whether all went well.
     fn attempt(&mut self, here: &'a str, check: impl FnOnce(&mut Self) -> Checked<'a>) -> bool {
         (self.here, self.origin) = (here, self.checker.origin(here));
+        self.variables.note_in(&mut self.scopes, self.origin);
         let Err(mut problem) = check(self) else { return true };
         let Instance { bindings, needed_by, .. } = self.instance;
         if !bindings.is_empty() && !problem.message.is_empty() {

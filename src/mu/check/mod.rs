@@ -10,6 +10,7 @@ mod control;
 mod generics;
 mod layout;
 mod literals;
+mod notes;
 mod operands;
 mod types;
 mod variables;
@@ -70,6 +71,7 @@ pub fn check<'a>(
     while let Some(instance) = checker.waiting.pop_front().filter(|_| !checker.reporter.is_full()) {
         body::check(&mut checker, &instance);
     }
+    checker.program.symbols.types = checker.describe_types();
     checker.reporter.is_clean().then_some(checker.program)
 }
 
@@ -118,6 +120,8 @@ impl<'a, 'd> Checker<'a, 'd> {
                 sizers: Vec::new(),
                 main: None,
                 tests,
+                symbols: Default::default(),
+                globals: Vec::new(),
             },
             types: Types::new(),
             type_declarations: types
@@ -174,6 +178,7 @@ impl<'a, 'd> Checker<'a, 'd> {
         let label = self.plant(kind, value.as_ref(), text.text)?;
         self.program.builder.name(label, name);
         self.globals.insert(name, (label, kind));
+        self.program.globals.push((label, (*name).to_owned(), kind.number()));
         Ok(())
     }
 

@@ -17,6 +17,10 @@ pub const INT: Type = Type(0);
 pub const CHAR: Type = Type(1);
 
 impl Type {
+    pub fn number(self) -> u32 {
+        self.0
+    }
+
     /// An int or a char. Each can stand for the other.
     pub fn is_scalar(self) -> bool {
         self == INT || self == CHAR
@@ -75,6 +79,10 @@ impl<'a> Types<'a> {
             self.shapes.push((shape.clone(), nesting));
             Type(self.shapes.len() as u32 - 1)
         })
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = Type> {
+        (0..self.shapes.len() as u32).map(Type)
     }
 
     pub fn shape(&self, kind: Type) -> &Shape<'a> {

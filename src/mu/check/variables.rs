@@ -5,9 +5,10 @@ use rustc_hash::FxHashMap;
 use super::body::Body;
 use super::defined_twice;
 use super::generics::Instance;
+use super::notes::Scopes;
 use super::operands::{Access, READ_ONLY, Value};
 use super::types::{INT, Type};
-use crate::ia32::Register;
+use crate::ia32::{OriginId, Register};
 use crate::mu::steps::{Base, Place, Slot, Step};
 use crate::mu::syntax::{Operand, REGISTERS, Term, register_name};
 use crate::source::{Checked, Problem};
@@ -41,6 +42,8 @@ pub struct Variables<'a> {
     blocks: Vec<Vec<&'a str>>,
     /// The variable that was last written in each register.
     occupants: [Option<usize>; 8],
+    /// Those in scope that are in memory, each with its place in `all`.
+    in_memory: Vec<(usize, Value<'a>)>,
     pub locals_bytes: u32,
     /// What makes every local valid from the start, in a function where a jump may skip a `var`.
     pub clearing: Vec<Step>,
@@ -69,6 +72,8 @@ impl<'a> Variables<'a> {
     fn add(&mut self, value: Value<'a>, state: State<'a>) -> usize {
         self.visible.entry(value.text).or_default().push(self.all.len());
         self.blocks.last_mut().into_iter().for_each(|names| names.push(value.text));
+        self.in_memory
+            .extend(matches!(value.place, Place::Memory(_)).then_some((self.all.len(), value)));
         self.all.push(Variable { value, state, depth: self.blocks.len() });
         self.all.len() - 1
     }
@@ -109,6 +114,22 @@ impl<'a> Variables<'a> {
             .into_iter()
             .flatten()
             .for_each(|name| _ = self.visible.entry(name).or_default().pop());
+        while self
+            .in_memory
+            .pop_if(|(index, _)| self.all[*index].depth > self.blocks.len())
+            .is_some()
+        {}
+    }
+
+    pub fn note_in(&self, scopes: &mut Scopes<'a>, origin: OriginId) {
+        let is_usable = |&index: &usize| {
+            matches!(self.all[index].state, State::Live)
+                && self.find(self.all[index].value.text) == Some(index)
+        };
+        let in_registers = self
+            .occupants
+            .map(|index| index.filter(is_usable).map(|index| (index, self.all[index].value)));
+        scopes.note(origin, in_registers, &self.in_memory);
     }
 
     /// What a register holds, if that can still be used.

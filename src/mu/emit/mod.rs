@@ -10,6 +10,7 @@ mod words;
 pub use support::FIRST_CALL;
 
 use super::steps::{Argument, Base, Check, Function, Place, Program, Slot, Step, WORD};
+use super::symbols::{Home, Variable};
 use crate::ia32::Register::ESP;
 use crate::ia32::{Address, Builder, Image, Label, Mnemonic, Operand, OriginId, STACK_START, emit};
 use crate::source::Diagnostic;
@@ -18,17 +19,26 @@ use crate::source::Diagnostic;
 const UNCHECKED_BYTES: u32 = 1 << 20;
 
 pub fn emit(
-    Program { mut builder, map, functions, sizers, main, .. }: Program,
+    Program { mut builder, map, functions, sizers, main, mut symbols, globals, .. }: Program,
 ) -> Result<Image, Box<Diagnostic>> {
     support::add(&mut builder, &sizers, main);
     builder.spell_out_zero_offsets();
     for function in &functions {
-        let operands_offset = function.locals_bytes + WORD * (function.saved.len() as u32 + 1);
+        let operands_offset = function.frame_bytes() + WORD;
         let (origin, panics) = (function.origin, Vec::new());
         Emitter { builder: &mut builder, operands_offset, pushed: 0, origin, panics }
             .function(function);
     }
-    builder.link(map)
+    let mut image = builder.link(map)?;
+    let global = |(label, name, kind)| Variable {
+        name,
+        kind,
+        home: Home::Global(builder.address_of(label)),
+        scope: None,
+    };
+    symbols.variables.splice(..0, globals.into_iter().map(global));
+    image.vocabulary = Box::new(symbols);
+    Ok(image)
 }
 
 struct Emitter<'b> {

@@ -9,6 +9,7 @@ pub(super) trait Ports {
     fn write(&mut self, word: u16) -> Result<(), Stop>;
 }
 
+#[derive(Clone)]
 pub struct Cpu {
     pub counter: u8,
     /// The address of the instruction before, where that is being followed.

@@ -7,6 +7,7 @@ mod dump;
 mod input;
 #[cfg(jit)]
 mod observe;
+mod stepping;
 mod strict;
 #[cfg(jit)]
 mod tiers;

@@ -15,6 +15,7 @@ fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Verdict {
     if holds { Ok(()) } else { Err(otherwise()) }
 }
 
+#[derive(Clone)]
 pub struct Checker {
     set_registers: [bool; 16],
     set_memory: [bool; MEMORY_WORDS],
@@ -28,6 +29,11 @@ impl Checker {
         let last_word = (0..PORT).rfind(|&address| set_memory[usize::from(address)]);
         let set_registers = std::array::from_fn(|register| register == 0);
         Checker { set_registers, set_memory, program_end: last_word.filter(|_| has_stack(program)) }
+    }
+
+    /// For a register or a cell that a debugger has set.
+    pub fn note_set(&mut self, is_register: bool, at: usize) {
+        if is_register { self.set_registers[at] = true } else { self.set_memory[at] = true }
     }
 
     /// Executes one instruction, unless it would fail a check.

@@ -26,6 +26,7 @@ pub enum Contents {
     Permanent,
 }
 
+#[derive(Clone)]
 pub struct Block {
     pub contents: Contents,
     pub pages: Range<u32>,

@@ -58,6 +58,7 @@ fn set_free_run(memory: &mut Memory, class: u8, run: Range<u32>) {
     memory.set_cell(end, run.end.into());
 }
 
+#[derive(Clone)]
 pub struct Heap {
     pages: Pages,
     blocks: Vec<Block>,
@@ -90,6 +91,11 @@ impl Heap {
 
     pub fn size(&self) -> u32 {
         self.pages.size()
+    }
+
+    /// Roughly what the bookkeeping takes.
+    pub fn own_bytes(&self) -> usize {
+        size_of_val(&self.blocks[..])
     }
 
     pub fn collections(&self) -> u64 {

@@ -8,6 +8,7 @@ use crate::keiko::runtime::Memory;
 
 const FREE: u32 = u32::MAX;
 
+#[derive(Clone)]
 pub struct Pages {
     start: u32,
     max_pages: u32,

@@ -19,7 +19,7 @@ pub const ALL: &[BuiltIn] = &[
         write_text(vm, Handle::OUTPUT, call.word(0), limit)
     }),
     BuiltIn::new("lib_read_char", "V@P", |vm, call| {
-        let byte = vm.streams.read_byte(vm.streams.course_input)?;
+        let byte = vm.streams.read_byte(vm.streams.table.course_input)?;
         done(vm.memory.write(call.word(0), &[byte.unwrap_or(END_OF_INPUT)]))
     }),
     BuiltIn::new("lib_open_in", "I@P", open_input),
@@ -42,7 +42,7 @@ fn open_input(vm: &mut Vm, call: &Call) -> Answer {
 }
 
 fn switch_input(vm: &mut Vm, to: Handle) -> Answer {
-    match std::mem::replace(&mut vm.streams.course_input, to) {
+    match std::mem::replace(&mut vm.streams.table.course_input, to) {
         Handle::INPUT => Ok(0),
         file => done(vm.streams.close(file)),
     }

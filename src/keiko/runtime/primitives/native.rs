@@ -102,6 +102,11 @@ impl Vm<'_, '_> {
             let interface = Cif::new(parameters, ffi_type(signature.result));
             self.libraries.bound.insert(procedure, (interface, code));
         }
+        if self.streams.is_replayable() {
+            let message =
+                format!("the debugger cannot replay the native primitive `{}`", binding.c_name);
+            return Err(Cause::Fatal(message));
+        }
         let parameters: Vec<_> =
             binding.parameters(call, &self.memory).collect::<Result<_, _>>()?;
         let values = parameters.into_iter().map(|(c_type, bits)| self.for_host(c_type, bits));

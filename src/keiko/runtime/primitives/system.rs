@@ -47,13 +47,13 @@ pub const ALL: &[BuiltIn] = &[
         let value = environment_variable(vm, call.word(0))?;
         done(store_truncated(&mut vm.memory, value.as_bytes(), call.word(1), length(call, 2)))
     }),
-    BuiltIn::new("GetSeed", "I", |_, _| {
+    BuiltIn::new("GetSeed", "I", |vm, _| {
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-        Ok((now.as_micros() as u32).into())
+        vm.streams.read_clock(now.as_micros() as u32)
     }),
-    BuiltIn::new("Now", "I", |_, _| {
+    BuiltIn::new("Now", "I", |vm, _| {
         let used = clock_gettime(ClockId::ThreadCPUTime);
-        Ok(((used.tv_sec * 1000 + used.tv_nsec / 1_000_000) as u32).into())
+        vm.streams.read_clock((used.tv_sec * 1000 + used.tv_nsec / 1_000_000) as u32)
     }),
 ];
 

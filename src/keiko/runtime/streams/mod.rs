@@ -1,13 +1,14 @@
 //! The guest's open files, the three standard ones included.
 
 mod file;
+mod files;
 
-use std::io::{self, SeekFrom};
+use std::io::SeekFrom;
 use std::path::Path;
 
 use super::{Cause, Limit};
-use crate::machine::{Console, Ending, ReadError};
-use file::BufferedFile;
+use crate::machine::{Console, ReadError};
+use files::Files;
 
 /// Each has two buffers outside `--max-memory`, and `FDOpen` can make them without end.
 const MAX_OPEN: usize = 1024;
@@ -36,73 +37,101 @@ impl Handle {
     }
 }
 
+#[derive(Clone, Copy)]
 enum Channel {
     Input,
     Output,
     Errors,
-    File(Box<BufferedFile>),
+    File,
 }
 
+#[derive(Clone)]
 struct Stream {
     channel: Channel,
     put_back: Option<u8>,
 }
 
-pub struct Streams<'a, 'c> {
-    console: &'a mut Console<'c>,
+/// All that a replay needs to know of the streams.
+#[derive(Clone)]
+pub struct Table {
     open: Vec<Option<Stream>>,
     /// Where the course's `lib.read_char` reads.
     pub course_input: Handle,
 }
 
-fn failed_write(name: &str) -> impl Fn(io::Error) -> Cause {
-    move |error| Ending::from_write_error(name, &error).into()
+impl Table {
+    fn free_index(&self) -> Option<usize> {
+        Some(self.open.iter().position(Option::is_none).unwrap_or(self.open.len()))
+            .filter(|&at| at < MAX_OPEN)
+    }
+
+    fn add(&mut self, channel: Channel) -> Option<Handle> {
+        let index = self.free_index()?;
+        self.open.resize(self.open.len().max(index + 1), None);
+        self.open[index] = Some(Stream { channel, put_back: None });
+        Some(Handle::of(index))
+    }
+
+    fn find(&mut self, handle: Handle) -> Result<&mut Stream, Cause> {
+        let stream = self.open.get_mut(handle.index()).and_then(Option::as_mut);
+        stream.ok_or_else(|| Cause::error("file is not open"))
+    }
 }
 
-fn find(open: &mut [Option<Stream>], handle: Handle) -> Result<&mut Stream, Cause> {
-    let stream = open.get_mut(handle.index()).and_then(Option::as_mut);
-    stream.ok_or_else(|| Cause::error("file is not open"))
+pub struct Streams<'a, 'c> {
+    console: &'a mut Console<'c>,
+    pub table: Table,
+    files: Files,
 }
 
 impl<'a, 'c> Streams<'a, 'c> {
     pub fn new(console: &'a mut Console<'c>) -> Streams<'a, 'c> {
-        let mut streams = Streams { console, open: Vec::new(), course_input: Handle::INPUT };
+        let (table, files) = (
+            Table { open: Vec::new(), course_input: Handle::INPUT },
+            Files::new(console.journal.clone()),
+        );
+        let mut streams = Streams { console, table, files };
         for descriptor in 0..3 {
             streams.open_standard(descriptor);
         }
         streams
     }
 
-    fn add(&mut self, channel: Channel) -> Option<Handle> {
-        let index = self.open.iter().position(Option::is_none).unwrap_or(self.open.len());
-        if index == self.open.len() {
-            (index < MAX_OPEN).then(|| self.open.push(None))?;
-        }
-        self.open[index] = Some(Stream { channel, put_back: None });
-        Some(Handle::of(index))
+    pub fn is_replayable(&self) -> bool {
+        self.console.journal.is_some()
+    }
+
+    /// Gives `now`, or in a replay what the clock said the first time.
+    pub fn read_clock(&self, now: u32) -> Result<u64, Cause> {
+        self.console
+            .journal
+            .as_ref()
+            .map_or(Ok(now.into()), |journal| journal.recall(false, || Ok(now.into())))
     }
 
     pub fn open_standard(&mut self, descriptor: usize) -> Option<Handle> {
-        self.add([Channel::Input, Channel::Output, Channel::Errors].into_iter().nth(descriptor)?)
+        self.table.add(*[Channel::Input, Channel::Output, Channel::Errors].get(descriptor)?)
     }
 
     pub fn open_file(&mut self, path: &Path, mode: &[u8], may_truncate: bool) -> Option<Handle> {
-        self.add(Channel::File(Box::new(BufferedFile::open(path, mode, may_truncate)?)))
+        self.files
+            .open(self.table.free_index()?, path, mode, may_truncate)
+            .ok()?
+            .then(|| self.table.add(Channel::File))?
     }
 
     pub fn close(&mut self, handle: Handle) -> Result<(), Cause> {
         self.flush(handle)?;
-        self.open[handle.index()] = None;
+        if let Some(Stream { channel: Channel::File, .. }) = self.table.open[handle.index()].take()
+        {
+            self.files.close(handle.index())?;
+        }
         Ok(())
     }
 
     /// Writes out every file, even after one has failed.
-    pub fn close_files(&mut self) -> Result<(), Cause> {
-        let results = self.open.drain(..).flatten().map(|stream| match stream.channel {
-            Channel::File(mut file) => file.flush().map_err(failed_write(&file.name)),
-            _ => Ok(()),
-        });
-        results.fold(Ok(()), Result::and)
+    pub fn flush_files(&mut self) -> Result<(), Cause> {
+        self.files.flush_all()
     }
 
     pub fn flush_output(&mut self) -> Result<(), Cause> {
@@ -110,32 +139,33 @@ impl<'a, 'c> Streams<'a, 'c> {
     }
 
     pub fn flush(&mut self, handle: Handle) -> Result<(), Cause> {
-        match &mut find(&mut self.open, handle)?.channel {
-            Channel::File(file) => file.flush().map_err(failed_write(&file.name)),
+        match self.table.find(handle)?.channel {
+            Channel::File => self.files.flush(handle.index()),
             Channel::Output => self.flush_output(),
             Channel::Input | Channel::Errors => Ok(()),
         }
     }
 
     pub fn write(&mut self, handle: Handle, bytes: &[u8]) -> Result<(), Cause> {
-        let stream = find(&mut self.open, handle)?;
-        match &mut stream.channel {
+        let stream = self.table.find(handle)?;
+        match stream.channel {
             Channel::Input => Ok(()),
             Channel::Output => Ok(self.console.write(bytes)?),
             Channel::Errors => Ok(self.console.write_error(bytes)?),
-            Channel::File(file) => {
-                let stepped_back = stream.put_back.take().map(|_| file.seek(SeekFrom::Current(-1)));
-                let written = stepped_back.transpose().and_then(|_| file.write(bytes));
-                written.map_err(failed_write(&file.name))
+            Channel::File => {
+                if stream.put_back.take().is_some() {
+                    self.files.seek(handle.index(), SeekFrom::Current(-1))?;
+                }
+                self.files.write(handle.index(), bytes)
             }
         }
     }
 
     pub fn read_byte(&mut self, handle: Handle) -> Result<Option<u8>, Cause> {
-        let stream = find(&mut self.open, handle)?;
-        match (stream.put_back.take(), &mut stream.channel) {
+        let stream = self.table.find(handle)?;
+        match (stream.put_back.take(), stream.channel) {
             (Some(byte), _) => Ok(Some(byte)),
-            (None, Channel::File(file)) => file.read_byte().map_err(failed_write(&file.name)),
+            (None, Channel::File) => self.files.read_byte(handle.index()),
             (None, Channel::Input) => self.console.read_byte().map_err(|error| match error {
                 ReadError::TimedOut => Cause::Limit(Limit::Time),
                 ReadError::Failed(ending) => ending.into(),
@@ -145,19 +175,19 @@ impl<'a, 'c> Streams<'a, 'c> {
     }
 
     pub fn put_back(&mut self, handle: Handle, byte: u8) -> Result<(), Cause> {
-        find(&mut self.open, handle)?.put_back = Some(byte);
+        self.table.find(handle)?.put_back = Some(byte);
         Ok(())
     }
 
     /// Gives the new position, or `None` if the stream cannot go there.
     pub fn seek(&mut self, handle: Handle, to: SeekFrom) -> Result<Option<u64>, Cause> {
-        let stream = find(&mut self.open, handle)?;
-        let Channel::File(file) = &mut stream.channel else { return Ok(None) };
+        let stream = self.table.find(handle)?;
+        let Channel::File = stream.channel else { return Ok(None) };
         let to = match to {
             SeekFrom::Current(by) => SeekFrom::Current(by - i64::from(stream.put_back.is_some())),
             other => other,
         };
-        let position = file.seek(to).map_err(failed_write(&file.name))?;
+        let position = self.files.seek(handle.index(), to)?;
         stream.put_back = stream.put_back.filter(|_| position.is_none());
         Ok(position)
     }

@@ -1,0 +1,115 @@
+//! Commands from a person, with history and completion.
+
+use rustyline::completion::Completer;
+use rustyline::error::ReadlineError;
+use rustyline::history::DefaultHistory;
+use rustyline::{Behavior, CompletionType, Config, Context, Editor};
+
+use super::Commander;
+use crate::cli::streams;
+use crate::debug::{COMMANDS, Command, Debugger};
+use crate::machine::Ending;
+use crate::source::{Diagnostic, printable};
+
+pub struct Prompt {
+    editor: Editor<Names, DefaultHistory>,
+    /// What an empty line does.
+    repeated: String,
+    /// The person has chosen to give a command, though the program wants input.
+    is_input_put_off: bool,
+}
+
+struct Names(Vec<String>);
+
+impl Prompt {
+    pub fn new() -> Result<Prompt, Ending> {
+        // Standard output is the guest's, and may have been redirected.
+        let config = Config::builder()
+            .behavior(Behavior::PreferTerm)
+            .completion_type(CompletionType::List)
+            .build();
+        let editor = Editor::with_config(config)
+            .map_err(|error| Ending::Failure(format!("cannot use the terminal: {error}")))?;
+        streams::say("`help` lists the commands. Tab completes, and Ctrl-C pauses the program.\n");
+        Ok(Prompt { editor, repeated: String::new(), is_input_put_off: false })
+    }
+
+    fn ask_for_input(&mut self) -> Option<String> {
+        match self.editor.readline("input> ") {
+            Ok(line) => Some(format!("input {line}")),
+            Err(ReadlineError::Eof) => Some("eof".to_owned()),
+            Err(_) => None,
+        }
+    }
+}
+
+impl Commander for Prompt {
+    fn next_command(&mut self, debugger: &Debugger) -> Option<String> {
+        if debugger.wants_input() && !self.is_input_put_off {
+            match self.ask_for_input() {
+                None => self.is_input_put_off = true,
+                command => return command,
+            }
+        }
+        self.editor.set_helper(Some(Names(debugger.names())));
+        let line = match self.editor.readline("(pentad) ") {
+            Ok(line) if line.trim().is_empty() => self.repeated.clone(),
+            Ok(line) => line,
+            Err(ReadlineError::Interrupted) => String::new(),
+            Err(_) => return None,
+        };
+        _ = self.editor.add_history_entry(&line);
+        self.repeated = if Command::repeats(&line) { line.clone() } else { String::new() };
+        self.is_input_put_off &= self.repeated.is_empty();
+        Some(line)
+    }
+
+    fn refuse(&mut self, error: &str) {
+        streams::reporting(|diagnostics| diagnostics.push(Diagnostic::error(error)));
+    }
+}
+
+impl Names {
+    /// Where the last word starts, and what it could be.
+    fn complete(&self, typed: &str) -> (usize, Vec<String>) {
+        let word = typed.rsplit([' ', '[', '(', '*', '&', '+', '=']).next().unwrap_or_default();
+        let start = typed.len() - word.len();
+        let names: Vec<&str> = match typed[..start].trim() {
+            "" | "help" => COMMANDS.iter().map(|command| command.names[0]).collect(),
+            _ => self.0.iter().map(String::as_str).collect(),
+        };
+        let mut matching: Vec<_> =
+            names.into_iter().filter(|name| name.starts_with(word)).map(printable).collect();
+        matching.sort_unstable();
+        matching.dedup();
+        (start, matching)
+    }
+}
+
+impl Completer for Names {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        at: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        Ok(self.complete(&line[..at]))
+    }
+}
+
+impl rustyline::hint::Hinter for Names {
+    type Hint = String;
+}
+
+impl rustyline::highlight::Highlighter for Names {}
+impl rustyline::validate::Validator for Names {}
+impl rustyline::Helper for Names {}
+
+#[test]
+fn commands_and_then_names_are_completed() {
+    let names = Names(["rest", "count", "rest"].map(str::to_owned).into());
+    assert_eq!(names.complete("res"), (0, vec!["restart".to_owned()]));
+    assert_eq!(names.complete("print [res"), (7, vec!["rest".to_owned()]));
+}

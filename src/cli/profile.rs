@@ -1,0 +1,73 @@
+//! `pentad profile`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use super::output::Draft;
+use super::subject::Subject;
+use super::{run, streams};
+use crate::interrupt;
+use crate::machine::{Ending, status};
+use crate::profile::{Profile, write_flame_graph, write_lcov, write_report};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Write the report here, and not to standard error; `-` is standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Make the report JSON
+    #[arg(long)]
+    json: bool,
+
+    /// The rows in each table of the report
+    #[arg(long, value_name = "N", default_value_t = 50)]
+    top: usize,
+
+    /// Write a flame graph
+    #[arg(long, value_name = "FILE.svg", alias = "flamegraph")]
+    flame: Option<PathBuf>,
+
+    /// Write the coverage of lines and procedures as LCOV
+    #[arg(long, value_name = "FILE")]
+    lcov: Option<PathBuf>,
+
+    #[command(flatten)]
+    subject: Subject,
+}
+
+pub fn main(arguments: &Arguments) -> u8 {
+    profile(arguments).unwrap_or_else(|failure| streams::conclude(&failure.into()))
+}
+
+fn profile(arguments: &Arguments) -> Result<u8, Ending> {
+    let Arguments { subject, output, flame, lcov, .. } = arguments;
+    let Some(program) = streams::reporting(|diagnostics| subject.load(None, diagnostics)) else {
+        return Ok(status::REFUSED);
+    };
+    // The files are opened first, so that a wrong path does not waste a run.
+    let [report, flame, lcov] = Draft::create_each([output, flame, lcov], &subject.paths())?;
+    let (options, pausing, mut taken) = (subject.options(), interrupt::pause_instead(), None);
+    let status = run::on_own_streams(&options, false, |console| {
+        let (profile, ending) = Profile::take(&*program, &options, console, &|| pausing.is_asked());
+        taken = Some(profile);
+        ending.into()
+    });
+    let Some(profile) = &taken else { return Ok(status) };
+    report
+        .unwrap_or_else(Draft::standard_error)
+        .complete(|output| arguments.write_report(profile, output))?;
+    flame.map(|draft| draft.complete(|output| write_flame_graph(profile, output))).transpose()?;
+    lcov.map(|draft| draft.complete(|output| write_lcov(profile, output))).transpose()?;
+    Ok(status)
+}
+
+impl Arguments {
+    fn write_report(&self, profile: &Profile, output: &mut dyn Write) -> io::Result<()> {
+        if !self.json {
+            return write_report(profile, self.top, output);
+        }
+        serde_json::to_writer(&mut *output, &profile.tally())?;
+        writeln!(output)
+    }
+}

@@ -1,0 +1,103 @@
+//! The arguments that name what to debug or profile: a program, or an AI in a game.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use super::execution::Execution;
+use super::files::Dialect;
+use super::lambdaman;
+use crate::lambdaman::{Calls, Rules};
+use crate::machine::RunOptions;
+use crate::machine::stepping::Steppable;
+use crate::machines;
+use crate::source::{Diagnostic, Diagnostics};
+
+#[derive(clap::Args)]
+pub struct Subject {
+    /// Source files or a built file
+    #[arg(value_name = "FILE", required_unless_present = "ai", conflicts_with = "ai")]
+    files: Vec<PathBuf>,
+
+    /// Arguments for the program
+    #[arg(last = true, value_name = "ARGS")]
+    args: Vec<OsString>,
+
+    #[command(flatten)]
+    dialect: Dialect,
+
+    #[command(flatten)]
+    game: Game,
+
+    #[command(flatten)]
+    pub execution: Execution,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Lambda-Man")]
+struct Game {
+    /// The AI, which may also be given as FILE
+    #[arg(long, value_name = "FILE", requires = "map")]
+    ai: Option<PathBuf>,
+
+    /// The maze of a game for the program to play
+    #[arg(long, value_name = "FILE", requires = "ghosts")]
+    map: Option<PathBuf>,
+
+    /// A program in GHC. The ghosts take these in turn
+    #[arg(long = "ghost", value_name = "FILE", num_args = 1.., requires = "map")]
+    ghosts: Vec<PathBuf>,
+
+    /// Whom to follow where the judges' simulator and their specification differ
+    #[arg(long, value_enum, default_value_t)]
+    rules: Rules,
+
+    /// Take only the AI's first call at or after this tick; 0 is `main`
+    #[arg(long, value_name = "N", requires = "map")]
+    tick: Option<u32>,
+}
+
+impl Subject {
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.files
+            .iter()
+            .chain(&self.game.ai)
+            .chain(&self.game.map)
+            .chain(&self.game.ghosts)
+            .cloned()
+            .collect()
+    }
+
+    pub fn options(&self) -> RunOptions {
+        self.execution.options(
+            self.files.last().map(OsString::from).into_iter().chain(self.args.clone()).collect(),
+        )
+    }
+
+    /// With no tick from either place, a game gives every call of its AI.
+    pub fn load(
+        &self,
+        default_tick: Option<u32>,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Box<dyn Steppable>> {
+        let Some(map) = &self.game.map else {
+            return Some(self.dialect.load(
+                &machines::read_all(&self.files, diagnostics)?,
+                false,
+                diagnostics,
+            )?);
+        };
+        let ais: Vec<_> = self.files.iter().chain(&self.game.ai).cloned().collect();
+        if ais.len() > 1 {
+            diagnostics.push(Diagnostic::error("a game has one AI"));
+        }
+        let (mut ais, mut maps, ghosts) =
+            lambdaman::load(&ais, std::slice::from_ref(map), &self.game.ghosts, diagnostics)?;
+        Some(Box::new(Calls {
+            ai: ais.pop()?,
+            map: maps.pop()?,
+            ghosts,
+            rules: self.game.rules,
+            tick: self.game.tick.or(default_tick),
+        }))
+    }
+}

@@ -1,0 +1,260 @@
+//! Registers, flags, the stack and labels, and whatever the language calls them.
+
+use super::Stepping;
+use crate::ia32::interp::Interpreter;
+use crate::ia32::listing::Disassembler;
+use crate::ia32::run::{GuestMemory, Readable};
+use crate::ia32::source_map::OriginId;
+use crate::machine::stepping::{Format, Inspect, Place, Section, Selector, Space};
+use crate::source::printable;
+
+const COUNTER: usize = 8;
+const ACCUMULATOR: usize = 9;
+const STACK_POINTER: usize = 4;
+const SHOWN_WORDS: u32 = 8;
+const SHOWN_DATA: usize = 24;
+
+/// The innermost frame of the program's own code.
+pub struct Paused {
+    pub origin: Option<OriginId>,
+    /// Where its return address is.
+    pub return_slot: u32,
+    /// False while it waits for the runtime, which has the registers.
+    pub has_registers: bool,
+}
+
+/// What a language calls the parts of the machine.
+pub trait Vocabulary: Send + Sync {
+    /// The eight registers in the processor's order, then the counter, then `xmm0`.
+    fn registers(&self) -> [&'static str; 10] {
+        ["eax", "ecx", "edx", "ebx", "esp", "ebp", "esi", "edi", "eip", "xmm0"]
+    }
+
+    /// The type of what a label stands for.
+    fn format_at(&self, _address: u32) -> Format {
+        Format::Word
+    }
+
+    /// The variables in scope, outermost first, or `None` if the language has only labels.
+    fn variables(&self, _: &Paused) -> Option<Vec<(String, Place)>> {
+        None
+    }
+
+    // These are asked only about a place whose format is the language's own.
+
+    fn describe(&self, _: &dyn Inspect, _: Place) -> Option<(String, String)> {
+        None
+    }
+
+    fn select(&self, _: &dyn Inspect, _: Place, _: Selector) -> Option<Result<Place, String>> {
+        None
+    }
+
+    /// The bytes of a value, and whether a debugger may set it.
+    fn size(&self, _kind: u32) -> (u32, bool) {
+        (4, true)
+    }
+}
+
+pub struct X86;
+
+impl Vocabulary for X86 {}
+
+impl Stepping<'_, '_> {
+    fn variables(&self) -> Option<Vec<(String, Place)>> {
+        let (annotations, counter) = (&self.image.annotations, self.interpreter.counter);
+        let addresses =
+            [counter].into_iter().chain(self.calls.iter().rev().map(|call| call.address));
+        let mut frames = addresses.zip(self.calls.iter().rev().map(|call| call.return_slot));
+        let (address, return_slot) =
+            frames.find(|(address, _)| annotations.code.contains(address)).unwrap_or_default();
+        let origin = annotations.origin(address);
+        self.image.vocabulary.variables(&Paused {
+            origin,
+            return_slot,
+            has_registers: address == counter,
+        })
+    }
+
+    fn row(&self, name: &str, place: Place) -> (String, String) {
+        let described = self.image.vocabulary.describe(self, place);
+        described.map_or_else(
+            || (printable(name), self.show(place).unwrap_or_default()),
+            |(kind, value)| (printable(&format!("{name} : {kind}")), value),
+        )
+    }
+
+    fn own_data(&self) -> impl Iterator<Item = &(u32, String)> {
+        self.image
+            .annotations
+            .symbols
+            .iter()
+            .filter(|(address, _)| *address >= self.image.annotations.code.end)
+    }
+
+    fn size(&self, place: Place) -> (u32, bool) {
+        match place.format {
+            Format::Own(kind) => self.image.vocabulary.size(kind),
+            plain => (plain.bytes(), true),
+        }
+    }
+
+    fn name_address(&self, address: u32) -> String {
+        self.image
+            .annotations
+            .symbols_at(address)
+            .next()
+            .map_or(format!("[{address:#010x}]"), printable)
+    }
+}
+
+fn register(number: usize) -> Place {
+    Place::register(number, if number == ACCUMULATOR { Format::Double } else { Format::Word })
+}
+
+impl Inspect for Stepping<'_, '_> {
+    fn instruction(&self) -> (String, String) {
+        let (text, address) = (self.image.text(), self.interpreter.counter);
+        let code = text.bytes.get(address.wrapping_sub(text.start) as usize..).unwrap_or_default();
+        let row = Disassembler::for_one(code, address, &self.image.annotations)
+            .rows(code, address)
+            .next();
+        (format!("{address:08x}"), row.map(|(.., text)| text).unwrap_or_default())
+    }
+
+    fn callers(&self) -> Box<dyn Iterator<Item = u32> + '_> {
+        Box::new(self.calls.iter().rev().map(|call| self.numbering.number(call.address)))
+    }
+
+    fn sections(&self) -> Vec<Section> {
+        let named = match self.variables() {
+            Some(variables) => Section::new(
+                "Variables",
+                variables
+                    .iter()
+                    .rev()
+                    .take(2 * SHOWN_DATA)
+                    .rev()
+                    .map(|(name, place)| self.row(name, *place)),
+            ),
+            None => {
+                let data = self.own_data().take(SHOWN_DATA);
+                Section::new(
+                    "Data",
+                    data.map(|(at, name)| {
+                        self.row(name, Place::memory(*at, self.image.vocabulary.format_at(*at)))
+                    }),
+                )
+            }
+        };
+        let (pointer, name) =
+            (self.interpreter.stack_pointer(), self.image.vocabulary.registers()[STACK_POINTER]);
+        let stack = (0..SHOWN_WORDS).map(|word| {
+            let name =
+                if word == 0 { format!("[{name}]") } else { format!("[{name}+{}]", 4 * word) };
+            self.row(&name, Place::memory(pointer.wrapping_add(4 * word), Format::Word))
+        });
+        vec![named, Section::new("Registers", self.summary()), Section::new("Stack", stack)]
+    }
+
+    fn summary(&self) -> Vec<(String, String)> {
+        let names = self
+            .image
+            .vocabulary
+            .registers()
+            .into_iter()
+            .enumerate()
+            .filter(|&(number, _)| number != COUNTER);
+        let flags = ("flags".to_owned(), self.interpreter.flags());
+        names.map(|(number, name)| self.row(name, register(number))).chain([flags]).collect()
+    }
+
+    fn targets(&self) -> Vec<(String, Place)> {
+        let target = self.interpreter.target();
+        target
+            .map(|(address, format)| (self.name_address(address), Place::memory(address, format)))
+            .into_iter()
+            .collect()
+    }
+
+    fn names(&self) -> Vec<String> {
+        let variables = self.variables().into_iter().flatten().map(|(name, _)| name);
+        let registers = self.image.vocabulary.registers().map(str::to_owned);
+        variables.chain(registers).chain(self.own_data().map(|(_, name)| name.clone())).collect()
+    }
+
+    fn lookup(&self, name: &str) -> Option<Place> {
+        let variable = self.variables().into_iter().flatten().rfind(|(known, _)| known == name);
+        let position =
+            |names: [&str; 10]| names.iter().position(|known| known.eq_ignore_ascii_case(name));
+        let number = position(self.image.vocabulary.registers()).or(position(X86.registers()));
+        let label = self.image.annotations.symbols.iter().find(|(_, known)| known == name);
+        let labelled = label
+            .map(|&(address, _)| Place::memory(address, self.image.vocabulary.format_at(address)));
+        variable.map(|(_, place)| place).or(labelled).or(number.map(register))
+    }
+
+    fn select(&self, whole: Place, selector: Selector) -> Option<Result<Place, String>> {
+        self.image.vocabulary.select(self, whole, selector)
+    }
+
+    fn read(&self, place: Place) -> Option<u64> {
+        let interpreter @ Interpreter { counter, .. } = &self.interpreter;
+        match (place.space, place.address as usize) {
+            (Space::Register, COUNTER) => Some((*counter).into()),
+            (Space::Register, ACCUMULATOR) => Some(interpreter.accumulator()),
+            (Space::Register, number) => Some(interpreter.register(number).into()),
+            _ => match self.size(place).0 {
+                1 => interpreter.memory().load::<1>(place.address as u32),
+                2 => interpreter.memory().load::<2>(place.address as u32),
+                8 => interpreter.memory().load::<8>(place.address as u32),
+                _ => interpreter.memory().load::<4>(place.address as u32),
+            }
+            .ok(),
+        }
+    }
+
+    fn fingerprint(&self, place: Place) -> Option<u64> {
+        const MAX_WATCHED_BYTES: u32 = 1 << 12;
+        match self.size(place).0 {
+            ..=8 => self.read(place),
+            bytes @ ..=MAX_WATCHED_BYTES => Some(
+                crc32fast::hash(&self.interpreter.memory().read(place.address as u32, bytes)?)
+                    .into(),
+            ),
+            _ => None,
+        }
+    }
+
+    fn write(&mut self, place: Place, bits: u64) -> Result<(), String> {
+        let (bytes, true) = self.size(place) else {
+            return Err("only a number or a character can be set".to_owned());
+        };
+        match (place.space, place.address as usize) {
+            (Space::Register, COUNTER) => self.interpreter.counter = bits as u32,
+            (Space::Register, ACCUMULATOR) => self.interpreter.set_accumulator(bits),
+            (Space::Register, number) => self.interpreter.set_register(number, bits as u32),
+            _ => {
+                let written = self
+                    .interpreter
+                    .memory_mut()
+                    .write(place.address as u32, &bits.to_le_bytes()[..bytes as usize]);
+                written.ok_or("that address cannot be written")?;
+            }
+        }
+        Ok(())
+    }
+
+    fn show(&self, place: Place) -> Option<String> {
+        match place.format {
+            Format::Own(_) => self
+                .image
+                .vocabulary
+                .describe(self, place)
+                .map(|(kind, value)| format!("{value} : {}", printable(&kind))),
+            plain => {
+                self.read(place).map(|bits| crate::machine::stepping::show_plainly(plain, bits))
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! IA-32 for the debugger. A language adds its own names through a [`Vocabulary`].
+
+mod chart;
+mod inspect;
+
+use iced_x86::Mnemonic;
+
+pub use inspect::{Paused, Vocabulary, X86};
+
+use super::image::Image;
+use super::interp::{Interpreter, Processor};
+use super::run::{Cause, Halted, Kernel, report};
+use crate::machine::stepping::{Chart, Driver, Point, Snapshot, Steppable, Stepper};
+use crate::machine::{Console, Ending, RunOptions};
+use chart::Numbering;
+
+/// A call counts as over once the stack pointer has risen past its return address.
+#[derive(Clone, Copy)]
+struct Call {
+    address: u32,
+    return_slot: u32,
+}
+
+struct Stepping<'a, 'c> {
+    image: &'a Image,
+    options: &'a RunOptions,
+    numbering: Numbering,
+    interpreter: Interpreter<'a>,
+    kernel: Kernel<'a, 'c>,
+    calls: Vec<Call>,
+}
+
+struct Saved {
+    processor: Processor,
+    heap_end: u32,
+    calls: Vec<Call>,
+}
+
+impl Steppable for Image {
+    fn chart(&self) -> Chart {
+        chart::chart(self)
+    }
+
+    fn step_through(&self, options: &RunOptions, console: &mut Console, driver: Driver) -> Ending {
+        let stepping = Kernel::new(self, options, console).and_then(|kernel| {
+            let (numbering, interpreter) =
+                (Numbering::of(self), Interpreter::new(self, kernel.heap_bytes)?);
+            Ok(Stepping { image: self, options, numbering, interpreter, kernel, calls: Vec::new() })
+        });
+        stepping.map_or_else(|failure| failure, |mut stepping| driver(&mut stepping))
+    }
+}
+
+impl Stepping<'_, '_> {
+    #[cold]
+    fn ending(&mut self, cause: Cause) -> Ending {
+        let (Interpreter { counter, previous, .. }, memory) =
+            (&self.interpreter, self.interpreter.memory());
+        let halted = Halted {
+            cause,
+            address: *counter,
+            previous: Some(*previous),
+            memory: Box::new(memory),
+        };
+        let drained = self.kernel.drain_output(memory);
+        drained.err().unwrap_or_else(|| report::ending(self.image, self.options, halted))
+    }
+}
+
+impl Stepper for Stepping<'_, '_> {
+    fn point(&self) -> Point {
+        Point {
+            instruction: self.numbering.number(self.interpreter.counter),
+            depth: self.calls.len() as u32,
+        }
+    }
+
+    fn step(&mut self) -> Result<Point, Box<Ending>> {
+        let (address, mnemonic) = (self.interpreter.counter, self.interpreter.next_mnemonic());
+        self.interpreter.run_slice(1, &mut self.kernel).map_err(|cause| self.ending(cause))?;
+        let pointer = self.interpreter.stack_pointer();
+        let is_call = mnemonic == Some(Mnemonic::Call);
+        while self
+            .calls
+            .pop_if(|call| call.return_slot < pointer.saturating_add(is_call.into()))
+            .is_some()
+        {}
+        if is_call {
+            self.calls.push(Call { address, return_slot: pointer });
+        }
+        Ok(self.point())
+    }
+
+    fn save(&mut self, earlier: Option<&Snapshot>) -> Snapshot {
+        let (processor, memory) = self.interpreter.save(earlier);
+        let saved = Saved { processor, heap_end: self.kernel.heap_end, calls: self.calls.clone() };
+        Snapshot::new(saved, size_of_val(&self.calls[..]), memory)
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot) {
+        let saved = snapshot.state::<Saved>();
+        self.interpreter.restore(&saved.processor, &snapshot.memory);
+        (self.kernel.heap_end, self.calls) = (saved.heap_end, saved.calls.clone());
+    }
+}

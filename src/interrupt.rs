@@ -1,0 +1,126 @@
+//! Ctrl-C, and the other signals that ask the command to end. The library installs no handler.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
+use std::thread;
+use std::time::Duration;
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::iterator::Signals;
+
+/// A chore may be stuck on a full pipe.
+const TIME_FOR_CHORES: Duration = Duration::from_millis(500);
+
+type Chores = BTreeMap<u64, Box<dyn FnOnce() + Send>>;
+
+static CHORES: Mutex<Chores> = Mutex::new(BTreeMap::new());
+static PAUSES: AtomicBool = AtomicBool::new(false);
+static IS_PAUSE_ASKED: AtomicBool = AtomicBool::new(false);
+
+fn chores() -> MutexGuard<'static, Chores> {
+    CHORES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// If this fails, the signals keep their usual effect.
+pub fn listen() {
+    let signals =
+        [SIGINT, SIGTERM, SIGHUP, SIGXFSZ].into_iter().filter(|&signal| !is_ignored(signal));
+    let Ok(mut signals) = Signals::new(signals) else { return };
+    _ = thread::Builder::new().stack_size(1 << 16).spawn(move || {
+        for signal in signals.forever() {
+            // A second Ctrl-C ends a run that has not noticed the first.
+            let is_pause =
+                signal == SIGINT && PAUSES.load(Relaxed) && !IS_PAUSE_ASKED.swap(true, Relaxed);
+            // A file that outgrows its limit then fails as on a full disk.
+            if !is_pause && signal != SIGXFSZ {
+                // It dies of the signal itself, so that a shell's loop stops too.
+                do_chores();
+                _ = signal_hook::low_level::emulate_default_handler(signal);
+            }
+        }
+    });
+}
+
+/// `nohup` and a shell's background jobs ask for that.
+#[allow(unsafe_code)]
+fn is_ignored(signal: i32) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and with no new action this only reads the present one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Ends the process from any thread, as tidily as a signal would.
+pub fn exit(status: u8) -> ! {
+    do_chores();
+    std::process::exit(status.into())
+}
+
+/// The lock is kept for good, so that no other thread finishes what a chore has spoiled.
+fn do_chores() {
+    let mut locked = chores();
+    let (due, (done, finished)) = (std::mem::take(&mut *locked), mpsc::channel::<()>());
+    _ = thread::Builder::new().spawn(move || {
+        due.into_values().rev().for_each(|chore| chore());
+        drop(done);
+    });
+    _ = finished.recv_timeout(TIME_FOR_CHORES);
+    std::mem::forget(locked);
+}
+
+/// Something to do if the process is ended while this lives.
+pub struct Chore(u64);
+
+impl Chore {
+    pub fn new(action: impl FnOnce() + Send + 'static) -> Chore {
+        Chore::file(&mut chores(), action)
+    }
+
+    /// Makes something and its chore, with no moment between in which the process could end.
+    pub fn with<T, E, F: FnOnce() + Send + 'static>(
+        make: impl FnOnce() -> Result<T, E>,
+        undo: impl FnOnce(&T) -> F,
+    ) -> Result<(T, Chore), E> {
+        let mut chores = chores();
+        let made = make()?;
+        let chore = Chore::file(&mut chores, undo(&made));
+        Ok((made, chore))
+    }
+
+    fn file(chores: &mut Chores, action: impl FnOnce() + Send + 'static) -> Chore {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        let id = COUNT.fetch_add(1, Relaxed);
+        chores.insert(id, Box::new(action));
+        Chore(id)
+    }
+}
+
+impl Drop for Chore {
+    fn drop(&mut self) {
+        chores().remove(&self.0);
+    }
+}
+
+/// While this lives, Ctrl-C only asks for a pause.
+pub struct Pausing(());
+
+pub fn pause_instead() -> Pausing {
+    IS_PAUSE_ASKED.store(false, Relaxed);
+    PAUSES.store(true, Relaxed);
+    Pausing(())
+}
+
+impl Pausing {
+    pub fn is_asked(&self) -> bool {
+        IS_PAUSE_ASKED.load(Relaxed)
+    }
+}
+
+impl Drop for Pausing {
+    fn drop(&mut self) {
+        PAUSES.store(false, Relaxed);
+    }
+}

@@ -1,0 +1,99 @@
+//! A program's instructions, numbered from 0, with their lines and procedures.
+
+use super::Point;
+use crate::machine::{Ending, Report};
+use crate::source::{Location, printable};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Line {
+    /// A place in [`Chart::files`].
+    pub file: u32,
+    pub number: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Spot {
+    /// Code that pentad supplies has none.
+    pub line: Option<Line>,
+    /// The line in the language that the program was compiled from, if it says.
+    pub compiled_from: Option<Line>,
+    pub procedure: u32,
+    /// Whether stepping by lines stops here.
+    pub is_statement: bool,
+    /// Whether the program itself asks a debugger to stop here.
+    pub is_breakpoint: bool,
+}
+
+#[derive(Default)]
+pub struct Chart {
+    pub files: Vec<String>,
+    /// Each with its first instruction.
+    pub procedures: Vec<(String, u32)>,
+    pub labels: Vec<(String, u32)>,
+    pub spots: Vec<Spot>,
+    /// Reaching the instruction counts as arriving at the line. A macro's line has one for each call.
+    pub arrivals: Vec<(Line, u32)>,
+}
+
+impl Chart {
+    pub fn file(&mut self, name: &str) -> u32 {
+        let known = self.files.iter().rposition(|file| file == name);
+        known.unwrap_or_else(|| {
+            self.files.push(name.to_owned());
+            self.files.len() - 1
+        }) as u32
+    }
+
+    pub fn next_instruction(&self) -> u32 {
+        self.spots.len() as u32
+    }
+
+    /// The instructions that are added next belong to it.
+    pub fn begin_procedure(&mut self, name: &str) {
+        self.procedures.push((name.to_owned(), self.next_instruction()));
+    }
+
+    /// Adds an instruction, which starts a statement if its line is not that of the one before.
+    pub fn add(&mut self, line: Option<Line>) -> &mut Spot {
+        let is_statement = line.is_some() && self.spots.last().is_none_or(|last| last.line != line);
+        self.add_statement(line, is_statement)
+    }
+
+    pub fn add_statement(&mut self, line: Option<Line>, is_statement: bool) -> &mut Spot {
+        self.arrivals.extend(line.filter(|_| is_statement).zip(Some(self.next_instruction())));
+        let procedure = self.procedures.len().saturating_sub(1) as u32;
+        self.spots.push_mut(Spot { line, procedure, is_statement, ..Spot::default() })
+    }
+
+    #[inline]
+    pub fn spot(&self, instruction: u32) -> Option<&Spot> {
+        self.spots.get(instruction as usize)
+    }
+
+    pub fn line(&self, instruction: u32) -> Option<Line> {
+        self.spot(instruction)?.line
+    }
+
+    pub fn procedure_name(&self, instruction: u32) -> String {
+        let procedure =
+            self.spot(instruction).and_then(|spot| self.procedures.get(spot.procedure as usize));
+        procedure.map_or("(no code)".to_owned(), |(name, _)| printable(name))
+    }
+
+    #[cold]
+    pub fn limit(&self, message: String, point: Point) -> Ending {
+        let locate = |line: Line| {
+            Box::new(Location::new(&self.files[line.file as usize], line.number, None))
+        };
+        Ending::Limit(Report {
+            text: message + "\n",
+            location: self.line(point.instruction).map(locate),
+            fatal: false,
+        })
+    }
+
+    /// As `file:line`.
+    pub fn describe(&self, line: Line) -> String {
+        format!("{}:{}", printable(&self.files[line.file as usize]), line.number)
+    }
+}

@@ -1,0 +1,85 @@
+//! A record of a guest's dealings with files and clocks, so that a replay need not repeat them.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::machine::Ending;
+
+const MAX_ANSWERS: usize = 1 << 25;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct JournalPosition {
+    events: u64,
+    answers: usize,
+}
+
+#[derive(Default)]
+struct Entries {
+    position: JournalPosition,
+    events: u64,
+    /// The events up to this one cannot be taken back, since the last of them used a file.
+    settled_events: u64,
+    answers: Vec<u64>,
+}
+
+#[derive(Clone, Default)]
+pub struct Journal(Arc<Mutex<Entries>>);
+
+impl Journal {
+    fn entries(&self) -> MutexGuard<'_, Entries> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn position(&self) -> JournalPosition {
+        self.entries().position
+    }
+
+    pub fn rewind(&self, position: JournalPosition) {
+        self.entries().position = position;
+    }
+
+    pub fn can_forget_future(&self) -> bool {
+        let entries = self.entries();
+        entries.settled_events <= entries.position.events
+    }
+
+    pub fn forget_future(&self) {
+        let entries = &mut *self.entries();
+        entries.events = entries.position.events;
+        entries.answers.truncate(entries.position.answers);
+    }
+
+    /// Does something to a file, unless it has been done.
+    pub fn once<E>(&self, action: impl FnOnce() -> Result<(), E>) -> Result<(), E> {
+        let entries = &mut *self.entries();
+        if entries.position.events == entries.events {
+            action()?;
+            entries.events += 1;
+            entries.settled_events = entries.events;
+        }
+        entries.position.events += 1;
+        Ok(())
+    }
+
+    /// Asks a file or a clock, or gives the answer that it gave before.
+    pub fn recall<E: From<Ending>>(
+        &self,
+        uses_file: bool,
+        ask: impl FnOnce() -> Result<u64, E>,
+    ) -> Result<u64, E> {
+        let entries = &mut *self.entries();
+        if entries.position.events == entries.events {
+            if entries.answers.len() == MAX_ANSWERS {
+                let message =
+                    format!("the debugger cannot record more than {MAX_ANSWERS} reads of files");
+                return Err(Ending::Failure(message).into());
+            }
+            entries.answers.push(ask()?);
+            entries.events += 1;
+            entries.settled_events =
+                if uses_file { entries.events } else { entries.settled_events };
+        }
+        entries.position.events += 1;
+        entries.position.answers += 1;
+        Ok(entries.answers[entries.position.answers - 1])
+    }
+}

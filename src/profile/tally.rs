@@ -1,0 +1,96 @@
+//! A profile summed by procedure and by line. It is also the JSON.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::{GameCosts, Profile};
+use crate::machine::stepping::Line;
+
+#[derive(Serialize)]
+pub struct Tally<'p> {
+    pub(super) steps: u64,
+    pub(super) procedures: Vec<ProcedureTally<'p>>,
+    /// In the order of the source. A file that `LINE` speaks of counts the same steps again.
+    pub(super) lines: Vec<LineTally<'p>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) game: Option<GameCosts>,
+}
+
+#[derive(Serialize)]
+pub(super) struct ProcedureTally<'p> {
+    pub name: &'p str,
+    pub file: Option<&'p str>,
+    pub line: Option<u32>,
+    pub calls: u64,
+    pub steps: u64,
+    pub total_steps: u64,
+}
+
+#[derive(Serialize)]
+pub(super) struct LineTally<'p> {
+    #[serde(skip)]
+    pub place: Line,
+    pub file: &'p str,
+    pub line: u32,
+    pub times: u64,
+    pub steps: u64,
+    /// Whether it is a line of what the program was compiled from.
+    pub compiled: bool,
+}
+
+impl Profile {
+    pub fn tally(&self) -> Tally<'_> {
+        let chart = &self.chart;
+        let file = |line: Line| chart.files[line.file as usize].as_str();
+        let new = |place| LineTally {
+            place,
+            file: file(place),
+            line: place.number,
+            times: 0,
+            steps: 0,
+            compiled: false,
+        };
+        let mut lines = BTreeMap::new();
+        for &(line, instruction) in &chart.arrivals {
+            lines.entry(line).or_insert_with(|| new(line)).times +=
+                self.counts.get(instruction as usize).unwrap_or(&0);
+        }
+        let mut own_steps = vec![0; chart.procedures.len()];
+        for (spot, &count) in chart.spots.iter().zip(&self.counts) {
+            own_steps[spot.procedure as usize] += count;
+            for (line, compiled) in [(spot.line, false), (spot.compiled_from, true)] {
+                if let Some(tally) = line.and_then(|line| lines.get_mut(&line)) {
+                    (tally.steps, tally.compiled) = (tally.steps + count, compiled);
+                }
+            }
+        }
+        let procedures = chart.procedures.iter().zip(own_steps).zip(&self.calls.usage).map(
+            |(((name, entry), steps), usage)| {
+                let line = chart.line(*entry);
+                ProcedureTally {
+                    name,
+                    file: line.map(file),
+                    line: line.map(|line| line.number),
+                    calls: usage.calls,
+                    steps,
+                    total_steps: usage.total_steps,
+                }
+            },
+        );
+        let procedures = procedures.filter(|it| it.file.is_some() || it.steps > 0).collect();
+        Tally {
+            steps: self.steps,
+            procedures,
+            lines: lines.into_values().collect(),
+            game: self.game,
+        }
+    }
+}
+
+impl LineTally<'_> {
+    /// A jump may land after a line's first instruction.
+    pub fn is_reached(&self) -> bool {
+        self.times > 0 || self.steps > 0
+    }
+}

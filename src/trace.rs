@@ -1,0 +1,115 @@
+//! `run --trace`: a line for each instruction, with what it changed.
+
+use std::io::{self, Write};
+
+use serde_json::{Map, Value, json};
+
+use crate::machine::stepping::{Chart, Limits, Steppable, Stepper};
+use crate::machine::{Console, Ending, Outcome, RunOptions};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Style {
+    Text,
+    Json,
+}
+
+/// It is given the way to write each line, so that it can choose when to flush.
+pub type Sink<'s> =
+    &'s mut dyn FnMut(&dyn Fn(&mut dyn Write) -> io::Result<()>) -> Result<(), Ending>;
+
+struct Entry {
+    step: u64,
+    instruction: u32,
+    address: String,
+    text: String,
+    changes: Vec<(String, String)>,
+}
+
+pub fn trace(
+    program: &dyn Steppable,
+    options: &RunOptions,
+    console: &mut Console,
+    style: Style,
+    sink: Sink,
+) -> Outcome {
+    let chart = program.chart();
+    let mut limits = match Limits::new(options, &chart) {
+        Ok(limits) => limits,
+        Err(failure) => return failure.into(),
+    };
+    let ending = program.step_through(&options.unlimited(), console, &mut |machine| {
+        let mut summary = machine.summary();
+        let mut trace_step = || {
+            limits.allow_step(machine.point())?;
+            let (entry, stepped) = take_step(machine, limits.steps, &mut summary);
+            sink(&|output| match style {
+                Style::Text => entry.write_text(&chart, output),
+                Style::Json => writeln!(output, "{}", entry.json(&chart)),
+            })?;
+            stepped
+        };
+        loop {
+            if let Err(ending) = trace_step() {
+                return ending;
+            }
+        }
+    });
+    Outcome { ending, statistics: vec![("steps", limits.steps.to_string())] }
+}
+
+fn take_step(
+    machine: &mut dyn Stepper,
+    step: u64,
+    summary: &mut Vec<(String, String)>,
+) -> (Entry, Result<(), Ending>) {
+    let (instruction, (address, text)) = (machine.point().instruction, machine.instruction());
+    let targets: Vec<_> = machine
+        .targets()
+        .into_iter()
+        .map(|(name, place)| (name, place, machine.show(place)))
+        .collect();
+    let mut entry = Entry { step, instruction, address, text, changes: Vec::new() };
+    if let Err(ending) = machine.step() {
+        return (entry, Err(*ending));
+    }
+    let before = std::mem::replace(summary, machine.summary());
+    entry.changes.extend(
+        summary.iter().zip(&before).filter(|(new, old)| new != old).map(|(new, _)| new.clone()),
+    );
+    for (name, place, old) in targets {
+        entry.changes.extend(
+            machine.show(place).filter(|new| Some(new) != old.as_ref()).map(|new| (name, new)),
+        );
+    }
+    (entry, Ok(()))
+}
+
+impl Entry {
+    fn write_text(&self, chart: &Chart, output: &mut dyn Write) -> io::Result<()> {
+        let Entry { step, address, text, .. } = self;
+        let place = chart
+            .line(self.instruction)
+            .map_or_else(|| chart.procedure_name(self.instruction), |line| chart.describe(line));
+        let changes: Vec<_> =
+            self.changes.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        let row = format!(
+            "{step:>6}  {place:<20}  {:<36}  {}",
+            format!("{address}  {text}"),
+            changes.join(", ")
+        );
+        writeln!(output, "{}", row.trim_end())
+    }
+
+    fn json(&self, chart: &Chart) -> Value {
+        let line = chart.line(self.instruction);
+        json!({
+            "step": self.step,
+            "file": line.map(|line| &chart.files[line.file as usize]),
+            "line": line.map(|line| line.number),
+            "procedure": chart.procedure_name(self.instruction),
+            "address": self.address,
+            "instruction": self.text,
+            "changes": Map::from_iter(self.changes.iter().map(|(name, value)| (name.clone(), json!(value)))),
+        })
+    }
+}
