@@ -18,10 +18,16 @@
 // Much of what the engines share has no use on a host that has only the interpreters.
 #![cfg_attr(not(jit), allow(unused))]
 
+mod batch;
 mod cli;
 mod debug;
+mod draft;
 mod dvm;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod gcc;
+mod grade;
 mod ia32;
 mod interrupt;
 #[cfg(jit)]

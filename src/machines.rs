@@ -42,7 +42,12 @@ pub fn load(
                 .push(Diagnostic::error(format!("a {} program is one file", machine.name())));
             None
         }
-        Ok(machine) => machine.load(inputs, options, diagnostics),
+        Ok(machine) => {
+            let texts =
+                inputs.iter().filter(|input| !ALL.iter().any(|any| any.built(&input.bytes)));
+            texts.filter_map(Input::doubtful_string).for_each(|warning| diagnostics.push(warning));
+            machine.load(inputs, options, diagnostics)
+        }
         Err(diagnostic) => {
             diagnostics.push(*diagnostic);
             None
@@ -79,9 +84,11 @@ fn infer(inputs: &[Input]) -> Result<&'static dyn Machine, Box<Diagnostic>> {
 }
 
 fn recognise(input: &Input) -> Option<&'static dyn Machine> {
-    let extension = Path::new(&input.name).extension().unwrap_or_default().to_ascii_lowercase();
-    let by_header = ALL.iter().find(|machine| machine.built(&input.bytes));
-    let by_extension =
-        || ALL.iter().find(|machine| machine.extensions().iter().any(|known| extension == *known));
-    by_header.or_else(by_extension).copied()
+    let by_header = ALL.iter().copied().find(|machine| machine.built(&input.bytes));
+    by_header.or_else(|| by_extension(Path::new(&input.name)))
+}
+
+pub fn by_extension(path: &Path) -> Option<&'static dyn Machine> {
+    let extension = path.extension()?.to_ascii_lowercase();
+    ALL.iter().copied().find(|machine| machine.extensions().iter().any(|known| extension == *known))
 }

@@ -1,9 +1,11 @@
 //! `pentad build`
 
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use super::files::Files;
-use super::output;
+use super::streams;
+use crate::draft::Draft;
 use crate::machine::status;
 
 #[derive(clap::Args)]
@@ -17,6 +19,14 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> u8 {
-    let Some(program) = arguments.files.load() else { return status::REFUSED };
-    output::deliver(&arguments.output, &program.build(), &arguments.files.paths)
+    let Some(program) = arguments.files.load(false) else { return status::REFUSED };
+    deliver(&arguments.output, &program.build(), &arguments.files.paths)
+}
+
+/// Writes a built file or says why not, and returns the status.
+pub fn deliver(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> u8 {
+    let is_executable = contents.starts_with(b"#!") || crate::ia32::is_executable(contents);
+    let written = Draft::create(path, inputs, is_executable)
+        .and_then(|draft| draft.complete(|output| output.write_all(contents)));
+    written.map_or_else(|failure| streams::conclude(&failure.into()), |()| status::SUCCESS)
 }

@@ -6,10 +6,10 @@ use clap::CommandFactory;
 use clap::error::ErrorKind;
 
 use super::execution::Execution;
-use super::output::Draft;
 use super::{run, streams};
+use crate::draft::Draft;
 use crate::dvm;
-use crate::machine::{Ending, Switch, Switches, status};
+use crate::machine::{Ending, LoadOptions, Switch, Switches, status};
 use crate::machines;
 
 const OPTIONS: &str = "\
@@ -68,7 +68,11 @@ fn read_words(words: &[String]) -> (Switches, PathBuf) {
 pub fn main(arguments: &Arguments) -> u8 {
     let (switches, path) = read_words(&arguments.words);
     let assembly = streams::reporting(|diagnostics| {
-        dvm::assemble(&machines::read_all(&[&path], diagnostics)?[0], switches, diagnostics)
+        dvm::assemble(
+            &machines::read_all(&[&path], diagnostics)?[0],
+            &LoadOptions { switches, ..LoadOptions::default() },
+            diagnostics,
+        )
     });
     let Some(assembly) = assembly else { return status::REFUSED };
     let report = || -> Result<(), Ending> {

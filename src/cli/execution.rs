@@ -5,14 +5,16 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use serde::{Deserialize, Serialize};
 
 use crate::machine::{Engine, GcStress, RunOptions};
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args, Serialize, Deserialize)]
 #[command(next_help_heading = "Execution")]
 pub struct Execution {
     /// `auto` is the fastest, `interp` only interprets, and `compiled` compiles all that it can
     #[arg(long, default_value = "auto", value_parser = engine())]
+    #[serde(with = "EngineCode")]
     engine: Engine,
 
     /// Stop rather than execute more than N instructions
@@ -25,11 +27,11 @@ pub struct Execution {
 
     /// Stop after this much time
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
+    pub timeout: Option<Duration>,
 
     /// Allow no files, environment variables or native libraries
     #[arg(long)]
-    sandbox: bool,
+    pub sandbox: bool,
 
     /// Print the count of steps and other figures to standard error
     #[arg(long)]
@@ -52,6 +54,15 @@ pub struct Execution {
     #[arg(long, value_name = "WHEN", env = "PENTAD_GC_STRESS", value_parser = gc_stress())]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "on")]
     gc_stress: Option<GcStress>,
+}
+
+/// It keeps serde out of the public API.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Engine")]
+enum EngineCode {
+    Auto,
+    Interp,
+    Compiled,
 }
 
 impl Execution {
@@ -95,7 +106,7 @@ fn count(text: &str) -> Result<u64, &'static str> {
     text.replace('_', "").parse().map_err(|_| "expected a whole number, such as 1000000")
 }
 
-fn size(text: &str) -> Result<u64, &'static str> {
+pub fn size(text: &str) -> Result<u64, &'static str> {
     const EXPECTED: &str = "expected a size such as 65536, 512K, 64M or 1.5G";
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let unit_bytes: u64 = match unit.to_ascii_uppercase().as_str() {

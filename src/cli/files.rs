@@ -20,7 +20,7 @@ pub struct Files {
 }
 
 /// How sources are to be read.
-#[derive(Clone, clap::Args)]
+#[derive(Clone, clap::Args, serde::Serialize, serde::Deserialize)]
 pub struct Dialect {
     /// The machine, when no extension or header says which
     #[arg(long, value_parser = PossibleValuesParser::new(machines::ALL.iter().map(|m| m.name())))]
@@ -37,28 +37,36 @@ pub struct Dialect {
 
 impl Files {
     /// Prints every error and warning.
-    pub fn load(&self) -> Option<Box<dyn Loaded>> {
-        self.load_together(&self.read()?, false)
+    pub fn load(&self, is_confined: bool) -> Option<Box<dyn Loaded>> {
+        streams::reporting(|diagnostics| self.dialect.load(&self.paths, is_confined, diagnostics))
     }
 
     /// Like `load`, for a program that will not be run.
     pub fn load_to_read(&self) -> Option<Box<dyn Loaded>> {
-        self.load_together(&self.read()?, true)
+        let options = LoadOptions { may_lack_main: true, ..self.dialect.options() };
+        streams::reporting(|diagnostics| {
+            machines::load(
+                &machines::read_all(&self.paths, diagnostics)?,
+                self.dialect.machine(),
+                &options,
+                diagnostics,
+            )
+        })
     }
 
-    /// Like `load`, but files that cannot be linked are each a program of their own.
-    pub fn check(&self) -> bool {
-        let Some(inputs) = self.read() else { return false };
-        let programs = machines::programs(inputs, self.dialect.machine());
-        programs.iter().filter(|inputs| self.load_together(inputs, true).is_none()).count() == 0
-    }
-
-    fn read(&self) -> Option<Vec<Input>> {
-        streams::reporting(|diagnostics| machines::read_all(&self.paths, diagnostics))
-    }
-
-    fn load_together(&self, inputs: &[Input], may_lack_main: bool) -> Option<Box<dyn Loaded>> {
-        streams::reporting(|diagnostics| self.dialect.load(inputs, may_lack_main, diagnostics))
+    /// What is wrong with each program. Files that cannot be linked are each a program of their own.
+    pub fn check(&self) -> Vec<Diagnostics> {
+        let (mut reading, machine) = (Diagnostics::default(), self.dialect.machine());
+        let Some(inputs) = machines::read_all(&self.paths, &mut reading) else {
+            return vec![reading];
+        };
+        let options = LoadOptions { may_lack_main: true, ..self.dialect.options() };
+        let check = |inputs: Vec<Input>| {
+            let mut diagnostics = Diagnostics::default();
+            machines::load(&inputs, machine, &options, &mut diagnostics);
+            diagnostics
+        };
+        machines::programs(inputs, machine).into_iter().map(check).collect()
     }
 }
 
@@ -67,14 +75,28 @@ impl Dialect {
         self.machine.as_deref().and_then(machines::named)
     }
 
+    pub fn or_machine(&self, default: &str) -> Dialect {
+        Dialect { machine: self.machine.clone().or(Some(default.to_owned())), ..self.clone() }
+    }
+
+    pub fn options(&self) -> LoadOptions<'static> {
+        let switches =
+            self.option.iter().fold(Switches::default(), |all, &one| all.with(one, true));
+        LoadOptions { classic: self.classic, switches, ..LoadOptions::default() }
+    }
+
     pub fn load(
         &self,
-        inputs: &[Input],
-        may_lack_main: bool,
+        paths: &[PathBuf],
+        is_confined: bool,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>> {
-        let switches = self.option.iter().fold(Switches::NONE, |all, &one| all.with(one, true));
-        let options = LoadOptions { classic: self.classic, switches, may_lack_main };
-        machines::load(inputs, self.machine(), &options, diagnostics)
+        let options = LoadOptions { is_confined, ..self.options() };
+        machines::load(
+            &machines::read_all(paths, diagnostics)?,
+            self.machine(),
+            &options,
+            diagnostics,
+        )
     }
 }

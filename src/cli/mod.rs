@@ -8,9 +8,10 @@ mod disasm;
 mod execution;
 mod files;
 mod lambdaman;
+mod manual;
+mod new;
 mod oblink;
 mod obx;
-mod output;
 mod profile;
 mod run;
 mod streams;
@@ -24,7 +25,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-/// Assembles, links and runs programs for the small machines of compiler courses.
+/// Assembles, links, runs, debugs and grades programs for the small machines of compiler courses.
 #[derive(Parser)]
 #[command(name = "pentad", bin_name = "pentad", version, after_help = STATUSES)]
 struct CommandLine {
@@ -54,8 +55,12 @@ enum Command {
     Debug(debug::Arguments),
     /// Count a run's steps by procedure and by line
     Profile(profile::Arguments),
-    /// Run the tests of a Mu program
+    /// Run programs against their expected results, or mark a class
     Test(test::Arguments),
+    #[command(name = test::worker::COMMAND, hide = true)]
+    TestWorker,
+    /// Write a starter program with its test
+    New(new::Arguments),
     /// Play Lambda-Man: one game, or every AI on every map
     Lambdaman(lambdaman::Arguments),
     /// Assemble and link TOY programs, with the flags of toyasm
@@ -68,6 +73,10 @@ enum Command {
     /// Run a Keiko image, with the flags and statuses of obx and ppx
     #[command(visible_alias = "ppx")]
     Obx,
+    /// Print the completions for a shell
+    Completions(manual::Completions),
+    /// Print the manual page
+    Man(manual::Man),
 }
 
 /// An old tool, which reads its own arguments because its flags follow no modern convention.
@@ -110,6 +119,10 @@ pub fn main() -> ExitCode {
         Command::Debug(arguments) => debug::main(&arguments),
         Command::Profile(arguments) => profile::main(&arguments),
         Command::Test(arguments) => test::main(&arguments),
+        Command::TestWorker => test::worker::main(),
+        Command::New(arguments) => new::main(&arguments),
+        Command::Completions(arguments) => manual::completions(&arguments),
+        Command::Man(arguments) => manual::man(&arguments),
         Command::Lambdaman(arguments) => lambdaman::main(&arguments),
         Command::Toyasm(arguments) => toyasm::main(&arguments),
         Command::Desirun(arguments) => desirun::main(&arguments),

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::output::Draft;
 use super::subject::Subject;
 use super::{run, streams};
+use crate::draft::Draft;
 use crate::interrupt;
 use crate::machine::{Ending, status};
 use crate::profile::{Profile, write_flame_graph, write_lcov, write_report};

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 
 use super::execution::Execution;
 use super::files::Files;
-use super::output::Draft;
 use super::streams::{self, RawOutput, TimedInput};
+use crate::draft::Draft;
 use crate::interrupt;
 use crate::machine::{Buffering, Console, Ending, Loaded, Outcome, RunOptions, status};
 use crate::trace::{Style, trace};
@@ -41,7 +41,9 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> u8 {
-    let Some(program) = arguments.files.load() else { return status::REFUSED };
+    let Some(program) = arguments.files.load(arguments.execution.sandbox) else {
+        return status::REFUSED;
+    };
     let own_name = arguments.files.paths.last().map(OsString::from);
     let args = own_name.into_iter().chain(arguments.args.clone()).collect();
     let Some(style) = arguments.trace else {

@@ -32,8 +32,12 @@ pub fn print(text: &str) -> Result<(), Ending> {
 pub fn reporting<T>(action: impl FnOnce(&mut Diagnostics) -> T) -> T {
     let mut diagnostics = Diagnostics::default();
     let result = action(&mut diagnostics);
-    say(&diagnostics.render(palette()));
+    report(&diagnostics);
     result
+}
+
+pub fn report(diagnostics: &Diagnostics) {
+    say(&diagnostics.render(palette()));
 }
 
 pub fn say_statistics(statistics: &[(&str, String)]) {

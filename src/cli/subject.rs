@@ -9,7 +9,6 @@ use super::lambdaman;
 use crate::lambdaman::{Calls, Rules};
 use crate::machine::RunOptions;
 use crate::machine::stepping::Steppable;
-use crate::machines;
 use crate::source::{Diagnostic, Diagnostics};
 
 #[derive(clap::Args)]
@@ -80,11 +79,7 @@ impl Subject {
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Steppable>> {
         let Some(map) = &self.game.map else {
-            return Some(self.dialect.load(
-                &machines::read_all(&self.files, diagnostics)?,
-                false,
-                diagnostics,
-            )?);
+            return Some(self.dialect.load(&self.files, self.execution.sandbox, diagnostics)?);
         };
         let ais: Vec<_> = self.files.iter().chain(&self.game.ai).cloned().collect();
         if ais.len() > 1 {

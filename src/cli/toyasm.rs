@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{output, streams};
+use super::{build, streams};
 use crate::machine::status;
 use crate::machines;
 use crate::toy::{self, Language};
@@ -40,5 +40,5 @@ pub fn main(arguments: &Arguments) -> u8 {
     });
     let default = PathBuf::from(if arguments.assemble_only { "a.obj" } else { "a.toy" });
     let path = arguments.output.as_ref().unwrap_or(&default);
-    built.map_or(status::REFUSED, |contents| output::deliver(path, &contents, &arguments.inputs))
+    built.map_or(status::REFUSED, |contents| build::deliver(path, &contents, &arguments.inputs))
 }

@@ -6,7 +6,7 @@ use crate::machine::stepping::{JournalPosition, Snapshot};
 const MAX_COUNT: usize = 64;
 const MAX_BYTES: usize = 512 << 20;
 /// Replaying this many steps takes a few hundredths of a second.
-const LEAST_INTERVAL: u64 = if cfg!(test) { 16 } else { 1 << 20 };
+const LEAST_INTERVAL: u64 = if cfg!(test) { 50 } else { 1 << 20 };
 /// A snapshot reads about this many bytes in the time of a step. Small runs in tests need many snapshots.
 const BYTES_PER_STEP: usize = if cfg!(test) { 1 << 20 } else { 64 };
 

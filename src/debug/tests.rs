@@ -29,7 +29,7 @@ static LOADED: LazyLock<[Box<dyn Loaded>; 9]> = LazyLock::new(|| {
 
 /// Gives the user's result and the guest's output.
 fn debug<T>(program: usize, user: impl FnMut(&mut Debugger) -> T) -> (T, String) {
-    let options = RunOptions { gc_stress: GcStress::On, ..on(Engine::Auto) };
+    let options = RunOptions { gc_stress: GcStress::On, max_steps: Some(2000), ..on(Engine::Auto) };
     let (mut session, mut output) =
         (Session::new(options, Some(PROGRAMS[program].1.into())), Vec::new());
     let result = session.run(&*LOADED[program], [&mut output, &mut std::io::sink()], user).unwrap();
@@ -79,12 +79,13 @@ proptest! {
                 say(debugger, "continue");
                 (taken - back, seen)
             });
-            let (direct, _) = debug(program, |debugger| {
+            let (direct, whole_output) = debug(program, |debugger| {
                 say(debugger, &format!("stepi {steps}"));
-                everything(debugger)
+                (everything(debugger), say(debugger, "continue")).0
             });
             prop_assert_eq!(by_going_back, direct);
-            prop_assert_eq!(output, observe_with(&*LOADED[program], &on(Engine::Interp), PROGRAMS[program].1.as_bytes()).output);
+            prop_assert!(observe_with(&*LOADED[program], &on(Engine::Interp), PROGRAMS[program].1.as_bytes()).output.starts_with(&output));
+            prop_assert_eq!(output, whole_output);
         }
     }
 
@@ -92,8 +93,7 @@ proptest! {
     fn a_replay_makes_the_same_edits(commands in prop::collection::vec(command(), 1..30)) {
         for program in 0..PROGRAMS.len() {
             let ((before, after), _) = debug(program, |debugger| {
-                // An edit can send the program into an endless loop.
-                commands.iter().for_each(|command| _ = debugger.execute(command, &mut |time| time < 3000));
+                commands.iter().for_each(|command| _ = say(debugger, command));
                 let (time, before) = (debugger.timeline.time, everything(debugger));
                 say(debugger, "goto 0");
                 let _ = debugger.timeline.advance(time, &mut |_| true, |_, _, _| false);

@@ -67,7 +67,7 @@ impl Debugger<'_> {
             }
             (Halt::Arrived, _) => String::new(),
             (Halt::Interrupted, _) => PAUSED.to_owned(),
-            (Halt::Starved, _) => "The program is waiting for input.\n".to_owned(),
+            (Halt::Starved, _) => return "The program is waiting for input.\n".to_owned(),
             (Halt::Ended, _) => self.describe_ending(),
         };
         reason + &self.position()

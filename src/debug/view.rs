@@ -8,11 +8,12 @@ use crate::source::{Palette, printable};
 const LISTED_LINES: u32 = 10;
 
 impl Debugger<'_> {
-    /// The next instruction, and then each call that is under way.
+    /// The next instruction, and then each call that is under way, but for those that started the program.
     pub(super) fn frames(&self) -> impl Iterator<Item = u32> {
-        [self.timeline.machine.point().instruction]
-            .into_iter()
-            .chain(self.timeline.machine.callers())
+        let machine = &*self.timeline.machine;
+        let frames: Vec<_> = [machine.point().instruction].into_iter().chain(machine.callers()).collect();
+        let outermost = frames.iter().rposition(|&instruction| self.chart.line(instruction).is_some());
+        frames.into_iter().take(outermost.map_or(usize::MAX, |outermost| outermost + 1))
     }
 
     /// The innermost line of the program's own.

@@ -16,7 +16,7 @@ pub use asm::assemble;
 pub use report::write_report;
 
 use crate::ia32;
-use crate::machine::{LoadOptions, Loaded, Machine};
+use crate::machine::{LoadOptions, Loaded, Machine, Starter};
 use crate::source::{Diagnostics, Input};
 
 pub struct Dvm;
@@ -38,6 +38,15 @@ impl Machine for Dvm {
         false
     }
 
+    fn starter(&self) -> Option<Starter> {
+        Some(Starter {
+            extension: "dvm",
+            program: include_str!("starter.dvm"),
+            input: "21\n",
+            output: "42\n",
+        })
+    }
+
     fn load(
         &self,
         inputs: &[Input],
@@ -47,7 +56,7 @@ impl Machine for Dvm {
         let input = inputs.first()?;
         let image = match self.built(&input.bytes) {
             true => ia32::load_executable(input, diagnostics)?,
-            false => assemble(input, options.switches, diagnostics)?.image,
+            false => assemble(input, options, diagnostics)?.image,
         };
         Some(Box::new(image))
     }

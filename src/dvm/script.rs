@@ -24,8 +24,14 @@ pub struct Script {
 
 impl Script {
     /// Gives `None` if any of it could not be found.
-    pub fn read(input: &Input, diagnostics: &mut Diagnostics) -> Option<Script> {
-        let mut reader = Reader { script: Script::default(), open: Vec::new() };
+    pub fn read(input: &Input, is_confined: bool, diagnostics: &mut Diagnostics) -> Option<Script> {
+        let folder =
+            || fs::canonicalize(Path::new(&input.name).with_file_name(".")).unwrap_or_default();
+        let mut reader = Reader {
+            script: Script::default(),
+            open: Vec::new(),
+            confinement: is_confined.then(folder),
+        };
         reader.file(input).map_err(|error| diagnostics.push(*error)).ok().map(|()| reader.script)
     }
 }
@@ -34,6 +40,8 @@ struct Reader {
     script: Script,
     /// The real path and the name of each file that is being read.
     open: Vec<(Option<PathBuf>, String)>,
+    /// The folder that inserted files must be in.
+    confinement: Option<PathBuf>,
 }
 
 fn has_extension(name: &str, wanted: &str) -> bool {
@@ -102,7 +110,13 @@ impl Reader {
         if fs::metadata(&path).is_ok_and(|found| !found.is_file()) {
             return refuse(&format!("cannot insert {}: it is not a plain file", path.display()));
         }
-        let (input, real) = (Input::read(&path)?, fs::canonicalize(&path).ok());
+        let real = fs::canonicalize(&path).ok();
+        if let Some((real, folder)) = real.as_ref().zip(self.confinement.as_ref())
+            && !real.ancestors().any(|above| above == folder)
+        {
+            return refuse("in the sandbox, a script may insert only files from its own folder");
+        }
+        let input = Input::read(&path)?;
         if self.open.iter().any(|(open, _)| open.is_some() && *open == real) {
             let chain: Vec<_> = self
                 .open

@@ -25,7 +25,7 @@ pub use stepping::Stepping;
 pub use value::{Kind, Value};
 pub use vm::{Entry, Halt, Vm};
 
-use crate::machine::{LoadOptions, Loaded, Machine};
+use crate::machine::{LoadOptions, Loaded, Machine, Starter};
 use crate::source::{Diagnostics, Input};
 
 pub struct Gcc;
@@ -41,6 +41,15 @@ impl Machine for Gcc {
 
     fn links(&self) -> bool {
         false
+    }
+
+    fn starter(&self) -> Option<Starter> {
+        Some(Starter {
+            extension: "gcc",
+            program: include_str!("starter.gcc"),
+            input: "",
+            output: "49\n",
+        })
     }
 
     fn load(

@@ -26,7 +26,7 @@ mod signature;
 mod tests;
 mod verify;
 
-use crate::machine::{LoadOptions, Loaded, Machine};
+use crate::machine::{LoadOptions, Loaded, Machine, Starter};
 use crate::source::{Diagnostic, Diagnostics, Input, Source};
 use executable::Executable;
 pub use link::LinkOptions;
@@ -45,6 +45,15 @@ impl Machine for Keiko {
 
     fn built(&self, bytes: &[u8]) -> bool {
         image::is_image(bytes)
+    }
+
+    fn starter(&self) -> Option<Starter> {
+        Some(Starter {
+            extension: "k",
+            program: include_str!("starter.k"),
+            input: "",
+            output: "49\n",
+        })
     }
 
     fn load(

@@ -48,7 +48,8 @@ impl Container {
             return Err(FormatError::UnknownVersion { found, newest: self.version });
         }
         let (&sum, body) = rest.split_first_chunk().ok_or(FormatError::Damaged)?;
-        if u32::from_le_bytes(sum) != crc32fast::hash(body) {
+        // A fuzzer would never get past the sum.
+        if !cfg!(fuzzing) && u32::from_le_bytes(sum) != crc32fast::hash(body) {
             return Err(FormatError::Damaged);
         }
         match postcard::take_from_bytes(body) {

@@ -40,6 +40,15 @@ pub trait Machine: Sync {
         true
     }
 
+    /// What `pentad new` writes. A machine whose programs cannot run alone has none.
+    fn starter(&self) -> Option<Starter> {
+        None
+    }
+
+    fn own_tests(&self) -> Option<&dyn OwnTests> {
+        None
+    }
+
     /// Turns sources or built files into a program. Returns `None` only after reporting an error.
     fn load(
         &self,
@@ -47,6 +56,19 @@ pub trait Machine: Sync {
         options: &LoadOptions,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>>;
+}
+
+pub struct Starter {
+    pub extension: &'static str,
+    pub program: &'static str,
+    pub input: &'static str,
+    pub output: &'static str,
+}
+
+/// For a language in which a program can hold its own tests.
+pub trait OwnTests {
+    /// It finds them even in a source that has errors.
+    fn names(&self, source: &Input) -> Vec<String>;
 }
 
 /// A checked and linked program. It can be run any number of times, on any thread.

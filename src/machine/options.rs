@@ -7,7 +7,11 @@ use std::time::Duration;
 use super::Switches;
 
 #[derive(Clone, Copy, Default)]
-pub struct LoadOptions {
+pub struct LoadOptions<'o> {
+    /// One of the program's [`OwnTests`](super::OwnTests), to run in its place.
+    pub own_test: Option<&'o str>,
+    /// A source may bring in only files that are in its own folder, or below.
+    pub is_confined: bool,
     /// TOY assembly is classical, and not JK-extended.
     pub classic: bool,
     pub switches: Switches,
@@ -29,7 +33,7 @@ pub enum Engine {
 }
 
 /// Collecting garbage far more often than needed, to expose a wrong pointer map at once.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum GcStress {
     #[default]
     Off,

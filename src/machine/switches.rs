@@ -10,7 +10,7 @@ pub struct Switches {
 }
 
 /// A letter, or `p` and a number.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub struct Switch(u8, Option<i32>);
 
 impl Switch {
@@ -27,6 +27,7 @@ impl Switch {
 }
 
 impl Switches {
+    #[cfg(test)]
     pub const NONE: Switches = Switches { letters: 0, processors: None };
 
     pub fn with(self, Switch(letter, number): Switch, is_on: bool) -> Switches {

@@ -14,8 +14,8 @@ mod tests;
 use std::sync::Arc;
 
 use crate::ia32::{self, Image};
-use crate::machine::{LoadOptions, Loaded, Machine};
-use crate::source::{Diagnostics, Input, Source};
+use crate::machine::{LoadOptions, Loaded, Machine, OwnTests, Starter};
+use crate::source::{Diagnostic, Diagnostics, Input, Source};
 
 pub struct Mu;
 
@@ -28,6 +28,19 @@ impl Machine for Mu {
         &["mu"]
     }
 
+    fn starter(&self) -> Option<Starter> {
+        Some(Starter {
+            extension: "mu",
+            program: include_str!("starter.mu"),
+            input: "21\n",
+            output: "42\n",
+        })
+    }
+
+    fn own_tests(&self) -> Option<&dyn OwnTests> {
+        Some(self)
+    }
+
     fn load(
         &self,
         inputs: &[Input],
@@ -38,34 +51,42 @@ impl Machine for Mu {
             [input] if ia32::is_executable(&input.bytes) => {
                 ia32::load_executable(input, diagnostics)?
             }
-            _ => compile(inputs, options.may_lack_main, diagnostics)?.image,
+            _ => compile(inputs, options, diagnostics)?,
         }))
     }
 }
 
-pub struct Compiled {
-    image: Image,
-    /// In the order of the source.
-    pub tests: Vec<String>,
-}
-
-impl Compiled {
-    /// The program, changed to run this test instead of `main`.
-    pub fn starting_at(&mut self, test: &str) -> &dyn Loaded {
-        self.image.set_variable(emit::FIRST_CALL, self.image.address_of(&steps::test_symbol(test)));
-        &self.image
+impl OwnTests for Mu {
+    fn names(&self, input: &Input) -> Vec<String> {
+        let source = Source::new(&input.name, &input.bytes);
+        let name = |(_, line): (u32, &str)| {
+            let mut words = line.split_once('[')?.0.split_whitespace();
+            (words.next()? == "test")
+                .then_some(words.next()?.to_owned())
+                .filter(|_| words.next().is_none())
+        };
+        source.lines().filter_map(name).collect()
     }
 }
 
-pub fn compile(
+fn compile(
     inputs: &[Input],
-    may_lack_main: bool,
+    options: &LoadOptions,
     diagnostics: &mut Diagnostics,
-) -> Option<Compiled> {
-    let checked = check_inputs(inputs, may_lack_main, diagnostics)?;
-    let tests = checked.tests.clone();
-    let image = emit::emit(checked).map_err(|error| diagnostics.push(*error)).ok()?;
-    Some(Compiled { image, tests })
+) -> Option<Image> {
+    let checked =
+        check_inputs(inputs, options.may_lack_main || options.own_test.is_some(), diagnostics)?;
+    if let Some(missing) =
+        options.own_test.filter(|&test| !checked.tests.iter().any(|known| known == test))
+    {
+        diagnostics.push(Diagnostic::error(format!("the program has no test `{missing}`")));
+        return None;
+    }
+    let mut image = emit::emit(checked).map_err(|error| diagnostics.push(*error)).ok()?;
+    if let Some(test) = options.own_test {
+        image.set_variable(emit::FIRST_CALL, image.address_of(&steps::test_symbol(test)));
+    }
+    Some(image)
 }
 
 fn check_inputs(

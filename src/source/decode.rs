@@ -1,5 +1,6 @@
 //! The one place where the bytes that an editor saved become text.
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// DOS editors end a file with this character.
@@ -42,19 +43,59 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// Falls back a line at a time, so that a comment in a legacy code page cannot change how a name
-/// on another line is read. Windows-1252 gives every byte its own character, so nothing is lost.
-fn decode_narrow(bytes: &[u8]) -> String {
-    if let Ok(text) = str::from_utf8(bytes) {
-        return text.to_owned();
+fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'))
+}
+
+/// A guess at the code page of the lines that are not UTF-8, if there are any. The few letters of a
+/// comment cannot tell single-byte pages apart, and in Windows-1252 no byte is lost.
+pub fn legacy_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    const SAMPLED_LINES: usize = 200;
+    const SAMPLED_LINE_BYTES: usize = 1000;
+    if str::from_utf8(bytes).is_ok() || is_wide(bytes) {
+        return None;
     }
-    bytes
-        .split_inclusive(|byte| matches!(byte, b'\n' | b'\r'))
-        .map(|line| match str::from_utf8(line) {
-            Ok(text) => text.into(),
-            Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
-        })
-        .collect()
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    for line in lines(bytes).filter(|line| str::from_utf8(line).is_err()).take(SAMPLED_LINES) {
+        detector.feed(&line[..line.len().min(SAMPLED_LINE_BYTES)], false);
+    }
+    Some(
+        Some(detector.guess(None, Utf8Detection::Deny))
+            .filter(|guess| !guess.is_single_byte())
+            .unwrap_or(WINDOWS_1252),
+    )
+}
+
+/// Falls back a line at a time, so that a comment in a legacy code page cannot change how a name
+/// on another line is read.
+fn decode_narrow(bytes: &[u8]) -> String {
+    let Some(legacy) = legacy_encoding(bytes) else {
+        return String::from_utf8_lossy(bytes).into_owned();
+    };
+    let decode_line = |line| {
+        let strictly = |encoding: &'static Encoding| {
+            encoding.decode_without_bom_handling_and_without_replacement(line)
+        };
+        strictly(UTF_8)
+            .or_else(|| strictly(legacy))
+            .unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(line).0)
+    };
+    lines(bytes).map(decode_line).collect()
+}
+
+/// A guest's input as a Unix editor would have saved it. What may not be text is left alone.
+pub fn plain_input(bytes: Vec<u8>) -> Vec<u8> {
+    if !is_wide(&bytes) && bytes.contains(&0) {
+        return bytes;
+    }
+    match legacy_encoding(&bytes) {
+        None => decode(&bytes).replace('\u{a0}', " ").into_bytes(),
+        // Each byte goes there and back as the character of that number.
+        Some(_) => unify_line_endings(bytes.into_iter().map(char::from).collect())
+            .chars()
+            .map(|character| character as u8)
+            .collect(),
+    }
 }
 
 /// A lone CR ends a line only in a file with more CRs of that kind than LFs. Elsewhere it stays,
@@ -93,6 +134,23 @@ mod tests {
     #[test]
     fn a_legacy_comment_leaves_other_lines_alone() {
         assert_eq!(decode(b"! \xe9\nDEFINE \xc3\xa9\n"), "! é\nDEFINE é\n");
+    }
+
+    #[test]
+    fn east_asian_code_pages_are_recognised() {
+        for (encoding, text) in [
+            (encoding_rs::BIG5, "; 計算兩個數的最大公因數，許功蓋\n"),
+            (encoding_rs::SHIFT_JIS, "; 最大公約数を計算して表示する\n"),
+        ] {
+            assert_eq!(decode(&encoding.encode(text).0), text);
+        }
+    }
+
+    #[test]
+    fn input_keeps_the_bytes_that_are_not_line_endings() {
+        assert_eq!(super::plain_input(b"\xff\xfe1\0\r\0\n\0".to_vec()), b"1\n");
+        assert_eq!(super::plain_input(b"caf\xe9\r\n".to_vec()), b"caf\xe9\n");
+        assert_eq!(super::plain_input(b"binary\0\r\n".to_vec()), b"binary\0\r\n");
     }
 
     #[test]

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::render::{Palette, render, render_advice};
+use super::typography::{before_comment, lookalike};
 
 /// Past this many, messages are only counted: nobody reads more, and each one costs memory.
 const MAX_KEPT: usize = 1000;
@@ -111,6 +112,38 @@ impl Diagnostic {
         Diagnostic { help: Some(help.into()), ..self }
     }
 
+    /// Such a character is hard to see, and is more likely the cause than anything else.
+    fn naming_lookalike(self) -> Diagnostic {
+        let code = self
+            .location
+            .as_ref()
+            .and_then(Location::excerpt)
+            .map(before_comment)
+            .unwrap_or_default();
+        let outside_strings = code.split('"').step_by(2).flat_map(str::chars);
+        let unclosed = code.rsplit('"').take(code.matches('"').count() % 2).flat_map(str::chars);
+        match outside_strings.chain(unclosed).find_map(lookalike).filter(|_| self.is_error()) {
+            Some(found) => self.help(format!("the line has {found}")),
+            None => self,
+        }
+    }
+
+    fn json(&self) -> serde_json::Value {
+        let location = self.location.as_ref();
+        let column = |end: fn(&Range<usize>) -> usize| {
+            location.and_then(|at| Some(at.excerpt()?.get(..end(&at.marked))?.chars().count() + 1))
+        };
+        serde_json::json!({
+            "severity": if self.is_error() { "error" } else { "warning" },
+            "message": self.message,
+            "file": location.map(Location::file),
+            "line": location.map(Location::line),
+            "column": column(|marked| marked.start),
+            "end_column": column(|marked| marked.end),
+            "help": self.help,
+        })
+    }
+
     /// Offers `name` as the right spelling, if there is one.
     pub fn suggest(self, name: Option<&str>) -> Diagnostic {
         match name {
@@ -140,7 +173,7 @@ impl Diagnostics {
         };
         *count += 1;
         if *count <= MAX_KEPT {
-            self.kept.push(diagnostic);
+            self.kept.push(diagnostic.naming_lookalike());
         }
     }
 
@@ -187,6 +220,13 @@ impl Diagnostics {
         }
         keyed.sort_by_key(|(key, _)| *key);
         keyed.into_iter().map(|(_, diagnostic)| diagnostic).collect()
+    }
+
+    pub(crate) fn json_lines(&self) -> String {
+        self.in_reading_order()
+            .into_iter()
+            .map(|diagnostic| format!("{}\n", diagnostic.json()))
+            .collect()
     }
 
     pub(crate) fn render(&self, palette: Palette) -> String {

@@ -5,13 +5,15 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::OnceLock;
 
-use super::decode::decode;
+use super::decode::{decode, legacy_encoding};
 use super::diagnostic::{Diagnostic, Location};
+use super::typography::{before_comment, straighten_quotes};
 
 /// Keeps an endless input, such as a device or a runaway compiler, from filling the memory.
 const MAX_FILE_BYTES: u64 = 256 << 20;
 
 /// A file as it was read, before anyone knows whether it is text.
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Input {
     pub name: String,
     pub bytes: Vec<u8>,
@@ -32,6 +34,21 @@ impl Input {
                 Err(Box::new(Diagnostic::error(format!("cannot read {name}: {reason}"))))
             }
         }
+    }
+
+    /// A warning, if the guess at a legacy code page decides what a string holds.
+    pub fn doubtful_string(&self) -> Option<Diagnostic> {
+        let encoding = legacy_encoding(&self.bytes)?;
+        let source = Source::new(&self.name, &self.bytes);
+        let has_string = |line: &str| {
+            before_comment(line).split('"').skip(1).step_by(2).any(|string| !string.is_ascii())
+        };
+        let (line, _) = source.lines().find(|(_, line)| has_string(line))?;
+        let warning = Diagnostic::warning(format!(
+            "the file is not UTF-8, so this string is taken to be in {}",
+            encoding.name()
+        ));
+        Some(warning.at(source.locate(line)).help("save the file as UTF-8"))
     }
 }
 
@@ -60,7 +77,11 @@ pub struct Source {
 
 impl Source {
     pub fn new(name: &str, bytes: &[u8]) -> Source {
-        Source { name: name.to_owned(), text: decode(bytes), line_starts: OnceLock::new() }
+        Source {
+            name: name.to_owned(),
+            text: straighten_quotes(decode(bytes)),
+            line_starts: OnceLock::new(),
+        }
     }
 
     /// Each line with its number, counted from 1.

@@ -8,8 +8,9 @@ mod listing;
 mod problem;
 mod render;
 mod suggest;
+mod typography;
 
-pub use decode::{decode, is_wide};
+pub use decode::{decode, is_wide, plain_input};
 pub use diagnostic::{Diagnostic, Diagnostics, Location};
 pub use file::{Input, Source, describe_io_error};
 pub use labels::{Labels, Token};
@@ -17,3 +18,4 @@ pub use listing::Listing;
 pub use problem::{Checked, Problem};
 pub use render::{Palette, printable, render_location};
 pub use suggest::nearest;
+pub use typography::lookalike;

@@ -16,7 +16,7 @@ mod word_file;
 
 use std::path::Path;
 
-use crate::machine::{LoadOptions, Loaded, Machine};
+use crate::machine::{LoadOptions, Loaded, Machine, Starter};
 use crate::source::{Diagnostic, Diagnostics, Input, Source};
 pub use object::Language;
 use object::Object;
@@ -34,6 +34,15 @@ impl Machine for Toy {
 
     fn built(&self, bytes: &[u8]) -> bool {
         object::FILE.holds(bytes)
+    }
+
+    fn starter(&self) -> Option<Starter> {
+        Some(Starter {
+            extension: "asm",
+            program: include_str!("starter.asm"),
+            input: "0002 0003\n",
+            output: "0005\n",
+        })
     }
 
     fn load(

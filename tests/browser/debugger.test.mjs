@@ -62,14 +62,14 @@ test("a program is stepped, given input, run and taken back", async (context) =>
 });
 
 test("an endless run is paused, and an edit is loaded", async (context) => {
-  const { page, shows, edit } = await open(context, "loop.toy", "10: C010\n");
+  const { page, shows, edit } = await open(context, "loop.gcc", "loop: LDC 1\nTSEL loop loop\n");
   await page.keyboard.press("c");
   await shows("#status", "Running");
   await page.keyboard.press("p");
   await shows("#messages", "Paused");
-  edit("10: 7101\n10: 7102\n");
-  await shows("#notice", "loop.toy:2");
-  edit("10: 0000 mended\n");
+  edit("LDC 1\nLDX 2\n");
+  await shows("#notice", "loop.gcc:2");
+  edit("STOP ; mended\n");
   await shows(".current", "mended");
   await page.keyboard.press("c");
   await shows("#status", "Finished");

@@ -55,7 +55,7 @@ fn gcc_has_lists_and_stops_at_brk() {
         &debug(
             &workspace,
             "list.gcc",
-            "continue; regs; print env[0][0][1]; next 2; print stack[0].car; finish; set stack[0] = 9; continue; reverse-continue",
+            "continue; regs; print env[0][0][1]; next 3; print stack[0].car; finish; set stack[0] = 9; continue; reverse-continue",
         ),
         "9\n",
         &[

@@ -6,9 +6,10 @@ use super::Commander;
 use crate::cli::streams;
 use crate::debug::Debugger;
 use crate::machine::status;
-use crate::source::{Diagnostic, Input, Location, decode, is_wide};
+use crate::source::{Diagnostic, Location, decode, is_wide};
 
 const MAX_LINE_BYTES: u64 = 1 << 16;
+const MAX_WIDE_BYTES: u64 = 256 << 20;
 
 pub struct Script {
     lines: Box<dyn BufRead>,
@@ -18,22 +19,25 @@ pub struct Script {
 }
 
 impl Script {
-    /// It reads a line at a time, so that another program can wait for each answer. UTF-16 cannot
-    /// be split so, and is read whole.
     pub fn new() -> Script {
-        let is_wide = io::stdin().lock().fill_buf().is_ok_and(is_wide);
-        let lines: Box<dyn BufRead> = match is_wide.then(|| Input::read("-".as_ref())) {
-            Some(whole) => {
-                Box::new(Cursor::new(whole.map(|input| decode(&input.bytes)).unwrap_or_default()))
-            }
-            None => Box::new(io::stdin().lock()),
-        };
-        Script { lines, number: 0, follows_return: false, has_failed: false }
+        Script { lines: Box::new(io::stdin().lock()), number: 0, follows_return: false, has_failed: false }
+    }
+
+    /// Other text is read a line at a time, so that another program can wait for each answer.
+    fn read_whole_if_wide(&mut self) {
+        if self.lines.fill_buf().is_ok_and(is_wide) {
+            let mut bytes = Vec::new();
+            _ = self.lines.by_ref().take(MAX_WIDE_BYTES).read_to_end(&mut bytes);
+            self.lines = Box::new(Cursor::new(decode(&bytes)));
+        }
     }
 }
 
 impl Commander for Script {
     fn next_command(&mut self, _: &Debugger) -> Option<String> {
+        if self.number == 0 {
+            self.read_whole_if_wide();
+        }
         let mut bytes = Vec::new();
         while bytes.last().is_none_or(|last| !b"\r\n".contains(last)) {
             let Some(Ok(byte)) = self.lines.by_ref().bytes().next() else { break };

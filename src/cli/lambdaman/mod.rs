@@ -1,7 +1,6 @@
 //! `pentad lambdaman`
 
 mod audience;
-mod tournament;
 
 use std::path::PathBuf;
 
@@ -9,12 +8,12 @@ use clap::error::ErrorKind;
 
 use super::execution::Execution;
 use super::streams::{self, print};
+use crate::batch::{self, Shard};
 use crate::gcc::{self, Program};
-use crate::lambdaman::{Game, GhostProgram, Map, Played, Rules};
+use crate::lambdaman::{Game, GhostProgram, Map, Played, Ranking, Rules};
 use crate::machine::{Ending, status};
 use crate::source::{Diagnostic, Diagnostics, Input, printable};
 use audience::Audience;
-use tournament::Shard;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -74,11 +73,8 @@ pub fn main(arguments: &Arguments) -> u8 {
     let options = &arguments.execution.options(Vec::new());
     let game = |ai, map| Game { ai, map, ghosts: &ghosts, rules: arguments.rules, options };
     let games: Vec<_> = ais.iter().flat_map(|ai| maps.iter().map(|map| game(ai, map))).collect();
-    let played = if is_tournament {
-        tournament::play(&games, arguments)
-    } else {
-        play_one(&games[0], arguments)
-    };
+    let played =
+        if is_tournament { play_all(&games, arguments) } else { play_one(&games[0], arguments) };
     played.unwrap_or_else(|failure| streams::conclude(&failure.into()))
 }
 
@@ -116,6 +112,26 @@ fn load_each<T>(
         parse(&Input::read(path).map_err(|error| diagnostics.push(*error)).ok()?, diagnostics)
     };
     paths.iter().filter_map(load).collect()
+}
+
+fn play_all(games: &[Game], arguments: &Arguments) -> Result<u8, Ending> {
+    let (mut ranking, mut worst) = (Ranking::default(), status::SUCCESS);
+    batch::run(
+        games,
+        arguments.shard,
+        "games",
+        |game| game.play(&mut ()),
+        |played| {
+            let played = played?;
+            ranking.add(&played);
+            worst = worst.max(announce(played, arguments, true)?);
+            Ok(())
+        },
+    )?;
+    if !arguments.json {
+        print(&ranking.to_string())?;
+    }
+    Ok(worst)
 }
 
 fn play_one(game: &Game, arguments: &Arguments) -> Result<u8, Ending> {

@@ -19,7 +19,7 @@ use super::script::Script;
 use super::vocabulary::Names;
 use super::{externals, isa};
 use crate::ia32::{Builder, Image, Label, OriginId, Part, SourceMap};
-use crate::machine::Switches;
+use crate::machine::{LoadOptions, Switches};
 use crate::source::{Checked, Diagnostic, Diagnostics, Input, Problem};
 
 /// A longer chain of macro calls is shown by its ends.
@@ -33,11 +33,12 @@ pub struct Assembly {
 
 pub fn assemble(
     input: &Input,
-    switches: Switches,
+    options: &LoadOptions,
     diagnostics: &mut Diagnostics,
 ) -> Option<Assembly> {
-    let (script, errors_before) = (Script::read(input, diagnostics)?, diagnostics.error_count());
-    let mut assembler = Assembler::new(&script, switches, diagnostics);
+    let (script, errors_before) =
+        (Script::read(input, options.is_confined, diagnostics)?, diagnostics.error_count());
+    let mut assembler = Assembler::new(&script, options.switches, diagnostics);
     while let Some(statement) = assembler.next_statement() {
         assembler.assemble(&statement);
     }

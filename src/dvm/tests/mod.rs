@@ -7,7 +7,6 @@ mod refusals;
 mod signatures;
 
 use super::asm::Assembly;
-use crate::machine::Switches;
 use crate::source::{Diagnostics, Input};
 use crate::testing::{Observed, observe_ia32};
 
@@ -15,7 +14,8 @@ use crate::testing::{Observed, observe_ia32};
 fn try_assemble(text: &str) -> Result<Assembly, String> {
     let input = Input { name: "test.dvm".to_owned(), bytes: text.replace(';', "\n").into_bytes() };
     let mut diagnostics = Diagnostics::default();
-    super::assemble(&input, Switches::NONE, &mut diagnostics).ok_or_else(|| diagnostics.to_string())
+    super::assemble(&input, &Default::default(), &mut diagnostics)
+        .ok_or_else(|| diagnostics.to_string())
 }
 
 fn assemble(text: &str) -> Assembly {

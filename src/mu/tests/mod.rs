@@ -15,8 +15,7 @@ fn input(text: &str) -> [Input; 1] {
 
 fn try_compile(text: &str) -> Result<Image, String> {
     let mut diagnostics = Diagnostics::default();
-    super::compile(&input(text), false, &mut diagnostics)
-        .map(|compiled| compiled.image)
+    super::compile(&input(text), &Default::default(), &mut diagnostics)
         .ok_or_else(|| diagnostics.to_string())
 }
 

@@ -10,8 +10,13 @@ use crate::testing::try_load;
 
 use crate::machine::Switches;
 
-const EXTENDED: LoadOptions =
-    LoadOptions { classic: false, switches: Switches::NONE, may_lack_main: false };
+const EXTENDED: LoadOptions = LoadOptions {
+    classic: false,
+    switches: Switches::NONE,
+    may_lack_main: false,
+    own_test: None,
+    is_confined: false,
+};
 const CLASSICAL: LoadOptions = LoadOptions { classic: true, ..EXTENDED };
 
 /// `/` stands for a new line.

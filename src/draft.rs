@@ -7,19 +7,10 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use super::streams;
 use crate::interrupt::Chore;
-use crate::machine::{Ending, status};
+use crate::machine::Ending;
 
 type Output = BufWriter<Box<dyn Write>>;
-
-/// Writes a built file or says why not, and returns the status.
-pub fn deliver(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> u8 {
-    let is_executable = contents.starts_with(b"#!") || crate::ia32::is_executable(contents);
-    let written = Draft::create(path, inputs, is_executable)
-        .and_then(|draft| draft.complete(|output| output.write_all(contents)));
-    written.map_or_else(|failure| streams::conclude(&failure.into()), |()| status::SUCCESS)
-}
 
 /// A file that takes its place only when it is finished.
 pub struct Draft {
@@ -116,7 +107,12 @@ fn create_beside(path: &Path, is_executable: bool) -> io::Result<(File, TempPath
     let folder = folder.unwrap_or(Path::new("."));
     // This names the cause plainly, where the error below would name the temporary file.
     fs::metadata(folder)?;
-    let permissions = Permissions::from_mode(if is_executable { 0o777 } else { 0o666 });
+    let old = fs::metadata(path)
+        .ok()
+        .filter(|_| !is_executable)
+        .map(|old| old.permissions().mode() & 0o666);
+    let permissions =
+        Permissions::from_mode(old.unwrap_or(if is_executable { 0o777 } else { 0o666 }));
     let mut builder = tempfile::Builder::new();
     Ok(builder.prefix(".pentad").permissions(permissions).tempfile_in(folder)?.into_parts())
 }

@@ -1,0 +1,182 @@
+//! `pentad test`
+
+pub mod worker;
+
+use std::io::Write;
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+
+use super::execution::{Execution, size};
+use super::files::Dialect;
+use super::streams;
+use crate::batch::{self, Shard};
+use crate::draft::Draft;
+use crate::grade::reports::{write_junit, write_marks, write_marks_csv, write_tests_csv};
+use crate::grade::{Compiler, Judge, Search, Subject, Verdict};
+use crate::machine::{Ending, status};
+use crate::source::printable;
+use worker::Terms;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Each run is sandboxed, and has 10 s and 256M unless --timeout and --max-memory say otherwise."
+)]
+pub struct Arguments {
+    /// Programs, or folders to search. NAME.in is fed to NAME, and NAME.out is what it should print
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+
+    /// Give every program the .in and .out files of this folder, and print a table of marks
+    #[arg(long, value_name = "DIR")]
+    cases: Option<PathBuf>,
+
+    /// Run this on each source, with {} for its name, and test the program that it prints
+    #[arg(long, value_name = "COMMAND", value_parser = Compiler::parse)]
+    compile: Option<Compiler>,
+
+    /// Write what each program prints as its expectation
+    #[arg(long)]
+    bless: bool,
+
+    /// Link this before each program; may be repeated
+    #[arg(long, value_name = "FILE")]
+    with: Vec<PathBuf>,
+
+    /// Pass input and compare output byte for byte
+    #[arg(long)]
+    exact: bool,
+
+    /// Stop a program that prints more than this
+    #[arg(long, value_name = "SIZE", value_parser = size, default_value = "16M")]
+    max_output: u64,
+
+    /// Let the programs use files, the environment and native libraries
+    #[arg(long, conflicts_with = "sandbox")]
+    no_sandbox: bool,
+
+    /// Test only part I of N of the programs
+    #[arg(long, value_name = "I/N", value_parser = Shard::parse)]
+    shard: Option<Shard>,
+
+    /// How many to run at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZero<u8>>,
+
+    /// Print a line of JSON for each test
+    #[arg(long, conflicts_with = "csv")]
+    json: bool,
+
+    /// Print the results as CSV
+    #[arg(long)]
+    csv: bool,
+
+    /// Also write the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+
+    /// With --cases, also show each test and why it failed
+    #[arg(short, long)]
+    verbose: bool,
+
+    #[command(flatten)]
+    dialect: Dialect,
+
+    #[command(flatten)]
+    execution: Execution,
+}
+
+pub fn main(arguments: &Arguments) -> u8 {
+    let dialect = if arguments.compile.is_some() {
+        arguments.dialect.or_machine("keiko")
+    } else {
+        arguments.dialect.clone()
+    };
+    let search = Search {
+        machine: dialect.machine(),
+        shared_cases: arguments.cases.as_deref(),
+        is_for_compiler: arguments.compile.is_some(),
+        blesses: arguments.bless,
+    };
+    let Some(subjects) =
+        streams::reporting(|diagnostics| search.find(&arguments.paths, diagnostics))
+    else {
+        return status::REFUSED;
+    };
+    if let Some(jobs) = arguments.jobs {
+        _ = rayon::ThreadPoolBuilder::new().num_threads(jobs.get().into()).build_global();
+    }
+    let terms = Terms {
+        dialect,
+        execution: arguments.execution.clone(),
+        is_sandboxed: !arguments.no_sandbox,
+        max_output: arguments.max_output as usize,
+    };
+    test_all(&subjects, &terms, arguments)
+        .unwrap_or_else(|failure| streams::conclude(&failure.into()))
+}
+
+fn test_all(subjects: &[Subject], terms: &Terms, arguments: &Arguments) -> Result<u8, Ending> {
+    let [junit] = Draft::create_each([&arguments.junit], &arguments.paths)?;
+    let judge = Judge {
+        try_out: &|trial| terms.try_out(trial),
+        compiler: arguments.compile.as_ref().map(|compiler| (compiler, terms.timeout())),
+        libraries: &arguments.with,
+        is_exact: arguments.exact,
+        blesses: arguments.bless,
+    };
+    let (mut programs, is_one_program) =
+        (Vec::new(), matches!(subjects, [only] if only.has_only_own_tests()));
+    let lists_tests =
+        !arguments.csv && (arguments.cases.is_none() || arguments.verbose || subjects.len() == 1);
+    batch::run(
+        subjects,
+        arguments.shard,
+        "programs",
+        |subject| judge.judge(subject),
+        |verdicts| {
+            if arguments.json {
+                verdicts.iter().try_for_each(|it| {
+                    streams::print(&(serde_json::to_string(it).unwrap_or_default() + "\n"))
+                })?;
+            } else if lists_tests {
+                list(&verdicts, is_one_program)?;
+            }
+            programs.push(verdicts);
+            Ok(())
+        },
+    )?;
+
+    junit.map(|draft| draft.complete(|output| write_junit(&programs, output))).transpose()?;
+    let (passed, failed): (Vec<_>, Vec<_>) =
+        programs.iter().flatten().partition(|verdict| verdict.passed);
+    Draft::create(Path::new("-"), &[], false)?.complete(|output| {
+        match (arguments.csv, &arguments.cases) {
+            _ if arguments.json => Ok(()),
+            (true, Some(_)) => write_marks_csv(&programs, output),
+            (true, None) => write_tests_csv(&programs, output),
+            (false, cases) => {
+                cases.as_ref().map_or(Ok(()), |_| write_marks(&programs, output))?;
+                writeln!(output, "{} passed, {} failed", passed.len(), failed.len())
+            }
+        }
+    })?;
+    Ok(if failed.is_empty() { status::SUCCESS } else { status::REFUSED })
+}
+
+/// A program that does not load says the same for every case, so that is shown once.
+fn list(verdicts: &[Verdict], hides_program: bool) -> Result<(), Ending> {
+    let mut last_message = "";
+    for verdict @ Verdict { program, case, message, diff, .. } in verdicts {
+        let name = match (hides_program, case.is_empty()) {
+            (true, _) => case.clone(),
+            (_, true) => program.clone(),
+            _ => format!("{program} ({case})"),
+        };
+        let word = if verdict.passed { verdict.result.word() } else { "FAILED".to_owned() };
+        streams::print(&format!("test {} ... {word}\n{diff}", printable(&name)))?;
+        if std::mem::replace(&mut last_message, message) != message {
+            streams::say(message);
+        }
+    }
+    Ok(())
+}

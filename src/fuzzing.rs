@@ -1,0 +1,133 @@
+//! What the fuzzer does with its bytes: read them, list them, build them, and run them on two
+//! engines, which must agree. `docs/architecture.md` says how to start it.
+
+use std::io;
+
+use crate::gcc;
+use crate::lambdaman::{Game, GhostProgram, Map, Rules};
+use crate::machine::{Buffering, Console, Ending, Engine, LoadOptions, Loaded, RunOptions};
+use crate::machines;
+use crate::source::{Diagnostics, Input};
+
+const MAX_STEPS: u64 = 3000;
+const GUEST_INPUT: &[u8] = b"3 0010 -7 word\n2.5\n";
+const AI: &[u8] = include_bytes!("../examples/lambdaman/wanderer.gcc");
+
+/// The target is an extension, or `x` for a Keiko image, `elf` for an executable, or `game` for a
+/// map and a ghost with `~` between them.
+pub fn fuzz(target: &str, bytes: &[u8]) {
+    match target {
+        "game" => play(bytes),
+        "asm" => {
+            [false, true].into_iter().for_each(|classic| load(target, bytes.to_vec(), classic))
+        }
+        "dvm" => {
+            ["dvm", "tex"].into_iter().for_each(|extension| load(extension, bytes.to_vec(), false))
+        }
+        _ => load(target, bytes.to_vec(), false),
+    }
+}
+
+fn options(engine: Engine) -> RunOptions {
+    RunOptions {
+        engine,
+        sandbox: true,
+        max_steps: Some(MAX_STEPS),
+        max_memory: Some(8 << 20),
+        ..RunOptions::default()
+    }
+}
+
+fn load(extension: &str, bytes: Vec<u8>, classic: bool) {
+    let (input, mut diagnostics) =
+        (Input { name: format!("fuzzed.{extension}"), bytes }, Diagnostics::default());
+    let program = machines::load(
+        &[input],
+        None,
+        &LoadOptions { classic, ..LoadOptions::default() },
+        &mut diagnostics,
+    );
+    let messages = diagnostics.to_string();
+    let Some(program) = program else {
+        return assert!(messages.contains("error"), "refused in silence");
+    };
+    program.disassemble(&mut io::sink()).expect("a sink takes anything");
+    program.build();
+    assert_eq!(run(&*program, Engine::Interp), run(&*program, Engine::Compiled));
+    step(&*program);
+}
+
+fn run(program: &dyn Loaded, engine: Engine) -> (Vec<u8>, u8, Option<String>) {
+    // One call of a primitive can write a great deal.
+    let mut room = vec![0; 1 << 16];
+    let (mut input, mut output, mut errors) = (GUEST_INPUT, &mut room[..], io::sink());
+    let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);
+    let outcome = program.run(&options(engine), &mut console).after_flush(console.flush());
+    (room, outcome.status(), outcome.message())
+}
+
+fn step(program: &dyn Loaded) {
+    let (mut input, mut output, mut errors) = (GUEST_INPUT, &mut [0; 1 << 12][..], io::sink());
+    let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);
+    program.chart();
+    program.step_through(&options(Engine::Interp).unlimited(), &mut console, &mut |machine| {
+        for count in 0..MAX_STEPS / 10 {
+            if count % 50 == 7 {
+                _ = (
+                    machine.instruction(),
+                    machine.sections(),
+                    machine.targets(),
+                    machine.callers().count(),
+                );
+            }
+            if let Err(ending) = machine.step() {
+                return *ending;
+            }
+        }
+        Ending::Exit(0)
+    });
+}
+
+fn play(bytes: &[u8]) {
+    let (mut parts, diagnostics) =
+        (bytes.splitn(2, |&byte| byte == b'~'), &mut Diagnostics::default());
+    let input = |bytes: Option<&[u8]>| Input {
+        name: "fuzzed".to_owned(),
+        bytes: bytes.unwrap_or_default().to_vec(),
+    };
+    let (map, ghost) = (
+        Map::read(&input(parts.next()), diagnostics),
+        GhostProgram::assemble(&input(parts.next()), diagnostics),
+    );
+    let ai = gcc::assemble(&input(Some(AI)), diagnostics).expect("the example assembles");
+    let messages = diagnostics.to_string();
+    let (Some(map), Some(ghost)) = (map, ghost) else {
+        return assert!(messages.contains("error"), "refused in silence");
+    };
+    let game = Game {
+        map: &map,
+        ai: &ai,
+        ghosts: &[ghost],
+        rules: Rules::default(),
+        options: &options(Engine::Interp),
+    };
+    game.play(&mut ()).expect("a game with no files cannot fail");
+}
+
+/// Each file in `tests/fuzzed` once made the fuzzer stop.
+#[test]
+fn what_the_fuzzer_found_stays_mended() {
+    let folders = [
+        "tests/fuzzed",
+        "examples/keiko",
+        "examples/gcc",
+        "examples/toy",
+        "examples/dvm",
+        "examples/mu",
+    ];
+    for entry in folders.into_iter().flat_map(|folder| std::fs::read_dir(folder).unwrap()) {
+        let path = entry.unwrap().path();
+        println!("{}", path.display());
+        fuzz(path.extension().unwrap().to_str().unwrap(), &std::fs::read(&path).unwrap());
+    }
+}

@@ -1,0 +1,82 @@
+//! Whether output is what was expected, and how it differs.
+
+use std::time::Duration;
+
+use similar::TextDiff;
+
+use crate::source::{decode, lookalike, printable};
+
+const MAX_SHOWN_LINES: usize = 60;
+const MAX_SHOWN_LINE_BYTES: usize = 300;
+/// How many lines are compared closely, from the first that differs.
+const WINDOW_LINES: usize = 2000;
+const CONTEXT_LINES: usize = 2;
+
+/// The lines, less what an editor may change unseen: the encoding, the line endings, blanks at the
+/// end of a line, and empty lines at the end.
+fn plain_lines(bytes: &[u8]) -> String {
+    let text = decode(bytes).replace('\u{a0}', " ");
+    let mut lines: String = text.lines().flat_map(|line| [line.trim_end(), "\n"]).collect();
+    lines.truncate(lines.trim_end().len());
+    lines
+}
+
+/// Each byte that is not plain ASCII, and each line's end, is made visible.
+fn exact_lines(bytes: &[u8]) -> String {
+    bytes
+        .split_inclusive(|&byte| byte == b'\n')
+        .map(|line| format!("{}\n", line.escape_ascii()))
+        .collect()
+}
+
+/// A unified diff, or `None` if they match.
+pub fn difference(expected: &[u8], actual: &[u8], is_exact: bool) -> Option<String> {
+    let [expected, actual] = (expected != actual).then_some([expected, actual])?.map(if is_exact {
+        exact_lines
+    } else {
+        plain_lines
+    });
+    (expected != actual).then_some(())?;
+    let alike =
+        expected.lines().zip(actual.lines()).take_while(|(one, other)| one == other).count();
+    let skipped = alike.saturating_sub(CONTEXT_LINES);
+    let [old, new] = [&expected, &actual]
+        .map(|text| text.lines().skip(skipped).take(WINDOW_LINES).collect::<Vec<_>>());
+    let diff = TextDiff::configure().timeout(Duration::from_millis(200)).diff_slices(&old, &new);
+
+    let mut text = "--- expected\n+++ actual\n".to_owned();
+    for group in diff.grouped_ops(CONTEXT_LINES) {
+        text += &format!("@@ line {} @@\n", skipped + group[0].old_range().start + 1);
+        let changes = group.iter().flat_map(|operation| diff.iter_changes(operation));
+        text.extend(changes.map(|change| format!("{}{}\n", change.tag(), change.value())));
+    }
+    let first_wrong = old.get(alike - skipped).and_then(|line| line.chars().find_map(lookalike));
+    Some(
+        shown(&text, "")
+            + &first_wrong
+                .map(|note| format!("The expected line has {note}\n"))
+                .unwrap_or_default(),
+    )
+}
+
+/// The start of some text, in whole lines that cannot drive a terminal.
+pub fn shown(text: &str, prefix: &str) -> String {
+    let mut lines = text.lines();
+    let show = |line: &str| {
+        let (kept, cut) = line.split_at(line.floor_char_boundary(MAX_SHOWN_LINE_BYTES));
+        format!("{prefix}{}{}\n", printable(kept), if cut.is_empty() { "" } else { "..." })
+    };
+    let start: String = lines.by_ref().take(MAX_SHOWN_LINES).map(show).collect();
+    start + lines.next().map_or("", |_| "...\n")
+}
+
+#[test]
+fn only_what_can_be_seen_differs() {
+    assert_eq!(difference(b"\xef\xbb\xbfa \r\nb", b"a\nb\n\n", false), None);
+    assert_eq!(
+        difference(b"1\n2\n3\n4\n", b"1\n2\n3\n\x1b\n", false).unwrap(),
+        "--- expected\n+++ actual\n@@ line 2 @@\n 2\n 3\n-4\n+\\u{1b}\n"
+    );
+    assert!(difference(b"a", b"a\n", true).unwrap().ends_with("-a\n+a\\n\n"));
+    assert!(difference("it’s".as_bytes(), b"it's", false).unwrap().contains("curly quote"));
+}

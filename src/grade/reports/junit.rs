@@ -1,0 +1,65 @@
+//! JUnit's XML, with a suite for each program.
+
+use std::io::{self, Write};
+
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, BytesText, Event};
+
+use super::{Verdict, count_passed};
+use crate::source::printable;
+
+pub fn write_junit(programs: &[Vec<Verdict>], output: &mut dyn Write) -> io::Result<()> {
+    let mut writer = Writer::new_with_indent(output, b' ', 2);
+    writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
+    let all = totals("pentad", &programs.concat());
+    writer.create_element("testsuites").with_attributes(borrowed(&all)).write_inner_content(
+        |writer| {
+            programs.iter().try_for_each(|verdicts| {
+                let suite = writer
+                    .create_element("testsuite")
+                    .with_attributes(borrowed(&totals(&verdicts[0].program, verdicts)));
+                suite
+                    .write_inner_content(|writer| {
+                        verdicts.iter().try_for_each(|verdict| write_case(verdict, writer))
+                    })
+                    .map(drop)
+            })
+        },
+    )?;
+    writeln!(writer.get_mut())
+}
+
+fn totals(name: &str, verdicts: &[Verdict]) -> [(&'static str, String); 3] {
+    let failures = verdicts.len() - count_passed(verdicts);
+    [
+        ("name", printable(name)),
+        ("tests", verdicts.len().to_string()),
+        ("failures", failures.to_string()),
+    ]
+}
+
+fn borrowed<'a>(attributes: &'a [(&str, String)]) -> impl Iterator<Item = (&'a str, &'a str)> {
+    attributes.iter().map(|(name, value)| (*name, value.as_str()))
+}
+
+fn write_case(verdict: &Verdict, writer: &mut Writer<&mut dyn Write>) -> io::Result<()> {
+    let name = if verdict.case.is_empty() { &verdict.program } else { &verdict.case };
+    let attributes = [
+        ("classname", printable(&verdict.program)),
+        ("name", printable(name)),
+        ("time", verdict.seconds.to_string()),
+    ];
+    let case = writer.create_element("testcase").with_attributes(borrowed(&attributes));
+    if verdict.passed {
+        return case.write_empty().map(drop);
+    }
+    let failure = |writer: &mut Writer<&mut dyn Write>| {
+        let element = writer
+            .create_element("failure")
+            .with_attributes([("type", &*verdict.result.word()), ("message", verdict.reason())]);
+        element
+            .write_text_content(BytesText::new(&(verdict.message.clone() + &verdict.diff)))
+            .map(drop)
+    };
+    case.write_inner_content(failure).map(drop)
+}

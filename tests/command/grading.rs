@@ -1,0 +1,142 @@
+//! `pentad test`
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::workspace::{PENTAD, Workspace, finish};
+
+const DOUBLE: &str = "10: 81FF; 11: 1111; 12: 91FF; 13: 0000";
+
+fn with_files(files: &[(&str, &str)]) -> Workspace {
+    let workspace = Workspace::new();
+    for (name, text) in files {
+        fs::create_dir_all(workspace.path(name).parent().unwrap()).unwrap();
+        workspace.write_lines(name, text);
+    }
+    workspace
+}
+
+fn results(workspace: &Workspace, arguments: &str) -> String {
+    let lines = workspace.pentad(&format!("test --json {arguments}")).stdout;
+    let word = |line| serde_json::from_str::<Value>(line).unwrap()["result"].as_str().unwrap().to_owned();
+    lines.lines().map(word).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn every_starter_passes_its_test() {
+    let workspace = Workspace::new();
+    for machine in ["keiko", "gcc", "toy", "dvm", "mu"] {
+        assert_eq!(workspace.pentad(&format!("new {machine} {machine}")).status, Some(0));
+    }
+    assert_eq!(results(&workspace, "."), "ok ok ok ok ok ok");
+    workspace.pentad("new mu toy").expect(1, "", &["toy.in is there already"]);
+}
+
+#[test]
+fn numbered_cases_come_in_order_with_a_diff() {
+    let workspace = with_files(&[
+        ("a b/É.TOY", DOUBLE),
+        ("a b/É.10.IN", "\u{feff}0002\r\n"),
+        ("a b/É.10.OUT", "0004 \r\n\r\n"),
+        ("a b/É.9.in", "0003"),
+        ("a b/É.9.out", "0007"),
+        ("a b/library.k", ""),
+        (".hidden/wrong.toy", DOUBLE),
+    ]);
+    let report = "test ./a b/É.TOY (9) ... FAILED\n--- expected\n+++ actual\n@@ line 1 @@\n-0007\n+0006\ntest ./a b/É.TOY (10) ... ok\n1 passed, 1 failed\n";
+    workspace.pentad("test .").expect(1, report, &["library.k is not tested"]);
+    assert_eq!(results(&workspace, ". --exact"), "wrong wrong");
+    workspace.pentad("test missing").expect(1, "", &["cannot read missing"]);
+}
+
+#[test]
+fn blessing_writes_what_ran_to_its_end() {
+    let workspace = with_files(&[("good.toy", DOUBLE), ("good.in", "0004"), ("starved.toy", DOUBLE), ("three.dvm", " mvw ax 3;  ret")]);
+    assert_eq!(results(&workspace, "."), "error");
+    assert_eq!(results(&workspace, ". --bless"), "blessed fault blessed");
+    assert_eq!((workspace.read("good.out"), workspace.read("three.status")), (b"0008\n".into(), b"3\n".into()));
+    workspace.write("starved.status", "70");
+    assert_eq!(results(&workspace, ". --bless"), "ok blessed ok");
+    assert_eq!(workspace.pentad("test .").status, Some(0));
+}
+
+fn class() -> Workspace {
+    with_files(&[
+        ("cases/one.in", "0001"),
+        ("cases/one.out", "0002"),
+        ("cases/zero.in", "0000"),
+        ("cases/zero.out", "0000"),
+        ("=ann.toy", DOUBLE),
+        ("bob.toy", "10: 90FF; 11: 0000"),
+        ("endless.toy", "10: C010"),
+        ("flood.toy", "10: 90FF; 11: C010"),
+        ("null<&\u{1b}.mu", "fn main [; var r : (ref int); free r; ]"),
+        ("typo.gcc", "LDX \u{1b}[2J\u{ffff}"),
+    ])
+}
+
+#[test]
+fn one_bad_submission_stops_no_other() {
+    let workspace = class();
+    workspace.shell("mkfifo pipe.k").expect(0, "", &[]);
+    let table = "\
+program               mark  one      zero
+./=ann.toy             2/2  ok       ok
+./bob.toy              1/2  wrong    ok
+./endless.toy          0/2  limit    limit
+./flood.toy            0/2  limit    limit
+./null<&\\u{1b}.mu      0/2  fault    fault
+./pipe.k               0/2  error    error
+./typo.gcc             0/2  refused  refused
+3 passed, 11 failed
+";
+    workspace.pentad("test --cases cases . --max-steps 10000000 --max-output 1K").expect(1, table, &[]);
+    assert_eq!(results(&workspace, "--cases cases . --shard 2/7"), "wrong ok");
+    assert_eq!(results(&workspace, "--cases cases endless.toy --timeout 0.1"), "limit limit");
+}
+
+#[test]
+fn names_and_output_stay_text() {
+    let workspace = class();
+    let arguments = "test --cases cases =ann.toy null<&\u{1b}.mu typo.gcc";
+    let csv = "program,passed,total,one,zero\n'=ann.toy,2,2,ok,ok\nnull<&\\u{1b}.mu,0,2,fault,fault\ntypo.gcc,0,2,refused,refused\n";
+    workspace.pentad(&format!("{arguments} --csv --junit report.xml")).expect(1, csv, &[]);
+    let (xml, verbose) = (String::from_utf8(workspace.read("report.xml")).unwrap(), workspace.pentad(&format!("{arguments} -v")));
+    assert!(xml.contains(r#"tests="6" failures="4""#) && xml.contains("null&lt;&amp;"), "{xml}");
+    assert!(![xml, verbose.stdout, verbose.stderr].concat().contains(['\u{1b}', '\u{ffff}']));
+}
+
+#[test]
+fn a_submission_cannot_bring_in_other_files() {
+    let workspace = with_files(&[("model.dvm", " zer ax;  ret"), ("bob/copy.tex", "\\insert{../model.dvm}"), ("bob/copy.out", "")]);
+    assert_eq!(results(&workspace, "bob"), "refused");
+    assert_eq!(results(&workspace, "bob --no-sandbox"), "ok");
+}
+
+#[test]
+fn a_compiler_is_tested_without_a_shell() {
+    let workspace = with_files(&[
+        ("$(touch gotcha) 'a'.p", "LDC 7; RTN; (*<<; 7; >>*)"),
+        ("fault.p", "LDC 1; DBUG; CAR; (*<<; 1; >>*)"),
+        ("notes.txt", "no block"),
+        ("wrong.p", "LDC 8; RTN; (*<<; 7; >>*); ; the end"),
+    ]);
+    let test = |more: &[&str]| finish(workspace.command(PENTAD).args(["test", "--machine", "gcc", "--compile", "sed '/(\\*<</,$d' {}"]).args(more));
+    assert!(test(&["."]).stdout.ends_with("-7\n+8\n1 passed, 2 failed\n"));
+    assert!(!workspace.path("gotcha").exists());
+    test(&["wrong.p", "--bless"]).expect(0, "test wrong.p ... blessed\n1 passed, 0 failed\n", &[]);
+    assert_eq!(workspace.read("wrong.p"), b"LDC 8\nRTN\n(*<<\n8\n>>*)\n\nthe end");
+    assert_eq!(results(&workspace, "wrong.p --compile false"), "refused");
+    assert_eq!(results(&workspace, "wrong.p --compile yes"), "limit");
+    assert_eq!(results(&workspace, "wrong.p --compile ./absent"), "error");
+}
+
+#[test]
+fn a_block_may_hold_a_runtime_error() {
+    let workspace = Workspace::new();
+    workspace.write_lines("M.k", "MODULE M 0 0; ENDHDR; PROC M.%main 0 0 0; CONST 0; NCHECK 7; POP 1; RETURN; END");
+    workspace.write_lines("M.m", "(*<<; Runtime error: null pointer error on line 7 in module M; In procedure M.%main;    called from MAIN; >>*)");
+    workspace.write("compile", "cat M.k");
+    finish(workspace.command(PENTAD).args(["test", "M.m", "--compile", "sh compile"])).expect(0, "test M.m ... ok\n1 passed, 0 failed\n", &[]);
+}
