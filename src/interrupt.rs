@@ -9,7 +9,7 @@ use std::time::Duration;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-/// A chore may be stuck on a full pipe.
+/// A chore may be stuck on a full pipe, which is also why each has a thread.
 const TIME_FOR_CHORES: Duration = Duration::from_millis(500);
 
 type Chores = BTreeMap<u64, Box<dyn FnOnce() + Send>>;
@@ -63,10 +63,11 @@ pub fn exit(status: u8) -> ! {
 fn do_chores() {
     let mut locked = chores();
     let (due, (done, finished)) = (std::mem::take(&mut *locked), mpsc::channel::<()>());
-    _ = thread::Builder::new().spawn(move || {
-        due.into_values().rev().for_each(|chore| chore());
-        drop(done);
-    });
+    for chore in due.into_values() {
+        let done = done.clone();
+        _ = thread::Builder::new().spawn(move || (chore(), drop(done)));
+    }
+    drop(done);
     _ = finished.recv_timeout(TIME_FOR_CHORES);
     std::mem::forget(locked);
 }

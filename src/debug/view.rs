@@ -11,8 +11,10 @@ impl Debugger<'_> {
     /// The next instruction, and then each call that is under way, but for those that started the program.
     pub(super) fn frames(&self) -> impl Iterator<Item = u32> {
         let machine = &*self.timeline.machine;
-        let frames: Vec<_> = [machine.point().instruction].into_iter().chain(machine.callers()).collect();
-        let outermost = frames.iter().rposition(|&instruction| self.chart.line(instruction).is_some());
+        let frames: Vec<_> =
+            [machine.point().instruction].into_iter().chain(machine.callers()).collect();
+        let outermost =
+            frames.iter().rposition(|&instruction| self.chart.line(instruction).is_some());
         frames.into_iter().take(outermost.map_or(usize::MAX, |outermost| outermost + 1))
     }
 

@@ -82,7 +82,7 @@ impl Search<'_> {
                 .then(|| entry.into_path()),
             Err(error) => error.path().map(Path::to_owned),
         });
-        found.collect()
+        found.map(|path| path.strip_prefix(".").unwrap_or(&path).to_owned()).collect()
     }
 
     fn is_wanted(&self, path: &Path) -> bool {

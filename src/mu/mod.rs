@@ -58,14 +58,22 @@ impl Machine for Mu {
 
 impl OwnTests for Mu {
     fn names(&self, input: &Input) -> Vec<String> {
-        let source = Source::new(&input.name, &input.bytes);
-        let name = |(_, line): (u32, &str)| {
-            let mut words = line.split_once('[')?.0.split_whitespace();
-            (words.next()? == "test")
-                .then_some(words.next()?.to_owned())
-                .filter(|_| words.next().is_none())
-        };
-        source.lines().filter_map(name).collect()
+        let (sources, mut ignored) =
+            ([Arc::new(Source::new(&input.name, &input.bytes))], Diagnostics::default());
+        let mut reporter = syntax::Reporter::new(&sources, &mut ignored);
+        let functions = syntax::parse(&mut reporter).functions;
+        if reporter.is_clean() {
+            return functions
+                .iter()
+                .filter(|it| it.is_test)
+                .map(|test| test.name.to_owned())
+                .collect();
+        }
+        let headings =
+            sources[0].lines().filter_map(|(_, line)| line.trim_start().strip_prefix("test "));
+        headings
+            .map(|heading| heading.split('[').next().unwrap_or_default().trim().to_owned())
+            .collect()
     }
 }
 

@@ -36,19 +36,29 @@ impl Input {
         }
     }
 
-    /// A warning, if the guess at a legacy code page decides what a string holds.
+    /// A warning about the first string that may not hold what its author saw.
     pub fn doubtful_string(&self) -> Option<Diagnostic> {
-        let encoding = legacy_encoding(&self.bytes)?;
-        let source = Source::new(&self.name, &self.bytes);
-        let has_string = |line: &str| {
-            before_comment(line).split('"').skip(1).step_by(2).any(|string| !string.is_ascii())
+        let legacy = legacy_encoding(&self.bytes);
+        let is_doubtful = |it: char| it == '\u{a0}' || (legacy.is_some() && !it.is_ascii());
+        let source = (!self.bytes.is_ascii()).then(|| Source::new(&self.name, &self.bytes))?;
+        let has_doubt = |line: &str| {
+            before_comment(line)
+                .split('"')
+                .skip(1)
+                .step_by(2)
+                .any(|string| string.contains(is_doubtful))
         };
-        let (line, _) = source.lines().find(|(_, line)| has_string(line))?;
-        let warning = Diagnostic::warning(format!(
-            "the file is not UTF-8, so this string is taken to be in {}",
-            encoding.name()
-        ));
-        Some(warning.at(source.locate(line)).help("save the file as UTF-8"))
+        let (line, _) = source.lines().find(|(_, line)| !line.is_ascii() && has_doubt(line))?;
+        let warning = match legacy {
+            Some(encoding) => Diagnostic::warning(format!(
+                "the file is not UTF-8, so this string is taken to be in {}",
+                encoding.name()
+            ))
+            .help("save the file as UTF-8"),
+            None => Diagnostic::warning("this string has a no-break space (U+00A0)")
+                .help("type the space again if you meant a plain one"),
+        };
+        Some(warning.at(source.locate(line)))
     }
 }
 

@@ -30,6 +30,9 @@ pub fn lookalike(character: char) -> Option<String> {
         '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => {
             ("an invisible character", None)
         }
+        '\u{1b}' => {
+            return Some("a terminal's colour code: save the text without colours".to_owned());
+        }
         _ => return None,
     };
     let remedy =

@@ -1,4 +1,4 @@
-//! Ctrl-C, closed pipes and full disks.
+//! Ctrl-C, closed pipes, full disks and too little memory.
 
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::process::ExitStatusExt;
@@ -16,7 +16,8 @@ fn start(workspace: &Workspace, arguments: &[&str]) -> Child {
 }
 
 fn eventually(what: &str, holds: impl Fn() -> bool) {
-    let has_held = (0..6000).any(|_| holds() || (std::thread::sleep(Duration::from_millis(10)), false).1);
+    let has_held =
+        (0..6000).any(|_| holds() || (std::thread::sleep(Duration::from_millis(10)), false).1);
     assert!(has_held, "{what} never happened");
 }
 
@@ -25,11 +26,21 @@ fn a_signal_keeps_the_output_and_removes_the_unfinished_file() {
     let workspace = Workspace::new();
     workspace.write_lines("loop.toy", "10: 90FF; 11: C011");
     let child = start(&workspace, &["run", "loop.toy", "--trace", "--trace-output", "trace"]);
-    let sizes = || workspace.path("").read_dir().unwrap().map(|entry| entry.unwrap().metadata().unwrap().len()).collect::<Vec<_>>();
+    let sizes = || {
+        workspace
+            .path("")
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().metadata().unwrap().len())
+            .collect::<Vec<_>>()
+    };
     eventually("tracing", || sizes().iter().any(|&size| size > 1000));
     kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
     let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.signal(), &output.stdout[..], sizes().len()), (Some(Signal::TERM.as_raw()), &b"0000\n"[..], 1));
+    assert_eq!(
+        (output.status.signal(), &output.stdout[..], sizes().len()),
+        (Some(Signal::TERM.as_raw()), &b"0000\n"[..], 1)
+    );
 }
 
 #[test]
@@ -37,12 +48,15 @@ fn a_signal_leaves_nothing_that_a_compiler_started() {
     let workspace = Workspace::new();
     workspace.write("a.p", "(*<<>>*)");
     workspace.write("compile", "sleep 600 & echo $! > next; mv next pid; wait");
-    let mut child = start(&workspace, &["test", "a.p", "--timeout", "600", "--compile", "sh compile"]);
+    let mut child =
+        start(&workspace, &["test", "a.p", "--timeout", "600", "--compile", "sh compile"]);
     eventually("compiling", || workspace.path("pid").exists());
     kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
     assert_eq!(child.wait().unwrap().signal(), Some(Signal::TERM.as_raw()));
     let status = format!("/proc/{}/stat", String::from_utf8(workspace.read("pid")).unwrap().trim());
-    eventually("the end of `sleep`", || std::fs::read_to_string(&status).ok().is_none_or(|status| status.contains(") Z ")));
+    eventually("the end of `sleep`", || {
+        std::fs::read_to_string(&status).ok().is_none_or(|status| status.contains(") Z "))
+    });
 }
 
 #[test]
@@ -58,19 +72,39 @@ fn ctrl_c_pauses_the_debugger() {
     kill_process(Pid::from_child(&child), Signal::INT).unwrap();
     let output = child.wait_with_output().unwrap();
     let said = String::from_utf8(output.stderr).unwrap();
-    assert!(output.status.success() && said.contains("Paused.") && said.contains("PC = 0011"), "{said}");
+    assert!(
+        output.status.success() && said.contains("Paused.") && said.contains("PC = 0011"),
+        "{said}"
+    );
 }
 
 #[test]
 fn every_command_says_when_the_disk_is_full() {
     let workspace = Workspace::new();
     workspace.pentad("new gcc");
-    let commands = ["run hello.gcc", "disasm hello.gcc", "build hello.gcc -o -", "test .", "test . --csv", "profile hello.gcc -o -", "man", "completions bash"];
+    let commands = [
+        "run hello.gcc",
+        "disasm hello.gcc",
+        "build hello.gcc -o -",
+        "test .",
+        "test . --csv",
+        "profile hello.gcc -o -",
+        "man",
+        "completions bash",
+    ];
     for command in commands {
-        workspace.shell(&format!("\"$PENTAD\" {command} > /dev/full")).expect(1, "", &["No space left on device"]);
+        workspace.shell(&format!("\"$PENTAD\" {command} > /dev/full")).expect(
+            1,
+            "",
+            &["No space left on device"],
+        );
     }
     workspace.write("old", "kept");
-    workspace.shell("ulimit -f 0; \"$PENTAD\" build hello.gcc -o old").expect(1, "", &["cannot write old"]);
+    workspace.shell("ulimit -f 0; \"$PENTAD\" build hello.gcc -o old").expect(
+        1,
+        "",
+        &["cannot write old"],
+    );
     assert_eq!(workspace.read("old"), b"kept");
 }
 
@@ -78,6 +112,27 @@ fn every_command_says_when_the_disk_is_full() {
 fn a_closed_pipe_ends_a_trace() {
     let workspace = Workspace::new();
     workspace.write("loop.toy", "10: C010");
-    workspace.shell("(\"$PENTAD\" run loop.toy --trace 2>&1; echo $? > status) | head -c 6").expect(0, "     1", &[]);
+    workspace
+        .shell("(\"$PENTAD\" run loop.toy --trace 2>&1; echo $? > status) | head -c 6")
+        .expect(0, "     1", &[]);
     assert_eq!(workspace.read("status"), b"1\n");
+}
+
+#[test]
+fn a_cap_on_address_space_causes_no_crash() {
+    let workspace = Workspace::new();
+    workspace.write_lines(
+        "deep.k",
+        "MODULE M 0 0; ENDHDR; PROC M.%main 0 0 0; GLOBAL M.%main; CALL 0; RETURN; END",
+    );
+    workspace.shell("ulimit -v 1500000; \"$PENTAD\" run deep.k").expect(
+        70,
+        "",
+        &["stack overflow"],
+    );
+    workspace.shell("ulimit -v 200000; \"$PENTAD\" check --machine mu /dev/zero").expect(
+        124,
+        "",
+        &["no more memory"],
+    );
 }

@@ -19,7 +19,8 @@ fn with_files(files: &[(&str, &str)]) -> Workspace {
 
 fn results(workspace: &Workspace, arguments: &str) -> String {
     let lines = workspace.pentad(&format!("test --json {arguments}")).stdout;
-    let word = |line| serde_json::from_str::<Value>(line).unwrap()["result"].as_str().unwrap().to_owned();
+    let word =
+        |line| serde_json::from_str::<Value>(line).unwrap()["result"].as_str().unwrap().to_owned();
     lines.lines().map(word).collect::<Vec<_>>().join(" ")
 }
 
@@ -44,7 +45,7 @@ fn numbered_cases_come_in_order_with_a_diff() {
         ("a b/library.k", ""),
         (".hidden/wrong.toy", DOUBLE),
     ]);
-    let report = "test ./a b/É.TOY (9) ... FAILED\n--- expected\n+++ actual\n@@ line 1 @@\n-0007\n+0006\ntest ./a b/É.TOY (10) ... ok\n1 passed, 1 failed\n";
+    let report = "test a b/É.TOY (9) ... FAILED\n--- expected\n+++ actual\n@@ line 1 @@\n-0007\n+0006\ntest a b/É.TOY (10) ... ok\n1 passed, 1 failed\n";
     workspace.pentad("test .").expect(1, report, &["library.k is not tested"]);
     assert_eq!(results(&workspace, ". --exact"), "wrong wrong");
     workspace.pentad("test missing").expect(1, "", &["cannot read missing"]);
@@ -52,10 +53,18 @@ fn numbered_cases_come_in_order_with_a_diff() {
 
 #[test]
 fn blessing_writes_what_ran_to_its_end() {
-    let workspace = with_files(&[("good.toy", DOUBLE), ("good.in", "0004"), ("starved.toy", DOUBLE), ("three.dvm", " mvw ax 3;  ret")]);
+    let workspace = with_files(&[
+        ("good.toy", DOUBLE),
+        ("good.in", "0004"),
+        ("starved.toy", DOUBLE),
+        ("three.dvm", " mvw ax 3;  ret"),
+    ]);
     assert_eq!(results(&workspace, "."), "error");
     assert_eq!(results(&workspace, ". --bless"), "blessed fault blessed");
-    assert_eq!((workspace.read("good.out"), workspace.read("three.status")), (b"0008\n".into(), b"3\n".into()));
+    assert_eq!(
+        (workspace.read("good.out"), workspace.read("three.status")),
+        (b"0008\n".into(), b"3\n".into())
+    );
     workspace.write("starved.status", "70");
     assert_eq!(results(&workspace, ". --bless"), "ok blessed ok");
     assert_eq!(workspace.pentad("test .").status, Some(0));
@@ -81,17 +90,21 @@ fn one_bad_submission_stops_no_other() {
     let workspace = class();
     workspace.shell("mkfifo pipe.k").expect(0, "", &[]);
     let table = "\
-program               mark  one      zero
-./=ann.toy             2/2  ok       ok
-./bob.toy              1/2  wrong    ok
-./endless.toy          0/2  limit    limit
-./flood.toy            0/2  limit    limit
-./null<&\\u{1b}.mu      0/2  fault    fault
-./pipe.k               0/2  error    error
-./typo.gcc             0/2  refused  refused
+program             mark  one      zero
+=ann.toy             2/2  ok       ok
+bob.toy              1/2  wrong    ok
+endless.toy          0/2  limit    limit
+flood.toy            0/2  limit    limit
+null<&\\u{1b}.mu      0/2  fault    fault
+pipe.k               0/2  error    error
+typo.gcc             0/2  refused  refused
 3 passed, 11 failed
 ";
-    workspace.pentad("test --cases cases . --max-steps 10000000 --max-output 1K").expect(1, table, &[]);
+    workspace.pentad("test --cases cases . --max-steps 10000000 --max-output 1K").expect(
+        1,
+        table,
+        &[],
+    );
     assert_eq!(results(&workspace, "--cases cases . --shard 2/7"), "wrong ok");
     assert_eq!(results(&workspace, "--cases cases endless.toy --timeout 0.1"), "limit limit");
 }
@@ -102,14 +115,21 @@ fn names_and_output_stay_text() {
     let arguments = "test --cases cases =ann.toy null<&\u{1b}.mu typo.gcc";
     let csv = "program,passed,total,one,zero\n'=ann.toy,2,2,ok,ok\nnull<&\\u{1b}.mu,0,2,fault,fault\ntypo.gcc,0,2,refused,refused\n";
     workspace.pentad(&format!("{arguments} --csv --junit report.xml")).expect(1, csv, &[]);
-    let (xml, verbose) = (String::from_utf8(workspace.read("report.xml")).unwrap(), workspace.pentad(&format!("{arguments} -v")));
+    let (xml, verbose) = (
+        String::from_utf8(workspace.read("report.xml")).unwrap(),
+        workspace.pentad(&format!("{arguments} -v")),
+    );
     assert!(xml.contains(r#"tests="6" failures="4""#) && xml.contains("null&lt;&amp;"), "{xml}");
     assert!(![xml, verbose.stdout, verbose.stderr].concat().contains(['\u{1b}', '\u{ffff}']));
 }
 
 #[test]
 fn a_submission_cannot_bring_in_other_files() {
-    let workspace = with_files(&[("model.dvm", " zer ax;  ret"), ("bob/copy.tex", "\\insert{../model.dvm}"), ("bob/copy.out", "")]);
+    let workspace = with_files(&[
+        ("model.dvm", " zer ax;  ret"),
+        ("bob/copy.tex", "\\insert{../model.dvm}"),
+        ("bob/copy.out", ""),
+    ]);
     assert_eq!(results(&workspace, "bob"), "refused");
     assert_eq!(results(&workspace, "bob --no-sandbox"), "ok");
 }
@@ -122,7 +142,14 @@ fn a_compiler_is_tested_without_a_shell() {
         ("notes.txt", "no block"),
         ("wrong.p", "LDC 8; RTN; (*<<; 7; >>*); ; the end"),
     ]);
-    let test = |more: &[&str]| finish(workspace.command(PENTAD).args(["test", "--machine", "gcc", "--compile", "sed '/(\\*<</,$d' {}"]).args(more));
+    let test = |more: &[&str]| {
+        finish(
+            workspace
+                .command(PENTAD)
+                .args(["test", "--machine", "gcc", "--compile", "sed '/(\\*<</,$d' {}"])
+                .args(more),
+        )
+    };
     assert!(test(&["."]).stdout.ends_with("-7\n+8\n1 passed, 2 failed\n"));
     assert!(!workspace.path("gotcha").exists());
     test(&["wrong.p", "--bless"]).expect(0, "test wrong.p ... blessed\n1 passed, 0 failed\n", &[]);
@@ -135,8 +162,15 @@ fn a_compiler_is_tested_without_a_shell() {
 #[test]
 fn a_block_may_hold_a_runtime_error() {
     let workspace = Workspace::new();
-    workspace.write_lines("M.k", "MODULE M 0 0; ENDHDR; PROC M.%main 0 0 0; CONST 0; NCHECK 7; POP 1; RETURN; END");
+    workspace.write_lines(
+        "M.k",
+        "MODULE M 0 0; ENDHDR; PROC M.%main 0 0 0; CONST 0; NCHECK 7; POP 1; RETURN; END",
+    );
     workspace.write_lines("M.m", "(*<<; Runtime error: null pointer error on line 7 in module M; In procedure M.%main;    called from MAIN; >>*)");
     workspace.write("compile", "cat M.k");
-    finish(workspace.command(PENTAD).args(["test", "M.m", "--compile", "sh compile"])).expect(0, "test M.m ... ok\n1 passed, 0 failed\n", &[]);
+    finish(workspace.command(PENTAD).args(["test", "M.m", "--compile", "sh compile"])).expect(
+        0,
+        "test M.m ... ok\n1 passed, 0 failed\n",
+        &[],
+    );
 }

@@ -9,7 +9,10 @@ fn curly_quotes_and_no_break_spaces_are_read_as_plain_ones() {
     let workspace = Workspace::new();
     workspace.write("a.mu", "fn\u{a0}main [\r\n\tprint “it’s” \r\n]");
     workspace.pentad("run a.mu").expect(0, "it’s", &[]);
-    workspace.write_lines("a.dvm", "scrln ext “scrln”; \u{a0}inv scrln “Hi”;  dlc 4;  zer ax;  ret");
+    workspace.write("a.mu", "fn main [\nprint \"a\u{a0}b\"\n]");
+    workspace.pentad("run a.mu").expect(0, "a\u{a0}b", &["has a no-break space", "a.mu:2"]);
+    workspace
+        .write_lines("a.dvm", "scrln ext “scrln”; \u{a0}inv scrln “Hi”;  dlc 4;  zer ax;  ret");
     workspace.pentad("run a.dvm").expect(0, "Hi\n", &[]);
 }
 
@@ -20,6 +23,7 @@ fn a_character_that_passes_for_another_is_named() {
         ("a.gcc", "LDC –1", "a typographic dash (U+2013): type `-`"),
         ("a.asm", "add R1，R2，R3", "a full-width character (U+FF0C): type `,`"),
         ("a.k", "MODULE M 0 0\nEND\u{200b}HDR", "an invisible character (U+200B): delete it"),
+        ("a.gcc", "\u{1b}[1mLDC 1", "a terminal's colour code"),
         ("a.mu", "fn main [\nprint \"hi”\n]", "a curly quote (U+201D)"),
     ] {
         workspace.write(name, text);
@@ -33,7 +37,11 @@ fn a_code_page_is_guessed_aloud_only_where_it_matters() {
     workspace.write("comment.mu", b"fn main [ # \"\xb3\x5c\xa5\x5c\xbb\x5c\"\nprint 1\n]");
     workspace.pentad("run comment.mu").expect(0, "1", &[]);
     workspace.write("string.mu", b"fn main [\nprint \"caf\xe9\"\n]");
-    workspace.pentad("run string.mu").expect(0, "café", &["taken to be in windows-1252", "string.mu:2"]);
+    workspace.pentad("run string.mu").expect(
+        0,
+        "café",
+        &["taken to be in windows-1252", "string.mu:2"],
+    );
 }
 
 #[test]
@@ -45,7 +53,10 @@ fn an_editor_gets_json() {
         "severity": "error", "message": "undefined label `mian`", "help": "did you mean `main`?",
         "file": "a.gcc", "line": 2, "column": 8, "end_column": 12,
     });
-    assert_eq!((finished.status, serde_json::from_str::<Value>(&finished.stdout).unwrap()), (Some(1), expected));
+    assert_eq!(
+        (finished.status, serde_json::from_str::<Value>(&finished.stdout).unwrap()),
+        (Some(1), expected)
+    );
 }
 
 #[test]

@@ -20,7 +20,12 @@ pub struct Script {
 
 impl Script {
     pub fn new() -> Script {
-        Script { lines: Box::new(io::stdin().lock()), number: 0, follows_return: false, has_failed: false }
+        Script {
+            lines: Box::new(io::stdin().lock()),
+            number: 0,
+            follows_return: false,
+            has_failed: false,
+        }
     }
 
     /// Other text is read a line at a time, so that another program can wait for each answer.

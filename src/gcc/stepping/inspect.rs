@@ -159,8 +159,10 @@ impl Inspect for Stepping<'_, '_> {
 
     fn summary(&self) -> Vec<(String, String)> {
         let data = self.vm.data.live();
-        let top =
-            data.last().map(|&top| as_lists(&self.vm.heap, top, ROW_BYTES)).unwrap_or("nothing".to_owned());
+        let top = data
+            .last()
+            .map(|&top| as_lists(&self.vm.heap, top, ROW_BYTES))
+            .unwrap_or("nothing".to_owned());
         let values = [top, data.len().to_string(), self.list(self.slots(self.vm.frame))];
         ["top", "depth", "env[0]"].map(str::to_owned).into_iter().zip(values).collect()
     }

@@ -40,14 +40,19 @@ pub fn run(executable: &Executable, options: &RunOptions, console: &mut Console)
     interpreting(executable, options, console).map_or_else(Outcome::from, Vm::run)
 }
 
-/// It takes as much address space as the host will give.
+/// It takes as much address space as the host will give, less some for pentad's own stacks.
 pub fn interpreting<'a, 'c>(
     executable: &'a Executable,
     options: &'a RunOptions,
     console: &'a mut Console<'c>,
 ) -> Result<Vm<'a, 'c>, Ending> {
     let spans = (1..=16).rev().map(|sixteenths| ADDRESS_SPACE / 16 * sixteenths);
-    match spans.map(|span| reserve(&executable.program, span)).find_map(Result::ok) {
+    let leaving = |spare_bytes: usize| {
+        let _spare =
+            memmap2::MmapOptions::new().len(spare_bytes).no_reserve_swap().map_anon().ok()?;
+        spans.clone().find_map(|span| reserve(&executable.program, span).ok())
+    };
+    match [512 << 20, 128 << 20, 1].into_iter().find_map(leaving) {
         Some(memory) => Ok(Vm::new(executable, options, console, memory)),
         None => Err(Ending::Failure("cannot reserve memory for the program".to_owned())),
     }
