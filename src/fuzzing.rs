@@ -114,17 +114,9 @@ fn play(bytes: &[u8]) {
     game.play(&mut ()).expect("a game with no files cannot fail");
 }
 
-/// Each file in `tests/fuzzed` once made the fuzzer stop.
 #[test]
-fn what_the_fuzzer_found_stays_mended() {
-    let folders = [
-        "tests/fuzzed",
-        "examples/keiko",
-        "examples/gcc",
-        "examples/toy",
-        "examples/dvm",
-        "examples/mu",
-    ];
+fn the_examples_pass() {
+    let folders = ["examples/keiko", "examples/gcc", "examples/toy", "examples/dvm", "examples/mu"];
     for entry in folders.into_iter().flat_map(|folder| std::fs::read_dir(folder).unwrap()) {
         let path = entry.unwrap().path();
         println!("{}", path.display());

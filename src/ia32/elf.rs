@@ -100,18 +100,20 @@ fn write_to(file: &mut Vec<u8>, image: &Image, purpose: Purpose) -> object::writ
         add_section(ANNOTATIONS_SECTION),
     );
     writer.reserve_null_symbol_index();
-    let mut placed = Vec::new();
+    // The writer's own table of names would sort them, which is slow when there are very many.
+    let (mut placed, mut names) = (Vec::new(), vec![0]);
     for (address, name) in symbols {
         let (_, section) =
             sections[pieces.partition_point(|piece| piece.start <= *address).saturating_sub(1)];
         writer.reserve_symbol_index(Some(section));
-        placed.push((*address, section, writer.add_string(name.as_bytes())));
+        placed.push((*address, section, names.len() as u32));
+        names.extend(name.bytes().chain([0]));
     }
     writer.reserve_symtab_section_index();
     writer.reserve_symtab();
-    writer.require_strtab();
     writer.reserve_strtab_section_index();
-    writer.reserve_strtab()?;
+    let (names_name, names_offset) =
+        (writer.add_section_name(b".strtab"), writer.reserve(names.len() as u64, 1));
     writer.reserve_shstrtab_section_index();
     writer.reserve_shstrtab()?;
     writer.reserve_section_headers();
@@ -142,8 +144,7 @@ fn write_to(file: &mut Vec<u8>, image: &Image, purpose: Purpose) -> object::writ
         writer.write(bytes);
     }
     writer.write_null_symbol();
-    for (address, section, name) in placed {
-        let st_name = writer.string_offset(Some(name));
+    for (address, section, st_name) in placed {
         let (st_info, st_other, st_shndx) = Default::default();
         writer.write_symbol(&Sym {
             section: Some(section.0),
@@ -155,7 +156,7 @@ fn write_to(file: &mut Vec<u8>, image: &Image, purpose: Purpose) -> object::writ
             st_size: 0,
         });
     }
-    writer.write_strtab();
+    writer.write(&names);
     writer.write_shstrtab();
     writer.write_null_section_header();
     for (piece, (name, _)) in pieces.iter().zip(sections) {
@@ -165,17 +166,25 @@ fn write_to(file: &mut Vec<u8>, image: &Image, purpose: Purpose) -> object::writ
             ..header
         });
     }
-    let (sh_name, sh_size) =
-        (writer.section_name_offset(Some(annotations_name)), annotations.len() as u64);
-    writer.write_section_header(&SectionHeader {
-        sh_name,
-        sh_type: elf::SHT_PROGBITS,
-        sh_offset: annotations_offset,
-        sh_size,
-        ..Default::default()
-    });
+    let write_plain_header = |writer: &mut Writer, name, sh_type, sh_offset, bytes: &[u8]| {
+        let (sh_name, sh_size) = (writer.section_name_offset(Some(name)), bytes.len() as u64);
+        writer.write_section_header(&SectionHeader {
+            sh_name,
+            sh_type,
+            sh_offset,
+            sh_size,
+            ..Default::default()
+        });
+    };
+    write_plain_header(
+        &mut writer,
+        annotations_name,
+        elf::SHT_PROGBITS,
+        annotations_offset,
+        &annotations,
+    );
     writer.write_symtab_section_header(symbols.len() as u32 + 1);
-    writer.write_strtab_section_header();
+    write_plain_header(&mut writer, names_name, elf::SHT_STRTAB, names_offset, &names);
     writer.write_shstrtab_section_header();
     Ok(())
 }

@@ -68,3 +68,25 @@ fn there_are_completions_and_manual_pages() {
     workspace.pentad("man --dir man1").expect(0, "", &[]);
     assert!(String::from_utf8(workspace.read("man1/pentad-test.1")).unwrap().contains("bless"));
 }
+
+#[test]
+fn numbers_in_the_input_are_read_or_the_cause_is_named() {
+    let workspace = Workspace::new();
+    let run = |program: &str, input: &[u8]| {
+        workspace.write("input", input);
+        workspace.shell(&format!("\"$PENTAD\" run {program} < input"))
+    };
+    for (machine, program) in [("mu", "mu.mu"), ("dvm", "dvm.dvm"), ("toy", "toy.asm")] {
+        workspace.pentad(&format!("new {machine} {machine}"));
+        for wide in [&b"\xff\xfe2\x001\0"[..], b"2\x001\0", b"\x002\x001"] {
+            run(program, wide).expect(70, "", &["the input is in UTF-16"]);
+        }
+    }
+    run("mu.mu", "\u{feff}\u{a0}21\r\n".as_bytes()).expect(0, "42\n", &[]);
+    run("dvm.dvm", "\u{a3}21".as_bytes()).expect(70, "", &["no integer next"]);
+    run("toy.asm", "0002\u{a0}0003".as_bytes()).expect(
+        70,
+        "",
+        &["line 1 of the input has a no-break space"],
+    );
+}

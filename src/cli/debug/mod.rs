@@ -13,7 +13,7 @@ use crate::debug::{Debugger, Reply, Session};
 use crate::interrupt;
 use crate::machine::stepping::Steppable;
 use crate::machine::{Ending, status};
-use crate::source::{Diagnostics, Input, describe_io_error};
+use crate::source::{Diagnostics, Input, describe_io_error, plain_input};
 use prompt::Prompt;
 use script::Script;
 
@@ -64,7 +64,7 @@ pub fn main(arguments: &Arguments) -> u8 {
     let is_scripted = !arguments.web && !io::stdin().is_terminal();
     let session = Session::new(
         arguments.subject.options(),
-        input.map(|input| input.bytes).or(is_scripted.then(Vec::new)),
+        input.map(|input| plain_input(input.bytes)).or(is_scripted.then(Vec::new)),
     );
     let finished = match (arguments.web, is_scripted) {
         (true, _) => serve(session, program, arguments),

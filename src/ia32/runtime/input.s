@@ -82,8 +82,16 @@ get_character:
 ; Skips white space, and takes a sign and digits.
 get_integer:
         call get_byte
+        test eax, eax
+        je .wide
         cmp eax, 32
         jbe get_integer
+        cmp eax, 194                    ; a no-break space is C2 A0
+        je .space
+        cmp eax, 239                    ; a byte-order mark is EF BB BF
+        je .mark
+        cmp eax, 254
+        jge .wide
         push ebx                        ; the magnitude
         push esi                        ; 1 after a minus
         xor esi, esi
@@ -97,7 +105,18 @@ get_integer:
 .first: lea ebx, [eax + -48]
         cmp ebx, 10
         jb .digit
-        trap "the input has no integer next"
+.none:  trap "the input has no integer next"
+.wide:  trap "the input is in UTF-16: save it as UTF-8"
+.space: call get_byte
+        cmp eax, 160
+        jmp .blank
+.mark:  call get_byte
+        cmp eax, 187
+        jne .none
+        call get_byte
+        cmp eax, 191
+.blank: je get_integer
+        jmp .none
 .digit: call peek_byte
         sub eax, '0'
         cmp eax, 10
@@ -109,7 +128,9 @@ get_integer:
         add ebx, eax
         jmp .digit
 .large: trap "an integer of the input does not fit in 32 bits"
-.end:   mov eax, ebx
+.end:   cmp eax, -48                    ; the byte was 0
+        je .wide
+        mov eax, ebx
         sub ebx, esi
         cmp eax, 0
         je .done

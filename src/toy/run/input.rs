@@ -1,7 +1,7 @@
 //! Words of input: hexadecimal numbers between white space, read only when they are wanted.
 
 use super::Stop;
-use crate::source::printable;
+use crate::source::{is_wide, printable};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 const MAX_SHOWN_BYTES: usize = 40;
@@ -46,8 +46,11 @@ impl WordReader {
         }
         self.words += 1;
         token.value().ok_or_else(|| {
-            if encoding_rs::Encoding::for_bom(&token.shown).is_some_and(|(_, length)| length == 2) {
+            if is_wide(&token.shown) {
                 return Stop::Fault("the input is in UTF-16: save it as UTF-8".to_owned());
+            }
+            if memchr::memmem::find(&token.shown, "\u{a0}".as_bytes()).is_some() {
+                return Stop::Fault(format!("line {line} of the input has a no-break space: type a plain one"));
             }
             let shown = printable(&String::from_utf8_lossy(&token.shown));
             Stop::Fault(format!(

@@ -125,7 +125,7 @@ impl Vm<'_, '_> {
         };
         let survived = cfg_select! {
             jit => crate::jit::survive(&mut invoke),
-            _ => Some(invoke()).is_some(),
+            _ => (invoke(), true).1,
         };
         if !survived {
             return Err(Cause::error(format!("the native function {} crashed", binding.c_name)));
