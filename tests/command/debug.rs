@@ -165,7 +165,7 @@ fn a_bad_command_has_its_line_and_the_rest_still_run() {
     let finished = debug(
         &examples("toy"),
         "sum.toy",
-        "\u{feff}stepi\r\ncontniue\r\nprint R1 +\r\nbreak 99\r\nset R1 = 70000\r\nprint R2",
+        "\u{feff}stepi\r\ncontniue\r\nprint R1 +\r\nbreak 99\r\nset R1 = 70000\r\nprint R[2]",
     );
     finished.expect(
         1,
@@ -176,7 +176,7 @@ fn a_bad_command_has_its_line_and_the_rest_still_run() {
             "<stdin>:3",
             "after line 99",
             "cannot hold",
-            "R2 = 0000",
+            "R[2] = 0000",
         ],
     );
 }

@@ -5,6 +5,7 @@ use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::time::Duration;
 
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use serde::{Deserialize, Serialize};
 
 use crate::cli::execution::Execution;
@@ -21,6 +22,7 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 const DEFAULT_MEMORY: u64 = 256 << 20;
 /// The timeout starts once the program has loaded.
 const TIME_TO_LOAD: Duration = Duration::from_secs(10);
+const MEMORY_TO_LOAD: u64 = 2 << 30;
 /// An answer holds the guest's output and any messages.
 const ROOM_FOR_MESSAGES: usize = 16 << 20;
 
@@ -62,13 +64,16 @@ impl Terms {
                 max_bytes,
             )
         };
-        let out_of_time =
-            || Record::without_run(End::Limit, self.options(None).time_limit_message());
         let failure = |why: String| {
             Record::without_run(End::Failure, format!("The test's process failed: {why}"))
         };
         match ask() {
-            Ok(finished) if finished.status.code() == Some(status::LIMIT.into()) => out_of_time(),
+            Ok(finished) if finished.status.code() == Some(status::LIMIT.into()) => {
+                Record::without_run(
+                    End::Limit,
+                    String::from_utf8_lossy(&finished.errors).into_owned(),
+                )
+            }
             Ok(finished) => postcard::from_bytes(&finished.output).unwrap_or_else(|_| {
                 failure(format!(
                     "{}\n{}",
@@ -76,7 +81,9 @@ impl Terms {
                     String::from_utf8_lossy(&finished.errors)
                 ))
             }),
-            Err(Stopped::Time) => out_of_time(),
+            Err(Stopped::Time) => {
+                Record::without_run(End::Limit, self.options(None).time_limit_message())
+            }
             Err(Stopped::Output) => failure("it printed too much".to_owned()),
             Err(Stopped::Failed(error)) => failure(describe_io_error(&error)),
         }
@@ -89,15 +96,24 @@ impl Terms {
             is_confined: self.is_sandboxed,
             ..self.dialect.options()
         };
-        let Some(program) =
-            machines::load(&files, self.dialect.machine(), &loading, &mut diagnostics)
-        else {
+        let load = || machines::load(&files, self.dialect.machine(), &loading, &mut diagnostics);
+        let Some(program) = with_memory_to_load(load) else {
             return Record::refusal(&diagnostics);
         };
         let options = self.options(files.last().map(|file| &file.name));
         let _deadline = enforce_timeout(&options);
         Record::of_run(&*program, &options, &input, self.max_output)
     }
+}
+
+/// The cap is lifted afterwards, because the engines map far more than they touch.
+fn with_memory_to_load<T>(load: impl FnOnce() -> T) -> T {
+    let usual = getrlimit(Resource::Data);
+    let capped = usual.current.unwrap_or(u64::MAX).min(MEMORY_TO_LOAD);
+    _ = setrlimit(Resource::Data, Rlimit { current: Some(capped), ..usual });
+    let loaded = load();
+    _ = setrlimit(Resource::Data, usual);
+    loaded
 }
 
 pub fn main() -> u8 {

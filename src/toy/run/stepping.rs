@@ -15,8 +15,9 @@ use crate::toy::program::{MEMORY_WORDS, Program, Role};
 /// A program may use `jl` as a plain jump, so the oldest calls are forgotten.
 const MAX_CALLS: usize = 256;
 const COUNTER: usize = 16;
-/// The space of `M`, which can only be indexed.
+/// The spaces of `M` and `R`, which can only be indexed.
 const ALL_MEMORY: Space = Space::Own(0);
+const ALL_REGISTERS: Space = Space::Own(1);
 const ROW_WORDS: usize = 8;
 
 #[derive(Clone)]
@@ -173,6 +174,7 @@ impl Inspect for Stepping<'_, '_> {
         let hexadecimal = |digits| u8::from_str_radix(digits, 16).ok();
         (0..=u8::MAX).find(is_labelled).map(cell).or(match &*name.to_ascii_uppercase() {
             "PC" => Some(Place::register(COUNTER, Format::Short)),
+            "R" => Some(Place { space: ALL_REGISTERS, ..cell(0) }),
             "M" => Some(Place { space: ALL_MEMORY, ..cell(0) }),
             other => match other.strip_prefix('R').filter(|digit| digit.len() == 1) {
                 Some(digit) => {
@@ -188,8 +190,21 @@ impl Inspect for Stepping<'_, '_> {
     }
 
     fn select(&self, whole: Place, selector: Selector) -> Option<Result<Place, String>> {
-        let (ALL_MEMORY, Selector::Index(index)) = (whole.space, selector) else { return None };
-        Some(u8::try_from(index).map(cell).map_err(|_| "an address is from 0 to 0xFF".to_owned()))
+        let Selector::Index(index) = selector else { return None };
+        match whole.space {
+            ALL_MEMORY => Some(
+                u8::try_from(index)
+                    .map(cell)
+                    .map_err(|_| "an address is from 0 to 0xFF".to_owned()),
+            ),
+            ALL_REGISTERS => Some(
+                (0..16)
+                    .contains(&index)
+                    .then(|| Place::register(index as usize, Format::Short))
+                    .ok_or("a register is from 0 to 0xF".to_owned()),
+            ),
+            _ => None,
+        }
     }
 
     fn read(&self, place: Place) -> Option<u64> {
