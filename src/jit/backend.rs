@@ -90,7 +90,7 @@ fn target(effort: Effort, pinning: Pinning) -> Option<OwnedTargetIsa> {
             "regalloc_algorithm",
             if effort == Effort::Least { "single_pass" } else { "backtracking" },
         ),
-        ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+        ("enable_verifier", if cfg!(any(test, debug_assertions)) { "true" } else { "false" }),
         ("enable_pinned_reg", if pinning == Pinning::Pinned { "true" } else { "false" }),
         ("preserve_frame_pointers", "true"),
         ("unwind_info", "false"),

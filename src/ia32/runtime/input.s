@@ -90,8 +90,8 @@ get_integer:
         je .space
         cmp eax, 239                    ; a byte-order mark is EF BB BF
         je .mark
-        cmp eax, 254
-        jge .wide
+        cmp eax, 253                    ; that of UTF-16 has FE and FF
+        jg .wide
         push ebx                        ; the magnitude
         push esi                        ; 1 after a minus
         xor esi, esi
