@@ -17,7 +17,7 @@ use pages::Pages;
 /// The least that is allocated between collections. With little live, the heap then stays within
 /// the 2 MiB that the reference starts with.
 const MIN_ALLOWANCE: u64 = 3 << 19;
-/// While memory is cheap, up to this much more is allowed, to collect half as often.
+/// While memory is cheap, up to this much more is allowed, to collect less often.
 const MAX_EXTRA_ALLOWANCE: u64 = 16 << 20;
 /// Collecting at every allocation takes quadratic time, so with more than this to trace it is
 /// done only on demand.
@@ -214,7 +214,9 @@ impl Heap {
         };
         self.allowance = match self.stress {
             _ if self.is_eager => 1,
-            GcStress::Off => (traced + traced.min(MAX_EXTRA_ALLOWANCE)).max(MIN_ALLOWANCE) as i64,
+            GcStress::Off => {
+                (traced + (traced / 2).min(MAX_EXTRA_ALLOWANCE)).max(MIN_ALLOWANCE) as i64
+            }
             _ => (traced / 16) as i64,
         };
     }
