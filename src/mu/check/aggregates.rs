@@ -17,6 +17,13 @@ pub struct Aggregate<'a> {
     restore: Option<Step>,
 }
 
+/// What becomes of a ref that has no `*`.
+#[derive(PartialEq)]
+enum BareRef {
+    Followed,
+    Refused,
+}
+
 impl<'a> Body<'a, '_, '_> {
     /// Checks a ref and follows it. That takes the output's register if nothing else needs that.
     fn follow(
@@ -68,13 +75,14 @@ impl<'a> Body<'a, '_, '_> {
         operand: &Operand<'a>,
         output: Register,
         offset: Option<Place>,
+        bare_ref: BareRef,
     ) -> Checked<'a, Aggregate<'a>> {
         if let Some(reference) = self.starred_ref(operand)? {
             return self.follow(reference, output, offset);
         }
         let value = self.read(operand)?;
         if self.is_ref(value.kind) {
-            if self.here == "length" {
+            if bare_ref == BareRef::Followed {
                 return self.follow(value, output, offset);
             }
             let help = if let Term::Name(name) = operand.term {
@@ -132,9 +140,7 @@ impl<'a> Body<'a, '_, '_> {
             (self.checker.types.of(Shape::Address(kind)), self.output_register(output)?);
         self.write(output, address, Access { is_byte, ..whole.value.access })?;
         let of = whole.at.plus(offset).plus(self.checker.bias(kind));
-        if self.here != "deref" || of != Slot::at(Base::Register(to)) {
-            self.step(Step::Address { to, of, plus });
-        }
+        self.step(Step::Address { to, of, plus });
         whole.restore.into_iter().for_each(|step| self.step(step));
         Ok(())
     }
@@ -185,14 +191,19 @@ impl<'a> Body<'a, '_, '_> {
         let (reference, register) = (self.read(reference)?, self.output_register(output)?);
         let object = self.follow(reference, register, None)?;
         let kind = object.value.kind;
-        self.take_address(output, object, (kind, 0), None)
+        if object.restore.is_some() || self.checker.bias(kind) != 0 {
+            return self.take_address(output, object, (kind, 0), None);
+        }
+        // Following the ref has left the address in the output already.
+        let address = self.checker.types.of(Shape::Address(kind));
+        self.write(output, address, Access::default()).map(drop)
     }
 
     pub fn get(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
         let ([output], [record, which]) = shaped(instruction, "p/REGISTER <- _ record, %field")?;
         let record = self
             .output_register(output)
-            .and_then(|register| self.aggregate(record, register, None))?;
+            .and_then(|register| self.aggregate(record, register, None, BareRef::Refused))?;
         let (_, field) = self.field(&record.value, false, which)?;
         self.take_address(output, record, (field.kind, field.offset), None)
     }
@@ -249,7 +260,7 @@ impl<'a> Body<'a, '_, '_> {
     pub fn advance(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
         let ([output], [array, offset]) = shaped(instruction, "p/REGISTER <- _ array, offset")?;
         let (offset, register) = (self.read(offset)?, self.output_register(output)?);
-        let array = self.aggregate(array, register, Some(offset.place))?;
+        let array = self.aggregate(array, register, Some(offset.place), BareRef::Refused)?;
         let ((element, stride), name) =
             (self.elements(&array.value)?, self.type_name(&array.value));
         let (constant, plus) = match offset.place {
@@ -304,7 +315,7 @@ impl<'a> Body<'a, '_, '_> {
         let ([output], [array]) = shaped(instruction, "n/REGISTER <- _ array")?;
         let array = self
             .output_register(output)
-            .and_then(|register| self.aggregate(array, register, None))?;
+            .and_then(|register| self.aggregate(array, register, None, BareRef::Followed))?;
         let ((_, stride), to) =
             (self.elements(&array.value)?, self.load_first_word(output, array)?);
         // The size is a multiple of the stride, so dividing by its odd part is multiplying by that
@@ -325,7 +336,7 @@ impl<'a> Body<'a, '_, '_> {
         let ([output], [choice]) = shaped(instruction, "n/REGISTER <- _ choice")?;
         let choice = self
             .output_register(output)
-            .and_then(|register| self.aggregate(choice, register, None))?;
+            .and_then(|register| self.aggregate(choice, register, None, BareRef::Refused))?;
         if !self.checker.layout(choice.value.kind, choice.value.text)?.is_choice {
             return self.wrong_kind(&choice.value, "a choice");
         }
@@ -336,7 +347,7 @@ impl<'a> Body<'a, '_, '_> {
         let ([output], [choice, which]) = shaped(instruction, "p/REGISTER <- _ choice, %variant")?;
         let choice = self
             .output_register(output)
-            .and_then(|register| self.aggregate(choice, register, None))?;
+            .and_then(|register| self.aggregate(choice, register, None, BareRef::Refused))?;
         let (expected, variant) = self.field(&choice.value, true, which)?;
         self.step(Step::Check(Check::Tag { tag: choice.at, expected }));
         self.take_address(output, choice, (variant.kind, variant.offset), None)

@@ -2,11 +2,13 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::types::{Bindings, Shape, Type};
 use super::{Checker, body, require_distinct};
 use crate::ia32::{Label, Register};
 use crate::mu::steps::test_symbol;
-use crate::mu::syntax::{Function, Operand, Term, register_name};
+use crate::mu::syntax::{Declarations, Function, Operand, Term, register_name};
 use crate::source::{Checked, Problem};
 
 /// Generic functions that call each other can multiply without end.
@@ -85,6 +87,18 @@ impl<'a> Checker<'a, '_> {
                 .iter()
                 .chain(outputs)
                 .try_for_each(|operand| self.parameter_type(operand, letters).map(drop)),
+        }
+    }
+
+    /// A body can be checked only once its types are known.
+    pub fn warn_of_unchecked(&mut self, declarations: &Declarations<'a>) {
+        let checked: FxHashSet<_> = self.instances.keys().map(|&(name, _)| name).collect();
+        for Function { name, is_test, .. } in &declarations.functions {
+            if !is_test && !checked.contains(name) && self.reporter.is_clean() {
+                let message =
+                    format!("`{name}` is generic and is never called, so its body is not checked");
+                self.reporter.warn(name, &message);
+            }
         }
     }
 

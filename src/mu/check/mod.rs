@@ -71,6 +71,9 @@ pub fn check<'a>(
     while let Some(instance) = checker.waiting.pop_front().filter(|_| !checker.reporter.is_full()) {
         body::check(&mut checker, &instance);
     }
+    if may_lack_main {
+        checker.warn_of_unchecked(declarations);
+    }
     checker.program.symbols.types = checker.describe_types();
     checker.reporter.is_clean().then_some(checker.program)
 }
