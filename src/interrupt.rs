@@ -11,10 +11,19 @@ use signal_hook::iterator::Signals;
 
 /// A chore may be stuck on a full pipe, which is also why each has a thread.
 const TIME_FOR_CHORES: Duration = Duration::from_millis(500);
+/// A guest that waits for input cannot use its respite, and Ctrl-C should still feel prompt.
+const TIME_FOR_RESPITES: Duration = Duration::from_millis(300);
 
-type Chores = BTreeMap<u64, Box<dyn FnOnce() + Send>>;
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Round {
+    Respites,
+    Last,
+}
+
+type Chores = BTreeMap<(Round, u64), Box<dyn FnOnce() + Send>>;
 
 static CHORES: Mutex<Chores> = Mutex::new(BTreeMap::new());
+static IS_ENDING: AtomicBool = AtomicBool::new(false);
 static PAUSES: AtomicBool = AtomicBool::new(false);
 static IS_PAUSE_ASKED: AtomicBool = AtomicBool::new(false);
 
@@ -62,22 +71,25 @@ pub fn exit(status: u8) -> ! {
 /// The lock is kept for good, so that no other thread finishes what a chore has spoiled.
 fn do_chores() {
     let mut locked = chores();
-    let (due, (done, finished)) = (std::mem::take(&mut *locked), mpsc::channel::<()>());
-    for chore in due.into_values() {
-        let done = done.clone();
-        _ = thread::Builder::new().spawn(move || (chore(), drop(done)));
+    IS_ENDING.store(true, Relaxed);
+    for (round, time) in [(Round::Respites, TIME_FOR_RESPITES), (Round::Last, TIME_FOR_CHORES)] {
+        let (done, finished) = mpsc::channel::<()>();
+        for (_, chore) in locked.extract_if(.., |key, _| key.0 == round) {
+            let done = done.clone();
+            _ = thread::Builder::new().spawn(move || (chore(), drop(done)));
+        }
+        drop(done);
+        _ = finished.recv_timeout(time);
     }
-    drop(done);
-    _ = finished.recv_timeout(TIME_FOR_CHORES);
     std::mem::forget(locked);
 }
 
 /// Something to do if the process is ended while this lives.
-pub struct Chore(u64);
+pub struct Chore((Round, u64));
 
 impl Chore {
     pub fn new(action: impl FnOnce() + Send + 'static) -> Chore {
-        Chore::file(&mut chores(), action)
+        Chore::file(&mut chores(), Round::Last, action)
     }
 
     /// Makes something and its chore, with no moment between in which the process could end.
@@ -87,21 +99,46 @@ impl Chore {
     ) -> Result<(T, Chore), E> {
         let mut chores = chores();
         let made = make()?;
-        let chore = Chore::file(&mut chores, undo(&made));
+        let chore = Chore::file(&mut chores, Round::Last, undo(&made));
         Ok((made, chore))
     }
 
-    fn file(chores: &mut Chores, action: impl FnOnce() + Send + 'static) -> Chore {
+    fn file(chores: &mut Chores, round: Round, action: impl FnOnce() + Send + 'static) -> Chore {
         static COUNT: AtomicU64 = AtomicU64::new(0);
-        let id = COUNT.fetch_add(1, Relaxed);
-        chores.insert(id, Box::new(action));
-        Chore(id)
+        let key = (round, COUNT.fetch_add(1, Relaxed));
+        chores.insert(key, Box::new(action));
+        Chore(key)
     }
 }
 
 impl Drop for Chore {
     fn drop(&mut self) {
         chores().remove(&self.0);
+    }
+}
+
+/// An ending process waits a moment for this to be dropped, before its chores. The thread that
+/// drops it then gets no further.
+pub struct Respite {
+    /// It comes first, because dropping a chore is what blocks.
+    _done: mpsc::Sender<()>,
+    chores: Vec<Chore>,
+}
+
+impl Respite {
+    pub fn new() -> Respite {
+        let (done, finished) = mpsc::channel();
+        let wait = Chore::file(&mut chores(), Round::Respites, move || _ = finished.recv());
+        Respite { _done: done, chores: vec![wait] }
+    }
+
+    /// For an owner that cannot look at `has_begun`.
+    pub fn stop_with(&mut self, action: impl FnOnce() + Send + 'static) {
+        self.chores.push(Chore::file(&mut chores(), Round::Respites, action));
+    }
+
+    pub fn has_begun(&self) -> bool {
+        IS_ENDING.load(Relaxed)
     }
 }
 

@@ -42,12 +42,7 @@ pub fn load(
                 .push(Diagnostic::error(format!("a {} program is one file", machine.name())));
             None
         }
-        Ok(machine) => {
-            let texts =
-                inputs.iter().filter(|input| !ALL.iter().any(|any| any.built(&input.bytes)));
-            texts.filter_map(Input::doubtful_string).for_each(|warning| diagnostics.push(warning));
-            machine.load(inputs, options, diagnostics)
-        }
+        Ok(machine) => machine.load(inputs, options, diagnostics),
         Err(diagnostic) => {
             diagnostics.push(*diagnostic);
             None

@@ -3,7 +3,6 @@
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -12,7 +11,7 @@ use super::files::Files;
 use super::streams::{self, RawOutput, TimedInput};
 use crate::draft::Draft;
 use crate::interrupt;
-use crate::machine::{Buffering, Console, Ending, Loaded, Outcome, RunOptions, status};
+use crate::machine::{Buffering, Console, Ending, Loaded, Outcome, RunOptions, Timer, status};
 use crate::trace::{Style, trace};
 
 /// How long past its timeout a run has to stop by itself.
@@ -100,17 +99,13 @@ pub fn on_own_streams(
 }
 
 /// An engine cannot notice its timeout while it waits on a full pipe, say, or in a native library.
-/// Dropping the result cancels this.
-pub fn enforce_timeout(options: &RunOptions) -> Option<Sender<()>> {
-    let (timeout, message, (cancel, cancelled)) =
-        (options.timeout?, options.time_limit_message(), mpsc::channel());
-    _ = thread::Builder::new().stack_size(1 << 16).spawn(move || {
-        if cancelled.recv_timeout(timeout.saturating_add(GRACE)) == Err(RecvTimeoutError::Timeout) {
-            // Standard error may be the very pipe that is full, so the message must not be awaited.
-            _ = thread::Builder::new().spawn(move || streams::say(&format!("{message}\n")));
-            thread::sleep(GRACE / 20);
-            interrupt::exit(status::LIMIT);
-        }
-    });
-    Some(cancel)
+pub fn enforce_timeout(options: &RunOptions) -> Option<Timer> {
+    let (delay, message) = (options.timeout?.saturating_add(GRACE), options.time_limit_message());
+    let end = move || {
+        // Standard error may be the very pipe that is full, so the message must not be awaited.
+        _ = thread::Builder::new().spawn(move || streams::say(&format!("{message}\n")));
+        thread::sleep(GRACE / 20);
+        interrupt::exit(status::LIMIT);
+    };
+    Timer::after(delay, end).ok()
 }

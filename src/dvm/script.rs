@@ -32,7 +32,11 @@ impl Script {
             open: Vec::new(),
             confinement: is_confined.then(folder),
         };
-        reader.file(input).map_err(|error| diagnostics.push(*error)).ok().map(|()| reader.script)
+        reader.file(input).map_err(|error| diagnostics.push(*error)).ok()?;
+        let Script { sources, lines, .. } = &reader.script;
+        let doubt = |&(file, line): &(u32, u32)| sources[file as usize].doubtful_string(line);
+        lines.iter().filter_map(doubt).take(1).for_each(|warning| diagnostics.push(warning));
+        Some(reader.script)
     }
 }
 

@@ -5,7 +5,7 @@ use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::source::{Input, decode, describe_io_error};
+use crate::source::{Input, decode};
 
 /// No submission or expectation is near this, and each is held in memory on every core.
 const MAX_FILE_BYTES: u64 = 64 << 20;
@@ -42,19 +42,8 @@ impl Case {
     }
 }
 
-/// Opening a pipe would wait for ever.
 pub fn read(path: &Path) -> Result<Input, String> {
-    let bytes = path.metadata().and_then(|found| match found.len() {
-        _ if !found.is_file() => Err(io::Error::other("it is not a regular file")),
-        ..=MAX_FILE_BYTES => std::fs::read(path),
-        _ => Err(io::Error::other(format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20))),
-    });
-    let name = path.display().to_string();
-    Ok(Input {
-        bytes: bytes
-            .map_err(|error| format!("cannot read {name}: {}", describe_io_error(&error)))?,
-        name,
-    })
+    Input::read_regular(path, MAX_FILE_BYTES)
 }
 
 /// Editors and archivers leave these.

@@ -9,7 +9,7 @@ use super::block;
 use super::cases::{self, Case, Folder, is_case_file, is_hidden};
 use crate::machine::Machine;
 use crate::machines;
-use crate::source::{Diagnostic, Diagnostics, describe_io_error};
+use crate::source::{Diagnostic, Diagnostics, cannot_read};
 
 /// A program, or a source for the compiler, with its tests.
 pub struct Subject {
@@ -36,10 +36,6 @@ pub struct Search<'s> {
     pub shared_cases: Option<&'s Path>,
     pub is_for_compiler: bool,
     pub blesses: bool,
-}
-
-fn unreadable(path: &Path, error: &std::io::Error) -> String {
-    format!("cannot read {}: {}", path.display(), describe_io_error(error))
 }
 
 impl Search<'_> {
@@ -69,7 +65,7 @@ impl Search<'_> {
         match root.metadata() {
             Ok(found) if found.is_dir() => {}
             Ok(_) => return if is_case_file(root) { Vec::new() } else { vec![root.to_owned()] },
-            Err(error) => diagnostics.push(Diagnostic::error(unreadable(root, &error))),
+            Err(error) => diagnostics.push(Diagnostic::error(cannot_read(root.display(), &error))),
         }
         let walk = WalkDir::new(root)
             .min_depth(1)
@@ -105,7 +101,8 @@ impl Search<'_> {
         programs: Vec<PathBuf>,
         folder: &Path,
     ) -> Result<Vec<Subject>, String> {
-        let cases = Folder::read(folder).map_err(|error| unreadable(folder, &error))?.all();
+        let cases =
+            Folder::read(folder).map_err(|error| cannot_read(folder.display(), &error))?.all();
         if cases.is_empty() {
             return Err(format!("{} has no .in or .out files", folder.display()));
         }

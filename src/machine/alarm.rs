@@ -3,19 +3,16 @@
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::thread;
 use std::time::Duration;
 
-use super::{Ending, RunOptions};
+use super::{Ending, RunOptions, Timer};
 use crate::source::describe_io_error;
 
 /// A flag that a background thread raises when time is up. Engines look at it in every loop,
 /// which costs far less than reading the clock.
 pub struct Alarm {
     rung: Arc<AtomicBool>,
-    /// Dropping this wakes the thread early, so that it ends with the run.
-    _cancel: Sender<()>,
+    _timer: Timer,
 }
 
 impl Alarm {
@@ -28,14 +25,9 @@ impl Alarm {
 
     fn set(delay: Duration) -> io::Result<Alarm> {
         let rung = Arc::new(AtomicBool::new(false));
-        let (cancel, cancelled) = mpsc::channel();
         let flag = Arc::clone(&rung);
-        thread::Builder::new().stack_size(1 << 16).spawn(move || {
-            if cancelled.recv_timeout(delay) == Err(RecvTimeoutError::Timeout) {
-                flag.store(true, Ordering::Relaxed);
-            }
-        })?;
-        Ok(Alarm { rung, _cancel: cancel })
+        let timer = Timer::after(delay, move || flag.store(true, Ordering::Relaxed))?;
+        Ok(Alarm { rung, _timer: timer })
     }
 
     pub fn has_rung(&self) -> bool {

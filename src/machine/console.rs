@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Ending;
 use super::backlog::Backlog;
 use super::stepping::Journal;
-use crate::source::describe_io_error;
+use crate::source::cannot_read;
 
 /// When the guest's output is passed on, other than when the buffer fills or the guest waits for
 /// input.
@@ -111,8 +111,7 @@ impl<'a> Console<'a> {
                 io::ErrorKind::Interrupted => {}
                 io::ErrorKind::TimedOut => return Err(ReadError::TimedOut),
                 _ => {
-                    let message =
-                        format!("cannot read standard input: {}", describe_io_error(&error));
+                    let message = cannot_read("standard input", &error);
                     return Err(ReadError::Failed(Ending::Failure(message)));
                 }
             }

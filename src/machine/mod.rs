@@ -9,6 +9,7 @@ mod options;
 mod outcome;
 pub mod stepping;
 mod switches;
+mod timer;
 
 use std::io::{self, Write};
 
@@ -19,6 +20,7 @@ pub use container::{Container, FormatError};
 pub use options::{Engine, GcStress, LoadOptions, RunOptions, describe_size};
 pub use outcome::{Ending, Outcome, Report, status};
 pub use switches::{Switch, Switches};
+pub use timer::Timer;
 
 use crate::source::{Diagnostics, Input};
 

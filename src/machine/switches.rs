@@ -27,9 +27,6 @@ impl Switch {
 }
 
 impl Switches {
-    #[cfg(test)]
-    pub const NONE: Switches = Switches { letters: 0, processors: None };
-
     pub fn with(self, Switch(letter, number): Switch, is_on: bool) -> Switches {
         let bit = 1 << (letter - b'a');
         let processors = if letter == b'p' { number.filter(|_| is_on) } else { self.processors };

@@ -104,6 +104,10 @@ fn check_inputs(
 ) -> Option<steps::Program> {
     let sources: Vec<_> =
         inputs.iter().map(|input| Arc::new(Source::new(&input.name, &input.bytes))).collect();
+    let doubts = sources
+        .iter()
+        .filter_map(|source| source.lines().find_map(|(line, _)| source.doubtful_string(line)));
+    doubts.for_each(|warning| diagnostics.push(warning));
     let mut reporter = syntax::Reporter::new(&sources, diagnostics);
     let declarations = syntax::parse(&mut reporter);
     // A line that could not be read would make others look wrong.

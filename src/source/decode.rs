@@ -8,15 +8,20 @@ const END_OF_FILE_MARK: char = '\u{1a}';
 
 /// Decodes a file, making `\n` its line ending. No input is refused.
 pub fn decode(bytes: &[u8]) -> String {
+    decode_with_guess(bytes).0
+}
+
+/// Also gives the code page that had to be guessed, if any.
+pub fn decode_with_guess(bytes: &[u8]) -> (String, Option<&'static Encoding>) {
     let (encoding, mark_length) = sniff(bytes);
     let bytes = &bytes[mark_length..];
-    let mut text = if encoding == UTF_8 {
-        decode_narrow(bytes)
-    } else {
-        encoding.decode_without_bom_handling(bytes).0.into_owned()
+    let legacy = (encoding == UTF_8).then(|| legacy_encoding(bytes)).flatten();
+    let mut text = match legacy {
+        Some(legacy) => decode_by_lines(bytes, legacy),
+        None => encoding.decode_without_bom_handling(bytes).0.into_owned(),
     };
     text.truncate(text.trim_end_matches(END_OF_FILE_MARK).len());
-    unify_line_endings(text)
+    (unify_line_endings(text), legacy)
 }
 
 /// Whether bytes are the start of UTF-16.
@@ -49,7 +54,7 @@ fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// A guess at the code page of the lines that are not UTF-8, if there are any. The few letters of a
 /// comment cannot tell single-byte pages apart, and in Windows-1252 no byte is lost.
-pub fn legacy_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+fn legacy_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     const SAMPLED_LINES: usize = 200;
     const SAMPLED_LINE_BYTES: usize = 1000;
     if str::from_utf8(bytes).is_ok() || is_wide(bytes) {
@@ -68,10 +73,7 @@ pub fn legacy_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// Falls back a line at a time, so that a comment in a legacy code page cannot change how a name
 /// on another line is read.
-fn decode_narrow(bytes: &[u8]) -> String {
-    let Some(legacy) = legacy_encoding(bytes) else {
-        return String::from_utf8_lossy(bytes).into_owned();
-    };
+fn decode_by_lines(bytes: &[u8], legacy: &'static Encoding) -> String {
     let decode_line = |line| {
         let strictly = |encoding: &'static Encoding| {
             encoding.decode_without_bom_handling_and_without_replacement(line)

@@ -2,20 +2,22 @@
 
 mod decode;
 mod diagnostic;
-mod file;
+mod input;
 mod labels;
 mod listing;
 mod problem;
 mod render;
 mod suggest;
+mod text;
 mod typography;
 
 pub use decode::{decode, is_wide, plain_input};
 pub use diagnostic::{Diagnostic, Diagnostics, Location};
-pub use file::{Input, Source, describe_io_error};
+pub use input::{Input, cannot_read, describe_io_error};
 pub use labels::{Labels, Token};
 pub use listing::Listing;
 pub use problem::{Checked, Problem};
 pub use render::{Palette, printable, render_location};
 pub use suggest::nearest;
+pub use text::Source;
 pub use typography::lookalike;

@@ -5,10 +5,7 @@ const SINGLE_QUOTES: [char; 2] = ['‘', '’'];
 
 /// Straightens the curly quotes of a line that has no straight ones. Beside those, a curly one
 /// might be text in a string.
-pub fn straighten_quotes(text: String) -> String {
-    if text.is_ascii() {
-        return text;
-    }
+pub fn straighten_quotes(text: &str) -> String {
     let straighten = |line: &str| match line.contains('"') {
         true => line.to_owned(),
         false if line.contains(DOUBLE_QUOTES) => line.replace(DOUBLE_QUOTES, "\""),
@@ -58,5 +55,5 @@ pub fn before_comment(line: &str) -> &str {
 #[test]
 fn only_quotes_that_must_be_syntax_are_straightened() {
     let text = "print “it’s”\nprint \"a “b”\"\ncopy ‘x’\n";
-    assert_eq!(straighten_quotes(text.to_owned()), "print \"it’s\"\nprint \"a “b”\"\ncopy 'x'\n");
+    assert_eq!(straighten_quotes(text), "print \"it’s\"\nprint \"a “b”\"\ncopy 'x'\n");
 }

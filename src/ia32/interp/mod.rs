@@ -49,7 +49,7 @@ impl<'a> Interpreter<'a> {
             if self.steps == max_steps {
                 break Cause::StepLimit;
             }
-            if alarm.is_some_and(Alarm::has_rung) {
+            if alarm.is_some_and(Alarm::has_rung) || kernel.respite.has_begun() {
                 break Cause::TimeLimit;
             }
             if let Err(cause) = self.run_slice(SLICE_STEPS.min(max_steps - self.steps), kernel) {

@@ -3,6 +3,7 @@
 
 use crate::ia32::image::Image;
 use crate::ia32::layout::{HEAP_START, MAX_HEAP_BYTES, PAGE_BYTES};
+use crate::interrupt::Respite;
 use crate::machine::{Console, Ending, ReadError, Report, RunOptions};
 
 const EXIT: u32 = 1;
@@ -63,6 +64,8 @@ pub struct Kernel<'a, 'c> {
     stops_when_full: bool,
     /// The start of what has been read.
     pub input: Vec<u8>,
+    /// On Ctrl-C, an engine stops as for a timeout, so that the program's own buffer is drained.
+    pub respite: Respite,
 }
 
 impl<'a, 'c> Kernel<'a, 'c> {
@@ -88,6 +91,7 @@ impl<'a, 'c> Kernel<'a, 'c> {
             heap_end: HEAP_START,
             stops_when_full,
             input: Vec::new(),
+            respite: Respite::new(),
         })
     }
 

@@ -10,8 +10,6 @@ use std::io::{self, IoSlice, IoSliceMut, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command};
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::thread;
 use std::time::Duration;
 
 use nix::errno::Errno;
@@ -33,7 +31,7 @@ use super::kernel::{Cause, GuestMemory, Kernel, Readable};
 use super::real_loops::Copies;
 use crate::ia32::elf::{self, Purpose};
 use crate::ia32::image::Image;
-use crate::machine::Ending;
+use crate::machine::{Ending, Timer};
 
 /// The code segment of a 32-bit process. In any other, system calls have other numbers.
 const COMPATIBILITY_MODE: u64 = 0x23;
@@ -55,7 +53,9 @@ pub fn run(
     };
     let mut process = Process::start(&elf::write(image, purpose)).ok()?;
     process.read(image.entry, 1)?;
-    let _timer = timeout.map(|timeout| process.interrupt_after(timeout)).transpose().ok()?;
+    let timer = timeout.map(|timeout| Timer::after(timeout, process.stopper()?));
+    let _timer = timer.transpose().ok()?;
+    kernel.respite.stop_with(process.stopper().ok()?);
     Some(match process.supervise(kernel) {
         Ok((cause, address)) => Ok(Halted {
             cause,
@@ -162,16 +162,10 @@ impl Process {
         }
     }
 
-    /// Dropping the result cancels it.
-    fn interrupt_after(&self, delay: Duration) -> io::Result<Sender<()>> {
+    /// What stops the process from another thread, as if its time were up.
+    fn stopper(&self) -> io::Result<impl FnOnce() + Send + use<>> {
         let process = pidfd_open(rustix::process::Pid::from_child(&self.0), PidfdFlags::empty())?;
-        let (cancel, cancelled) = mpsc::channel();
-        thread::Builder::new().stack_size(1 << 16).spawn(move || {
-            if cancelled.recv_timeout(delay) == Err(RecvTimeoutError::Timeout) {
-                _ = pidfd_send_signal(process, rustix::process::Signal::ALARM);
-            }
-        })?;
-        Ok(cancel)
+        Ok(move || _ = pidfd_send_signal(process, rustix::process::Signal::ALARM))
     }
 
     fn supervise(&mut self, kernel: &mut Kernel) -> nix::Result<(Cause, u32)> {

@@ -76,6 +76,9 @@ impl Stepper for Stepping<'_, '_> {
     }
 
     fn step(&mut self) -> Result<Point, Box<Ending>> {
+        if self.kernel.respite.has_begun() {
+            return Err(self.ending(Cause::TimeLimit).into());
+        }
         let (address, mnemonic) = (self.interpreter.counter, self.interpreter.next_mnemonic());
         self.interpreter.run_slice(1, &mut self.kernel).map_err(|cause| self.ending(cause))?;
         let pointer = self.interpreter.stack_pointer();

@@ -12,9 +12,8 @@ pub struct Texts(Vec<Option<Source>>);
 
 impl Texts {
     pub fn read(chart: &Chart) -> Texts {
-        // A built file can name anything, and opening a pipe would wait for ever.
         let read = |name: &String| {
-            let input = Input::read(Some(Path::new(name)).filter(|path| path.is_file())?).ok()?;
+            let input = Input::read_regular(Path::new(name), Input::MAX_BYTES).ok()?;
             Some(Source::new(name, &input.bytes))
         };
         Texts(chart.files.iter().map(read).collect())

@@ -1,7 +1,6 @@
 //! Encodings, expansions and layout, word for word.
 
-use super::{CLASSICAL, EXTENDED, assemble, words};
-use crate::testing::try_load;
+use super::{Classical, Extended, assemble, try_load, words};
 
 const START_UP: &str = "7EFE 7F01";
 const PROLOGUE: &str = "BF0E 7F01 2EEF BB0E 1BE0 2EEF";
@@ -14,7 +13,7 @@ fn joined(words: Vec<(u8, u16)>) -> String {
 
 #[track_caller]
 fn expect_extended(text: &str, expected: &str) {
-    assert_eq!(joined(words(&*assemble(text, EXTENDED))), format!("{START_UP} {expected}"));
+    assert_eq!(joined(words(&*assemble(text, Extended))), format!("{START_UP} {expected}"));
 }
 
 #[test]
@@ -24,7 +23,7 @@ fn every_instruction_has_its_encoding() {
         / here bp R1, here / jr RF / jl RF, here";
     let expected =
         "0000 1123 2456 3789 4ABC 5DEF 6123 7123 8123 91FF A203 B203 C100 D11D EF00 FF1D";
-    assert_eq!(joined(words(&*assemble(text, CLASSICAL))), expected);
+    assert_eq!(joined(words(&*assemble(text, Classical))), expected);
 }
 
 #[test]
@@ -62,7 +61,7 @@ fn an_inner_name_hides_an_outer_one() {
 
 #[test]
 fn data_starts_at_00_and_steps_round_the_start() {
-    let layout = |text| words(&*assemble(text, CLASSICAL));
+    let layout = |text| words(&*assemble(text, Classical));
     assert_eq!(
         layout("A DW 32 / B DW / C DUP 10 / D DW -1 / ld R1, D"),
         [(0, 32), (12, 0xffff), (0x10, 0x810c)]
@@ -75,7 +74,7 @@ fn data_starts_at_00_and_steps_round_the_start() {
 
 #[test]
 fn a_program_may_reach_fe_and_no_further() {
-    assert_eq!(words(&*assemble("A DUP 254 / hlt", CLASSICAL))[1], (0xfe, 0));
-    let errors = try_load("test.asm", b"A DUP 255\nhlt", CLASSICAL).err().unwrap().to_string();
+    assert_eq!(words(&*assemble("A DUP 254 / hlt", Classical))[1], (0xfe, 0));
+    let errors = try_load("test.asm", b"A DUP 255\nhlt", Classical).err().unwrap().to_string();
     assert!(errors.contains("needs 256 words, but memory has room for 255"), "{errors}");
 }

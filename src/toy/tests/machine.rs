@@ -1,6 +1,6 @@
 //! The corners of the machine, and each check of `--strict`.
 
-use super::{EXTENDED, assemble, load_words};
+use super::{Extended, assemble, load_words};
 use crate::machine::RunOptions;
 use crate::testing::{Observed, observe_with};
 
@@ -112,11 +112,11 @@ fn each_strict_check_faults_where_the_plain_machine_goes_on() {
 fn a_strict_stack_may_fill_all_the_room_but_no_more() {
     let options = RunOptions { strict: true, ..RunOptions::default() };
     // This ends at 17, which leaves 231 words.
-    let pushes = assemble("ld R1, 0xFF / more push R1 / sub R1, R1, RF / bp R1, more", EXTENDED);
+    let pushes = assemble("ld R1, 0xFF / more push R1 / sub R1, R1, RF / bp R1, more", Extended);
     assert_eq!(observe_with(&*pushes, &options, b"E7").status, 0);
     let message = observe_with(&*pushes, &options, b"E8").message.unwrap();
     assert!(message.contains("the stack has run into the program, which ends at 17"), "{message}");
 
-    let locals = assemble("call p / PROC p / lda R1, 250 / sub RE, RE, R1 / ENDPROC", EXTENDED);
+    let locals = assemble("call p / PROC p / lda R1, 250 / sub RE, RE, R1 / ENDPROC", Extended);
     assert!(observe_with(&*locals, &options, b"").message.unwrap().contains("stack overflow"));
 }

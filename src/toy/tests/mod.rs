@@ -5,31 +5,26 @@ mod engines;
 mod machine;
 mod round_trips;
 
+use super::Language::{self, Classical, Extended};
 use crate::machine::{LoadOptions, Loaded};
-use crate::testing::try_load;
+use crate::source::Diagnostics;
 
-use crate::machine::Switches;
-
-const EXTENDED: LoadOptions = LoadOptions {
-    classic: false,
-    switches: Switches::NONE,
-    may_lack_main: false,
-    own_test: None,
-    is_confined: false,
-};
-const CLASSICAL: LoadOptions = LoadOptions { classic: true, ..EXTENDED };
+fn try_load(name: &str, bytes: &[u8], language: Language) -> Result<Box<dyn Loaded>, Diagnostics> {
+    let options = LoadOptions { classic: language == Classical, ..LoadOptions::default() };
+    crate::testing::try_load(name, bytes, options)
+}
 
 /// `/` stands for a new line.
-fn assemble(text: &str, options: LoadOptions) -> Box<dyn Loaded> {
+fn assemble(text: &str, language: Language) -> Box<dyn Loaded> {
     let text = text.replace(" / ", "\n");
-    try_load("test.asm", text.as_bytes(), options)
+    try_load("test.asm", text.as_bytes(), language)
         .unwrap_or_else(|errors| panic!("{errors}\n{text}"))
 }
 
 fn load_words(words: impl IntoIterator<Item = (u8, u16)>) -> Box<dyn Loaded> {
     let text: String =
         words.into_iter().map(|(at, word)| format!("{at:02X}: {word:04X}\n")).collect();
-    try_load("test.toy", text.as_bytes(), EXTENDED).unwrap()
+    try_load("test.toy", text.as_bytes(), Extended).unwrap()
 }
 
 /// The words of the built file, read without the loader's help.

@@ -2,10 +2,10 @@
 
 use proptest::prelude::*;
 
-use super::{CLASSICAL, EXTENDED, assemble, load_words, words};
+use super::{Classical, Extended, assemble, load_words, try_load, words};
 use crate::machine::{Loaded, RunOptions};
 use crate::source::{Diagnostics, Input};
-use crate::testing::{forge, observe, seeded, try_load};
+use crate::testing::{forge, observe, seeded};
 use crate::toy::isa::Word;
 use crate::toy::{Language, assemble_only};
 
@@ -18,7 +18,7 @@ fn listing(program: &dyn Loaded) -> String {
 fn reassembled(program: &dyn Loaded) -> Box<dyn Loaded> {
     assemble(
         &listing(program).lines().map(|row| format!("{}\n", &row[9..])).collect::<String>(),
-        CLASSICAL,
+        Classical,
     )
 }
 
@@ -47,7 +47,7 @@ proptest! {
 
     #[test]
     fn any_words_load_again_from_their_disassembly(memory in prop::collection::btree_map(any::<u8>(), any::<u16>(), 1..256)) {
-        let again = try_load("again.toy", listing(&*load_words(memory.clone())).as_bytes(), EXTENDED)?;
+        let again = try_load("again.toy", listing(&*load_words(memory.clone())).as_bytes(), Extended)?;
         prop_assert_eq!(words(&*again), Vec::from_iter(memory));
     }
 
@@ -63,19 +63,19 @@ proptest! {
 
     #[test]
     fn assembling_the_disassembly_of_a_source_gives_its_words(source in extended_source()) {
-        let program = assemble(&source, EXTENDED);
+        let program = assemble(&source, Extended);
         prop_assert_eq!(words(&*reassembled(&*program)), words(&*program));
     }
 
     #[test]
     fn an_object_links_to_what_its_source_does(source in extended_source()) {
-        let linked = try_load("test.obj", &object_file(&source), EXTENDED)?;
-        prop_assert_eq!(linked.build(), assemble(&source, EXTENDED).build());
+        let linked = try_load("test.obj", &object_file(&source), Extended)?;
+        prop_assert_eq!(linked.build(), assemble(&source, Extended).build());
     }
 
     #[test]
     fn a_forged_object_is_refused_or_runs(source in extended_source(), edits in prop::collection::vec(any::<(usize, u8)>(), 1..3)) {
-        match try_load("test.obj", &forge(object_file(&source), &edits), EXTENDED) {
+        match try_load("test.obj", &forge(object_file(&source), &edits), Extended) {
             Ok(program) => {
                 let options = RunOptions { strict: true, max_steps: Some(1000), ..RunOptions::default() };
                 prop_assert!([0, 70, 124].contains(&observe(&*program, &options).status));
@@ -90,7 +90,7 @@ proptest! {
         text in "((hlt|add|ld|jr|DW|DUP|PROC|ENDPROC|export|ret|pop|call|R1|RF|x|y:|é|0x1|-9|,)[ \n]){0,30}hlt",
         classic in any::<bool>(),
     ) {
-        match try_load("test.asm", text.as_bytes(), if classic { CLASSICAL } else { EXTENDED }) {
+        match try_load("test.asm", text.as_bytes(), if classic { Classical } else { Extended }) {
             Ok(program) => prop_assert!(!words(&*program).is_empty()),
             Err(errors) => prop_assert!(errors.to_string().contains("test.asm:"), "{errors}"),
         }

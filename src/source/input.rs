@@ -1,0 +1,63 @@
+//! Reading a file's bytes, within a bound.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::Diagnostic;
+
+/// A file as it was read, before anyone knows whether it is text.
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
+pub struct Input {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+impl Input {
+    /// Keeps an endless input, such as a device or a runaway compiler, from filling the memory.
+    pub const MAX_BYTES: u64 = 256 << 20;
+
+    /// Reads a file, or standard input for the path `-`.
+    pub fn read(path: &Path) -> Result<Input, Box<Diagnostic>> {
+        let input = if path == Path::new("-") {
+            Input::gather("<stdin>".to_owned(), Ok(io::stdin().lock()), Input::MAX_BYTES)
+        } else {
+            Input::gather(path.display().to_string(), File::open(path), Input::MAX_BYTES)
+        };
+        input.map_err(|message| Diagnostic::error(message).into())
+    }
+
+    /// For a file that the user did not name. It might be a pipe, which would never open.
+    pub fn read_regular(path: &Path, max_bytes: u64) -> Result<Input, String> {
+        let file = path.metadata().and_then(|found| match found.len() {
+            _ if !found.is_file() => Err(io::Error::other("it is not a regular file")),
+            bytes if bytes > max_bytes => Err(too_large(max_bytes)),
+            _ => File::open(path),
+        });
+        Input::gather(path.display().to_string(), file, max_bytes)
+    }
+
+    fn gather(name: String, file: io::Result<impl Read>, max_bytes: u64) -> Result<Input, String> {
+        let mut bytes = Vec::with_capacity(1 << 14);
+        match file.and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes)) {
+            Ok(count) if count as u64 > max_bytes => Err(cannot_read(name, &too_large(max_bytes))),
+            Ok(_) => Ok(Input { name, bytes }),
+            Err(error) => Err(cannot_read(name, &error)),
+        }
+    }
+}
+
+fn too_large(max_bytes: u64) -> io::Error {
+    io::Error::other(format!("it is larger than {} MiB", max_bytes >> 20))
+}
+
+pub fn cannot_read(name: impl Display, error: &io::Error) -> String {
+    format!("cannot read {name}: {}", describe_io_error(error))
+}
+
+/// The system's words for an error, without its number.
+pub fn describe_io_error(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).to_owned()
+}
