@@ -49,13 +49,14 @@ impl Judge<'_> {
             let (case, verdict) = match test {
                 Test::Case(case) => (
                     &case.name,
-                    self.judge_case(subject.path(), &prepared, case).unwrap_or_else(Verdict::error),
+                    self.judge_case(subject.last_file(), &prepared, case)
+                        .unwrap_or_else(Verdict::error),
                 ),
                 Test::Own(name) => (name, self.judge_own_test(&prepared, name)),
             };
             let seconds = start.elapsed().as_millis() as f64 / 1000.0;
             Verdict {
-                program: subject.path().display().to_string(),
+                program: subject.name.display().to_string(),
                 case: case.clone(),
                 seconds,
                 ..verdict
@@ -76,11 +77,11 @@ impl Judge<'_> {
         let Some((compiler, time)) = self.compiler else { return Ok(files) };
         let stopped =
             |how: &str| Record::without_run(End::Limit, format!("Stopped: the compiler {how}"));
-        match compiler.run(subject.path(), time) {
+        match compiler.run(subject.last_file(), time) {
             Ok(Finished { status, output, .. }) if status.success() => {
                 files.pop();
                 files.push(Input {
-                    name: format!("<compiled {}>", subject.path().display()),
+                    name: format!("<compiled {}>", subject.last_file().display()),
                     bytes: output,
                 });
                 Ok(files)

@@ -11,6 +11,7 @@ pub mod stepping;
 mod switches;
 mod timer;
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 
 pub use alarm::Alarm;
@@ -42,7 +43,12 @@ pub trait Machine: Sync {
         true
     }
 
-    /// What `pentad new` writes. A machine whose programs cannot run alone has none.
+    /// If not, its programs are only ever a part of something else, such as a game.
+    fn runs_alone(&self) -> bool {
+        true
+    }
+
+    /// What `pentad new` writes.
     fn starter(&self) -> Option<Starter> {
         None
     }
@@ -69,8 +75,15 @@ pub struct Starter {
 
 /// For a language in which a program can hold its own tests.
 pub trait OwnTests {
-    /// It finds them even in a source that has errors.
-    fn names(&self, source: &Input) -> Vec<String>;
+    /// It finds the tests even in a source that has errors.
+    fn outline(&self, source: &Input) -> Outline;
+}
+
+#[derive(Default)]
+pub struct Outline {
+    pub tests: Vec<String>,
+    /// All that the source defines, if it has somewhere to start. For a library it is empty.
+    pub program_names: HashSet<String>,
 }
 
 /// A checked and linked program. It can be run any number of times, on any thread.

@@ -5,6 +5,7 @@
 
 mod check;
 mod emit;
+mod outline;
 mod steps;
 mod symbols;
 mod syntax;
@@ -53,27 +54,6 @@ impl Machine for Mu {
             }
             _ => compile(inputs, options, diagnostics)?,
         }))
-    }
-}
-
-impl OwnTests for Mu {
-    fn names(&self, input: &Input) -> Vec<String> {
-        let (sources, mut ignored) =
-            ([Arc::new(Source::new(&input.name, &input.bytes))], Diagnostics::default());
-        let mut reporter = syntax::Reporter::new(&sources, &mut ignored);
-        let functions = syntax::parse(&mut reporter).functions;
-        if reporter.is_clean() {
-            return functions
-                .iter()
-                .filter(|it| it.is_test)
-                .map(|test| test.name.to_owned())
-                .collect();
-        }
-        let headings =
-            sources[0].lines().filter_map(|(_, line)| line.trim_start().strip_prefix("test "));
-        headings
-            .map(|heading| heading.split('[').next().unwrap_or_default().trim().to_owned())
-            .collect()
     }
 }
 

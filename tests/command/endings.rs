@@ -21,6 +21,17 @@ fn eventually(what: &str, holds: impl Fn() -> bool) {
     assert!(has_held, "{what} never happened");
 }
 
+/// Whether a process or its child has used far more of the processor than starting takes.
+#[cfg(target_os = "linux")]
+fn has_spun(process: u32) -> bool {
+    let entries = std::fs::read_dir("/proc").unwrap().flatten();
+    entries.flat_map(|entry| std::fs::read_to_string(entry.path().join("stat"))).any(|status| {
+        let fields: Vec<_> = status.rsplit(") ").next().unwrap().split(' ').collect();
+        let (id, parent, user_ticks) = (status.split(' ').next().unwrap(), fields[1], fields[11]);
+        [id, parent].contains(&&*process.to_string()) && user_ticks.parse::<u64>().unwrap() > 30
+    })
+}
+
 #[test]
 fn a_signal_keeps_the_output_and_removes_the_unfinished_file() {
     let workspace = Workspace::new();
@@ -41,6 +52,25 @@ fn a_signal_keeps_the_output_and_removes_the_unfinished_file() {
         (output.status.signal(), &output.stdout[..], sizes().len()),
         (Some(Signal::TERM.as_raw()), &b"0000\n"[..], 1)
     );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_signal_drains_the_guests_own_buffer() {
+    let workspace = Workspace::new();
+    workspace.write_lines("loop.mu", "fn main [; print 42; {; loop; }; ]");
+    for option in ["--engine interp", "--engine compiled", "--trace --trace-output /dev/null"] {
+        let command = format!("run loop.mu {option}");
+        let child = start(&workspace, &command.split(' ').collect::<Vec<_>>());
+        eventually("the loop", || has_spun(child.id()));
+        kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(
+            (output.status.signal(), &output.stdout[..]),
+            (Some(Signal::TERM.as_raw()), &b"42"[..]),
+            "{option}"
+        );
+    }
 }
 
 #[test]

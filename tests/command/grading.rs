@@ -110,6 +110,44 @@ typo.gcc             0/2  refused  refused
 }
 
 #[test]
+fn a_folder_is_one_submission_even_if_it_lacks_a_file() {
+    let (library, main) = ("fn answer [; print 42; ]", "fn main [; answer; ]");
+    let workspace = with_files(&[
+        ("cases/only.out", "42"),
+        ("ann/lib.mu", library),
+        ("ann/main.mu", main),
+        ("ann/old/main.mu", "fn main [; ]"),
+        ("bob/week 3/LIB.MU", library),
+        ("bob/week 3/Main.mu", main),
+        ("cy/main.mu", main),
+        ("di/essay.pdf", ""),
+    ]);
+    let test = |paths: &str| {
+        workspace
+            .pentad(&format!("test --cases cases --hand-in lib.mu --hand-in main.mu --csv {paths}"))
+    };
+    let marks = "program,passed,total,only\nann,1,1,ok\nbob,1,1,ok\ncy,0,1,error\ndi,0,1,error\n";
+    test(".").expect(1, marks, &[]);
+    test("ann/ di").expect(1, "program,passed,total,only\nann,1,1,ok\ndi,0,1,error\n", &[]);
+    test("ann/main.mu").expect(1, "", &["ann/main.mu is no folder"]);
+    let alone = workspace.pentad("test --cases cases --hand-in lib.mu --hand-in main.mu cy");
+    assert!(alone.stderr.contains("cannot read cy/lib.mu"), "{alone:?}");
+}
+
+#[test]
+fn files_with_tests_are_joined_unless_they_are_rivals() {
+    let workspace = with_files(&[
+        ("a.mu", "fn helper [; ]; test one [; helper; ]"),
+        ("b.mu", "fn helper [; ]; test two [; helper; ]"),
+        ("c.mu", "test three [; helper; ]"),
+        ("library.mu", "fn helper [; ]"),
+    ]);
+    assert_eq!(results(&workspace, "a.mu b.mu"), "ok ok");
+    assert_eq!(results(&workspace, "a.mu c.mu"), "ok ok");
+    assert_eq!(results(&workspace, "library.mu a.mu"), "refused");
+}
+
+#[test]
 fn names_and_output_stay_text() {
     let workspace = class();
     let arguments = "test --cases cases =ann.toy null<&\u{1b}.mu typo.gcc";

@@ -24,6 +24,15 @@ fn each_test_runs_afresh() {
 }
 
 #[test]
+fn check_says_which_generics_it_could_not_check() {
+    let workspace = Workspace::new();
+    workspace.write_lines("lib.mu", "fn same x : T [; ]");
+    workspace.write_lines("main.mu", "fn main [; same 1; ]");
+    workspace.pentad("check lib.mu").expect(0, "", &["`same` is generic", "lib.mu:1"]);
+    assert_eq!(workspace.pentad("check lib.mu main.mu").stderr, "");
+}
+
+#[test]
 fn a_built_program_keeps_its_lines() {
     let workspace = Workspace::new();
     workspace.write_lines("null.mu", "fn main [; var r : (ref int); print 1; free r; ]");

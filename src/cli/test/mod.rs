@@ -30,6 +30,10 @@ pub struct Arguments {
     #[arg(long, value_name = "DIR")]
     cases: Option<PathBuf>,
 
+    /// With --cases, mark folders, each of which should hold a file of this name; may be repeated
+    #[arg(long, value_name = "NAME", requires = "cases")]
+    hand_in: Vec<PathBuf>,
+
     /// Run this on each source, with {} for its name, and test the program that it prints
     #[arg(long, value_name = "COMMAND", value_parser = Compiler::parse)]
     compile: Option<Compiler>,
@@ -94,6 +98,7 @@ pub fn main(arguments: &Arguments) -> u8 {
     let search = Search {
         machine: dialect.machine(),
         shared_cases: arguments.cases.as_deref(),
+        hand_ins: &arguments.hand_in,
         is_for_compiler: arguments.compile.is_some(),
         blesses: arguments.bless,
     };

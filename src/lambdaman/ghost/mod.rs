@@ -24,6 +24,10 @@ impl Machine for Ghc {
         &["ghc"]
     }
 
+    fn runs_alone(&self) -> bool {
+        false
+    }
+
     fn links(&self) -> bool {
         false
     }
