@@ -9,8 +9,30 @@ use tempfile::TempPath;
 
 use crate::interrupt::Chore;
 use crate::machine::Ending;
+use crate::machines;
+use crate::source::has_extension;
 
 type Output = BufWriter<Box<dyn Write>>;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Report,
+    Built,
+    Executable,
+    /// A person's own file, which is changed because they asked for that.
+    Edit,
+}
+
+impl Purpose {
+    /// `-o a.k b.k` is more likely a forgotten name than a wish to lose `a.k`.
+    fn may_replace(self, path: &Path) -> bool {
+        match (self, machines::by_extension(path)) {
+            (Purpose::Edit, _) | (_, None) => true,
+            (Purpose::Built, Some(machine)) => has_extension(path, machine.built_extensions()),
+            _ => false,
+        }
+    }
+}
 
 /// A file that takes its place only when it is finished.
 pub struct Draft {
@@ -44,13 +66,13 @@ impl Draft {
                     path.display()
                 )));
             }
-            drafts[index] = Some(Draft::create(path, inputs, false)?);
+            drafts[index] = Some(Draft::create(path, inputs, Purpose::Report)?);
         }
         Ok(drafts)
     }
 
     /// `-` is standard output. It refuses to replace any of the `inputs`.
-    pub fn create(path: &Path, inputs: &[PathBuf], is_executable: bool) -> Result<Draft, Ending> {
+    pub fn create(path: &Path, inputs: &[PathBuf], purpose: Purpose) -> Result<Draft, Ending> {
         if path == Path::new("-") {
             return Ok(Draft::direct("standard output".to_owned(), Box::new(io::stdout())));
         }
@@ -60,6 +82,11 @@ impl Draft {
         let real = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == real)) {
             return Err(Ending::Failure(format!("cannot write {name}: it is one of the inputs")));
+        }
+        if real.is_file() && !purpose.may_replace(&real) {
+            return Err(Ending::Failure(format!(
+                "cannot write {name}: it is a source file; remove it first if you mean to replace it"
+            )));
         }
         if fs::metadata(&real).is_ok_and(|found| !found.is_file()) {
             // A device or a pipe must not be replaced by a file.
@@ -71,7 +98,7 @@ impl Draft {
             move || _ = fs::remove_file(path)
         };
         let ((file, temporary), chore) =
-            Chore::with(|| create_beside(&real, is_executable), removal).map_err(failure)?;
+            Chore::with(|| create_beside(&real, purpose), removal).map_err(failure)?;
         Ok(Draft {
             renaming: Some((temporary, real, chore)),
             ..Draft::direct(name, Box::new(file))
@@ -102,17 +129,21 @@ impl Draft {
     }
 }
 
-fn create_beside(path: &Path, is_executable: bool) -> io::Result<(File, TempPath)> {
+fn create_beside(path: &Path, purpose: Purpose) -> io::Result<(File, TempPath)> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
     let folder = folder.unwrap_or(Path::new("."));
     // This names the cause plainly, where the error below would name the temporary file.
     fs::metadata(folder)?;
-    let old = fs::metadata(path)
-        .ok()
-        .filter(|_| !is_executable)
-        .map(|old| old.permissions().mode() & 0o666);
-    let permissions =
-        Permissions::from_mode(old.unwrap_or(if is_executable { 0o777 } else { 0o666 }));
+    let fresh = Permissions::from_mode(if purpose == Purpose::Executable { 0o777 } else { 0o666 });
+    let kept = fs::metadata(path).ok().and_then(|old| match purpose {
+        Purpose::Executable => None,
+        Purpose::Edit => Some(old.permissions()),
+        _ => Some(Permissions::from_mode(old.permissions().mode() & 0o666)),
+    });
     let mut builder = tempfile::Builder::new();
-    Ok(builder.prefix(".pentad").permissions(permissions).tempfile_in(folder)?.into_parts())
+    builder.prefix(".pentad").permissions(kept.clone().unwrap_or(fresh));
+    let (file, temporary) = builder.tempfile_in(folder)?.into_parts();
+    // The umask has been taken from them. Some file systems have no permissions to set.
+    _ = kept.map(|permissions| file.set_permissions(permissions));
+    Ok((file, temporary))
 }

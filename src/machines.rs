@@ -8,7 +8,7 @@ use crate::keiko::Keiko;
 use crate::lambdaman::Ghc;
 use crate::machine::{LoadOptions, Loaded, Machine};
 use crate::mu::Mu;
-use crate::source::{Diagnostic, Diagnostics, Input};
+use crate::source::{Diagnostic, Diagnostics, Input, has_extension};
 use crate::toy::Toy;
 
 pub const ALL: &[&dyn Machine] = &[&Keiko, &Gcc, &Ghc, &Toy, &Dvm, &Mu];
@@ -78,12 +78,11 @@ fn infer(inputs: &[Input]) -> Result<&'static dyn Machine, Box<Diagnostic>> {
     }
 }
 
-fn recognise(input: &Input) -> Option<&'static dyn Machine> {
+pub fn recognise(input: &Input) -> Option<&'static dyn Machine> {
     let by_header = ALL.iter().copied().find(|machine| machine.built(&input.bytes));
     by_header.or_else(|| by_extension(Path::new(&input.name)))
 }
 
 pub fn by_extension(path: &Path) -> Option<&'static dyn Machine> {
-    let extension = path.extension()?.to_ascii_lowercase();
-    ALL.iter().copied().find(|machine| machine.extensions().iter().any(|known| extension == *known))
+    ALL.iter().copied().find(|machine| has_extension(path, machine.extensions()))
 }

@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::files::Files;
 use super::streams;
-use crate::draft::Draft;
+use crate::draft::{Draft, Purpose};
 use crate::machine::status;
+use crate::machines;
+use crate::source::{Diagnostic, Input};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,13 +22,27 @@ pub struct Arguments {
 
 pub fn main(arguments: &Arguments) -> u8 {
     let Some(program) = arguments.files.load(false) else { return status::REFUSED };
-    deliver(&arguments.output, &program.build(), &arguments.files.paths)
+    let Arguments { files, output } = arguments;
+    let built = Input { name: output.display().to_string(), bytes: program.build() };
+    let status = deliver(output, &built.bytes, &files.paths);
+    if status == status::SUCCESS && output.is_file() && machines::recognise(&built).is_none() {
+        let warning = Diagnostic::warning(format!(
+            "{} has no header to name its machine",
+            built.name
+        ))
+        .help(
+            "give it the machine's extension, such as `.toy` or `.gcc`, or run it with `--machine`",
+        );
+        streams::report(&warning.into());
+    }
+    status
 }
 
 /// Writes a built file or says why not, and returns the status.
 pub fn deliver(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> u8 {
     let is_executable = contents.starts_with(b"#!") || crate::ia32::is_executable(contents);
-    let written = Draft::create(path, inputs, is_executable)
+    let purpose = if is_executable { Purpose::Executable } else { Purpose::Built };
+    let written = Draft::create(path, inputs, purpose)
         .and_then(|draft| draft.complete(|output| output.write_all(contents)));
     written.map_or_else(|failure| streams::conclude(&failure.into()), |()| status::SUCCESS)
 }

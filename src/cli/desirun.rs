@@ -7,7 +7,7 @@ use clap::error::ErrorKind;
 
 use super::execution::Execution;
 use super::{run, streams};
-use crate::draft::Draft;
+use crate::draft::{Draft, Purpose};
 use crate::dvm;
 use crate::machine::{Ending, LoadOptions, Switch, Switches, status};
 use crate::machines;
@@ -81,7 +81,7 @@ pub fn main(arguments: &Arguments) -> u8 {
         } else {
             path.with_extension("lst")
         };
-        Draft::create(&target, std::slice::from_ref(&path), false)?
+        Draft::create(&target, std::slice::from_ref(&path), Purpose::Report)?
             .complete(|output| dvm::write_report(&assembly, output))
     };
     if let Some(Err(failure)) = switches.is_on(b'm').then(report) {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::CommandFactory;
 
 use super::{CommandLine, streams};
-use crate::draft::Draft;
+use crate::draft::{Draft, Purpose};
 use crate::machine::{Ending, status};
 
 #[derive(clap::Args)]
@@ -30,7 +30,7 @@ pub fn completions(arguments: &Completions) -> u8 {
     let mut script = Vec::new();
     clap_complete::generate(arguments.shell, &mut CommandLine::command(), "pentad", &mut script);
     conclude(
-        Draft::create(Path::new("-"), &[], false)
+        Draft::create(Path::new("-"), &[], Purpose::Report)
             .and_then(|draft| draft.complete(|output| output.write_all(&script))),
     )
 }
@@ -39,7 +39,7 @@ pub fn man(arguments: &Man) -> u8 {
     let mut command = CommandLine::command().disable_help_subcommand(true);
     command.build();
     let write = |page: clap_mangen::Man, path: &Path| {
-        Draft::create(path, &[], false)?.complete(|output| page.render(output))
+        Draft::create(path, &[], Purpose::Report)?.complete(|output| page.render(output))
     };
     let Some(folder) = &arguments.dir else {
         return conclude(write(clap_mangen::Man::new(command), Path::new("-")));

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::PossibleValuesParser;
 
 use super::streams;
-use crate::draft::Draft;
+use crate::draft::{Draft, Purpose};
 use crate::machine::{Ending, Starter, status};
 use crate::machines;
 
@@ -45,7 +45,8 @@ fn write(starter: &Starter, name: &Path) -> Result<(), Ending> {
     }
     let mut names = Vec::new();
     for (path, text) in files.iter().filter(|(_, text)| !text.is_empty()) {
-        Draft::create(path, &[], false)?.complete(|file| file.write_all(text.as_bytes()))?;
+        Draft::create(path, &[], Purpose::Edit)?
+            .complete(|file| file.write_all(text.as_bytes()))?;
         let name = path.to_string_lossy();
         names.push(shlex::try_quote(&name).unwrap_or_default().into_owned());
     }

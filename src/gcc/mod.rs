@@ -39,6 +39,10 @@ impl Machine for Gcc {
         &["gcc"]
     }
 
+    fn built_extensions(&self) -> &'static [&'static str] {
+        self.extensions()
+    }
+
     fn links(&self) -> bool {
         false
     }

@@ -1,11 +1,12 @@
 //! The files of a case: `STEM.in`, `STEM.out` and `STEM.status`, any of which may be missing.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::source::{Input, decode};
+use crate::machines;
+use crate::source::{Diagnostic, Diagnostics, Input, decode, has_extension};
 
 /// No submission or expectation is near this, and each is held in memory on every core.
 const MAX_FILE_BYTES: u64 = 64 << 20;
@@ -33,6 +34,15 @@ impl Case {
         self.status.clone().unwrap_or_else(|| self.stem.with_added_extension("status"))
     }
 
+    /// Whether a compiler's source would hold the expectation itself.
+    pub fn is_for_block(&self) -> bool {
+        self.output.is_none() && self.name.is_empty()
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.input, &self.output, &self.status].into_iter().flatten()
+    }
+
     pub fn expected_status(&self) -> Result<u8, String> {
         let Some(path) = &self.status else { return Ok(0) };
         decode(&read(path)?.bytes)
@@ -48,29 +58,31 @@ pub fn read(path: &Path) -> Result<Input, String> {
 
 /// Editors and archivers leave these.
 pub fn is_hidden(name: &OsStr) -> bool {
-    name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX"
+    matches!(name.as_encoded_bytes(), [b'.', ..] | [.., b'~'] | b"__MACOSX")
+        || has_extension(Path::new(name), &["bak", "orig"])
 }
 
 pub fn is_case_file(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| {
-        ["in", "out", "status"].iter().any(|known| extension.eq_ignore_ascii_case(known))
-    })
+    has_extension(path, &["in", "out", "status"])
 }
 
-/// The cases in one folder, by stem.
 #[derive(Default)]
-pub struct Folder(BTreeMap<OsString, Case>);
+pub struct Folder {
+    /// By their stems.
+    cases: BTreeMap<OsString, Case>,
+    /// The names of all the other files.
+    others: BTreeSet<PathBuf>,
+}
 
 impl Folder {
-    pub fn read(folder: &Path) -> io::Result<Folder> {
-        let mut cases = BTreeMap::<OsString, Case>::new();
-        for entry in
-            std::fs::read_dir(if folder.as_os_str().is_empty() { Path::new(".") } else { folder })?
-        {
-            let path = folder.join(entry?.file_name());
-            let Some(stem) =
-                path.file_stem().filter(|stem| is_case_file(&path) && !is_hidden(stem))
+    pub fn read(folder: &Path, diagnostics: &mut Diagnostics) -> io::Result<Folder> {
+        let Folder { mut cases, mut others } = Folder::default();
+        for entry in std::fs::read_dir(Path::new(".").join(folder))? {
+            let name = entry?.file_name();
+            let path = folder.join(&name);
+            let Some(stem) = path.file_stem().filter(|_| is_case_file(&path) && !is_hidden(&name))
             else {
+                others.insert(name.into());
                 continue;
             };
             let new =
@@ -82,27 +94,52 @@ impl Folder {
                 _ => &mut case.status,
             } = Some(path.clone());
         }
-        Ok(Folder(cases))
+        // Notepad adds this extension, and Windows then hides it.
+        for name in others.iter().filter(|name| has_extension(name, &["txt"])) {
+            if is_case_file(&name.with_extension("")) && !is_hidden(name.as_os_str()) {
+                let message = format!("{} is not used", folder.join(name).display());
+                diagnostics.push(Diagnostic::warning(message).help("take `.txt` off its name"));
+            }
+        }
+        Ok(Folder { cases, others })
     }
 
     pub fn all(self) -> Vec<Case> {
-        in_order(self.0.into_values().collect())
+        in_order(self.cases.into_values().collect())
     }
 
-    /// Those called `NAME` or `NAME.1` and so on, by their numbers.
+    /// Those called `NAME` or `NAME.1` and so on. A word may stand for the number if there is both
+    /// an input and an output, which a stray `NAME.old.out` lacks.
     pub fn of_program(&self, program: &Path) -> Vec<Case> {
         let name = program.file_stem().unwrap_or_default();
-        let longer = self.0.range(name.to_owned()..).map_while(|(stem, case)| {
-            Some((stem.as_encoded_bytes().strip_prefix(name.as_encoded_bytes())?, case))
+        let longer = self.cases.range(name.to_owned()..).map_while(|(stem, case)| {
+            Some((stem, stem.as_encoded_bytes().strip_prefix(name.as_encoded_bytes())?, case))
         });
-        let numbered = longer.filter_map(|(rest, case)| match rest {
-            [] => Some(Case { name: String::new(), ..case.clone() }),
-            [b'.', digits @ ..] if digits.iter().all(u8::is_ascii_digit) => {
-                Some(Case { name: String::from_utf8_lossy(digits).into_owned(), ..case.clone() })
-            }
-            _ => None,
+        let own = longer.filter_map(|(stem, rest, case)| {
+            let is_pair = case.input.is_some() && case.output.is_some();
+            let suffix = match rest {
+                [] => rest,
+                [b'.', suffix @ ..]
+                    if (is_pair || suffix.iter().all(u8::is_ascii_digit))
+                        && !self.has_nearer_program(Path::new(stem), program) =>
+                {
+                    suffix
+                }
+                _ => return None,
+            };
+            Some(Case { name: String::from_utf8_lossy(suffix).into_owned(), ..case.clone() })
         });
-        in_order(numbered.collect())
+        in_order(own.collect())
+    }
+
+    /// `ex.1.out` is not for `ex.k` if there is an `ex.1.k`.
+    fn has_nearer_program(&self, stem: &Path, program: &Path) -> bool {
+        let known = machines::ALL.iter().flat_map(|machine| machine.extensions()).map(OsStr::new);
+        let mut extensions = known.chain(program.extension());
+        Some(stem.as_os_str()) != program.file_stem()
+            && (extensions.any(|it| self.others.contains(&stem.with_added_extension(it)))
+                || (stem.extension().is_some()
+                    && self.has_nearer_program(&stem.with_extension(""), program)))
     }
 }
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use similar::TextDiff;
 
-use crate::source::{decode, lookalike, printable};
+use crate::source::{decode, lookalike, other_readings, printable};
 
 const MAX_SHOWN_LINES: usize = 60;
 const MAX_SHOWN_LINE_BYTES: usize = 300;
@@ -14,8 +14,8 @@ const CONTEXT_LINES: usize = 2;
 
 /// The lines, less what an editor may change unseen: the encoding, the line endings, blanks at the
 /// end of a line, and empty lines at the end.
-fn plain_lines(bytes: &[u8]) -> String {
-    let text = decode(bytes).replace('\u{a0}', " ");
+fn plain_lines(text: &str) -> String {
+    let text = text.replace('\u{a0}', " ");
     let mut lines: String = text.lines().flat_map(|line| [line.trim_end(), "\n"]).collect();
     lines.truncate(lines.trim_end().len());
     lines
@@ -31,12 +31,15 @@ fn exact_lines(bytes: &[u8]) -> String {
 
 /// A unified diff, or `None` if they match.
 pub fn difference(expected: &[u8], actual: &[u8], is_exact: bool) -> Option<String> {
-    let [expected, actual] = (expected != actual).then_some([expected, actual])?.map(if is_exact {
-        exact_lines
-    } else {
-        plain_lines
-    });
-    (expected != actual).then_some(())?;
+    let bytes = (expected != actual).then_some([expected, actual])?;
+    let [expected, actual] =
+        bytes.map(|bytes| if is_exact { exact_lines(bytes) } else { plain_lines(&decode(bytes)) });
+    let can_read = |bytes, text: &str| other_readings(bytes).any(|it| plain_lines(&it) == text);
+    if expected == actual
+        || (!is_exact && (can_read(bytes[0], &actual) || can_read(bytes[1], &expected)))
+    {
+        return None;
+    }
     let alike =
         expected.lines().zip(actual.lines()).take_while(|(one, other)| one == other).count();
     let skipped = alike.saturating_sub(CONTEXT_LINES);
@@ -79,4 +82,15 @@ fn only_what_can_be_seen_differs() {
     );
     assert!(difference(b"a", b"a\n", true).unwrap().ends_with("-a\n+a\\n\n"));
     assert!(difference("it’s".as_bytes(), b"it's", false).unwrap().contains("curly quote"));
+}
+
+#[test]
+fn a_word_in_a_code_page_is_enough() {
+    for (page, text) in [(encoding_rs::BIG5, "總和: 42\n"), (encoding_rs::SHIFT_JIS, "合計: 42\n")]
+    {
+        let saved = page.encode(text).0;
+        assert_eq!(difference(&saved, text.as_bytes(), false), None);
+        assert_eq!(difference(text.as_bytes(), &saved, false), None);
+        assert!(difference(&saved, "答: 42\n".as_bytes(), false).is_some());
+    }
 }

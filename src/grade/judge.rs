@@ -1,7 +1,7 @@
 //! Trying a subject's tests, and deciding each.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -12,7 +12,7 @@ use super::compare::{difference, shown};
 use super::trial::{End, Record, Trial};
 use super::verdict::{Mark, Verdict};
 use super::{Compiler, Subject, block};
-use crate::draft::Draft;
+use crate::draft::{Draft, Purpose};
 use crate::machine::Outcome;
 use crate::source::{Input, describe_io_error, plain_input};
 
@@ -22,7 +22,7 @@ pub struct Judge<'j> {
     /// With the time that it may take.
     pub compiler: Option<(&'j Compiler, Duration)>,
     /// They are linked before each program.
-    pub libraries: &'j [PathBuf],
+    pub libraries: &'j [Input],
     pub is_exact: bool,
     pub blesses: bool,
 }
@@ -67,13 +67,9 @@ impl Judge<'_> {
 
     fn prepare(&self, subject: &Subject) -> Prepared {
         let failure = |message| Record::without_run(End::Failure, message);
-        let mut files = self
-            .libraries
-            .iter()
-            .chain(&subject.files)
-            .map(|path| read(path))
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(failure)?;
+        let own = subject.files.iter().map(|path| read(path));
+        let libraries = self.libraries.iter().cloned().map(Ok);
+        let mut files = libraries.chain(own).collect::<Result<Vec<_>, _>>().map_err(failure)?;
         let Some((compiler, time)) = self.compiler else { return Ok(files) };
         let stopped =
             |how: &str| Record::without_run(End::Limit, format!("Stopped: the compiler {how}"));
@@ -135,10 +131,10 @@ impl Judge<'_> {
             .unwrap_or_default();
         let record =
             self.run(prepared, None, if self.is_exact { input } else { plain_input(input) });
-        let uses_block = self.compiler.is_some() && case.output.is_none() && case.name.is_empty();
+        let uses_block = self.compiler.is_some() && case.is_for_block();
         let expected = match &case.output {
             Some(path) => Some(read(path)?.bytes),
-            None if uses_block => block::expectation(&read(source)?.bytes),
+            None if uses_block => block::expectation(&read(source)?)?,
             None => None,
         };
         let verdict = by_ending(&record, case.expected_status()?);
@@ -161,6 +157,7 @@ impl Judge<'_> {
                 passed: false,
                 result: if verdict.passed { Mark::Wrong } else { verdict.result },
                 diff,
+                message: verdict.message + &shown(&record.warnings, "   "),
                 ..verdict
             }),
             _ => Ok(verdict),
@@ -199,12 +196,12 @@ fn by_ending(record: &Record, expected_status: u8) -> Verdict {
 /// The output goes into the block of a `source`, if one is given.
 fn bless(source: Option<&Path>, case: &Case, record: &Record) -> Result<(), String> {
     let write = |path: &Path, contents: &[u8]| {
-        let written = Draft::create(path, &[], false)
+        let written = Draft::create(path, &[], Purpose::Edit)
             .and_then(|draft| draft.complete(|file| file.write_all(contents)));
         written.map_err(|failure| Outcome::from(failure).message().unwrap_or_default())
     };
     if let Some(source) = source {
-        return write(source, &block::with_expectation(&read(source)?.bytes, &record.output)?);
+        return write(source, &block::with_expectation(&read(source)?, &record.output)?);
     }
     write(&case.output_path(), &record.output)?;
     if case.expected_status()? == record.status {

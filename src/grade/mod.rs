@@ -17,4 +17,4 @@ mod verdict;
 pub use compiler::Compiler;
 pub use judge::Judge;
 pub use suite::{Search, Subject};
-pub use verdict::Verdict;
+pub use verdict::{Mark, Verdict};

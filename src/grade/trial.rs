@@ -35,6 +35,8 @@ pub struct Record {
     pub report: String,
     /// That, with its place.
     pub message: String,
+    /// From loading. One of them may explain a wrong answer.
+    pub warnings: String,
 }
 
 impl Record {
@@ -47,6 +49,7 @@ impl Record {
             errors: Vec::new(),
             report: String::new(),
             message,
+            warnings: String::new(),
         }
     }
 
@@ -86,6 +89,7 @@ impl Record {
             errors: errors.bytes,
             report,
             message,
+            warnings: String::new(),
         }
     }
 }

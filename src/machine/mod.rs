@@ -33,6 +33,11 @@ pub trait Machine: Sync {
     /// In lower case, without the dot.
     fn extensions(&self) -> &'static [&'static str];
 
+    /// Those of its extensions that built files have.
+    fn built_extensions(&self) -> &'static [&'static str] {
+        &[]
+    }
+
     /// Whether a file starts with the header of one that this machine builds.
     fn built(&self, _bytes: &[u8]) -> bool {
         false
@@ -82,6 +87,7 @@ pub trait OwnTests {
 #[derive(Default)]
 pub struct Outline {
     pub tests: Vec<String>,
+    pub lacks_main: bool,
     /// All that the source defines, if it has somewhere to start. For a library it is empty.
     pub program_names: HashSet<String>,
 }

@@ -17,13 +17,15 @@ impl OwnTests for Mu {
             true => functions.iter().filter(|it| it.is_test).map(|test| test.name).collect(),
             false => sources[0].lines().filter_map(|(_, line)| test_heading(line)).collect(),
         };
-        let can_start = !tests.is_empty() || functions.iter().any(|it| it.name == "main");
+        let has_main = functions.iter().any(|it| it.name == "main");
+        let can_start = has_main || !tests.is_empty();
         let names = (constants.iter().map(|(name, _)| *name))
             .chain(types.iter().map(|it| it.name))
             .chain(globals.iter().map(|it| it.name))
             .chain(functions.iter().map(|it| it.name));
         Outline {
             tests: tests.into_iter().map(str::to_owned).collect(),
+            lacks_main: !has_main && reporter.is_clean(),
             program_names: names.filter(|_| can_start).map(str::to_owned).collect(),
         }
     }

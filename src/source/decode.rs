@@ -1,7 +1,9 @@
 //! The one place where the bytes that an editor saved become text.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{
+    BIG5, EUC_JP, EUC_KR, Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252,
+};
 
 /// DOS editors end a file with this character.
 const END_OF_FILE_MARK: char = '\u{1a}';
@@ -13,15 +15,26 @@ pub fn decode(bytes: &[u8]) -> String {
 
 /// Also gives the code page that had to be guessed, if any.
 pub fn decode_with_guess(bytes: &[u8]) -> (String, Option<&'static Encoding>) {
+    let legacy = legacy_encoding(bytes);
+    (decode_with(bytes, legacy), legacy)
+}
+
+/// The text in each code page that a few words are too little to tell from the others.
+pub fn other_readings(bytes: &[u8]) -> impl Iterator<Item = String> {
+    let is_legacy = legacy_encoding(bytes).is_some();
+    let pages = [BIG5, SHIFT_JIS, GBK, EUC_KR, EUC_JP, WINDOWS_1252].into_iter();
+    pages.filter(move |_| is_legacy).map(|page| decode_with(bytes, Some(page)))
+}
+
+fn decode_with(bytes: &[u8], legacy: Option<&'static Encoding>) -> String {
     let (encoding, mark_length) = sniff(bytes);
     let bytes = &bytes[mark_length..];
-    let legacy = (encoding == UTF_8).then(|| legacy_encoding(bytes)).flatten();
     let mut text = match legacy {
         Some(legacy) => decode_by_lines(bytes, legacy),
         None => encoding.decode_without_bom_handling(bytes).0.into_owned(),
     };
     text.truncate(text.trim_end_matches(END_OF_FILE_MARK).len());
-    (unify_line_endings(text), legacy)
+    unify_line_endings(text)
 }
 
 /// Whether bytes are the start of UTF-16.

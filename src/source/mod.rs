@@ -11,9 +11,9 @@ mod suggest;
 mod text;
 mod typography;
 
-pub use decode::{decode, is_wide, plain_input};
+pub use decode::{decode, is_wide, other_readings, plain_input};
 pub use diagnostic::{Diagnostic, Diagnostics, Location};
-pub use input::{Input, cannot_read, describe_io_error};
+pub use input::{Input, cannot_read, describe_io_error, has_extension};
 pub use labels::{Labels, Token};
 pub use listing::Listing;
 pub use problem::{Checked, Problem};

@@ -32,6 +32,10 @@ impl Machine for Toy {
         &["toy", "asm", "obj"]
     }
 
+    fn built_extensions(&self) -> &'static [&'static str] {
+        &["toy", "obj"]
+    }
+
     fn built(&self, bytes: &[u8]) -> bool {
         object::FILE.holds(bytes)
     }

@@ -127,11 +127,74 @@ fn a_folder_is_one_submission_even_if_it_lacks_a_file() {
             .pentad(&format!("test --cases cases --hand-in lib.mu --hand-in main.mu --csv {paths}"))
     };
     let marks = "program,passed,total,only\nann,1,1,ok\nbob,1,1,ok\ncy,0,1,error\ndi,0,1,error\n";
-    test(".").expect(1, marks, &[]);
-    test("ann/ di").expect(1, "program,passed,total,only\nann,1,1,ok\ndi,0,1,error\n", &[]);
-    test("ann/main.mu").expect(1, "", &["ann/main.mu is no folder"]);
-    let alone = workspace.pentad("test --cases cases --hand-in lib.mu --hand-in main.mu cy");
-    assert!(alone.stderr.contains("cannot read cy/lib.mu"), "{alone:?}");
+    let said = ["ann has 2 of main.mu: ann/main.mu is marked", "cy: cannot read cy/lib.mu"];
+    test("ann/ ./bob cases cy di").expect(1, marks, &said);
+    assert_eq!(results(&workspace, "--cases cases --hand-in main.mu di/essay.pdf"), "error");
+    workspace.write_lines("di/e\u{301}.gcc", "LDC 42; RTN");
+    assert_eq!(results(&workspace, "--cases cases --hand-in É.gcc di"), "ok");
+}
+
+#[test]
+fn nobody_is_left_out_in_silence() {
+    let workspace = with_files(&[
+        ("cases/a.out", "1"),
+        ("cases/a.in.txt", ""),
+        ("class/王小明/s.gcc", "LDC 1; RTN"),
+        ("class/cy/s.gcc.txt", ""),
+        ("class/yan.zip", ""),
+    ]);
+    workspace.shell("ln -s 王小明 class/dee").expect(0, "", &[]);
+    let table =
+        "program                mark  a\nclass/王小明/s.gcc      1/1  ok\n1 passed, 0 failed\n";
+    let said =
+        ["cy is not marked", "dee is not marked", "yan.zip is not marked", "a.in.txt is not used"];
+    workspace.pentad("test --cases cases class").expect(0, table, &said);
+    workspace.pentad("test --cases cases class --with no.gcc").expect(
+        1,
+        "",
+        &["cannot read no.gcc"],
+    );
+}
+
+#[test]
+fn a_case_belongs_to_the_program_with_the_nearest_name() {
+    let workspace = with_files(&[
+        ("ex.toy", DOUBLE),
+        ("ex.big.in", "0100"),
+        ("ex.big.out", "0200"),
+        ("ex.old.out", "stray"),
+        ("ex.1.gcc", "LDC 1; RTN"),
+        ("ex.1.out", "1"),
+        ("ex.1.2.in", ""),
+        ("ex.1.2.out", "1"),
+    ]);
+    let report = "test ex.1.gcc ... ok\ntest ex.1.gcc (2) ... ok\ntest ex.toy (big) ... ok\n3 passed, 0 failed\n";
+    workspace.pentad("test .").expect(0, report, &[]);
+    workspace.write("ex.1.toy", "10: 0000");
+    workspace.pentad("test . --bless").expect(1, "", &["ex.1.gcc and ex.1.toy share ex.1.out"]);
+}
+
+#[test]
+fn a_slip_replaces_no_source_or_expectation() {
+    let workspace = Workspace::new();
+    workspace.shell("\"$PENTAD\" new keiko a && \"$PENTAD\" new keiko b");
+    let before = [workspace.read("a.k"), workspace.read("b.out")];
+    for slip in
+        ["build -o a.k b.k", "test --junit a.k b.k", "profile -o a.k b.k", "test --junit b.out ."]
+    {
+        workspace.pentad(slip).expect(1, "", &["cannot write"]);
+    }
+    assert_eq!([workspace.read("a.k"), workspace.read("b.out")], before);
+}
+
+#[test]
+fn blessing_keeps_permissions_and_finds_a_main_beside_tests() {
+    let workspace =
+        with_files(&[("q.mu", "fn main [; print 1; ]; test t [; ]"), ("z.p", "(*<<>>*)")]);
+    assert_eq!(results(&workspace, "--bless q.mu"), "blessed ok");
+    let bless = "umask 77; chmod 775 z.p; \"$PENTAD\" test z.p --bless --machine mu --compile 'sh -c \"cat q.mu\"' > log; ls -l z.p | cut -c 1-10";
+    workspace.shell(bless).expect(0, "-rwxrwxr-x\n", &[]);
+    assert_eq!(workspace.read("z.p"), b"(*<<\n1\n>>*)");
 }
 
 #[test]

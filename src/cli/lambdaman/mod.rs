@@ -7,8 +7,9 @@ use std::path::PathBuf;
 use clap::error::ErrorKind;
 
 use super::execution::Execution;
+use super::spread::Spread;
 use super::streams::{self, print};
-use crate::batch::{self, Shard};
+use crate::batch;
 use crate::gcc::{self, Program};
 use crate::lambdaman::{Game, GhostProgram, Map, Played, Ranking, Rules};
 use crate::machine::{Ending, status};
@@ -49,16 +50,16 @@ pub struct Arguments {
     #[arg(long)]
     debug_output: bool,
 
-    /// Play only part I of N of the pairings
-    #[arg(long, value_name = "I/N", value_parser = Shard::parse)]
-    shard: Option<Shard>,
+    #[command(flatten)]
+    spread: Spread,
 
     #[command(flatten)]
     execution: Execution,
 }
 
 pub fn main(arguments: &Arguments) -> u8 {
-    let is_tournament = arguments.ais.len() * arguments.maps.len() > 1 || arguments.shard.is_some();
+    let is_tournament =
+        arguments.ais.len() * arguments.maps.len() > 1 || arguments.spread.shard.is_some();
     if is_tournament
         && (arguments.trace.is_some() || arguments.replay.is_some() || arguments.debug_output)
     {
@@ -70,6 +71,7 @@ pub fn main(arguments: &Arguments) -> u8 {
     }) else {
         return status::REFUSED;
     };
+    arguments.spread.start_threads();
     let options = &arguments.execution.options(Vec::new());
     let game = |ai, map| Game { ai, map, ghosts: &ghosts, rules: arguments.rules, options };
     let games: Vec<_> = ais.iter().flat_map(|ai| maps.iter().map(|map| game(ai, map))).collect();
@@ -118,7 +120,7 @@ fn play_all(games: &[Game], arguments: &Arguments) -> Result<u8, Ending> {
     let (mut ranking, mut worst) = (Ranking::default(), status::SUCCESS);
     batch::run(
         games,
-        arguments.shard,
+        arguments.spread.shard,
         "games",
         |game| game.play(&mut ()),
         |played| {

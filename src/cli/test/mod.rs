@@ -2,24 +2,30 @@
 
 pub mod worker;
 
+use std::collections::BTreeSet;
 use std::io::Write;
-use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use super::execution::{Execution, size};
 use super::files::Dialect;
+use super::spread::Spread;
 use super::streams;
-use crate::batch::{self, Shard};
-use crate::draft::Draft;
+use crate::batch;
+use crate::draft::{Draft, Purpose};
 use crate::grade::reports::{write_junit, write_marks, write_marks_csv, write_tests_csv};
-use crate::grade::{Compiler, Judge, Search, Subject, Verdict};
+use crate::grade::{Compiler, Judge, Mark, Search, Subject, Verdict};
 use crate::machine::{Ending, status};
-use crate::source::printable;
+use crate::machines;
+use crate::source::{Input, printable};
 use worker::Terms;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Each run is sandboxed, and has 10 s and 256M unless --timeout and --max-memory say otherwise."
+    mut_arg("max_memory", |it| it.default_value("256M").help("The guest's memory, in bytes or with K, M or G")),
+    mut_arg("timeout", |it| it.default_value("10")),
+    mut_arg("sandbox", |it| it.hide(true)),
+    mut_arg("stats", |it| it.hide(true)),
+    mut_arg("dump", |it| it.hide(true))
 )]
 pub struct Arguments {
     /// Programs, or folders to search. NAME.in is fed to NAME, and NAME.out is what it should print
@@ -30,7 +36,7 @@ pub struct Arguments {
     #[arg(long, value_name = "DIR")]
     cases: Option<PathBuf>,
 
-    /// With --cases, mark folders, each of which should hold a file of this name; may be repeated
+    /// With --cases, each PATH is one submission: a folder with a file of this name; may be repeated
     #[arg(long, value_name = "NAME", requires = "cases")]
     hand_in: Vec<PathBuf>,
 
@@ -58,13 +64,8 @@ pub struct Arguments {
     #[arg(long, conflicts_with = "sandbox")]
     no_sandbox: bool,
 
-    /// Test only part I of N of the programs
-    #[arg(long, value_name = "I/N", value_parser = Shard::parse)]
-    shard: Option<Shard>,
-
-    /// How many to run at once [default: one for each core]
-    #[arg(short, long, value_name = "N")]
-    jobs: Option<NonZero<u8>>,
+    #[command(flatten)]
+    spread: Spread,
 
     /// Print a line of JSON for each test
     #[arg(long, conflicts_with = "csv")]
@@ -99,33 +100,40 @@ pub fn main(arguments: &Arguments) -> u8 {
         machine: dialect.machine(),
         shared_cases: arguments.cases.as_deref(),
         hand_ins: &arguments.hand_in,
+        libraries: &arguments.with,
         is_for_compiler: arguments.compile.is_some(),
         blesses: arguments.bless,
     };
-    let Some(subjects) =
-        streams::reporting(|diagnostics| search.find(&arguments.paths, diagnostics))
-    else {
+    let Some((libraries, subjects)) = streams::reporting(|diagnostics| {
+        machines::read_all(&arguments.with, diagnostics)
+            .zip(search.find(&arguments.paths, diagnostics))
+    }) else {
         return status::REFUSED;
     };
-    if let Some(jobs) = arguments.jobs {
-        _ = rayon::ThreadPoolBuilder::new().num_threads(jobs.get().into()).build_global();
-    }
+    arguments.spread.start_threads();
     let terms = Terms {
         dialect,
         execution: arguments.execution.clone(),
         is_sandboxed: !arguments.no_sandbox,
         max_output: arguments.max_output as usize,
     };
-    test_all(&subjects, &terms, arguments)
+    test_all(&subjects, &libraries, &terms, arguments)
         .unwrap_or_else(|failure| streams::conclude(&failure.into()))
 }
 
-fn test_all(subjects: &[Subject], terms: &Terms, arguments: &Arguments) -> Result<u8, Ending> {
-    let [junit] = Draft::create_each([&arguments.junit], &arguments.paths)?;
+fn test_all(
+    subjects: &[Subject],
+    libraries: &[Input],
+    terms: &Terms,
+    arguments: &Arguments,
+) -> Result<u8, Ending> {
+    let inputs: BTreeSet<_> = subjects.iter().flat_map(Subject::inputs).collect();
+    let inputs: Vec<_> = inputs.into_iter().chain(&arguments.with).cloned().collect();
+    let [junit] = Draft::create_each([&arguments.junit], &inputs)?;
     let judge = Judge {
         try_out: &|trial| terms.try_out(trial),
         compiler: arguments.compile.as_ref().map(|compiler| (compiler, terms.timeout())),
-        libraries: &arguments.with,
+        libraries,
         is_exact: arguments.exact,
         blesses: arguments.bless,
     };
@@ -135,7 +143,7 @@ fn test_all(subjects: &[Subject], terms: &Terms, arguments: &Arguments) -> Resul
         !arguments.csv && (arguments.cases.is_none() || arguments.verbose || subjects.len() == 1);
     batch::run(
         subjects,
-        arguments.shard,
+        arguments.spread.shard,
         "programs",
         |subject| judge.judge(subject),
         |verdicts| {
@@ -145,6 +153,9 @@ fn test_all(subjects: &[Subject], terms: &Terms, arguments: &Arguments) -> Resul
                 })?;
             } else if lists_tests {
                 list(&verdicts, is_one_program)?;
+            } else if let Some(untried) = verdicts.iter().find(|it| it.result == Mark::Error) {
+                // This may well be no fault of the submission's.
+                streams::say(&format!("{}: {}", printable(&untried.program), untried.message));
             }
             programs.push(verdicts);
             Ok(())
@@ -154,7 +165,7 @@ fn test_all(subjects: &[Subject], terms: &Terms, arguments: &Arguments) -> Resul
     junit.map(|draft| draft.complete(|output| write_junit(&programs, output))).transpose()?;
     let (passed, failed): (Vec<_>, Vec<_>) =
         programs.iter().flatten().partition(|verdict| verdict.passed);
-    Draft::create(Path::new("-"), &[], false)?.complete(|output| {
+    Draft::create(Path::new("-"), &[], Purpose::Report)?.complete(|output| {
         match (arguments.csv, &arguments.cases) {
             _ if arguments.json => Ok(()),
             (true, Some(_)) => write_marks_csv(&programs, output),

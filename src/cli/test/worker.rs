@@ -18,8 +18,6 @@ use crate::machines;
 use crate::source::{Diagnostics, describe_io_error};
 
 pub const COMMAND: &str = "test-worker";
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
-const DEFAULT_MEMORY: u64 = 256 << 20;
 /// The timeout starts once the program has loaded.
 const TIME_TO_LOAD: Duration = Duration::from_secs(10);
 const MEMORY_TO_LOAD: u64 = 2 << 30;
@@ -36,18 +34,12 @@ pub struct Terms {
 
 impl Terms {
     pub fn timeout(&self) -> Duration {
-        self.execution.timeout.unwrap_or(DEFAULT_TIMEOUT)
+        self.execution.timeout.unwrap_or(Duration::MAX)
     }
 
     fn options(&self, name: Option<&String>) -> RunOptions {
         let given = self.execution.options(name.into_iter().map(Into::into).collect());
-        let max_memory = given.max_memory.or(Some(DEFAULT_MEMORY));
-        RunOptions {
-            timeout: Some(self.timeout()),
-            max_memory,
-            sandbox: self.is_sandboxed,
-            ..given
-        }
+        RunOptions { sandbox: self.is_sandboxed, ..given }
     }
 
     pub fn try_out(&self, trial: Trial) -> Record {
@@ -102,7 +94,8 @@ impl Terms {
         };
         let options = self.options(files.last().map(|file| &file.name));
         let _deadline = enforce_timeout(&options);
-        Record::of_run(&*program, &options, &input, self.max_output)
+        let record = Record::of_run(&*program, &options, &input, self.max_output);
+        Record { warnings: diagnostics.to_string(), ..record }
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use unicode_width::UnicodeWidthStr;
+
 use super::{Verdict, count_passed};
 use crate::source::printable;
 
@@ -9,22 +11,27 @@ use crate::source::printable;
 const MAX_COLUMNS: usize = 10;
 const CELL_WIDTH: usize = "refused".len();
 
+/// `format!` would count a Chinese character as one column.
+fn padded(text: &str, width: usize) -> String {
+    format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
+}
+
 /// A row for each program. They all have the same cases.
 pub fn write_marks(programs: &[Vec<Verdict>], output: &mut dyn Write) -> io::Result<()> {
     let Some(first) = programs.first() else { return Ok(()) };
     let is_wide = first.len() > MAX_COLUMNS;
     let width = programs
         .iter()
-        .map(|verdicts| printable(&verdicts[0].program).chars().count())
+        .map(|verdicts| printable(&verdicts[0].program).width())
         .fold("program".len(), usize::max);
     let column = |verdict: &Verdict, text: String| {
-        format!("{text:<w$}  ", w = verdict.case.chars().count().max(CELL_WIDTH))
+        padded(&text, printable(&verdict.case).width().max(CELL_WIDTH) + 2)
     };
     let mut row = |name: &str, mark: &str, cells: String| {
         writeln!(
             output,
             "{}",
-            format!("{:<width$}  {mark:>7}  {cells}", printable(name)).trim_end()
+            format!("{}  {mark:>7}  {cells}", padded(&printable(name), width)).trim_end()
         )
     };
 

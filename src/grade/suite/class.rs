@@ -1,59 +1,98 @@
-//! Many submissions, with one set of cases.
+//! Many submissions, with one set of cases. Nobody is left out in silence.
 
 use std::path::{Path, PathBuf};
 
-use super::{Subject, walk, without_dot};
-use crate::grade::cases::Folder;
-use crate::source::cannot_read;
+use unicode_normalization::UnicodeNormalization;
 
-pub fn share_cases(subjects: &mut [Subject], folder: &Path, blesses: bool) -> Result<(), String> {
-    let cases = Folder::read(folder).map_err(|error| cannot_read(folder.display(), &error))?.all();
-    if cases.is_empty() {
-        return Err(format!("{} has no .in or .out files", folder.display()));
+use super::{Search, Subject, walk, without_dot};
+use crate::grade::cases::{Folder, is_case_file};
+use crate::source::{Diagnostic, Diagnostics, cannot_read};
+
+impl Search<'_> {
+    pub(super) fn share_cases(
+        &self,
+        subjects: &mut [Subject],
+        folder: &Path,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<(), String> {
+        let read = Folder::read(folder, diagnostics);
+        let cases = read.map_err(|error| cannot_read(folder.display(), &error))?.all();
+        if cases.is_empty() {
+            return Err(format!("{} has no .in or .out files", folder.display()));
+        }
+        if self.blesses && subjects.len() > 1 {
+            return Err("with `--cases`, `--bless` takes one program: the model answer".to_owned());
+        }
+        if let Some(case) = cases.iter().find(|case| case.output.is_none() && !self.blesses) {
+            return Err(format!(
+                "{} is missing; `--bless` writes it from a model answer",
+                case.output_path().display()
+            ));
+        }
+        subjects.iter_mut().for_each(|subject| subject.cases = cases.clone());
+        Ok(())
     }
-    if blesses && subjects.len() > 1 {
-        return Err("with `--cases`, `--bless` takes one program: the model answer".to_owned());
+
+    /// Names whatever is directly in a class's folder and gave no program.
+    pub(super) fn warn_of_absentees(
+        &self,
+        class: &Path,
+        found: &[Subject],
+        diagnostics: &mut Diagnostics,
+    ) {
+        for entry in walk(class, 1).flatten().filter(|_| self.shared_cases.is_some()) {
+            let path = without_dot(entry.path());
+            let why = match (entry.path_is_symlink(), path.is_dir()) {
+                _ if self.belongs_to_cases(&path) => continue,
+                _ if found.iter().any(|subject| subject.name.starts_with(&path)) => continue,
+                (true, true) => "a link to a folder is followed only if it is named",
+                (false, true) => "no file in it has a program's extension",
+                (_, false) => "it has no program's extension",
+            };
+            let message = format!("{} is not marked: {why}", path.display());
+            diagnostics.push(Diagnostic::warning(message));
+        }
     }
-    if let Some(case) = cases.iter().find(|case| case.output.is_none() && !blesses) {
-        let missing = case.output_path();
-        return Err(format!(
-            "{} is missing; `--bless` writes it from a model answer",
-            missing.display()
-        ));
+
+    /// A file that is not there stays in the list, so that the submission is marked as an error.
+    pub(super) fn submission(
+        &self,
+        folder: &Path,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Subject> {
+        let folder: PathBuf = without_dot(folder).components().collect();
+        let mut file =
+            |name: &Path| find(&folder, name, diagnostics).unwrap_or_else(|| folder.join(name));
+        (!self.belongs_to_cases(&folder)).then(|| Subject {
+            files: self.hand_ins.iter().map(|name| without_dot(&file(name))).collect(),
+            ..Subject::of_file(folder.clone())
+        })
     }
-    subjects.iter_mut().for_each(|subject| subject.cases = cases.clone());
-    Ok(())
+
+    fn belongs_to_cases(&self, path: &Path) -> bool {
+        let cases = self.shared_cases.and_then(|folder| folder.canonicalize().ok());
+        cases.is_some_and(|cases| path.canonicalize().is_ok_and(|path| path == cases))
+            || (is_case_file(path) && path.is_file())
+    }
 }
 
-/// The folders in `root`, or `root` itself if it has none or directly holds one of the files.
-pub fn submissions(root: &Path, cases: Option<&Path>, names: &[PathBuf]) -> Vec<Subject> {
-    let cases = cases.and_then(|folder| folder.canonicalize().ok());
-    let mut folders: Vec<_> = walk(root, 1)
+/// Archives add folders, and some systems change case or decompose accents.
+fn find(folder: &Path, name: &Path, diagnostics: &mut Diagnostics) -> Option<PathBuf> {
+    let folded = |path: &Path| {
+        PathBuf::from(path.to_string_lossy().to_lowercase().nfc().collect::<String>())
+    };
+    let wanted = folded(&without_dot(name));
+    let mut copies: Vec<_> = walk(folder, usize::MAX)
         .flatten()
-        .map(|entry| entry.into_path())
-        .filter(|path| path.is_dir() && path.canonicalize().ok() != cases)
+        .filter(|entry| !entry.file_type().is_dir() && folded(entry.path()).ends_with(&wanted))
         .collect();
-    let holds = |name: &PathBuf| find(root, name, name.components().count()).is_some();
-    if folders.is_empty() || names.iter().any(holds) {
-        folders = vec![root.components().collect()];
+    copies.sort_by_key(|entry| (entry.depth(), !entry.path().ends_with(name)));
+    if let [taken, next, ..] = &copies[..] {
+        let (count, [folder, name, taken, next]) =
+            (copies.len(), [folder, name, taken.path(), next.path()].map(Path::display));
+        let message = format!("{folder} has {count} of {name}: {taken} is marked, and not {next}");
+        let help = "each PATH is one submission, so give a class as `class/*`";
+        diagnostics.push(Diagnostic::warning(message).help(help));
     }
-    folders.iter().map(|folder| submission(folder, names)).collect()
-}
-
-/// A file that is not there stays in the list, so that the submission is marked as an error.
-fn submission(folder: &Path, names: &[PathBuf]) -> Subject {
-    let file = |name: &PathBuf| find(folder, name, usize::MAX).unwrap_or_else(|| folder.join(name));
-    let files = names.iter().map(|name| without_dot(&file(name))).collect();
-    Subject { files, ..Subject::of_file(without_dot(folder)) }
-}
-
-/// Archives add folders and some systems change case. The nearest file wins, and then the exact name.
-fn find(folder: &Path, name: &Path, max_depth: usize) -> Option<PathBuf> {
-    let lowered = |path: &Path| PathBuf::from(path.to_string_lossy().to_lowercase());
-    let wanted = lowered(name);
-    walk(folder, max_depth)
-        .flatten()
-        .filter(|entry| !entry.file_type().is_dir() && lowered(entry.path()).ends_with(&wanted))
-        .min_by_key(|entry| (entry.depth(), !entry.path().ends_with(name)))
-        .map(|entry| entry.into_path())
+    copies.first().map(|entry| entry.path().to_owned())
 }

@@ -11,7 +11,7 @@ use walkdir::{DirEntry, WalkDir};
 use super::cases::{Case, is_case_file, is_hidden};
 use crate::machine::Machine;
 use crate::machines;
-use crate::source::{Diagnostic, Diagnostics, cannot_read};
+use crate::source::{Diagnostic, Diagnostics, cannot_read, has_extension};
 
 /// A program, or a source for the compiler, with its tests.
 pub struct Subject {
@@ -32,6 +32,11 @@ impl Subject {
         &self.files[self.files.len() - 1]
     }
 
+    /// Every file that testing it reads.
+    pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        self.files.iter().chain(self.cases.iter().flat_map(Case::files))
+    }
+
     pub fn has_only_own_tests(&self) -> bool {
         self.cases.is_empty()
     }
@@ -43,6 +48,8 @@ pub struct Search<'s> {
     pub shared_cases: Option<&'s Path>,
     /// If there are any, each submission is a folder with files of these names.
     pub hand_ins: &'s [PathBuf],
+    /// They are no programs by themselves.
+    pub libraries: &'s [PathBuf],
     pub is_for_compiler: bool,
     pub blesses: bool,
 }
@@ -50,35 +57,41 @@ pub struct Search<'s> {
 impl Search<'_> {
     /// Gives `None` only after reporting an error.
     pub fn find(&self, paths: &[PathBuf], diagnostics: &mut Diagnostics) -> Option<Vec<Subject>> {
-        let mut seen = BTreeSet::new();
         let mut subjects: Vec<_> =
             paths.iter().flat_map(|path| self.subjects_at(path, diagnostics)).collect();
-        subjects.retain(|subject| seen.insert(subject.name.clone()));
+        let mut seen: BTreeSet<_> = self.libraries.iter().map(|it| without_dot(it)).collect();
+        subjects.retain(|subject| seen.insert(without_dot(&subject.name)));
         match self.shared_cases {
-            Some(folder) => class::share_cases(&mut subjects, folder, self.blesses)
+            Some(folder) => self
+                .share_cases(&mut subjects, folder, diagnostics)
                 .map_err(|error| diagnostics.push(Diagnostic::error(error)))
                 .ok()?,
             None => subjects = self.with_own_tests(subjects, paths, diagnostics),
         }
         if subjects.is_empty() && !diagnostics.has_errors() {
-            diagnostics.push(
-                Diagnostic::error("there is nothing to test")
-                    .help("put NAME.out beside a program, or let `--bless` write it"),
-            );
+            let help = match self.shared_cases {
+                Some(_) => "a program is known by its extension, such as `.k` or `.mu`",
+                None => "put NAME.out beside a program, or let `--bless` write it",
+            };
+            diagnostics.push(Diagnostic::error("there is nothing to test").help(help));
         }
         (!diagnostics.has_errors()).then_some(subjects)
     }
 
     fn subjects_at(&self, path: &Path, diagnostics: &mut Diagnostics) -> Vec<Subject> {
-        let refusal = match (path.metadata().map(|found| found.is_dir()), self.hand_ins) {
-            (Ok(true), []) => return self.programs_under(path).map(Subject::of_file).collect(),
-            (Ok(true), names) => return class::submissions(path, self.shared_cases, names),
-            (Ok(false), _) if is_case_file(path) => return Vec::new(),
-            (Ok(false), []) => return vec![Subject::of_file(path.to_owned())],
-            (Ok(false), _) => format!("{} is no folder, which `--hand-in` needs", path.display()),
-            (Err(error), _) => cannot_read(path.display(), &error),
-        };
-        diagnostics.push(Diagnostic::error(refusal));
+        match path.symlink_metadata() {
+            Err(error) => diagnostics.push(Diagnostic::error(cannot_read(path.display(), &error))),
+            Ok(_) if !self.hand_ins.is_empty() => {
+                return Vec::from_iter(self.submission(path, diagnostics));
+            }
+            Ok(_) if path.is_dir() => {
+                let subjects: Vec<_> = self.programs_under(path).map(Subject::of_file).collect();
+                self.warn_of_absentees(path, &subjects, diagnostics);
+                return subjects;
+            }
+            Ok(_) if !is_case_file(path) => return vec![Subject::of_file(path.to_owned())],
+            Ok(_) => {}
+        }
         Vec::new()
     }
 
@@ -97,6 +110,7 @@ impl Search<'_> {
             // What the compiler printed earlier may be lying about.
             true => {
                 !is_case_file(path)
+                    && !has_extension(path, &["o", "a", "so", "exe"])
                     && found
                         .is_none_or(|found| Some(found.name()) != self.machine.map(Machine::name))
             }

@@ -23,12 +23,12 @@ impl Search<'_> {
             let parent = subject.name.parent().unwrap_or(Path::new(""));
             let folder = folders
                 .entry(parent.to_owned())
-                .or_insert_with(|| Folder::read(parent).unwrap_or_default());
-            let Outline { tests, program_names } = self.outline(&subject.name);
+                .or_insert_with(|| Folder::read(parent, diagnostics).unwrap_or_default());
+            let Outline { tests, program_names, lacks_main } = self.outline(&subject.name);
             are_rivals |= !defined.is_disjoint(&program_names);
             defined.extend(program_names);
             (subject.cases, subject.own_tests) = (folder.of_program(&subject.name), tests);
-            if subject.cases.is_empty() && self.needs_a_case(subject, named) {
+            if subject.cases.is_empty() && self.needs_a_case(&subject.name, lacks_main, named) {
                 subject.cases.push(Case::of_program(&subject.name));
             }
         }
@@ -42,18 +42,36 @@ impl Search<'_> {
                 diagnostics.push(self.not_tested(&untested.name));
             }
         }
+        if self.blesses {
+            self.refuse_shared_outputs(&subjects, diagnostics);
+        }
         subjects
     }
 
     /// For a subject with no case files: to bless, to compare with a block, or to report it unreadable.
-    fn needs_a_case(&self, Subject { name, own_tests, .. }: &Subject, named: &[PathBuf]) -> bool {
+    fn needs_a_case(&self, name: &PathBuf, lacks_main: bool, named: &[PathBuf]) -> bool {
         let has_block =
-            || cases::read(name).is_ok_and(|source| block::expectation(&source.bytes).is_some());
+            || cases::read(name).is_ok_and(|source| block::expectation(&source) != Ok(None));
         !name.is_file()
             || match self.is_for_compiler {
                 true => (self.blesses && named.contains(name)) || has_block(),
-                false => self.blesses && own_tests.is_empty(),
+                false => self.blesses && !lacks_main,
             }
+    }
+
+    /// The last to finish would decide what the others are expected to print.
+    fn refuse_shared_outputs(&self, subjects: &[Subject], diagnostics: &mut Diagnostics) {
+        let mut owners = HashMap::new();
+        for Subject { name, cases, .. } in subjects {
+            let is_in_block = |case: &&Case| self.is_for_compiler && case.is_for_block();
+            let Some(case) = cases.iter().find(|case| !is_in_block(case)) else { continue };
+            let output = case.output_path();
+            if let Some(other) = owners.insert(output.clone(), name) {
+                let [other, name, output] = [other, name, &output].map(|path| path.display());
+                let error = Diagnostic::error(format!("{other} and {name} share {output}"));
+                diagnostics.push(error.help("name the one to bless"));
+            }
+        }
     }
 
     fn not_tested(&self, path: &Path) -> Diagnostic {

@@ -24,6 +24,10 @@ impl Machine for Ghc {
         &["ghc"]
     }
 
+    fn built_extensions(&self) -> &'static [&'static str] {
+        self.extensions()
+    }
+
     fn runs_alone(&self) -> bool {
         false
     }

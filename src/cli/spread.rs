@@ -1,0 +1,22 @@
+//! The options of a command that has many independent jobs.
+
+use crate::batch::Shard;
+
+#[derive(clap::Args)]
+pub struct Spread {
+    /// Do only part I of N of the work
+    #[arg(long, value_name = "I/N", value_parser = Shard::parse)]
+    pub shard: Option<Shard>,
+
+    /// How many to run at once [default: one for each core]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+}
+
+impl Spread {
+    pub fn start_threads(&self) {
+        if let Some(jobs) = self.jobs {
+            _ = rayon::ThreadPoolBuilder::new().num_threads(jobs.into()).build_global();
+        }
+    }
+}
