@@ -69,10 +69,10 @@ enum Command {
     /// Assemble and run a DvmAsm script, with the options of DesiRun
     Desirun(desirun::Arguments),
     /// Link Keiko files, with the flags and statuses of oblink and pplink
-    #[command(visible_alias = "pplink")]
+    #[command(visible_alias = "pplink", after_help = "`pentad oblink --help` lists its flags.")]
     Oblink,
     /// Run a Keiko image, with the flags and statuses of obx and ppx
-    #[command(visible_alias = "ppx")]
+    #[command(visible_alias = "ppx", after_help = "`pentad obx --help` lists its flags.")]
     Obx,
     /// Print the completions for a shell
     Completions(manual::Completions),

@@ -49,7 +49,10 @@ impl Tape {
     pub fn feed(&self, more: Option<&[u8]>) -> Result<(), String> {
         let mut reel = self.reel();
         if reel.is_closed {
-            return Err("the program's input has been closed".to_owned());
+            return Err(
+                "the program's input has ended: a script gives all of it with `--input FILE`"
+                    .to_owned(),
+            );
         }
         reel.input.extend(more.unwrap_or_default());
         reel.is_closed = more.is_none();

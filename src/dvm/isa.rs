@@ -162,6 +162,27 @@ pub fn operation(name: &str) -> Option<&'static Operation> {
 pub const DIRECTIVES: [&str; 12] =
     ["com", "stk", "equ", "mac", "ext", "fpt", "txt", "utf", "wrd", "wrk", "bss", "end"];
 
+/// The nearest spelling would mislead someone who knows x86: `mov` is closest to `mod`.
+pub fn for_x86_name(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "mov" => "mvw",
+        "call" => "inv",
+        "push" => "psh",
+        "or" => "orr",
+        "imul" => "mul",
+        "idiv" => "div",
+        "shl" | "sal" => "asl",
+        "shr" => "lsr",
+        "sar" => "asr",
+        "xchg" => "xch",
+        "je" | "jz" => "jeq",
+        "jnz" => "jne",
+        "jl" => "jlt",
+        "jg" => "jgt",
+        _ => return None,
+    })
+}
+
 pub fn operator_names() -> impl Iterator<Item = &'static str> {
     OPERATIONS.iter().map(|operation| operation.name).chain(DIRECTIVES)
 }

@@ -36,7 +36,7 @@ pub struct Record {
     /// That, with its place.
     pub message: String,
     /// From loading. One of them may explain a wrong answer.
-    pub warnings: String,
+    pub warnings: Box<str>,
 }
 
 impl Record {
@@ -49,7 +49,7 @@ impl Record {
             errors: Vec::new(),
             report: String::new(),
             message,
-            warnings: String::new(),
+            warnings: Box::default(),
         }
     }
 
@@ -89,7 +89,7 @@ impl Record {
             errors: errors.bytes,
             report,
             message,
-            warnings: String::new(),
+            warnings: Box::default(),
         }
     }
 }

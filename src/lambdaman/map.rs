@@ -153,6 +153,7 @@ impl Reader<'_> {
     fn row(&mut self, y: usize, width: usize) -> Vec<Square> {
         let text = self.rows[y].1;
         let square = |character| {
+            let character = if character == '\u{a0}' { ' ' } else { character };
             LEGEND.iter().find(|(known, _)| *known == character).map(|&(_, square)| square)
         };
         let squares: Vec<_> = text.chars().map_while(square).collect();

@@ -222,9 +222,16 @@ impl Diagnostics {
         keyed.into_iter().map(|(_, diagnostic)| diagnostic).collect()
     }
 
+    fn omission(&self) -> Option<String> {
+        let omitted = self.errors + self.warnings - self.kept.len();
+        (omitted > 0).then(|| format!("{omitted} more messages are not shown"))
+    }
+
     pub(crate) fn json_lines(&self) -> String {
+        let omission = self.omission().map(Diagnostic::warning);
         self.in_reading_order()
             .into_iter()
+            .chain(&omission)
             .map(|diagnostic| format!("{}\n", diagnostic.json()))
             .collect()
     }
@@ -235,10 +242,7 @@ impl Diagnostics {
             text += &render(diagnostic, palette);
             text += if diagnostic.location.is_some() { "\n\n" } else { "\n" };
         }
-        let omitted = self.errors + self.warnings - self.kept.len();
-        if omitted > 0 {
-            text += &format!("{omitted} more messages are not shown\n");
-        }
+        text.extend(self.omission().map(|omission| omission + "\n"));
         if self.errors > 1 {
             text += &format!("{} errors\n", self.errors);
         }

@@ -28,12 +28,15 @@ fn parse(line: &str) -> Option<(u8, Word)> {
 /// Why a line that seems meant to load a word does not.
 fn near_miss(line: &str) -> Option<&'static str> {
     let (address, rest) = split_hex(line.trim_start());
-    let after_colon = rest.trim_start().strip_prefix([':', '\u{ff1a}'])?;
+    let lacks_colon = address.len() == 2 && split_hex(rest.trim_start()).0.len() == 4;
+    let after_colon =
+        rest.trim_start().strip_prefix([':', '\u{ff1a}']).or(lacks_colon.then_some(rest))?;
     let (digits, after) = split_hex(after_colon.trim_start());
     // Prose can look much like this: `add: a new word`.
     let has_numeral = |text: &str| text.contains(|c: char| c.is_ascii_digit());
     let is_whole = !after.starts_with(|c: char| c.is_alphanumeric() || c == ':');
     let is_meant = (1..=3).contains(&address.len())
+        && (!lacks_colon || (has_numeral(address) && is_whole))
         && (digits.len() == 4
             || (has_numeral(address) && has_numeral(digits) && (is_whole || address.len() == 2)));
     is_meant.then_some(match () {
@@ -70,7 +73,9 @@ pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Program {
     }
     if program.cells.iter().all(|cell| cell.value.is_none()) {
         let warning = Diagnostic::warning(format!("{} loads no words", source.name));
-        diagnostics.push(warning.help("a line of a `.toy` file looks like `10: 7101`"));
+        diagnostics.push(
+            warning.at(source.locate(1)).help("a line of a `.toy` file looks like `10: 7101`"),
+        );
     }
     program
 }

@@ -212,3 +212,16 @@ fn a_file_is_written_once() {
     );
     assert_eq!(workspace.read("log"), b"A");
 }
+
+#[test]
+fn a_failed_check_leaves_mus_variables_as_they_were() {
+    let workspace = Workspace::new();
+    let program =
+        "fn main [; var a : (array int 3); k/EAX <- index 3, %size(int); p/EBX <- advance a, k; ]";
+    workspace.write_lines("bounds.mu", program);
+    expect_in_order(
+        &debug(&workspace, "bounds.mu", "continue; print k"),
+        "",
+        &["out of bounds", "k = 12"],
+    );
+}

@@ -103,7 +103,7 @@ typo.gcc             0/2  refused  refused
     workspace.pentad("test --cases cases . --max-steps 10000000 --max-output 1K").expect(
         1,
         table,
-        &[],
+        &["pipe.k: it is not a regular file"],
     );
     assert_eq!(results(&workspace, "--cases cases . --shard 2/7"), "wrong ok");
     assert_eq!(results(&workspace, "--cases cases endless.toy --timeout 0.1"), "limit limit");
@@ -144,8 +144,7 @@ fn nobody_is_left_out_in_silence() {
         ("class/yan.zip", ""),
     ]);
     workspace.shell("ln -s 王小明 class/dee").expect(0, "", &[]);
-    let table =
-        "program                mark  a\nclass/王小明/s.gcc      1/1  ok\n1 passed, 0 failed\n";
+    let table = "test class/王小明/s.gcc (a) ... ok\nprogram                mark  a\nclass/王小明/s.gcc      1/1  ok\n1 passed, 0 failed\n";
     let said =
         ["cy is not marked", "dee is not marked", "yan.zip is not marked", "a.in.txt is not used"];
     workspace.pentad("test --cases cases class").expect(0, table, &said);

@@ -32,6 +32,13 @@ fn a_game_gives_a_sentence_or_json() {
 }
 
 #[test]
+fn a_no_break_space_is_an_empty_square() {
+    let workspace = workspace();
+    workspace.write("line.txt", "#######\n#%\\..\u{a0}#\n#######\n");
+    workspace.pentad(GAME).expect(0, "Lambda-Man won: score 80, lives 3, ticks 265\n", &[]);
+}
+
+#[test]
 fn failed_steps_are_summarised_once() {
     let finished =
         workspace().pentad("lambdaman --map short.txt --ai broken.gcc --ghost chaser.ghc");

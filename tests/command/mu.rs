@@ -33,6 +33,21 @@ fn check_says_which_generics_it_could_not_check() {
 }
 
 #[test]
+fn a_variable_that_is_displaced_round_a_loop_gets_a_warning() {
+    let workspace = Workspace::new();
+    let warnings = |body: &str| {
+        workspace.write_lines(
+            "a.mu",
+            &format!("fn main [; a/EAX : int <- copy 1; {{; {body}; loop; }}; ]"),
+        );
+        workspace.pentad("check a.mu").stderr
+    };
+    assert!(warnings("a <- add 1; b/EAX <- copy 2").contains("`a` is displaced by `b` at a.mu:5"));
+    assert_eq!(warnings("print a; b/EAX <- copy 2; a <- copy 3"), "");
+    assert_eq!(warnings("a <- copy 3; print a; b/EAX <- copy 2"), "");
+}
+
+#[test]
 fn a_built_program_keeps_its_lines() {
     let workspace = Workspace::new();
     workspace.write_lines("null.mu", "fn main [; var r : (ref int); print 1; free r; ]");

@@ -57,6 +57,11 @@ fn an_editor_gets_json() {
         (finished.status, serde_json::from_str::<Value>(&finished.stdout).unwrap()),
         (Some(1), expected)
     );
+    workspace.write("many.gcc", "X\n".repeat(1005));
+    let lines = workspace.pentad("check --json many.gcc").stdout;
+    assert!(lines.lines().last().unwrap().contains("5 more messages"));
+    workspace.write("empty.asm", "");
+    assert!(workspace.pentad("check --json empty.asm").stdout.contains(r#""file":"empty.asm""#));
 }
 
 #[test]

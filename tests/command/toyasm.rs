@@ -112,3 +112,13 @@ fn each_answer_comes_before_the_next_input_is_needed() {
 fn endless_junk_as_input_is_a_fault() {
     sources().shell(r#""$PENTAD" run dump.toy < /dev/zero"#).expect(70, "", &["is not a word"]);
 }
+
+#[test]
+fn a_built_file_that_run_would_not_know_gets_a_warning() {
+    let workspace = Workspace::new();
+    workspace.write("a.asm", "hlt");
+    workspace.pentad("build a.asm -o a").expect(0, "", &["a has no header"]);
+    for _ in ["new", "replaced"] {
+        assert_eq!(workspace.pentad("build a.asm -o a.toy").stderr, "");
+    }
+}

@@ -95,7 +95,7 @@ impl Terms {
         let options = self.options(files.last().map(|file| &file.name));
         let _deadline = enforce_timeout(&options);
         let record = Record::of_run(&*program, &options, &input, self.max_output);
-        Record { warnings: diagnostics.to_string(), ..record }
+        Record { warnings: diagnostics.to_string().into(), ..record }
     }
 }
 

@@ -124,7 +124,7 @@ impl<'a> Assembler<'a, '_> {
             }
             None => problem
                 .help("a macro must be defined before it is used")
-                .suggest(self.nearest_to(name, operators())),
+                .suggest(isa::for_x86_name(name).or_else(|| self.nearest_to(name, operators()))),
         }
         .into()
     }

@@ -199,8 +199,9 @@ impl<'a, 'd> Assembler<'a, 'd> {
         if self.script.lines.is_empty() && self.diagnostics.error_count() == errors_before {
             let error =
                 Diagnostic::error("the script has no source").at(self.script.sources[0].locate(1));
-            self.diagnostics
-                .push(error.help("in LaTeX, source follows a `\\begin{verbatim}` in column one"));
+            self.diagnostics.push(
+                error.help("in a `.tex` file, source follows a `\\begin{verbatim}` in column one"),
+            );
         }
     }
 

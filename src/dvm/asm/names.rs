@@ -171,7 +171,10 @@ impl<'a> Assembler<'a, '_> {
             if kind_of(name) == Kind::Local {
                 problem = problem.help("a local label lasts only until the next `end`");
             }
-            let problem = problem.suggest(self.nearest_to(name, defined()));
+            let problem = match crate::dvm::externals::is_known(name) {
+                true => problem.help(format!("declare it first, with `{name} ext \"{name}\"`")),
+                false => problem.suggest(self.nearest_to(name, defined())),
+            };
             self.report(entry.origin, problem);
         }
     }

@@ -177,7 +177,9 @@ impl<'a> Parser<'_, 'a, '_> {
         if self.take("(").is_some() {
             self.nesting += 1;
             let inside = if self.nesting > MAX_NESTING {
-                self.refuse("the brackets are nested too deeply")
+                self.refuse(&format!(
+                    "the brackets are nested too deeply: the limit is {MAX_NESTING}"
+                ))
             } else {
                 self.expression()
             }?;

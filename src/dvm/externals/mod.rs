@@ -62,6 +62,10 @@ pub fn find(builder: &mut Builder, name: &str) -> Option<Label> {
     Some(entry)
 }
 
+pub fn is_known(name: &str) -> bool {
+    EXTERNALS.iter().any(|(known, _)| *known == name)
+}
+
 /// For a name that is not an external's.
 pub fn advice(name: &str) -> String {
     let names = EXTERNALS.map(|(name, _)| name);

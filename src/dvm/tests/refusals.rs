@@ -30,6 +30,8 @@ fn a_bad_script_is_refused_at_its_line() {
     for (text, message, line) in [
         ("x wrd 1; add [x] [x]", "takes RK or RR or RS or SK or SR, but has SS", 2),
         (" mvw ax #1", "but has RF", 1),
+        (" mov ax 1", "did you mean `mvw`?", 1),
+        (" inv sqrt #2", "`sqrt ext \"sqrt\"`", 1),
         (" ret ax", "takes no operands", 1),
         (" mvw ax, 1", "with no comma", 1),
         (" mvb bp 1", "can be used as bytes", 1),

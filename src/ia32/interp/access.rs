@@ -55,6 +55,10 @@ impl Interpreter<'_> {
         self.traces.at(self.counter).map(|trace| trace[0].1.mnemonic)
     }
 
+    pub fn is_at_trap(&self) -> bool {
+        self.traces.decode(self.counter).is_some_and(|next| next.mnemonic == Mnemonic::Ud2)
+    }
+
     /// The memory that the next instruction may write.
     pub fn target(&self) -> Option<(u32, Format)> {
         let instruction = self.traces.decode(self.counter)?;

@@ -29,7 +29,7 @@ impl Memory {
             MmapOptions::new().len((HEAP_START + heap_bytes) as usize).no_reserve_swap().map_anon();
         let bytes = reserved.map_err(|error| {
             Ending::Failure(format!(
-                "cannot reserve the program's memory: {}",
+                "cannot reserve the program's memory: {}; a smaller --max-memory needs less",
                 describe_io_error(&error)
             ))
         })?;

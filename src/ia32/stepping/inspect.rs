@@ -1,6 +1,6 @@
 //! Registers, flags, the stack and labels, and whatever the language calls them.
 
-use super::Stepping;
+use super::{EAX, Stepping};
 use crate::ia32::interp::Interpreter;
 use crate::ia32::listing::Disassembler;
 use crate::ia32::run::{GuestMemory, Readable};
@@ -203,6 +203,7 @@ impl Inspect for Stepping<'_, '_> {
         match (place.space, place.address as usize) {
             (Space::Register, COUNTER) => Some((*counter).into()),
             (Space::Register, ACCUMULATOR) => Some(interpreter.accumulator()),
+            (Space::Register, EAX) if interpreter.is_at_trap() => Some(self.previous_eax.into()),
             (Space::Register, number) => Some(interpreter.register(number).into()),
             _ => match self.size(place).0 {
                 1 => interpreter.memory().load::<1>(place.address as u32),

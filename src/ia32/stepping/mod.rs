@@ -14,6 +14,8 @@ use crate::machine::stepping::{Chart, Driver, Point, Snapshot, Steppable, Steppe
 use crate::machine::{Console, Ending, RunOptions};
 use chart::Numbering;
 
+const EAX: usize = 0;
+
 /// A call counts as over once the stack pointer has risen past its return address.
 #[derive(Clone, Copy)]
 struct Call {
@@ -28,12 +30,15 @@ struct Stepping<'a, 'c> {
     interpreter: Interpreter<'a>,
     kernel: Kernel<'a, 'c>,
     calls: Vec<Call>,
+    /// A trap puts its message there first, where a variable may be that explains the fault.
+    previous_eax: u32,
 }
 
 struct Saved {
     processor: Processor,
     heap_end: u32,
     calls: Vec<Call>,
+    previous_eax: u32,
 }
 
 impl Steppable for Image {
@@ -45,7 +50,15 @@ impl Steppable for Image {
         let stepping = Kernel::new(self, options, console).and_then(|kernel| {
             let (numbering, interpreter) =
                 (Numbering::of(self), Interpreter::new(self, kernel.heap_bytes)?);
-            Ok(Stepping { image: self, options, numbering, interpreter, kernel, calls: Vec::new() })
+            Ok(Stepping {
+                image: self,
+                options,
+                numbering,
+                interpreter,
+                kernel,
+                calls: Vec::new(),
+                previous_eax: 0,
+            })
         });
         stepping.map_or_else(|failure| failure, |mut stepping| driver(&mut stepping))
     }
@@ -80,7 +93,9 @@ impl Stepper for Stepping<'_, '_> {
             return Err(self.ending(Cause::TimeLimit).into());
         }
         let (address, mnemonic) = (self.interpreter.counter, self.interpreter.next_mnemonic());
+        let eax = self.interpreter.register(EAX);
         self.interpreter.run_slice(1, &mut self.kernel).map_err(|cause| self.ending(cause))?;
+        self.previous_eax = eax;
         let pointer = self.interpreter.stack_pointer();
         let is_call = mnemonic == Some(Mnemonic::Call);
         while self
@@ -96,7 +111,12 @@ impl Stepper for Stepping<'_, '_> {
 
     fn save(&mut self, earlier: Option<&Snapshot>) -> Snapshot {
         let (processor, memory) = self.interpreter.save(earlier);
-        let saved = Saved { processor, heap_end: self.kernel.heap_end, calls: self.calls.clone() };
+        let saved = Saved {
+            processor,
+            heap_end: self.kernel.heap_end,
+            calls: self.calls.clone(),
+            previous_eax: self.previous_eax,
+        };
         Snapshot::new(saved, size_of_val(&self.calls[..]), memory)
     }
 
@@ -104,5 +124,6 @@ impl Stepper for Stepping<'_, '_> {
         let saved = snapshot.state::<Saved>();
         self.interpreter.restore(&saved.processor, &snapshot.memory);
         (self.kernel.heap_end, self.calls) = (saved.heap_end, saved.calls.clone());
+        self.previous_eax = saved.previous_eax;
     }
 }

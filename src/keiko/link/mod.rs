@@ -38,6 +38,8 @@ pub fn link(
         return None;
     }
 
+    startup::missed_start(&objects).into_iter().for_each(|warning| diagnostics.push(warning));
+
     let mut program = Program {
         modules: Vec::new(),
         procedures: Vec::new(),

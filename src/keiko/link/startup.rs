@@ -2,12 +2,33 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::keiko::asm::{Object, Place};
-use crate::source::Source;
+use crate::keiko::asm::{Definition, Object, Place};
+use crate::source::{Diagnostic, Source};
 
 pub const ENTRY: &str = "MAIN";
 pub const ROOT_MAP: &str = "%Startup.%roots";
 const USER_ROOT_MAP: &str = "GCMAP";
+
+/// A warning, if nothing will run although a procedure is named as if it should.
+pub fn missed_start(objects: &[Object]) -> Option<Diagnostic> {
+    let mut missed = None;
+    for object in objects.iter().filter(|object| !object.built_in) {
+        for Definition { name, line, place } in &object.definitions {
+            if *name == ENTRY || name.strip_suffix(".%main") == Some(object.name) {
+                return None;
+            }
+            let is_main = name.rsplit(['.', '%']).next()?.eq_ignore_ascii_case("main");
+            if is_main && matches!(place, Place::Procedure(_)) {
+                missed = Some((object, name, *line));
+            }
+        }
+    }
+    let (object, name, line) = missed?;
+    let warning =
+        Diagnostic::warning(format!("nothing calls `{name}`, so the program does nothing"));
+    let help = format!("a program starts at `{}.%main`, or at `{ENTRY}`", object.name);
+    Some(warning.at(object.source.locate(line).marking(name)).help(help))
+}
 
 pub fn write(objects: &[Object]) -> Source {
     let definitions = || objects.iter().flat_map(|object| &object.definitions);

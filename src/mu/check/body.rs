@@ -3,6 +3,7 @@
 use super::Checker;
 use super::control::{Control, jump_parts};
 use super::generics::Instance;
+use super::loops::Loops;
 use super::notes::Scopes;
 use super::operands::Value;
 use super::variables::Variables;
@@ -67,6 +68,7 @@ pub struct Body<'a, 'c, 'd> {
     pub instance: &'c Instance<'a>,
     pub variables: Variables<'a>,
     pub control: Control<'a>,
+    pub loops: Loops<'a>,
     /// A slice of the statement in hand.
     pub here: &'a str,
     origin: OriginId,
@@ -82,6 +84,7 @@ pub fn check<'a>(checker: &mut Checker<'a, '_>, instance: &Instance<'a>) {
         instance,
         variables: Variables::new(instance),
         control,
+        loops: Loops::default(),
         here: function.name,
         origin,
         scopes: Scopes::default(),
@@ -109,6 +112,7 @@ pub fn check<'a>(checker: &mut Checker<'a, '_>, instance: &Instance<'a>) {
 impl<'a> Body<'a, '_, '_> {
     pub fn step(&mut self, step: Step) {
         self.control.note(&step, self.here);
+        self.loops.note(&step, &mut self.checker.reporter);
         self.steps.push((self.origin, step));
     }
 

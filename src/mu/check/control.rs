@@ -149,7 +149,9 @@ impl<'a> Body<'a, '_, '_> {
                 let relation = inputs.next().and_then(|operand| {
                     RELATIONS.iter().find(|(symbol, _)| *symbol == operand.text)
                 });
-                relation.ok_or_else(wrong)?.1[usize::from(condition == "-unless")]
+                let unknown =
+                    || wrong().help("a relation follows it: `=`, `!=`, `<`, `<=`, `>` or `>=`");
+                relation.ok_or_else(unknown)?.1[usize::from(condition == "-unless")]
             }
             _ => Mnemonic::Jne,
         };

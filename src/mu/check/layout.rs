@@ -46,8 +46,11 @@ impl<'a> Checker<'a, '_> {
         if self.being_laid_out.len() == MAX_DEPTH
             || self.layouts.len() > MAX_GENERIC_LAYOUTS + self.type_declarations.len()
         {
-            return Problem::new(text, "there are too many types, or they are nested too deeply")
-                .into();
+            return Problem::new(
+                text,
+                format!("there are too many types, or they are nested more than {MAX_DEPTH} deep"),
+            )
+            .into();
         }
         self.being_laid_out.push(kind);
         let layout = self.lay_out(kind, text).map(Rc::new);

@@ -26,7 +26,7 @@ impl<'a> Checker<'a, '_> {
                 if self.constant_depth == MAX_CONSTANT_DEPTH {
                     return Problem::new(
                         name,
-                        format!("the constant `{name}` depends on itself, or on too long a chain"),
+                        format!("the constant `{name}` depends on itself, or on a chain of more than {MAX_CONSTANT_DEPTH}"),
                     )
                     .into();
                 }

@@ -10,6 +10,7 @@ mod control;
 mod generics;
 mod layout;
 mod literals;
+mod loops;
 mod notes;
 mod operands;
 mod types;

@@ -106,7 +106,13 @@ impl<'a> Body<'a, '_, '_> {
         let is_constant =
             |name| !self.variables.has(name) && self.checker.constants.contains_key(name);
         let value = match operand.term {
-            Term::Name(name) if !is_constant(name) => self.pointer(name, operand)?,
+            Term::Name(name) if !is_constant(name) => {
+                let value = self.pointer(name, operand)?;
+                if let Place::Register(register) = value.place {
+                    self.loops.read(register, name);
+                }
+                value
+            }
             Term::At(name) => {
                 let address = self.pointer(name, operand)?;
                 // In `*p : T`, the type may be that of `p` or of what it points to.
@@ -231,6 +237,7 @@ impl<'a> Body<'a, '_, '_> {
         }
         if let Place::Register(register) = value.place {
             let is_address = matches!(self.checker.types.shape(value.kind), Shape::Address(_));
+            self.loops.write(register, operand.text);
             self.variables.occupy(
                 register,
                 operand.text,

@@ -147,8 +147,11 @@ impl<'a> Checker<'a, '_> {
         nesting: usize,
     ) -> Checked<'a, Type> {
         let too_deep = || {
-            Problem::new(whole, "this type is nested too deeply")
-                .help("does a generic type or function use ever larger types?")
+            Problem::new(
+                whole,
+                format!("this type is nested too deeply: the limit is {MAX_NESTING}"),
+            )
+            .help("does a generic type or function use ever larger types?")
         };
         let word = match tokens.split_off_first() {
             _ if nesting > 2 * MAX_NESTING => return too_deep().into(),

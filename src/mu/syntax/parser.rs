@@ -62,7 +62,14 @@ impl<'a> Parser<'a, '_, '_> {
         } else {
             format!("`{}`", self.peek())
         };
-        Problem::new(self.peek(), format!("expected {what}, found {found}")).into()
+        let problem = Problem::new(self.peek(), format!("expected {what}, found {found}"));
+        match self.peek() {
+            "{" => problem.help(
+                "a declaration's body is between `[` and `]`, and a block's `{` starts a line",
+            ),
+            _ => problem,
+        }
+        .into()
     }
 
     fn expect(&mut self, token: &str) -> Checked<'a> {
@@ -315,7 +322,11 @@ impl<'a> Parser<'a, '_, '_> {
             return Ok(Term::Field(name));
         }
         if nesting == MAX_NESTING {
-            return Problem::new(name, "literals are nested too deeply").into();
+            return Problem::new(
+                name,
+                format!("literals are nested too deeply: the limit is {MAX_NESTING}"),
+            )
+            .into();
         }
         // A long literal may take several lines.
         while self.skip_blank_lines() && self.peek() != ")" {

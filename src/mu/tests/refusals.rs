@@ -34,6 +34,7 @@ fn statements() {
         ("show", "has 1 input, but is given 0"),
         ("show \"a\"", "but `n` is `int`"),
         ("break", "is not inside"),
+        ("a:; compare g, 0; jump-if a", "a relation follows it"),
         ("jump away", "no label `away`"),
         ("a:; a:", "defined twice"),
         ("a:; jump-if < a", "needs a `compare`"),

@@ -9,7 +9,7 @@ use super::asm::start_up;
 use super::isa::{Op, START, Word};
 use super::object::{Content, Instruction, Language, Object};
 use super::program::{Cell, Program, Role};
-use crate::source::{Diagnostic, Diagnostics};
+use crate::source::{Diagnostic, Diagnostics, Location};
 use layout::Layout;
 use resolve::Resolver;
 
@@ -48,7 +48,8 @@ fn nothing_to_run(object: &Object) -> Diagnostic {
         ))
         .at(object.locate(&first.line))
         .help("link it with a main program, or make an object file of it with `pentad toyasm -a`"),
-        None => Diagnostic::error(format!("{file} has no instruction, so there is nothing to run")),
+        None => Diagnostic::error(format!("{file} has no instruction, so there is nothing to run"))
+            .at(Location::new(file, 1, None)),
     }
 }
 
