@@ -104,6 +104,7 @@ pub fn assemble_only(
     diagnostics: &mut Diagnostics,
 ) -> Option<Vec<u8>> {
     let objects = gather(inputs, language, diagnostics);
+    link::check_own_names(&objects, diagnostics);
     if diagnostics.has_errors() && language == Language::Extended {
         suggest_classic(inputs, false, diagnostics);
     }

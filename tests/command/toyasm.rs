@@ -122,3 +122,12 @@ fn a_built_file_that_run_would_not_know_gets_a_warning() {
         assert_eq!(workspace.pentad("build a.asm -o a.toy").stderr, "");
     }
 }
+
+#[test]
+fn an_object_that_could_never_link_is_not_written() {
+    let workspace = Workspace::new();
+    workspace.write("a.asm", "x hlt\ncall x\ncall elsewhere");
+    let finished = workspace.pentad("toyasm -a a.asm");
+    finished.expect(1, "", &["`x` is not a procedure", "a.asm:2"]);
+    assert!(!finished.stderr.contains("elsewhere") && !workspace.path("a.obj").exists());
+}

@@ -67,8 +67,8 @@ pub fn translate(
     builder.ins().jump(head, &arguments);
     let registers =
         Registers::from_slice(&arguments.map(|_| builder.append_block_param(head, I64)));
-    builder.switch_to_block(head);
-    builder.ensure_inserted_block();
+    // The head comes first in the code, but can be written only once the paths are known.
+    builder.func.layout.append_block(head);
 
     let signature = builder.import_signature(region_signature());
     let (waiting, steps, longest_path) = Default::default();

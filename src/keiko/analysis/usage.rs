@@ -114,7 +114,14 @@ impl Usage {
             |pass: &&Pass| pass.pointer == Pointer { origin: Origin::Frame, offsets: Span::at(0) };
         let callee_reads_head =
             |pass: &Pass| all[pass.callee as usize].input(pass.input).reads_head;
+        let reaches_down_from_argument = |&Pass { pointer, callee, input }: &Pass| {
+            let start = pointer.offsets.exact().filter(|&at| at >= FIRST_ARGUMENT.into());
+            let reach = all[callee as usize].input(input).reach;
+            pointer.origin == Origin::Frame
+                && start.zip(reach).is_some_and(|(at, reach)| frame::is_in_head(at + reach.low))
+        };
         self.looks_inside
+            || self.passes.iter().any(reaches_down_from_argument)
             || self.calls.iter().any(|&(callee, words)| words < all[callee as usize].argument_words)
             || self.passes.iter().filter(passes_base).any(callee_reads_head)
     }

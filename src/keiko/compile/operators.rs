@@ -43,7 +43,14 @@ impl Translator<'_, '_, '_> {
                 self.split.insert(half, (whole, operator));
                 half
             }
-            FloatNegate | DoubleNegate => self.builder.ins().fneg(a),
+            // Cranelift would make -x * -y into x * y, which gives a NaN the other sign.
+            FloatNegate | DoubleNegate => {
+                let sign = match operator {
+                    FloatNegate => self.builder.ins().f32const(-0.0),
+                    _ => self.builder.ins().f64const(-0.0),
+                };
+                self.builder.ins().bxor(a, sign)
+            }
             FloatRoot | DoubleRoot => self.builder.ins().sqrt(a),
             FloatToDouble => self.builder.ins().fpromote(F64, a),
             DoubleToFloat => self.builder.ins().fdemote(F32, a),

@@ -84,10 +84,13 @@ fn append(program: &mut Program, object: Object) {
 }
 
 fn entry(objects: &[Object], symbols: &Symbols, diagnostics: &mut Diagnostics) -> Option<u32> {
-    let main = symbols.find(startup::ENTRY)?;
-    if main.procedure.is_none() {
-        let location = objects[main.module].source.locate(main.line).marking(startup::ENTRY);
-        diagnostics.push(Diagnostic::error("`MAIN` must be a procedure").at(location));
+    let bodies = objects.iter().map(|object| format!("{}.%main", object.name));
+    for name in bodies.chain([startup::ENTRY.to_owned()]) {
+        if let Some(found) = symbols.find(&name).filter(|found| found.procedure.is_none()) {
+            let location = objects[found.module].source.locate(found.line).marking(&name);
+            diagnostics
+                .push(Diagnostic::error(format!("`{name}` must be a procedure")).at(location));
+        }
     }
-    main.procedure
+    symbols.find(startup::ENTRY)?.procedure
 }

@@ -12,6 +12,7 @@ use super::program::{Cell, Program, Role};
 use crate::source::{Diagnostic, Diagnostics, Location};
 use layout::Layout;
 use resolve::Resolver;
+pub use resolve::check_own_names;
 
 /// Reports every error that it can find, even in objects that had errors of their own, and returns
 /// a program only if there are none.

@@ -20,6 +20,12 @@ pub enum Unresolved<'a> {
     NotAProcedure(Owned<'a>),
 }
 
+/// Reports the uses that no other file could put right.
+pub fn check_own_names(objects: &[Object], diagnostics: &mut Diagnostics) {
+    let resolver = Resolver { objects, exports: FxHashMap::default() };
+    resolver.report(|relocation| relocation.symbol.is_some(), diagnostics);
+}
+
 impl<'a> Resolver<'a> {
     /// Reports every name that is exported twice, and every use that cannot be resolved.
     pub fn new(objects: &'a [Object], diagnostics: &mut Diagnostics) -> Resolver<'a> {
@@ -38,25 +44,22 @@ impl<'a> Resolver<'a> {
                 ),
             }
         }
-        for (index, object) in objects.iter().enumerate() {
+        resolver.report(|_| true, diagnostics);
+        resolver
+    }
+
+    fn report(&self, is_wanted: fn(&Relocation) -> bool, diagnostics: &mut Diagnostics) {
+        for (index, object) in self.objects.iter().enumerate() {
             for instruction in object.instructions() {
-                if let Some(relocation) = &instruction.relocation
-                    && let Err(problem) = resolver.find(index, relocation)
+                if let Some(relocation) = instruction.relocation.as_ref().filter(|it| is_wanted(it))
+                    && let Err(problem) = self.find(index, relocation)
                 {
-                    let error = resolver.explain(
-                        problem,
-                        &relocation.name,
-                        diagnostics.wants_suggestions(),
-                    );
-                    diagnostics.push(error.at(locate_name(
-                        object,
-                        &instruction.line,
-                        &relocation.name,
-                    )));
+                    let name = &relocation.name;
+                    let error = self.explain(problem, name, diagnostics.wants_suggestions());
+                    diagnostics.push(error.at(locate_name(object, &instruction.line, name)));
                 }
             }
         }
-        resolver
     }
 
     pub fn find(
