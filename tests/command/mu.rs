@@ -43,6 +43,12 @@ fn a_variable_that_is_displaced_round_a_loop_gets_a_warning() {
         workspace.pentad("check a.mu").stderr
     };
     assert!(warnings("a <- add 1; b/EAX <- copy 2").contains("`a` is displaced by `b` at a.mu:5"));
+    assert!(
+        warnings("d/ECX <- copy 2; a, r/EDX <- idiv d; b/EAX <- copy 2")
+            .contains("`a` is displaced")
+    );
+    assert_eq!(warnings("b/EAX <- multiply a, 2"), "");
+    assert_eq!(warnings("compare a, 1; {; break-if =; b/EAX <- copy 2; return; }"), "");
     assert_eq!(warnings("print a; b/EAX <- copy 2; a <- copy 3"), "");
     assert_eq!(warnings("a <- copy 3; print a; b/EAX <- copy 2"), "");
 }

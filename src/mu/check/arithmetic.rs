@@ -6,7 +6,7 @@ use super::types::INT;
 use crate::ia32::Register::{EAX, ECX, EDX};
 use crate::ia32::{Mnemonic, Register};
 use crate::mu::steps::{Place, REF_BYTES, Step, WORD};
-use crate::mu::syntax::{Instruction, Operand};
+use crate::mu::syntax::{Instruction, Operand, Term};
 use crate::source::{Checked, Problem};
 
 fn require_one_in_memory<'a>(first: &Value, second: &Value<'a>) -> Checked<'a> {
@@ -15,8 +15,9 @@ fn require_one_in_memory<'a>(first: &Value, second: &Value<'a>) -> Checked<'a> {
         "`{}` and `{}` are both in memory, and an x86 instruction can have only one memory operand",
         first.text, second.text
     );
+    let spare = if [first.text, second.text].contains(&"t") { "u" } else { "t" };
     Problem::new(second.text, message)
-        .help(format!("go through a register: `t/EAX : int <- copy {}`", second.text))
+        .help(format!("go through a register: `{spare}/EAX : int <- copy {}`", second.text))
         .into()
 }
 
@@ -48,7 +49,12 @@ impl<'a> Body<'a, '_, '_> {
 
     pub fn copy(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
         let ([output], [input]) = shaped(instruction, "x <- _ y")?;
-        let from = self.read(input)?;
+        let from = match input.term {
+            Term::Compound(..) => {
+                self.output_type(output).and_then(|kind| self.planted(input, kind))?
+            }
+            _ => self.read(input)?,
+        };
         let null = self.output_type(output)?.filter(|&kind| self.is_null_for(&from, kind));
         let to = self.write(output, null.unwrap_or(from.kind), from.access)?;
         match (to.place, from.place) {
@@ -62,6 +68,10 @@ impl<'a> Body<'a, '_, '_> {
                 if layout.holds_choice {
                     self.end_addresses("copy over a choice");
                 }
+            }
+            // A generic function must be able to copy a value whatever its type turns out to be.
+            _ if self.instance.bindings.iter().any(|&(_, kind)| kind == from.kind) => {
+                self.step(Step::copy(to.place, from.place))
             }
             _ => require_one_in_memory(&to, &from)
                 .map(|()| self.step(Step::copy(to.place, from.place)))?,
@@ -151,6 +161,9 @@ impl<'a> Body<'a, '_, '_> {
             )
             .help("write `n/EAX : int <- copy ...` first")
             .into();
+        }
+        if let Some(unnamed) = dividend.filter(|_| named.is_none()) {
+            self.loops.read(EAX, unnamed.text, self.here);
         }
         let divisor = self.scalar(divisor)?;
         let refuse = |message| {

@@ -111,8 +111,8 @@ pub fn check<'a>(checker: &mut Checker<'a, '_>, instance: &Instance<'a>) {
 
 impl<'a> Body<'a, '_, '_> {
     pub fn step(&mut self, step: Step) {
+        self.loops.note(&step, self.control.is_reachable, &mut self.checker.reporter);
         self.control.note(&step, self.here);
-        self.loops.note(&step, &mut self.checker.reporter);
         self.steps.push((self.origin, step));
     }
 

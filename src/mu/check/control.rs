@@ -37,16 +37,20 @@ pub struct Control<'a> {
     blocks: Vec<Block<'a>>,
     labels: FxHashMap<&'a str, Label>,
     exit: Label,
-    is_reachable: bool,
+    pub is_reachable: bool,
     /// The statement that changed the flags, unless it was a `compare`. At first it is empty.
     flags_lost_at: Option<&'a str>,
     /// The same, for the earlier jumps to each label.
     arrivals: FxHashMap<Label, Option<&'a str>>,
+    /// The labels that have been passed since the flags last changed.
+    recent_labels: Vec<Label>,
+    /// The first jump after each label that tests the flags as they arrive there.
+    testers: FxHashMap<Label, &'a str>,
 }
 
 impl<'a> Control<'a> {
     pub fn new(builder: &mut Builder) -> Control<'a> {
-        let (blocks, labels, arrivals) = Default::default();
+        let (blocks, labels, arrivals, recent_labels, testers) = Default::default();
         Control {
             blocks,
             labels,
@@ -54,6 +58,8 @@ impl<'a> Control<'a> {
             is_reachable: true,
             flags_lost_at: Some(""),
             arrivals,
+            recent_labels,
+            testers,
         }
     }
 
@@ -67,9 +73,18 @@ impl<'a> Control<'a> {
 
     pub fn end_of_path(&mut self) {
         (self.is_reachable, self.flags_lost_at) = (false, None);
+        self.recent_labels.clear();
     }
 
     pub fn note(&mut self, step: &Step, here: &'a str) {
+        match *step {
+            Step::Label(label) => self.recent_labels.push(label),
+            Step::Jump(mnemonic, _) if mnemonic != Mnemonic::Jmp => {
+                self.testers.extend(self.recent_labels.drain(..).map(|label| (label, here)))
+            }
+            _ if !step.keeps_flags() => self.recent_labels.clear(),
+            _ => {}
+        }
         match *step {
             Step::Binary(Mnemonic::Cmp, ..) => self.flags_lost_at = None,
             Step::Jump(mnemonic, label) => {
@@ -175,9 +190,20 @@ impl<'a> Body<'a, '_, '_> {
             }
             _ => return wrong().into(),
         };
-        if let Some(lost_at) = self.control.flags_lost_at.filter(|_| mnemonic != Mnemonic::Jmp) {
-            let problem =
-                Problem::new(self.here, format!("`{}` needs a `compare` before it", self.here));
+        let tester = match mnemonic {
+            Mnemonic::Jmp => self.control.testers.get(&target).copied(),
+            _ => Some(self.here),
+        };
+        if let Some((lost_at, tester)) = self.control.flags_lost_at.zip(tester) {
+            let message = match mnemonic {
+                Mnemonic::Jmp => format!(
+                    "`{}` goes back to the `{tester}` at {}, which needs a `compare` before it",
+                    self.here,
+                    self.checker.reporter.place(tester)
+                ),
+                _ => format!("`{tester}` needs a `compare` before it"),
+            };
+            let problem = Problem::new(self.here, message);
             let cause = || {
                 format!(
                     "x86 has one set of flags, and `{lost_at}` at {} changes them",

@@ -109,7 +109,7 @@ impl<'a> Body<'a, '_, '_> {
             Term::Name(name) if !is_constant(name) => {
                 let value = self.pointer(name, operand)?;
                 if let Place::Register(register) = value.place {
-                    self.loops.read(register, name);
+                    self.loops.read(register, name, self.here);
                 }
                 value
             }
@@ -121,22 +121,7 @@ impl<'a> Body<'a, '_, '_> {
                 }
                 self.pointee(address)?
             }
-            Term::Text(_) | Term::Compound(..) => {
-                let kind = match operand.term {
-                    Term::Compound(name, _) => self.literal_type(name, operand)?,
-                    _ => self.checker.string_type(),
-                };
-                Value {
-                    text,
-                    place: Place::Memory(Slot::at(Base::Global(self.checker.plant(
-                        kind,
-                        Some(operand),
-                        text,
-                    )?))),
-                    kind,
-                    access: READ_ONLY,
-                }
-            }
+            Term::Text(_) | Term::Compound(..) => self.planted(operand, None)?,
             _ => {
                 let number = self.checker.literal(operand, &self.instance.bindings)?;
                 let natural = if matches!(operand.term, Term::Character(_)) { CHAR } else { INT };
@@ -148,7 +133,27 @@ impl<'a> Body<'a, '_, '_> {
         self.agreeing(value, operand)
     }
 
-    fn literal_type(&mut self, name: &'a str, operand: &Operand<'a>) -> Checked<'a, Type> {
+    /// A literal that lies in memory. `wanted` is the type of where it is going, if that is known.
+    pub fn planted(
+        &mut self,
+        operand: &Operand<'a>,
+        wanted: Option<Type>,
+    ) -> Checked<'a, Value<'a>> {
+        let kind = match operand.term {
+            Term::Compound(name, _) => self.literal_type(name, operand, wanted)?,
+            _ => self.checker.string_type(),
+        };
+        let label = self.checker.plant(kind, Some(operand), operand.text)?;
+        let place = Place::Memory(Slot::at(Base::Global(label)));
+        Ok(Value { text: operand.text, place, kind, access: READ_ONLY })
+    }
+
+    fn literal_type(
+        &mut self,
+        name: &'a str,
+        operand: &Operand<'a>,
+        wanted: Option<Type>,
+    ) -> Checked<'a, Type> {
         let is_plain = self
             .checker
             .type_declarations
@@ -159,7 +164,7 @@ impl<'a> Body<'a, '_, '_> {
             Problem::new(operand.text, "the type of this literal is not known")
                 .help("put `: TYPE` after it")
         };
-        let kind = self.written_type(operand)?.or(named).ok_or_else(unknown)?;
+        let kind = self.written_type(operand)?.or(named).or(wanted).ok_or_else(unknown)?;
         self.checker.require_storable(kind, operand.text).map(|()| kind)
     }
 
@@ -237,7 +242,7 @@ impl<'a> Body<'a, '_, '_> {
         }
         if let Place::Register(register) = value.place {
             let is_address = matches!(self.checker.types.shape(value.kind), Shape::Address(_));
-            self.loops.write(register, operand.text);
+            self.loops.write(register, operand.text, self.here);
             self.variables.occupy(
                 register,
                 operand.text,

@@ -26,7 +26,12 @@ fn form_with_literal(mnemonic: Mnemonic) -> Option<Code> {
 
 impl Emitter<'_> {
     pub(super) fn binary(&mut self, mnemonic: Mnemonic, to: Place, from: Place) {
+        let is_within_memory = matches!((to, from), (Place::Memory(_), Place::Memory(_)));
         match (mnemonic, self.operand(to), self.operand(from)) {
+            (Mnemonic::Mov, to, _) if is_within_memory => match (to, self.word(from)) {
+                (Operand::Byte(to), from) => self.store_byte(to, from),
+                (to, from) => emit!(self.builder => Movd XMM0, from; Movd to, XMM0;),
+            },
             (Mnemonic::Mov, to, from @ Operand::Byte(_)) => emit!(self.builder => Movzx to, from;),
             (Mnemonic::Mov, Operand::Byte(to), from) => self.store_byte(to, from),
             (Mnemonic::Cmp, ..) => {
