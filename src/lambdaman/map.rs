@@ -100,12 +100,16 @@ pub struct Map {
 impl Map {
     pub fn read(input: &Input, diagnostics: &mut Diagnostics) -> Option<Map> {
         let source = Source::new(&input.name, &input.bytes);
-        let rows = source
-            .lines()
-            .map(|(line, text)| (line, text.trim_end()))
-            .filter(|(_, text)| !text.is_empty());
-        let mut reader =
-            Reader { source: &source, rows: rows.take(MAX_SIDE + 1).collect(), errors: Vec::new() };
+        let lines = source.lines().filter(|(_, text)| !text.trim_end().is_empty());
+        let lines: Vec<_> = lines.take(MAX_SIDE + 1).collect();
+        // Blanks at the end of a line are squares only as far as some other row reaches.
+        let width = lines.iter().map(|(_, text)| text.trim_end().chars().count()).max();
+        let rows = lines.into_iter().map(|(line, text)| {
+            let end =
+                text.char_indices().nth(width.unwrap_or(0)).map_or(text.len(), |(end, _)| end);
+            (line, &text[..end])
+        });
+        let mut reader = Reader { source: &source, rows: rows.collect(), errors: Vec::new() };
         let map = reader.grid().and_then(|grid| reader.populate(grid));
         reader.errors.into_iter().for_each(|error| diagnostics.push(error));
         map

@@ -32,9 +32,9 @@ fn a_game_gives_a_sentence_or_json() {
 }
 
 #[test]
-fn a_no_break_space_is_an_empty_square() {
+fn a_no_break_space_or_a_trailing_one_is_an_empty_square() {
     let workspace = workspace();
-    workspace.write("line.txt", "#######\n#%\\..\u{a0}#\n#######\n");
+    workspace.write("line.txt", "######   \n#%\\..\u{a0}#\n#######\n");
     workspace.pentad(GAME).expect(0, "Lambda-Man won: score 80, lives 3, ticks 265\n", &[]);
 }
 
