@@ -8,9 +8,9 @@ use clap::error::ErrorKind;
 use super::execution::Execution;
 use super::{run, streams};
 use crate::draft::{Draft, Purpose};
-use crate::dvm;
 use crate::machine::{Ending, LoadOptions, Switch, Switches, status};
-use crate::machines;
+use crate::source::Diagnostic;
+use crate::{dvm, ia32, machines};
 
 const OPTIONS: &str = "\
 +x turns option x on and -x turns it off. The script sees each as @x.
@@ -68,11 +68,13 @@ fn read_words(words: &[String]) -> (Switches, PathBuf) {
 pub fn main(arguments: &Arguments) -> u8 {
     let (switches, path) = read_words(&arguments.words);
     let assembly = streams::reporting(|diagnostics| {
-        dvm::assemble(
-            &machines::read_all(&[&path], diagnostics)?[0],
-            &LoadOptions { switches, ..LoadOptions::default() },
-            diagnostics,
-        )
+        let input = machines::read_all(&[&path], diagnostics)?.pop()?;
+        if ia32::is_executable(&input.bytes) {
+            let error = Diagnostic::error(format!("{} is built already", input.name));
+            diagnostics.push(error.help("`pentad run` takes it"));
+            return None;
+        }
+        dvm::assemble(&input, &LoadOptions { switches, ..LoadOptions::default() }, diagnostics)
     });
     let Some(assembly) = assembly else { return status::REFUSED };
     let report = || -> Result<(), Ending> {

@@ -40,6 +40,7 @@ fn an_executable_names_the_line_of_a_fault() {
         ("in_external", "", "\nAt in_external.dvm:2\n"),
         ("freed_twice", "", "free already\nAt freed_twice.dvm:5\n"),
         ("stack_overflow", "", "\nAt stack_overflow.dvm:1\n"),
+        ("through_bp", "", "\nAt through_bp.dvm:2\n"),
     ] {
         workspace.pentad(&format!("build {name}.dvm -o built")).expect(0, "", &[]);
         for launcher in launchers(&workspace) {

@@ -69,6 +69,9 @@ pub fn is_known(name: &str) -> bool {
 /// For a name that is not an external's.
 pub fn advice(name: &str) -> String {
     let names = EXTERNALS.map(|(name, _)| name);
-    let known = format!("the externals are {}", names.join(" "));
+    let likest = names
+        .into_iter()
+        .max_by_key(|known| (1e3 * strsim::jaro(name.get(..40).unwrap_or(name), known)) as u32);
+    let known = format!("the nearest is `{}`, of {}", likest.unwrap_or_default(), names.join(" "));
     crate::source::nearest(name, names).map_or(known, |close| format!("did you mean `{close}`?"))
 }

@@ -6,6 +6,9 @@ use crate::ia32::layout::{HEAP_START, MAX_HEAP_BYTES, PAGE_BYTES};
 use crate::interrupt::Respite;
 use crate::machine::{Console, Ending, ReadError, Report, RunOptions};
 
+/// In `ecx` at a `brk`, where Linux ignores it.
+const CAN_DO_WITHOUT: u32 = 1;
+
 const EXIT: u32 = 1;
 const READ: u32 = 3;
 const WRITE: u32 = 4;
@@ -106,7 +109,7 @@ impl<'a, 'c> Kernel<'a, 'c> {
             (EXIT | EXIT_GROUP, status) => Err(Cause::Exit(status as u8)),
             (READ, 0) => self.read(memory, address, length),
             (WRITE, 1 | 2) => self.write(memory, first == 2, address, length).map_err(Cause::Host),
-            (BRK, end) => self.move_heap_end(end),
+            (BRK, end) => self.move_heap_end(end, address == CAN_DO_WITHOUT),
             (IOCTL, 1) => Ok(if self.console.is_by_lines() { 0 } else { REFUSED }),
             (SIGACTION | SIGALTSTACK, _) => Ok(0),
             _ => Err(Cause::SystemCall(number)),
@@ -145,10 +148,10 @@ impl<'a, 'c> Kernel<'a, 'c> {
             .map(|()| length)
     }
 
-    fn move_heap_end(&mut self, end: u32) -> Result<u32, Cause> {
+    fn move_heap_end(&mut self, end: u32, can_do_without: bool) -> Result<u32, Cause> {
         match end.checked_sub(HEAP_START) {
             Some(bytes) if bytes <= self.heap_bytes => self.heap_end = end,
-            Some(_) if self.stops_when_full => return Err(Cause::MemoryLimit),
+            Some(_) if self.stops_when_full && !can_do_without => return Err(Cause::MemoryLimit),
             _ => {}
         }
         Ok(self.heap_end)

@@ -7,6 +7,8 @@ mod native;
 #[cfg(native)]
 mod real_loops;
 pub mod report;
+#[cfg(native)]
+mod wrapping;
 
 use std::io;
 use std::time::Instant;

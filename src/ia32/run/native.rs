@@ -26,9 +26,9 @@ use seccompiler::{
     SeccompRule, TargetArch,
 };
 
-use super::Halted;
 use super::kernel::{Cause, GuestMemory, Kernel, Readable};
 use super::real_loops::Copies;
+use super::{Halted, wrapping};
 use crate::ia32::elf::{self, Purpose};
 use crate::ia32::image::Image;
 use crate::machine::{Ending, Timer};
@@ -189,14 +189,12 @@ impl Process {
                     ptrace::setregs(self.id(), registers)?;
                     continue;
                 }
-                Some(Signal::SIGSEGV) => self.bad_access()?,
+                Some(Signal::SIGSEGV | Signal::SIGBUS) => self.bad_access(&registers)?,
                 Some(Signal::SIGFPE) => Cause::Division,
                 Some(Signal::SIGILL) if self.read(address, 2).is_some_and(|bytes| bytes == UD2) => {
                     Cause::Trap(eax)
                 }
-                Some(Signal::SIGILL | Signal::SIGTRAP | Signal::SIGBUS | Signal::SIGSYS) => {
-                    Cause::Illegal
-                }
+                Some(Signal::SIGILL | Signal::SIGTRAP | Signal::SIGSYS) => Cause::Illegal,
                 Some(Signal::SIGALRM) => Cause::TimeLimit,
                 // The terminal's signals are for pentad to act on.
                 Some(_) => continue,
@@ -205,10 +203,12 @@ impl Process {
         }
     }
 
-    fn bad_access(&self) -> nix::Result<Cause> {
+    fn bad_access(&self, registers: &libc::user_regs_struct) -> nix::Result<Cause> {
         let details = ptrace::getsiginfo(self.id())?;
-        if details.si_code == libc::SI_KERNEL {
-            return Ok(Cause::Illegal);
+        if details.si_code == libc::SI_KERNEL || details.si_signo == libc::SIGBUS {
+            let byte = |at| self.read((registers.rip as u32).wrapping_add(at), 1)?.pop();
+            let code: Vec<_> = (0..wrapping::MAX_INSTRUCTION_BYTES).map_while(byte).collect();
+            return Ok(wrapping::address(&code, registers).map_or(Cause::Illegal, Cause::Access));
         }
         // SAFETY: the details of a SIGSEGV have an address.
         Ok(Cause::Access(unsafe { details.si_addr() }.addr() as u32))

@@ -21,7 +21,7 @@ allocate:
         lea edx, [eax + ecx*4]
         inc eax
         shl eax, cl
-        mov ecx, [free_blocks + edx*4]
+.reuse: mov ecx, [free_blocks + edx*4]
         test ecx, ecx
         je .fresh
         mov eax, [ecx + -4]
@@ -37,18 +37,36 @@ allocate:
         mov [ecx], edx
         lea eax, [ecx + 8]
         ret
-.grow:  push eax
-        call grow_heap
+.grow:  push ebx
+        push eax
+        mov ebx, edx                    ; the next size up that has a free block, or 128
+.seek:  inc ebx
+        cmp ebx, 128
+        je .ask
+        cmp [free_blocks + ebx*4], 0
+        je .seek
+.ask:   call grow_heap
         test eax, eax
         pop eax
+        mov ecx, ebx
+        pop ebx
         jne .fresh
+        mov edx, ecx                    ; a larger block is a last resort, since its rest is wasted
+        cmp edx, 128
+        jb .reuse
 .none:  xor eax, eax
         ret
 
 ; Makes the heap reach to ecx, or only starts it if it is new. Gives 0 if it cannot, and keeps edx.
+; Unless ebx is 128 the program can do without, and a 1 in ecx tells pentad not to stop it.
 grow_heap:
         push ebx
-        lea ebx, [ecx + 0xffff]
+        lea eax, [ecx + 0xffff]
+        xor ecx, ecx
+        cmp ebx, 128
+        je .end
+        inc ecx
+.end:   mov ebx, eax
         and ebx, 0xffff0000
         cmp [heap_end], 0
         jne .ask

@@ -17,6 +17,8 @@ start:  mov esp, STACK_TOP
         int 0x80
         mov ebx, 4                      ; SIGILL
         call catch
+        mov ebx, 7                      ; SIGBUS
+        call catch
         mov ebx, 8                      ; SIGFPE
         call catch
         mov ebx, 11                     ; SIGSEGV
