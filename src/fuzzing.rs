@@ -5,7 +5,7 @@ use std::io;
 
 use crate::gcc;
 use crate::lambdaman::{Game, GhostProgram, Map, Rules};
-use crate::machine::{Buffering, Console, Ending, Engine, LoadOptions, Loaded, RunOptions};
+use crate::machine::{Buffering, Console, Ending, Engine, LoadOptions, Loaded, RunOptions, status};
 use crate::machines;
 use crate::source::{Diagnostics, Input};
 
@@ -39,6 +39,7 @@ fn options(engine: Engine) -> RunOptions {
 }
 
 fn load(extension: &str, bytes: Vec<u8>, classic: bool) {
+    let is_odd = bytes.len() % 2 == 1;
     let (input, mut diagnostics) =
         (Input { name: format!("fuzzed.{extension}"), bytes }, Diagnostics::default());
     let program = machines::load(
@@ -53,16 +54,23 @@ fn load(extension: &str, bytes: Vec<u8>, classic: bool) {
     };
     program.disassemble(&mut io::sink()).expect("a sink takes anything");
     program.build();
-    assert_eq!(run(&*program, Engine::Interp), run(&*program, Engine::Compiled));
+    let interpreted = run(&*program, &options(Engine::Interp));
+    let mut compiled = options(Engine::Compiled);
+    // Counting steps changes compiled code, and keeps IA-32 off the processor. A changed
+    // executable may have instructions that only the processor knows.
+    if is_odd && interpreted.1 != status::LIMIT && extension != "elf" {
+        compiled.max_steps = None;
+    }
+    assert_eq!(interpreted, run(&*program, &compiled));
     step(&*program);
 }
 
-fn run(program: &dyn Loaded, engine: Engine) -> (Vec<u8>, u8, Option<String>) {
+fn run(program: &dyn Loaded, options: &RunOptions) -> (Vec<u8>, u8, Option<String>) {
     // One call of a primitive can write a great deal.
     let mut room = vec![0; 1 << 16];
     let (mut input, mut output, mut errors) = (GUEST_INPUT, &mut room[..], io::sink());
     let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);
-    let outcome = program.run(&options(engine), &mut console).after_flush(console.flush());
+    let outcome = program.run(options, &mut console).after_flush(console.flush());
     (room, outcome.status(), outcome.message())
 }
 
