@@ -115,3 +115,17 @@ fn a_trace_shows_changes_and_stops_at_a_limit() {
     );
     workspace.pentad("profile store.toy --max-steps 10").expect(124, "", &["10 steps", "80.0%"]);
 }
+
+#[test]
+fn a_limit_keeps_what_the_guest_had_buffered() {
+    let workspace = Workspace::new();
+    workspace.write_lines("loop.mu", "fn main [; print 42; {; loop; }; ]");
+    for command in ["profile", "run --trace"] {
+        workspace.pentad(&format!("{command} loop.mu --max-steps 5000")).expect(
+            124,
+            "42",
+            &["limit"],
+        );
+    }
+    workspace.pentad("profile loop.mu -o x --flame ./x").expect(1, "", &["two outputs"]);
+}

@@ -32,6 +32,7 @@ struct Stepping<'a, 'c> {
     calls: Vec<Call>,
     /// A trap puts its message there first, where a variable may be that explains the fault.
     previous_eax: u32,
+    has_ended: bool,
 }
 
 struct Saved {
@@ -58,15 +59,24 @@ impl Steppable for Image {
                 kernel,
                 calls: Vec::new(),
                 previous_eax: 0,
+                has_ended: false,
             })
         });
-        stepping.map_or_else(|failure| failure, |mut stepping| driver(&mut stepping))
+        let drive = |mut stepping: Stepping| match driver(&mut stepping) {
+            // A limit that the tool itself imposed has left the program's buffer as it was.
+            limit @ Ending::Limit(_) if !stepping.has_ended => {
+                stepping.kernel.drain_output(stepping.interpreter.memory()).err().unwrap_or(limit)
+            }
+            ending => ending,
+        };
+        stepping.map_or_else(|failure| failure, drive)
     }
 }
 
 impl Stepping<'_, '_> {
     #[cold]
     fn ending(&mut self, cause: Cause) -> Ending {
+        self.has_ended = true;
         let (Interpreter { counter, previous, .. }, memory) =
             (&self.interpreter, self.interpreter.memory());
         let halted = Halted {
