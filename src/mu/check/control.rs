@@ -20,6 +20,9 @@ const RELATIONS: [(&str, [Mnemonic; 2]); 6] = [
 ];
 const CONDITIONS: [&str; 6] = ["", "-if", "-unless", "-if-equal", "-unless-equal", "-if-not-equal"];
 
+/// It keeps the work linear in a long chain of jumps.
+const MAX_CARRIED_LABELS: usize = 64;
+
 /// `jump`, `break` or `loop`, and what follows it in the name.
 pub fn jump_parts(name: &str) -> Option<(&str, &str)> {
     let (verb, condition) = name.split_at(name.find('-').unwrap_or(name.len()));
@@ -44,13 +47,15 @@ pub struct Control<'a> {
     arrivals: FxHashMap<Label, Option<&'a str>>,
     /// The labels that have been passed since the flags last changed.
     recent_labels: Vec<Label>,
+    /// The same, for the earlier jumps to each label.
+    carried: FxHashMap<Label, Vec<Label>>,
     /// The first jump after each label that tests the flags as they arrive there.
     testers: FxHashMap<Label, &'a str>,
 }
 
 impl<'a> Control<'a> {
     pub fn new(builder: &mut Builder) -> Control<'a> {
-        let (blocks, labels, arrivals, recent_labels, testers) = Default::default();
+        let (blocks, labels, arrivals, recent_labels, carried, testers) = Default::default();
         Control {
             blocks,
             labels,
@@ -59,6 +64,7 @@ impl<'a> Control<'a> {
             flags_lost_at: Some(""),
             arrivals,
             recent_labels,
+            carried,
             testers,
         }
     }
@@ -78,8 +84,15 @@ impl<'a> Control<'a> {
 
     pub fn note(&mut self, step: &Step, here: &'a str) {
         match *step {
-            Step::Label(label) => self.recent_labels.push(label),
-            Step::Jump(mnemonic, _) if mnemonic != Mnemonic::Jmp => {
+            Step::Label(label) => {
+                self.recent_labels.push(label);
+                self.recent_labels.extend(self.carried.remove(&label).unwrap_or_default());
+            }
+            Step::Jump(Mnemonic::Jmp, label) => {
+                let recent = self.recent_labels.drain(..).take(MAX_CARRIED_LABELS);
+                self.carried.entry(label).or_default().extend(recent);
+            }
+            Step::Jump(..) => {
                 self.testers.extend(self.recent_labels.drain(..).map(|label| (label, here)))
             }
             _ if !step.keeps_flags() => self.recent_labels.clear(),

@@ -34,6 +34,7 @@ fn statements() {
         ("show", "has 1 input, but is given 0"),
         ("show \"a\"", "but `n` is `int`"),
         ("break", "is not inside"),
+        ("compare g, 3; a:; jump b; b:; jump-if = a; g <- add 1; jump a", "goes back to"),
         ("compare g, 3; a:; jump-if = a; g <- add 1; jump a", "back to the `jump-if` at test.mu:4"),
         ("a:; compare g, 0; jump-if a", "a relation follows it"),
         ("jump away", "no label `away`"),
