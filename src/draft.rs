@@ -3,7 +3,7 @@
 use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, absolute};
 
 use tempfile::TempPath;
 
@@ -25,10 +25,14 @@ pub enum Purpose {
 
 impl Purpose {
     /// `-o a.k b.k` is more likely a forgotten name than a wish to lose `a.k`.
-    fn may_replace(self, path: &Path) -> bool {
+    fn may_replace(self, path: &Path, inputs: &[PathBuf]) -> bool {
         match (self, machines::by_extension(path)) {
             (Purpose::Edit, _) | (_, None) => true,
-            (Purpose::Built, Some(machine)) => has_extension(path, machine.built_extensions()),
+            (Purpose::Built, Some(machine)) => {
+                let mut own = inputs.iter().filter_map(|input| machines::by_extension(input));
+                has_extension(path, machine.built_extensions())
+                    && own.all(|it| it.name() == machine.name())
+            }
             _ => false,
         }
     }
@@ -60,7 +64,8 @@ impl Draft {
         for (index, path) in
             paths.iter().enumerate().filter_map(|(index, path)| Some((index, path.as_ref()?)))
         {
-            if paths[..index].contains(&paths[index]) {
+            let is_same = |other: &PathBuf| absolute(other).ok() == absolute(path).ok();
+            if paths[..index].iter().copied().flatten().any(is_same) {
                 return Err(Ending::Failure(format!(
                     "two outputs cannot be one file, {}",
                     path.display()
@@ -83,7 +88,7 @@ impl Draft {
         if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == real)) {
             return Err(Ending::Failure(format!("cannot write {name}: it is one of the inputs")));
         }
-        if real.is_file() && !purpose.may_replace(&real) {
+        if real.is_file() && !purpose.may_replace(&real, inputs) {
             return Err(Ending::Failure(format!(
                 "cannot write {name}: it is a source file; remove it first if you mean to replace it"
             )));

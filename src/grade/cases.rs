@@ -108,19 +108,18 @@ impl Folder {
         in_order(self.cases.into_values().collect())
     }
 
-    /// Those called `NAME` or `NAME.1` and so on. A word may stand for the number if there is both
-    /// an input and an output, which a stray `NAME.old.out` lacks.
+    /// Those called `NAME` or `NAME.1` and so on. A word may stand for the number if there is an
+    /// input, which a stray `NAME.old.out` lacks.
     pub fn of_program(&self, program: &Path) -> Vec<Case> {
         let name = program.file_stem().unwrap_or_default();
         let longer = self.cases.range(name.to_owned()..).map_while(|(stem, case)| {
             Some((stem, stem.as_encoded_bytes().strip_prefix(name.as_encoded_bytes())?, case))
         });
         let own = longer.filter_map(|(stem, rest, case)| {
-            let is_pair = case.input.is_some() && case.output.is_some();
             let suffix = match rest {
                 [] => rest,
                 [b'.', suffix @ ..]
-                    if (is_pair || suffix.iter().all(u8::is_ascii_digit))
+                    if (case.input.is_some() || suffix.iter().all(u8::is_ascii_digit))
                         && !self.has_nearer_program(Path::new(stem), program) =>
                 {
                     suffix

@@ -66,21 +66,19 @@ impl Judge<'_> {
     }
 
     fn prepare(&self, subject: &Subject) -> Prepared {
+        let own = subject.files.iter().map(|path| self.prepare_file(path));
+        self.libraries.iter().cloned().map(Ok).chain(own).collect()
+    }
+
+    fn prepare_file(&self, path: &Path) -> Result<Input, Record> {
         let failure = |message| Record::without_run(End::Failure, message);
-        let own = subject.files.iter().map(|path| read(path));
-        let libraries = self.libraries.iter().cloned().map(Ok);
-        let mut files = libraries.chain(own).collect::<Result<Vec<_>, _>>().map_err(failure)?;
-        let Some((compiler, time)) = self.compiler else { return Ok(files) };
+        let source = read(path).map_err(failure)?;
+        let Some((compiler, time)) = self.compiler else { return Ok(source) };
         let stopped =
             |how: &str| Record::without_run(End::Limit, format!("Stopped: the compiler {how}"));
-        match compiler.run(subject.last_file(), time) {
+        match compiler.run(path, time) {
             Ok(Finished { status, output, .. }) if status.success() => {
-                files.pop();
-                files.push(Input {
-                    name: format!("<compiled {}>", subject.last_file().display()),
-                    bytes: output,
-                });
-                Ok(files)
+                Ok(Input { name: format!("<compiled {}>", source.name), bytes: output })
             }
             Ok(Finished { status, errors, .. }) => {
                 let report = String::from_utf8_lossy(&errors).into_owned();

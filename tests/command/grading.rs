@@ -130,6 +130,7 @@ fn a_folder_is_one_submission_even_if_it_lacks_a_file() {
     let said = ["ann has 2 of main.mu: ann/main.mu is marked", "cy: cannot read cy/lib.mu"];
     test("ann/ ./bob cases cy di").expect(1, marks, &said);
     assert_eq!(results(&workspace, "--cases cases --hand-in main.mu di/essay.pdf"), "error");
+    assert_eq!(test("--hand-in ../ann/main.mu di").status, Some(2));
     workspace.write_lines("di/e\u{301}.gcc", "LDC 42; RTN");
     assert_eq!(results(&workspace, "--cases cases --hand-in É.gcc di"), "ok");
 }
@@ -148,6 +149,9 @@ fn nobody_is_left_out_in_silence() {
     let said =
         ["cy is not marked", "dee is not marked", "yan.zip is not marked", "a.in.txt is not used"];
     workspace.pentad("test --cases cases class").expect(0, table, &said);
+    for paths in [".", "class/cy class/王小明"] {
+        workspace.pentad(&format!("test --cases cases {paths}")).expect(0, table, &said[..1]);
+    }
     workspace.pentad("test --cases cases class --with no.gcc").expect(
         1,
         "",
@@ -184,6 +188,10 @@ fn a_slip_replaces_no_source_or_expectation() {
         workspace.pentad(slip).expect(1, "", &["cannot write"]);
     }
     assert_eq!([workspace.read("a.k"), workspace.read("b.out")], before);
+    for (slip, name) in [("test b.k --junit", "source.p"), ("build b.k -o", "other.gcc")] {
+        workspace.write(name, "kept");
+        workspace.pentad(&format!("{slip} {name}")).expect(1, "", &["cannot write"]);
+    }
 }
 
 #[test]

@@ -3,8 +3,9 @@
 pub mod worker;
 
 use std::collections::BTreeSet;
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::io::{BufReader, Read, Write};
+use std::path::{Component, Path, PathBuf};
 
 use super::execution::{Execution, size};
 use super::files::Dialect;
@@ -16,7 +17,7 @@ use crate::grade::reports::{write_junit, write_marks, write_marks_csv, write_tes
 use crate::grade::{Compiler, Judge, Mark, Search, Subject, Verdict};
 use crate::machine::{Ending, status};
 use crate::machines;
-use crate::source::{Input, printable};
+use crate::source::{Input, has_extension, printable};
 use worker::Terms;
 
 #[derive(clap::Args)]
@@ -37,7 +38,7 @@ pub struct Arguments {
     cases: Option<PathBuf>,
 
     /// With --cases, each PATH is one submission: a folder with a file of this name; may be repeated
-    #[arg(long, value_name = "NAME", requires = "cases")]
+    #[arg(long, value_name = "NAME", requires = "cases", value_parser = name_within)]
     hand_in: Vec<PathBuf>,
 
     /// Run this on each source, with {} for its name, and test the program that it prints
@@ -90,6 +91,12 @@ pub struct Arguments {
     execution: Execution,
 }
 
+fn name_within(text: &str) -> Result<PathBuf, &'static str> {
+    let stays_inside = |part: Component| matches!(part, Component::Normal(_) | Component::CurDir);
+    let name = Some(PathBuf::from(text)).filter(|name| name.components().all(stays_inside));
+    name.ok_or("expected a name within each submission, such as main.mu")
+}
+
 pub fn main(arguments: &Arguments) -> u8 {
     let dialect = if arguments.compile.is_some() {
         arguments.dialect.or_machine("keiko")
@@ -129,6 +136,7 @@ fn test_all(
 ) -> Result<u8, Ending> {
     let inputs: BTreeSet<_> = subjects.iter().flat_map(Subject::inputs).collect();
     let inputs: Vec<_> = inputs.into_iter().chain(&arguments.with).cloned().collect();
+    arguments.junit.as_deref().map_or(Ok(()), refuse_other_than_xml)?;
     let [junit] = Draft::create_each([&arguments.junit], &inputs)?;
     let judge = Judge {
         try_out: &|trial| terms.try_out(trial),
@@ -177,6 +185,18 @@ fn test_all(
         }
     })?;
     Ok(if failed.is_empty() { status::SUCCESS } else { status::REFUSED })
+}
+
+/// `--junit *.p` forgets the name, and a compiler's source may have any extension.
+fn refuse_other_than_xml(path: &Path) -> Result<(), Ending> {
+    let first = || File::open(path).ok().and_then(|file| BufReader::new(file).bytes().next()?.ok());
+    if path.is_file() && !has_extension(path, &["xml"]) && first().is_some_and(|it| it != b'<') {
+        return Err(Ending::Failure(format!(
+            "cannot write {}: it is not a report",
+            path.display()
+        )));
+    }
+    Ok(())
 }
 
 /// A program that does not load says the same for every case, so that is shown once.

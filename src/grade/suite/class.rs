@@ -1,5 +1,6 @@
 //! Many submissions, with one set of cases. Nobody is left out in silence.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
@@ -33,24 +34,38 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Names whatever is directly in a class's folder and gave no program.
+    /// Names whatever in a class's folder gave no program. A folder that has programs only deeper
+    /// down is taken for a group of students.
     pub(super) fn warn_of_absentees(
         &self,
         class: &Path,
         found: &[Subject],
         diagnostics: &mut Diagnostics,
     ) {
-        for entry in walk(class, 1).flatten().filter(|_| self.shared_cases.is_some()) {
+        let programs: HashSet<_> = found.iter().map(|subject| &*subject.name).collect();
+        let students: HashSet<_> = programs.iter().filter_map(|program| program.parent()).collect();
+        let occupied: HashSet<_> =
+            programs.iter().flat_map(|program| program.ancestors()).collect();
+        let mut warn = |path: &Path, why: &str| {
+            if self.shared_cases.is_some() && !self.belongs_to_cases(path) {
+                diagnostics
+                    .push(Diagnostic::warning(format!("{} is not marked: {why}", path.display())));
+            }
+        };
+        if found.is_empty() {
+            return warn(class, "no program was found in it");
+        }
+        for entry in walk(class, usize::MAX).flatten() {
             let path = without_dot(entry.path());
-            let why = match (entry.path_is_symlink(), path.is_dir()) {
-                _ if self.belongs_to_cases(&path) => continue,
-                _ if found.iter().any(|subject| subject.name.starts_with(&path)) => continue,
-                (true, true) => "a link to a folder is followed only if it is named",
-                (false, true) => "no file in it has a program's extension",
-                (_, false) => "it has no program's extension",
-            };
-            let message = format!("{} is not marked: {why}", path.display());
-            diagnostics.push(Diagnostic::warning(message));
+            let is_in_group = |group| occupied.contains(group) && !students.contains(group);
+            let is_entry =
+                entry.depth() == 1 || (path.is_dir() && path.parent().is_some_and(is_in_group));
+            match (entry.path_is_symlink(), path.is_dir()) {
+                _ if !is_entry || occupied.contains(&*path) => {}
+                (true, true) => warn(&path, "a link to a folder is followed only if it is named"),
+                (false, true) => warn(&path, "no program was found in it"),
+                (_, false) => warn(&path, "it has no program's extension"),
+            }
         }
     }
 
@@ -91,7 +106,7 @@ fn find(folder: &Path, name: &Path, diagnostics: &mut Diagnostics) -> Option<Pat
         let (count, [folder, name, taken, next]) =
             (copies.len(), [folder, name, taken.path(), next.path()].map(Path::display));
         let message = format!("{folder} has {count} of {name}: {taken} is marked, and not {next}");
-        let help = "each PATH is one submission, so give a class as `class/*`";
+        let help = "each PATH is one submission";
         diagnostics.push(Diagnostic::warning(message).help(help));
     }
     copies.first().map(|entry| entry.path().to_owned())

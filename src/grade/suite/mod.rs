@@ -27,7 +27,7 @@ impl Subject {
         Subject { name: path.clone(), files: vec![path], cases: Vec::new(), own_tests: Vec::new() }
     }
 
-    /// The one that a compiler is given.
+    /// The one that may hold a block.
     pub(super) fn last_file(&self) -> &Path {
         &self.files[self.files.len() - 1]
     }
@@ -59,8 +59,11 @@ impl Search<'_> {
     pub fn find(&self, paths: &[PathBuf], diagnostics: &mut Diagnostics) -> Option<Vec<Subject>> {
         let mut subjects: Vec<_> =
             paths.iter().flat_map(|path| self.subjects_at(path, diagnostics)).collect();
-        let mut seen: BTreeSet<_> = self.libraries.iter().map(|it| without_dot(it)).collect();
-        subjects.retain(|subject| seen.insert(without_dot(&subject.name)));
+        let (real, mut seen) = (|path: &PathBuf| path.canonicalize().ok(), BTreeSet::new());
+        let libraries: Vec<_> = self.libraries.iter().filter_map(real).collect();
+        subjects.retain(|Subject { name, .. }| {
+            seen.insert(without_dot(name)) && real(name).is_none_or(|it| !libraries.contains(&it))
+        });
         match self.shared_cases {
             Some(folder) => self
                 .share_cases(&mut subjects, folder, diagnostics)
