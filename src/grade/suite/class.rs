@@ -47,7 +47,7 @@ impl Search<'_> {
         let occupied: HashSet<_> =
             programs.iter().flat_map(|program| program.ancestors()).collect();
         let mut warn = |path: &Path, why: &str| {
-            if self.shared_cases.is_some() && !self.belongs_to_cases(path) {
+            if !self.belongs_to_cases(path) {
                 diagnostics
                     .push(Diagnostic::warning(format!("{} is not marked: {why}", path.display())));
             }
@@ -55,7 +55,7 @@ impl Search<'_> {
         if found.is_empty() {
             return warn(class, "no program was found in it");
         }
-        for entry in walk(class, usize::MAX).flatten() {
+        for entry in walk(class).flatten() {
             let path = without_dot(entry.path());
             let is_in_group = |group| occupied.contains(group) && !students.contains(group);
             let is_entry =
@@ -97,7 +97,7 @@ fn find(folder: &Path, name: &Path, diagnostics: &mut Diagnostics) -> Option<Pat
         PathBuf::from(path.to_string_lossy().to_lowercase().nfc().collect::<String>())
     };
     let wanted = folded(&without_dot(name));
-    let mut copies: Vec<_> = walk(folder, usize::MAX)
+    let mut copies: Vec<_> = walk(folder)
         .flatten()
         .filter(|entry| !entry.file_type().is_dir() && folded(entry.path()).ends_with(&wanted))
         .collect();

@@ -89,7 +89,9 @@ impl Search<'_> {
             }
             Ok(_) if path.is_dir() => {
                 let subjects: Vec<_> = self.programs_under(path).map(Subject::of_file).collect();
-                self.warn_of_absentees(path, &subjects, diagnostics);
+                if self.shared_cases.is_some() {
+                    self.warn_of_absentees(path, &subjects, diagnostics);
+                }
                 return subjects;
             }
             Ok(_) if !is_case_file(path) => return vec![Subject::of_file(path.to_owned())],
@@ -100,7 +102,7 @@ impl Search<'_> {
 
     /// A folder that cannot be read is kept, so that it fails as a test and stops no other.
     fn programs_under(&self, folder: &Path) -> impl Iterator<Item = PathBuf> {
-        walk(folder, usize::MAX).filter_map(|entry| match entry {
+        walk(folder).filter_map(|entry| match entry {
             Ok(entry) => (!entry.file_type().is_dir() && self.is_wanted(entry.path()))
                 .then(|| without_dot(entry.path())),
             Err(error) => error.path().map(without_dot),
@@ -125,8 +127,8 @@ impl Search<'_> {
 }
 
 /// What is below a folder, without what editors and archivers leave.
-fn walk(folder: &Path, max_depth: usize) -> impl Iterator<Item = Result<DirEntry, walkdir::Error>> {
-    let entries = WalkDir::new(folder).min_depth(1).max_depth(max_depth).sort_by_file_name();
+fn walk(folder: &Path) -> impl Iterator<Item = Result<DirEntry, walkdir::Error>> {
+    let entries = WalkDir::new(folder).min_depth(1).sort_by_file_name();
     entries.into_iter().filter_entry(|entry| !is_hidden(entry.file_name()))
 }
 
