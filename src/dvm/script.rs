@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::source::{Diagnostic, Diagnostics, Input, Source};
+use crate::source::{Diagnostic, Diagnostics, Input, Source, has_extension};
 
 const BEGIN: &str = "\\begin{verbatim}";
 const END: &str = "\\end{verbatim}";
@@ -48,10 +48,6 @@ struct Reader {
     confinement: Option<PathBuf>,
 }
 
-fn has_extension(name: &str, wanted: &str) -> bool {
-    Path::new(name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
-}
-
 /// The name in `\insert{name}` or `\insert name`.
 fn inserted_name(line: &str) -> Option<&str> {
     let rest =
@@ -71,8 +67,8 @@ impl Reader {
         let looks_like_latex = || {
             source.lines().any(|(_, line)| line.starts_with(BEGIN) || inserted_name(line).is_some())
         };
-        if !has_extension(&input.name, "tex")
-            && (has_extension(&input.name, "dvm") || !looks_like_latex())
+        if !has_extension(Path::new(&input.name), &["tex"])
+            && (has_extension(Path::new(&input.name), &["dvm"]) || !looks_like_latex())
         {
             self.script.lines.extend(source.lines().map(|(line, _)| (file, line)));
             return Ok(());
@@ -109,7 +105,8 @@ impl Reader {
         }
         let plain = Path::new(from).with_file_name(name);
         let extended = plain.with_added_extension("tex");
-        let is_complete = has_extension(name, "tex") || (plain.is_file() && !extended.is_file());
+        let is_complete =
+            has_extension(Path::new(name), &["tex"]) || (plain.is_file() && !extended.is_file());
         let path = if is_complete { plain } else { extended };
         if fs::metadata(&path).is_ok_and(|found| !found.is_file()) {
             return refuse(&format!("cannot insert {}: it is not a plain file", path.display()));

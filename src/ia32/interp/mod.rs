@@ -12,7 +12,8 @@ pub mod shadow;
 mod traces;
 
 pub use access::Processor;
-use cpu::{Cpu, EAX, EBX, ECX, EDX, Interruption};
+pub use cpu::EAX;
+use cpu::{Cpu, EBX, ECX, EDX, Interruption};
 use handlers::Flow;
 use memory::Memory;
 use traces::Traces;

@@ -1,7 +1,7 @@
 //! Registers, flags, the stack and labels, and whatever the language calls them.
 
-use super::{EAX, Stepping};
-use crate::ia32::interp::Interpreter;
+use super::Stepping;
+use crate::ia32::interp::{EAX, Interpreter};
 use crate::ia32::listing::Disassembler;
 use crate::ia32::run::{GuestMemory, Readable};
 use crate::ia32::source_map::OriginId;

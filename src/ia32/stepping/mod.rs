@@ -8,13 +8,11 @@ use iced_x86::Mnemonic;
 pub use inspect::{Paused, Vocabulary, X86};
 
 use super::image::Image;
-use super::interp::{Interpreter, Processor};
+use super::interp::{EAX, Interpreter, Processor};
 use super::run::{Cause, Halted, Kernel, report};
 use crate::machine::stepping::{Chart, Driver, Point, Snapshot, Steppable, Stepper};
 use crate::machine::{Console, Ending, RunOptions};
 use chart::Numbering;
-
-const EAX: usize = 0;
 
 /// A call counts as over once the stack pointer has risen past its return address.
 #[derive(Clone, Copy)]
