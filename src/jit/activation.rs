@@ -9,17 +9,22 @@ use std::arch::naked_asm;
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::backend::Entry;
+use super::code_space::Entry;
 
 /// A compiled function that is waiting for the host. It is good only until the host answers.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Frame {
     frame_pointer: *const Frame,
-    pub(super) return_address: usize,
+    return_address: usize,
 }
 
 impl Frame {
+    /// An address inside the instruction at which the function is waiting, or has trapped.
+    pub fn address(self) -> usize {
+        self.return_address.wrapping_sub(1)
+    }
+
     pub(super) fn caller(self) -> Frame {
         // SAFETY: every compiled function starts by pushing its caller's frame pointer below its
         // return address, and this one has not yet returned.
@@ -90,7 +95,7 @@ struct Reply {
 ///
 /// # Safety
 ///
-/// `entry` and `code` must come from one live backend. The code must touch only what the host
+/// `entry` and `code` must come from one live code space. The code must touch only what the host
 /// means it to, given this `pinned` and these arguments.
 pub unsafe fn enter(
     host: &mut dyn Host,

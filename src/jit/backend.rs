@@ -1,6 +1,6 @@
-//! From Cranelift's IR to code that can be called.
+//! From Cranelift's IR to machine code.
 
-use std::ops::Range;
+use std::sync::Arc;
 
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{
@@ -8,25 +8,13 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::{OwnedTargetIsa, TargetFrontendConfig};
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
+use cranelift_codegen::{Context, FinalizedMachReloc, FinalizedRelocTarget};
 use cranelift_frontend::FunctionBuilder;
 
-use super::activation::{Frame, runtime_entry};
-use super::code_memory::CodeMemory;
+use super::polish;
 use super::sites::{SiteTable, Survey};
-use super::{polish, signals};
 
-/// The start of a compiled function.
-#[derive(Clone, Copy)]
-pub struct Entry(pub(super) usize);
-
-impl Entry {
-    pub fn address(self) -> usize {
-        self.0
-    }
-}
-
-/// The name by which a function calls itself. [`Backend::name`] gives the others.
+/// The name by which a function calls itself. `CodeSpace::name` gives the others.
 pub const RECURSION: u32 = u32::MAX;
 
 /// Lets a function call another directly, by name.
@@ -60,26 +48,27 @@ pub enum Pinning {
 
 /// A function that has been compiled, but not yet installed.
 pub struct Emitted {
-    code: CompiledCode,
-    survey: Survey,
-}
-
-impl Emitted {
+    pub(super) code: Vec<u8>,
+    pub(super) calls: Vec<Relocation>,
+    /// By offset in the code.
+    pub(super) sites: SiteTable,
     /// What a call of it takes from the host's stack.
-    pub fn frame_bytes(&self) -> usize {
-        const RETURN_ADDRESS_AND_FRAME_POINTER: usize = 16;
-        let below = self.code.buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset);
-        below as usize + RETURN_ADDRESS_AND_FRAME_POINTER
-    }
+    pub frame_bytes: usize,
 }
 
+/// A direct call, whose distance is known only once the code has an address.
+pub(super) struct Relocation {
+    pub offset: usize,
+    pub name: u32,
+    pub addend: i64,
+}
+
+/// Cranelift, set up for this processor.
 pub struct Backend {
     optimising: OwnedTargetIsa,
     hasty: OwnedTargetIsa,
     context: Context,
     allocator: regalloc2::Ctx,
-    memory: CodeMemory,
-    sites: SiteTable,
 }
 
 fn target(effort: Effort, pinning: Pinning) -> Option<OwnedTargetIsa> {
@@ -101,44 +90,22 @@ fn target(effort: Effort, pinning: Pinning) -> Option<OwnedTargetIsa> {
 }
 
 impl Backend {
-    /// `None` if this host cannot run generated code.
+    /// `None` if Cranelift does not know this processor.
     pub fn new(pinning: Pinning) -> Option<Backend> {
-        signals::install().ok()?;
-        let mut memory = CodeMemory::reserve().ok()?;
-        // The runtime may be too far away for a relative call, so the first code jumps to it.
-        const JUMP_TO_ADDRESS_THAT_FOLLOWS: [u8; 6] = [0xff, 0x25, 0, 0, 0, 0];
-        let address = (runtime_entry as *const ()).expose_provenance().to_le_bytes();
-        memory.append(&[&JUMP_TO_ADDRESS_THAT_FOLLOWS[..], &address].concat()).ok()?;
-        Some(Backend {
-            optimising: target(Effort::Full, pinning)?,
-            hasty: target(Effort::Least, pinning)?,
-            context: Context::new(),
-            allocator: regalloc2::Ctx::default(),
-            memory,
-            sites: SiteTable::default(),
-        })
+        Some(Backend::with(target(Effort::Full, pinning)?, target(Effort::Least, pinning)?))
+    }
+
+    fn with(optimising: OwnedTargetIsa, hasty: OwnedTargetIsa) -> Backend {
+        Backend { optimising, hasty, context: Context::new(), allocator: Default::default() }
+    }
+
+    /// Another with the same settings, for another thread.
+    pub(super) fn twin(&self) -> Backend {
+        Backend::with(Arc::clone(&self.optimising), Arc::clone(&self.hasty))
     }
 
     pub fn frontend_config(&self) -> TargetFrontendConfig {
         self.optimising.frontend_config()
-    }
-
-    pub fn addresses(&self) -> Range<usize> {
-        self.memory.addresses()
-    }
-
-    pub fn code_bytes(&self) -> usize {
-        self.memory.next_address() - self.addresses().start
-    }
-
-    /// Calling this passes up to six arguments to the host.
-    pub fn runtime_entry(&self) -> Entry {
-        Entry(self.addresses().start)
-    }
-
-    /// The index of the external name by which compiled code calls an entry.
-    pub fn name(&self, entry: Entry) -> u32 {
-        (entry.0 - self.addresses().start) as u32
     }
 
     /// An empty function whose source locations are kept as they are given.
@@ -164,39 +131,25 @@ impl Backend {
         let survey = Survey::take(&mut context.func);
         let (function, allocator) = (&context.func, &mut self.allocator);
         let code = target.compile_function(function, &context.domtree, allocator, false, control);
-        Some(Emitted { code: code.ok()?.apply_params(&function.params), survey })
-    }
+        let code = code.ok()?.apply_params(&function.params);
 
-    /// Makes the function that was compiled last ready to call.
-    pub fn install(&mut self, Emitted { code, survey }: Emitted) -> Option<Entry> {
-        let address = self.memory.next_address();
-        let mut bytes = code.code_buffer().to_vec();
-        for call in code.buffer.relocs() {
-            let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = call.target else {
-                return None;
-            };
-            let callee = match self.context.func.params.user_named_funcs()[name].index {
-                RECURSION => address,
-                offset => self.addresses().start + offset as usize,
-            };
-            let distance = callee as i64 + call.addend - (address as i64 + i64::from(call.offset));
-            bytes[call.offset as usize..][..4].copy_from_slice(&(distance as i32).to_le_bytes());
-        }
-        self.memory.append(&bytes).ok()?;
-        self.sites.add(address, &code, &survey);
-        Some(Entry(address))
-    }
-
-    /// The site at which a frame is waiting, or has trapped.
-    pub fn site(&self, frame: Frame) -> Option<u32> {
-        self.sites.at(frame.return_address - 1)
-    }
-
-    /// The compiled frames from this one out to where the code was entered.
-    pub fn frames(&self, innermost: Frame) -> impl Iterator<Item = Frame> {
-        let addresses = self.addresses();
-        std::iter::successors(Some(innermost), move |frame| {
-            Some(frame.caller()).filter(|caller| addresses.contains(&caller.return_address))
+        const RETURN_ADDRESS_AND_FRAME_POINTER: usize = 16;
+        let below = code.buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset);
+        let calls = code.buffer.relocs().iter().map(|call| relocation(function, call));
+        Some(Emitted {
+            code: code.code_buffer().to_vec(),
+            calls: calls.collect::<Option<_>>()?,
+            sites: SiteTable::new(&code, &survey),
+            frame_bytes: below as usize + RETURN_ADDRESS_AND_FRAME_POINTER,
         })
     }
+}
+
+/// `None` for anything but a call of one of our own functions.
+fn relocation(function: &Function, call: &FinalizedMachReloc) -> Option<Relocation> {
+    let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = call.target else {
+        return None;
+    };
+    let name = function.params.user_named_funcs()[name].index;
+    Some(Relocation { offset: call.offset as usize, name, addend: call.addend })
 }

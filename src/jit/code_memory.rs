@@ -1,66 +1,97 @@
-//! Executable memory. It is one reservation, so that every call can be relative, and no page is
-//! ever writable and executable at once.
+//! Executable memory. It is one reservation, so that every call can be relative.
 
 #![allow(unsafe_code)]
 
 use std::io;
 use std::ops::Range;
-use std::ptr::NonNull;
+use std::sync::Arc;
 
-use rustix::mm::{self, MapFlags, MprotectFlags, ProtFlags};
+use memmap2::{MmapOptions, MmapRaw};
+use rustix::mm::{self, MprotectFlags};
 
-const RESERVED_BYTES: usize = 1 << 30;
-/// A cache line, so that a function's speed does not depend on what was compiled before it.
-const ALIGNMENT: usize = 64;
+/// The room for code. With the data before it, every distance still fits a 32-bit displacement.
+const CODE_BYTES: usize = 1 << 30;
 
+/// Whether a page may be writable and executable at once.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Protection {
+    /// Never. Adding code takes two system calls, which cost more than a one-pass compiler does.
+    Strict,
+    /// Yes, if the host allows it. This gives nothing to a guest that may call native code anyway.
+    Relaxed,
+}
+
+/// Code that is only ever added to.
 pub struct CodeMemory {
-    start: NonNull<u8>,
-    used: usize,
+    mapping: Arc<MmapRaw>,
+    /// The offsets in the mapping of the first code, and of the next.
+    used: Range<usize>,
+    protection: Protection,
 }
 
 impl CodeMemory {
-    pub fn reserve() -> io::Result<CodeMemory> {
-        let flags = MapFlags::PRIVATE | MapFlags::NORESERVE;
-        // SAFETY: a new mapping at an address of the system's choice disturbs nothing.
-        let start = unsafe {
-            mm::mmap_anonymous(std::ptr::null_mut(), RESERVED_BYTES, ProtFlags::empty(), flags)
-        }?;
-        Ok(CodeMemory { start: NonNull::new(start.cast()).ok_or(io::ErrorKind::Other)?, used: 0 })
+    /// Reserves room for code, just after `data_bytes` of zeros that it can address relatively.
+    pub fn reserve(data_bytes: usize, protection: Protection) -> io::Result<CodeMemory> {
+        let start = data_bytes.next_multiple_of(rustix::param::page_size());
+        let mapping = MmapOptions::new().len(start + CODE_BYTES).no_reserve_swap().map_anon()?;
+        let mut memory =
+            CodeMemory { mapping: Arc::new(mapping.into()), used: start..start, protection };
+        let everything = MprotectFlags::READ | MprotectFlags::WRITE | MprotectFlags::EXEC;
+        if protection == Protection::Relaxed
+            && memory.protect(start..start + CODE_BYTES, everything).is_err()
+        {
+            memory.protection = Protection::Strict;
+        }
+        Ok(memory)
+    }
+
+    /// The whole reservation, which starts with the data.
+    pub fn mapping(&self) -> Arc<MmapRaw> {
+        Arc::clone(&self.mapping)
+    }
+
+    fn address_of(&self, offset: usize) -> usize {
+        self.mapping.as_ptr().expose_provenance() + offset
     }
 
     /// Every address that code has or will have.
     pub fn addresses(&self) -> Range<usize> {
-        let start = self.start.as_ptr().expose_provenance();
-        start..start + RESERVED_BYTES
+        self.address_of(self.used.start)..self.address_of(self.mapping.len())
     }
 
-    /// Where the next code will go.
-    pub fn next_address(&self) -> usize {
-        self.addresses().start + self.used
+    /// Where the next code will go, if it is to start at a multiple of `alignment`.
+    pub fn next_address(&self, alignment: usize) -> usize {
+        self.address_of(self.used.end).next_multiple_of(alignment)
     }
 
-    /// No compiled code may be executing meanwhile, though it may be waiting for a call to return.
-    pub fn append(&mut self, code: &[u8]) -> io::Result<()> {
-        let end = (self.used + code.len()).next_multiple_of(ALIGNMENT);
-        if end > RESERVED_BYTES {
+    fn protect(&self, offsets: Range<usize>, access: MprotectFlags) -> io::Result<()> {
+        let first_page = offsets.start - offsets.start % rustix::param::page_size();
+        let pages = self.mapping.as_mut_ptr().wrapping_add(first_page);
+        // SAFETY: these pages hold only code, and only this thread runs it.
+        Ok(unsafe { mm::mprotect(pages.cast(), offsets.end - first_page, access) }?)
+    }
+
+    /// Adds code at [`CodeMemory::next_address`], and returns that. Fails if there is no room.
+    pub fn append(&mut self, code: &[u8], alignment: usize) -> io::Result<usize> {
+        let start = self.used.end.next_multiple_of(alignment);
+        let end = start + code.len();
+        if end > self.mapping.len() {
             return Err(io::ErrorKind::OutOfMemory.into());
         }
-        let first_page = self.used - self.used % rustix::param::page_size();
-        // SAFETY: these bytes are inside the reservation, and only this thread runs code from it.
-        unsafe {
-            let (pages, length) = (self.start.add(first_page).as_ptr().cast(), end - first_page);
-            mm::mprotect(pages, length, MprotectFlags::READ | MprotectFlags::WRITE)?;
-            self.start.add(self.used).as_ptr().copy_from_nonoverlapping(code.as_ptr(), code.len());
-            mm::mprotect(pages, length, MprotectFlags::READ | MprotectFlags::EXEC)?;
+        if self.protection == Protection::Strict {
+            self.protect(start..end, MprotectFlags::READ | MprotectFlags::WRITE)?;
         }
-        self.used = end;
-        Ok(())
-    }
-}
-
-impl Drop for CodeMemory {
-    fn drop(&mut self) {
-        // SAFETY: this is the whole reservation, and its run has ended.
-        _ = unsafe { mm::munmap(self.start.as_ptr().cast(), RESERVED_BYTES) };
+        // SAFETY: these bytes are inside the reservation, writable, and not yet in use.
+        unsafe {
+            self.mapping
+                .as_mut_ptr()
+                .add(start)
+                .copy_from_nonoverlapping(code.as_ptr(), code.len());
+        }
+        if self.protection == Protection::Strict {
+            self.protect(start..end, MprotectFlags::READ | MprotectFlags::EXEC)?;
+        }
+        self.used.end = end;
+        Ok(self.address_of(start))
     }
 }

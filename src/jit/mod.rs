@@ -1,20 +1,25 @@
 //! What the compilers share: Cranelift, executable memory, and the ways in and out of compiled code.
 //!
 //! Compiled code has frame pointers, and may keep one host address in Cranelift's pinned register.
-//! It leaves by returning, by calling [`Backend::runtime_entry`], or by trapping. The last two
+//! It leaves by returning, by calling [`CodeSpace::runtime_entry`], or by trapping. The last two
 //! reach the [`Host`], which may abandon the code.
 
 mod activation;
 mod backend;
 mod code_memory;
+mod code_space;
 pub mod floor_divide;
 mod polish;
 mod signals;
 mod sites;
 mod stack;
+mod worker;
 
 pub use activation::{Exit, Frame, Host, Request, enter, survive};
-pub use backend::{Backend, Effort, Entry, Pinning, RECURSION, import};
+pub use backend::{Backend, Effort, Emitted, Pinning, RECURSION, import};
+pub use code_memory::Protection;
+pub use code_space::{CodeSpace, Entry};
 pub use polish::Remainders;
 pub use sites::{CHECK_FAILED, access_code};
 pub use stack::{HostStack, on_large_stack};
+pub use worker::Worker;

@@ -75,22 +75,30 @@ fn whole_place(function: &Function, instruction: Inst) -> Option<impl PartialEq 
 pub struct SiteTable(Vec<(usize, u32)>);
 
 impl SiteTable {
-    pub fn add(&mut self, address: usize, code: &CompiledCode, survey: &Survey) {
+    /// The table of one function, as if it started at address 0.
+    pub fn new(code: &CompiledCode, survey: &Survey) -> SiteTable {
+        let mut table = SiteTable::default();
         let mut traps = code.buffer.traps().iter().peekable();
         for stretch in code.buffer.get_srclocs_sorted() {
             let Some(&(own, _)) = survey.instructions.get(stretch.loc.bits() as usize) else {
                 continue;
             };
-            self.push(address + stretch.start as usize, own);
+            table.push(stretch.start as usize, own);
             while let Some(trap) = traps.next_if(|trap| trap.offset < stretch.end) {
                 let access = survey.access_site(stretch.loc, trap.code);
                 if let Some(site) = access.filter(|_| trap.offset >= stretch.start) {
                     // A fault gives the instruction's first byte, and a call its last.
-                    self.push(address + trap.offset as usize, site);
-                    self.push(address + trap.offset as usize + 1, own);
+                    table.push(trap.offset as usize, site);
+                    table.push(trap.offset as usize + 1, own);
                 }
             }
         }
+        table
+    }
+
+    /// Adds the table of a function that has been placed after all the others.
+    pub fn append(&mut self, address: usize, function: &SiteTable) {
+        self.0.extend(function.0.iter().map(|&(offset, site)| (address + offset, site)));
     }
 
     fn push(&mut self, address: usize, site: u32) {

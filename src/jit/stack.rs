@@ -4,7 +4,7 @@
 //! most `ratio` times as large needs no check of its own, since half of the host's stack is kept
 //! for such frames. Everything else compares the stack pointer with `limit`.
 
-use std::thread;
+use corosensei::stack::DefaultStack;
 
 /// For the runtime and the compiler, beneath the deepest guest frame.
 const RESERVE_BYTES: usize = 32 << 20;
@@ -27,17 +27,12 @@ impl HostStack {
     }
 }
 
-/// Runs `action` on a thread with room for a guest stack of this size. Gives `None` if the host
-/// has no room. Untouched stack costs only address space.
-pub fn on_large_stack<T: Send>(
-    guest_bytes: u32,
-    action: impl FnOnce(HostStack) -> T + Send,
-) -> Option<T> {
+/// Runs `action` on a stack with room for a guest stack of this size. Gives `None` if the host
+/// has no room. Untouched stack costs only address space, and staying on this thread saves the
+/// tenth of a millisecond that starting another would take.
+pub fn on_large_stack<T>(guest_bytes: u32, action: impl FnOnce(HostStack) -> T) -> Option<T> {
     let ratio = (PREFERRED_HALF_BYTES / guest_bytes as usize).clamp(8, 256);
     let half = ratio * guest_bytes as usize + RESERVE_BYTES;
-    thread::scope(|scope| {
-        let run = || action(HostStack { ratio, limit: stack_pointer() - half });
-        let thread = thread::Builder::new().stack_size(2 * half).spawn_scoped(scope, run).ok()?;
-        Some(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
+    let run = || action(HostStack { ratio, limit: stack_pointer() - half });
+    Some(corosensei::on_stack(DefaultStack::new(2 * half).ok()?, run))
 }

@@ -13,7 +13,9 @@ use super::access::WORD_BYTES;
 use super::region::{Region, translate};
 use crate::gcc::heap::Heap;
 use crate::gcc::vm::Vm;
-use crate::jit::{self, Backend, Effort, Entry, Exit, Host, Pinning, Request, import};
+use crate::jit::{
+    self, Backend, CodeSpace, Effort, Entry, Exit, Host, Pinning, Protection, Request, import,
+};
 use crate::machine::describe_size;
 
 /// The machine's state between regions. A region also takes its own address, after these.
@@ -72,6 +74,7 @@ fn guard_signature() -> Signature {
 
 pub struct Jit {
     pub(super) backend: Backend,
+    pub(super) space: CodeSpace,
     shared: Box<[Cell<u64>]>,
     regions: Vec<Option<Entry>>,
     /// Calls the region for an address, by C's convention.
@@ -85,10 +88,18 @@ pub struct Jit {
 impl Jit {
     fn new(instructions: usize) -> Option<Jit> {
         let backend = Backend::new(Pinning::Pinned)?;
-        let [way_in, way_out, guard] = [backend.runtime_entry(); 3];
+        let space = CodeSpace::new(0, Protection::Strict)?;
+        let [way_in, way_out, guard] = [space.runtime_entry(); 3];
         let shared = vec![Cell::new(0); FIRST_ENTRY + instructions].into_boxed_slice();
-        let mut jit =
-            Jit { backend, shared, regions: vec![None; instructions], way_in, way_out, guard };
+        let mut jit = Jit {
+            backend,
+            space,
+            shared,
+            regions: vec![None; instructions],
+            way_in,
+            way_out,
+            guard,
+        };
         jit.way_in = jit.define(
             signature(CallConv::SystemV, REGISTER_COUNT + 1),
             |jit, builder, arguments| {
@@ -109,7 +120,7 @@ impl Jit {
         })?;
         jit.guard = jit.define(guard_signature(), |jit, builder, arguments| {
             let signature = builder.import_signature(signature(CallConv::SystemV, 1));
-            let host = import(builder, jit.backend.name(jit.backend.runtime_entry()), signature);
+            let host = import(builder, jit.space.name(jit.space.runtime_entry()), signature);
             builder.ins().call(host, arguments);
             None
         })?;
@@ -136,7 +147,7 @@ impl Jit {
         builder.seal_all_blocks();
         builder.finalize(self.backend.frontend_config());
         let emitted = self.backend.compile(function, Effort::Full)?;
-        self.backend.install(emitted)
+        self.space.install(emitted)
     }
 
     fn shared_address(&self, builder: &mut FunctionBuilder, index: usize) -> Ssa {
@@ -162,7 +173,7 @@ impl Jit {
     }
 
     pub fn summary(&self) -> String {
-        let code = describe_size(self.backend.code_bytes() as u64);
+        let code = describe_size(self.space.code_bytes() as u64);
         format!("{} regions, {code}", self.regions.iter().flatten().count())
     }
 }
@@ -183,7 +194,7 @@ impl Region<'_> {
 
     pub fn remember(&mut self, frame: Ssa) {
         let signature = self.builder.import_signature(guard_signature());
-        let function = import(&mut self.builder, self.jit.backend.name(self.jit.guard), signature);
+        let function = import(&mut self.builder, self.jit.space.name(self.jit.guard), signature);
         self.builder.ins().call(function, &[frame]);
     }
 }
@@ -207,7 +218,7 @@ fn prepare(vm: &mut Vm) -> Option<()> {
     if !jit.has_region(address) {
         let function = translate(jit, code, &vm.profile, address)?;
         let emitted = jit.backend.compile(function, Effort::Registers)?;
-        let entry = jit.backend.install(emitted)?;
+        let entry = jit.space.install(emitted)?;
         jit.regions[address as usize] = Some(entry);
         jit.shared[FIRST_ENTRY + address as usize].set(entry.address() as u64);
     }
@@ -258,7 +269,7 @@ fn run_regions(vm: &mut Vm, end: u64) -> Option<()> {
     // SAFETY: the stacks have room for a push at every step up to `end`, and the nursery has slack
     // for any one path. Every other access follows a place that a checked tag or a frame gave.
     let address =
-        unsafe { jit::enter(&mut vm.heap, jit.backend.addresses(), jit.way_in, heap, &arguments) }?;
+        unsafe { jit::enter(&mut vm.heap, jit.space.addresses(), jit.way_in, heap, &arguments) }?;
 
     let left = Registers::from_slice(&std::array::from_fn::<_, REGISTER_COUNT, _>(|at| {
         jit.shared[at].get()

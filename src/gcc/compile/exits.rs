@@ -116,7 +116,7 @@ impl Region<'_> {
     }
 
     fn pass_to(&mut self, entry: Entry, registers: Registers<Ssa>, address: u32) {
-        let function = import(&mut self.builder, self.jit.backend.name(entry), self.signature);
+        let function = import(&mut self.builder, self.jit.space.name(entry), self.signature);
         let arguments = [&registers.to_array()[..], &[self.constant(address.into())]].concat();
         self.builder.ins().return_call(function, &arguments);
     }

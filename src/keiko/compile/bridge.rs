@@ -3,17 +3,17 @@
 #![allow(unsafe_code)]
 
 use super::{Jit, Point, Trap, loop_entry};
-use crate::jit::{self, Backend, Entry, Exit, Host, Request};
+use crate::jit::{self, CodeSpace, Entry, Exit, Host, Request};
 use crate::keiko::ir::{Label, Service};
 use crate::keiko::runtime::{Arguments, BadAddress, Cause, Cell, Frame, Limit, Returned, Site, Vm};
 
 impl Jit {
-    fn backend(&self) -> &Backend {
-        self.backend.as_ref().expect("compiled code has a backend")
+    fn space(&self) -> &CodeSpace {
+        &self.backend.as_ref().expect("compiled code has a backend").1
     }
 
     fn point(&self, frame: jit::Frame) -> Option<Point> {
-        self.points.get(self.backend().site(frame)? as usize).copied()
+        self.points.get(self.space().site(frame)? as usize).copied()
     }
 }
 
@@ -38,7 +38,7 @@ pub fn finish_from_loop(
 }
 
 fn enter(vm: &mut Vm, entry: Entry, arguments: [u64; 6]) -> Returned {
-    let code = jit(vm).backend().addresses();
+    let code = jit(vm).space().addresses();
     // SAFETY: the code is this run's. It reaches only cells, and the origin plus a 32-bit address
     // and a small displacement, which lie in the memory's reservation.
     let result = unsafe { jit::enter(vm, code, entry, 0, &arguments) };
@@ -51,7 +51,7 @@ fn enter(vm: &mut Vm, entry: Entry, arguments: [u64; 6]) -> Returned {
 /// Adds the procedures of a run of compiled frames, the inlined ones too, innermost first.
 pub fn extend_trace(vm: &Vm, innermost: jit::Frame, trace: &mut Vec<Site>) {
     let jit = jit(vm);
-    for frame in jit.backend().frames(innermost) {
+    for frame in jit.space().frames(innermost) {
         let inlined_in = |point: &Point| point.inlined_at.map(|index| jit.points[index as usize]);
         let points = std::iter::successors(jit.point(frame), inlined_in);
         trace.extend(points.map(|point| point.site));

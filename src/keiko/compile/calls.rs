@@ -47,7 +47,7 @@ impl Translator<'_, '_, '_> {
         let wanted = self.vm.tiers[callee as usize].argument_count().unwrap_or(ARGUMENT_REGISTERS);
         arguments.truncate(1 + usize::from(wanted));
         match self.vm.tiers[callee as usize].entry {
-            Some(entry) => self.call_named(self.backend.name(entry), &arguments),
+            Some(entry) => self.call_named(self.space.name(entry), &arguments),
             None if callee == self.job.procedure && self.job.start.is_none() => {
                 self.call_named(RECURSION, &arguments)
             }

@@ -19,7 +19,7 @@ pub use bridge::{call, extend_trace, finish_from_loop};
 use super::frame::FIRST_ARGUMENT;
 use super::ir::Label;
 use super::runtime::{Cause, Cell, Site, Stop, Vm};
-use crate::jit::{Backend, Effort, Entry, HostStack, Pinning};
+use crate::jit::{Backend, CodeSpace, Effort, Entry, HostStack, Pinning, Protection};
 use crate::machine::describe_size;
 use translate::{Job, translate};
 
@@ -46,7 +46,7 @@ struct Point {
 pub struct Jit {
     stack: HostStack,
     /// Made when the first procedure is compiled, since most short runs compile nothing.
-    backend: Option<Backend>,
+    backend: Option<(Backend, CodeSpace)>,
     /// Indexed by the source locations of compiled code.
     points: Vec<Point>,
     loop_entries: FxHashMap<(u32, Label), Entry>,
@@ -62,7 +62,7 @@ impl Jit {
     }
 
     pub fn summary(&self) -> String {
-        let code = describe_size(self.backend.as_ref().map_or(0, Backend::code_bytes) as u64);
+        let code = describe_size(self.backend.as_ref().map_or(0, |it| it.1.code_bytes()) as u64);
         format!("{} procedures, {} loops, {code}", self.procedures, self.loop_entries.len())
     }
 }
@@ -109,22 +109,23 @@ fn compile(vm: &mut Vm, procedure: u32, start: Option<Label>) -> Option<Entry> {
 fn compile_with(jit: &mut Jit, vm: &mut Vm, procedure: u32, start: Option<Label>) -> Option<Entry> {
     let routine = vm.routine(procedure)?;
     if jit.backend.is_none() {
-        let runtime =
-            jit.backend.insert(Backend::new(Pinning::Free)?).runtime_entry().address() as u64;
+        let space = CodeSpace::new(0, Protection::Strict)?;
+        let runtime = space.runtime_entry().address() as u64;
+        jit.backend = Some((Backend::new(Pinning::Free)?, space));
         (0..vm.tiers.len() as u32)
             .for_each(|index| vm.memory.set_cell(Cell::entry(index), runtime));
     }
-    let backend = jit.backend.as_mut()?;
+    let (backend, space) = jit.backend.as_mut()?;
     let mut attempt = |host_stack_limit| {
         let job = Job { procedure, start, host_stack_limit };
-        let (function, remainders) = translate(vm, backend, &mut jit.points, job);
+        let (function, remainders) = translate(vm, backend, space, &mut jit.points, job);
         let is_huge = routine.steps.len() > MAX_OPTIMISED_STEPS;
         let effort = if is_huge { Effort::Least } else { Effort::Most(remainders) };
         backend.compile(function, effort)
     };
     let unchecked = attempt(None)?;
     let guest_bytes = routine.frame_bytes as usize + FIRST_ARGUMENT as usize;
-    let is_small = unchecked.frame_bytes() <= jit.stack.ratio * guest_bytes;
+    let is_small = unchecked.frame_bytes <= jit.stack.ratio * guest_bytes;
     let emitted = if is_small { unchecked } else { attempt(Some(jit.stack.limit))? };
-    backend.install(emitted)
+    space.install(emitted)
 }

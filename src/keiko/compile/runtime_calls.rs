@@ -91,7 +91,7 @@ impl Translator<'_, '_, '_> {
     fn request(&mut self, number: u32, arguments: &[Value]) -> Value {
         let number = self.word(number as i32);
         self.write_cell(Cell::REQUEST, number);
-        self.call_named(self.backend.name(self.backend.runtime_entry()), arguments)
+        self.call_named(self.space.name(self.space.runtime_entry()), arguments)
     }
 
     /// Takes the next cell of a free run, and calls the primitive only when the run is used up.

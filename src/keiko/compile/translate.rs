@@ -13,7 +13,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
 
 use super::{Point, Trap};
-use crate::jit::{Backend, Remainders};
+use crate::jit::{Backend, CodeSpace, Remainders};
 use crate::keiko::ir::{BASE, Label, Op, Operand, Register, Routine, Step, TEMPORARIES, ZERO};
 use crate::keiko::isa::{Kind, Unary};
 use crate::keiko::runtime::{Site, Vm};
@@ -44,6 +44,7 @@ pub fn signature(parameters: impl Iterator<Item = Type>) -> Signature {
 pub fn translate(
     vm: &mut Vm,
     backend: &Backend,
+    space: &CodeSpace,
     points: &mut Vec<Point>,
     job: Job,
 ) -> (Function, Remainders) {
@@ -68,7 +69,7 @@ pub fn translate(
     let mut translator = Translator {
         builder,
         vm,
-        backend,
+        space,
         points,
         job,
         callees: FxHashMap::default(),
@@ -92,7 +93,7 @@ pub fn translate(
 pub struct Translator<'t, 'a, 'c> {
     pub builder: FunctionBuilder<'t>,
     pub vm: &'t mut Vm<'a, 'c>,
-    pub backend: &'t Backend,
+    pub space: &'t CodeSpace,
     points: &'t mut Vec<Point>,
     pub job: Job,
     /// The functions imported so far, by name and number of parameters.

@@ -6,7 +6,9 @@ use super::Stop;
 use super::compile::{self, LONGEST_RUN};
 use super::cpu::{Cpu, Ports};
 use super::observe::Observations;
-use crate::jit::{self, Backend, Effort, Entry, Exit, Host, Pinning, Request};
+use crate::jit::{
+    self, Backend, CodeSpace, Effort, Entry, Exit, Host, Pinning, Protection, Request,
+};
 use crate::machine::{Engine, RunOptions};
 use crate::toy::isa::PORT;
 use crate::toy::program::MEMORY_WORDS;
@@ -36,7 +38,7 @@ impl Compiled {
 
 pub struct Tiers {
     observations: Observations,
-    backend: Option<Backend>,
+    jit: Option<(Backend, CodeSpace)>,
     compiled: Option<Compiled>,
     /// Steps to interpret before the next compilation. The wait doubles each time.
     wait: u64,
@@ -62,7 +64,7 @@ impl Tiers {
             Engine::Auto => STEPS_PER_COMPILATION,
         };
         let observations = Observations::new();
-        Some(Tiers { observations, backend: None, compiled: None, wait, waited: 0, rest: wait / 2 })
+        Some(Tiers { observations, jit: None, compiled: None, wait, waited: 0, rest: wait / 2 })
     }
 
     /// Executes so many instructions, exactly as [`Cpu::run`] does.
@@ -106,16 +108,17 @@ impl Tiers {
     fn compile(&mut self, cpu: &Cpu) -> Option<Compiled> {
         self.observations.note_changes(cpu);
         self.observations.has_news = false;
-        if self.backend.is_none() {
-            self.backend = Backend::new(Pinning::Free);
+        if self.jit.is_none() {
+            self.jit = Backend::new(Pinning::Free).zip(CodeSpace::new(0, Protection::Strict));
         }
-        let (backend, cells) = (self.backend.as_mut()?, &self.observations.cells);
+        let (backend, space) = self.jit.as_mut()?;
+        let cells = &self.observations.cells;
         let emitted = backend.compile(compile::translate(backend, cells), Effort::Full)?;
         let mask = std::array::from_fn(|at| cells[at].fixed().map_or(0, |_| u16::MAX));
         let mut guarded = mask;
         guarded[usize::from(PORT)] = u16::MAX;
         Some(Compiled {
-            entry: backend.install(emitted)?,
+            entry: space.install(emitted)?,
             starts: std::array::from_fn(|at| cells[at].is_entry),
             words: cpu.memory,
             mask,
@@ -129,13 +132,12 @@ impl Tiers {
             self.observations.note_changes(cpu);
             self.observations.has_news = true;
         }
-        let (Some(code), Some(backend)) = (&self.compiled, &self.backend) else { return 0 };
+        let (Some(code), Some((_, space))) = (&self.compiled, &self.jit) else { return 0 };
         let Some(fuel) = steps.checked_sub(LONGEST_RUN) else { return 0 };
         let guarded = code.guarded.as_ptr().expose_provenance() as u64;
         let arguments = [(&raw mut *cpu).expose_provenance() as u64, guarded, fuel, 0, 0, 0];
         // SAFETY: the code touches only this `Cpu` and that table, which a byte indexes.
-        let left =
-            unsafe { jit::enter(&mut NoHost, backend.addresses(), code.entry, 0, &arguments) };
+        let left = unsafe { jit::enter(&mut NoHost, space.addresses(), code.entry, 0, &arguments) };
         let taken = fuel.wrapping_sub(left.expect("the code cannot trap"));
         cpu.steps += taken;
         taken

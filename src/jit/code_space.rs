@@ -1,0 +1,112 @@
+//! All the compiled code of one run, whichever compiler made it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use memmap2::MmapRaw;
+
+use super::activation::{Frame, runtime_entry};
+use super::backend::{Emitted, RECURSION};
+use super::code_memory::{CodeMemory, Protection};
+use super::signals;
+use super::sites::SiteTable;
+
+/// A cache line, so that an optimised function's speed does not depend on what came before it.
+const OPTIMISED_ALIGNMENT: usize = 64;
+/// For code that was assembled directly, of which there is more, and which matters less.
+const ASSEMBLED_ALIGNMENT: usize = 16;
+
+/// The start of a compiled function.
+#[derive(Clone, Copy)]
+pub struct Entry(pub(super) usize);
+
+impl Entry {
+    /// The host address of its first instruction.
+    pub fn address(self) -> usize {
+        self.0
+    }
+}
+
+/// Executable memory, and what is known about the code in it.
+pub struct CodeSpace {
+    memory: CodeMemory,
+    sites: SiteTable,
+}
+
+impl CodeSpace {
+    /// A space with `data_bytes` of zeros near it. `None` if this host cannot run generated code.
+    pub fn new(data_bytes: usize, protection: Protection) -> Option<CodeSpace> {
+        signals::install().ok()?;
+        let memory = CodeMemory::reserve(data_bytes, protection).ok()?;
+        let mut space = CodeSpace { memory, sites: SiteTable::default() };
+        // The runtime may be too far away for a relative call, so the first code jumps to it.
+        const JUMP_TO_ADDRESS_THAT_FOLLOWS: [u8; 6] = [0xff, 0x25, 0, 0, 0, 0];
+        let address = (runtime_entry as *const ()).expose_provenance().to_le_bytes();
+        space.append(&[&JUMP_TO_ADDRESS_THAT_FOLLOWS[..], &address].concat())?;
+        Some(space)
+    }
+
+    /// A mapping that starts with the data that was asked for.
+    pub fn data(&self) -> Arc<MmapRaw> {
+        self.memory.mapping()
+    }
+
+    /// Every address that code has or will have.
+    pub fn addresses(&self) -> Range<usize> {
+        self.memory.addresses()
+    }
+
+    /// The size of all the code so far.
+    pub fn code_bytes(&self) -> usize {
+        self.memory.next_address(1) - self.addresses().start
+    }
+
+    /// Calling this passes up to six arguments to the host.
+    pub fn runtime_entry(&self) -> Entry {
+        Entry(self.addresses().start)
+    }
+
+    /// The index of the external name by which Cranelift's code calls an entry.
+    pub fn name(&self, entry: Entry) -> u32 {
+        (entry.0 - self.addresses().start) as u32
+    }
+
+    /// Where [`CodeSpace::append`] will put the next code.
+    pub fn next_address(&self) -> usize {
+        self.memory.next_address(ASSEMBLED_ALIGNMENT)
+    }
+
+    /// Adds code that was assembled for the next address. `None` if there is no room.
+    pub fn append(&mut self, code: &[u8]) -> Option<Entry> {
+        self.memory.append(code, ASSEMBLED_ALIGNMENT).ok().map(Entry)
+    }
+
+    /// Makes a function from Cranelift ready to call. `None` if there is no room.
+    pub fn install(&mut self, Emitted { mut code, calls, sites, .. }: Emitted) -> Option<Entry> {
+        let address = self.memory.next_address(OPTIMISED_ALIGNMENT);
+        for call in calls {
+            let callee = match call.name {
+                RECURSION => address,
+                offset => self.addresses().start + offset as usize,
+            };
+            let distance = callee as i64 + call.addend - (address + call.offset) as i64;
+            code[call.offset..][..4].copy_from_slice(&(distance as i32).to_le_bytes());
+        }
+        self.memory.append(&code, OPTIMISED_ALIGNMENT).ok()?;
+        self.sites.append(address, &sites);
+        Some(Entry(address))
+    }
+
+    /// The site at which a frame of Cranelift's code is waiting, or has trapped.
+    pub fn site(&self, frame: Frame) -> Option<u32> {
+        self.sites.at(frame.address())
+    }
+
+    /// The compiled frames from this one out to where the code was entered.
+    pub fn frames(&self, innermost: Frame) -> impl Iterator<Item = Frame> {
+        let addresses = self.addresses();
+        std::iter::successors(Some(innermost), move |frame| {
+            Some(frame.caller()).filter(|caller| addresses.contains(&caller.address()))
+        })
+    }
+}
