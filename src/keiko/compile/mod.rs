@@ -4,13 +4,7 @@
 //! returns 64 bits.
 
 mod bridge;
-mod calls;
-mod control;
-mod loop_entry;
-mod memory;
-mod operators;
-mod runtime_calls;
-mod translate;
+mod optimising;
 
 use rustc_hash::FxHashMap;
 
@@ -21,7 +15,7 @@ use super::ir::Label;
 use super::runtime::{Cause, Cell, Site, Stop, Vm};
 use crate::jit::{Backend, CodeSpace, Effort, Entry, HostStack, Pinning, Protection};
 use crate::machine::describe_size;
-use translate::{Job, translate};
+use optimising::{Job, translate};
 
 /// Beyond this many steps, Cranelift's better register allocator takes too long.
 const MAX_OPTIMISED_STEPS: usize = 20_000;

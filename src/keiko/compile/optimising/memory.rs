@@ -3,9 +3,9 @@
 use cranelift_codegen::ir::types::{I8X16, I32, I64};
 use cranelift_codegen::ir::{AliasRegionData, InstBuilder, MemFlagsData, Value};
 
-use super::Trap;
 use super::translate::{Translator, type_of};
 use crate::jit::access_code;
+use crate::keiko::compile::Trap;
 use crate::keiko::ir::{Access, Address, BASE, Operand, Service};
 use crate::keiko::isa::{Kind, Width};
 use crate::keiko::runtime::Cell;

@@ -4,9 +4,9 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::I8;
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, MemFlagsData, Value};
 
-use super::Trap;
 use super::translate::Translator;
 use crate::jit::CHECK_FAILED;
+use crate::keiko::compile::Trap;
 use crate::keiko::ir::{Condition, Label, Op, Operand};
 use crate::keiko::isa::{Kind, Relation};
 use crate::keiko::runtime::Cell;

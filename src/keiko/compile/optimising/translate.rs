@@ -12,8 +12,8 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
 
-use super::{Point, Trap};
 use crate::jit::{Backend, CodeSpace, Remainders};
+use crate::keiko::compile::{Point, Trap};
 use crate::keiko::ir::{BASE, Label, Op, Operand, Register, Routine, Step, TEMPORARIES, ZERO};
 use crate::keiko::isa::{Kind, Unary};
 use crate::keiko::runtime::{Site, Vm};

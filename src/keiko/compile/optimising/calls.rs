@@ -6,10 +6,10 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::Trap;
 use super::translate::{Body, Translator, signature, type_of};
 use crate::Engine;
 use crate::jit::{RECURSION, import};
+use crate::keiko::compile::Trap;
 use crate::keiko::ir::{ARGUMENT_REGISTERS, Call, Callee, Operand, Routine};
 use crate::keiko::isa::Kind;
 use crate::keiko::program::{DESCRIPTOR_BYTES, MEMORY_START, descriptor_address};

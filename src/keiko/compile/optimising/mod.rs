@@ -1,0 +1,11 @@
+//! The optimising compiler: register code to Cranelift's IR.
+
+mod calls;
+mod control;
+mod loop_entry;
+mod memory;
+mod operators;
+mod runtime_calls;
+mod translate;
+
+pub use translate::{Job, translate};
