@@ -1,5 +1,8 @@
 //! The verifier. It gives every reachable instruction one stack depth, which is what lets the
 //! engines keep the stack in registers and never check it.
+//!
+//! Paths may reach a label with different depths, as when a compiler never pops an unused result.
+//! The label then has the least of them, and `lower` makes each deeper path drop its lowest words.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -8,6 +11,12 @@ use super::isa::{Instruction, Meaning, Mode};
 use crate::source::Diagnostic;
 
 pub const MAX_STACK_WORDS: u32 = 30_000;
+/// An instruction is looked at again when a backward jump lowers its depth. A loop that takes more
+/// than it leaves does that on every turn, so the visits are bounded, as an average.
+const MAX_VISITS_PER_INSTRUCTION: usize = 16;
+/// Each word that survives an uneven join costs a move in register code. This bounds their number,
+/// as an average, so that a short text cannot ask for a vast routine.
+const MAX_MOVES_PER_INSTRUCTION: usize = 256;
 
 pub struct Problem {
     /// The index of an instruction, or the count of them for the procedure's `END`.
@@ -23,12 +32,14 @@ pub fn verify(code: &[Instruction], frame_bytes: u32) -> (Vec<Option<u16>>, Vec<
         arrivals: vec![None; code.len() + 1],
         pending: BinaryHeap::new(),
         problems: Vec::new(),
+        has_uneven_join: false,
     };
     verifier.check_tables();
     verifier.check_frame(frame_bytes);
     verifier.arrive(0, Arrival { depth: 0, from: 0, trusted: true });
-    while let Some(Reverse(index)) = verifier.pending.pop() {
-        verifier.follow(index);
+    verifier.follow_all();
+    if verifier.has_uneven_join {
+        verifier.check_joins();
     }
     let depths = verifier.arrivals[..code.len()].iter().map(|found| found.map(|a| a.depth as u16));
     (depths.collect(), verifier.problems)
@@ -39,16 +50,18 @@ struct Arrival {
     depth: u32,
     /// The instruction that led here.
     from: u32,
-    /// False once an error has made the depth a guess, which must not cause further errors at joins.
+    /// False once an error has made the depth a guess, which must not cause further messages at joins.
     trusted: bool,
 }
 
 struct Verifier<'a> {
     code: &'a [Instruction],
     arrivals: Vec<Option<Arrival>>,
-    /// Taking the earliest first blames the later of two paths that disagree, as a reader would.
+    /// Taking the earliest first means that a label has heard from every forward jump before the
+    /// code after it is followed.
     pending: BinaryHeap<Reverse<usize>>,
     problems: Vec<Problem>,
+    has_uneven_join: bool,
 }
 
 fn words(count: u32) -> String {
@@ -118,33 +131,64 @@ impl Verifier<'_> {
         }
     }
 
+    fn follow_all(&mut self) {
+        let mut visits_left = MAX_VISITS_PER_INSTRUCTION * (self.code.len() + 16);
+        while let Some(Reverse(index)) = self.pending.pop() {
+            if visits_left == 0 {
+                let message = "stack underflow: a loop here takes more words than it leaves";
+                self.has_uneven_join = false;
+                return self.report(index, Diagnostic::error(message));
+            }
+            visits_left -= 1;
+            // A label is listed again each time that its depth is lowered.
+            while self.has_uneven_join && self.pending.peek() == Some(&Reverse(index)) {
+                self.pending.pop();
+            }
+            self.follow(index);
+        }
+    }
+
     fn follow(&mut self, index: usize) {
         let (Some(instruction), Some(before)) = (self.code.get(index), self.arrivals[index]) else {
             let help = "end every path with `RETURN`, `JUMP` or `ERROR`";
-            self.report(index, Diagnostic::error("execution can run past `END`").help(help));
-            return;
+            return self
+                .refuse(index, Diagnostic::error("execution can run past `END`").help(help));
         };
         let (needs, leaves) = instruction.stack_effect();
         if needs > before.depth {
-            self.report(index, underflow(instruction, before.depth));
+            self.refuse(index, underflow(instruction, before.depth));
         }
         let depth = before.depth.saturating_sub(needs) + leaves;
         if depth > MAX_STACK_WORDS {
             let message = format!("the evaluation stack is over {MAX_STACK_WORDS} words deep");
-            self.report(index, Diagnostic::error(message));
-            return;
+            return self.refuse(index, Diagnostic::error(message));
         }
         let trusted = before.trusted && needs <= before.depth;
-        let after = Arrival { depth, from: index as u32, trusted };
-        let entries = instruction.meaning().table_entry().map(|e| self.table_length(index, e));
+        self.for_each_exit(index, |verifier, from, to| {
+            verifier.arrive(to, Arrival { depth, from: from as u32, trusted });
+        });
+    }
+
+    /// Reports an error at an instruction, whose depth is then left alone so that it gets no second.
+    fn refuse(&mut self, index: usize, error: Diagnostic) {
+        self.arrivals[index].iter_mut().for_each(|arrival| arrival.trusted = false);
+        self.report(index, error);
+    }
+
+    /// Visits each way on from an instruction, with the instruction or table entry that takes it
+    /// and the instruction that it leads to.
+    #[inline]
+    fn for_each_exit(&mut self, index: usize, mut visit: impl FnMut(&mut Self, usize, usize)) {
+        let meaning = self.code[index].meaning();
+        let entries = meaning.table_entry().map(|entry| self.table_length(index, entry));
         let next = index + 1 + entries.unwrap_or(0);
         for jump in index..next {
             if let Some(target) = self.code[jump].target() {
-                self.arrive(target, Arrival { from: jump as u32, ..after });
+                visit(self, jump, target);
             }
         }
-        if instruction.meaning().continues() {
-            self.arrive(next, after);
+        if meaning.continues() {
+            visit(self, index, next);
         }
     }
 
@@ -157,20 +201,52 @@ impl Verifier<'_> {
         if earlier.depth == arrival.depth || !earlier.trusted || !arrival.trusted {
             return;
         }
-        earlier.trusted = false;
-        let (earlier, from) = (*earlier, arrival.from as usize);
-        let Some(join) = self.code.get(index) else { return };
-        let other_path = match index {
+        self.has_uneven_join = true;
+        if arrival.depth < earlier.depth {
+            *earlier = arrival;
+            self.pending.push(Reverse(index));
+        }
+    }
+
+    /// Warns once for each label that some path reaches with words to spare.
+    fn check_joins(&mut self) {
+        let (mut is_reported, mut moves) = (vec![false; self.code.len()], 0);
+        let most_moves = MAX_MOVES_PER_INSTRUCTION * self.code.len();
+        for index in 0..self.code.len() {
+            let Some(before) = self.arrivals[index].filter(|found| found.trusted) else { continue };
+            let (needs, leaves) = self.code[index].stack_effect();
+            let depth = before.depth.saturating_sub(needs) + leaves;
+            self.for_each_exit(index, |verifier, from, to| {
+                let least = verifier.arrivals[to].filter(|least| least.depth < depth);
+                if let Some((least, is_reported)) = least.zip(is_reported.get_mut(to)) {
+                    moves += least.depth as usize;
+                    if !std::mem::replace(is_reported, true) {
+                        verifier.report(from, verifier.uneven_join(to, depth, least));
+                    }
+                }
+            });
+            if moves > most_moves {
+                let error = Diagnostic::error("too many words are carried over uneven joins");
+                return self.report(index, error.help("`POP` the words that are never used"));
+            }
+        }
+    }
+
+    fn uneven_join(&self, join: usize, depth: u32, least: Arrival) -> Diagnostic {
+        let other_path = match join {
             0 => "the procedure's start".to_owned(),
-            _ => format!("line {}", self.code[earlier.from as usize].line),
+            _ => format!("line {}", self.code[least.from as usize].line),
         };
         let message = format!(
             "stack depths differ where paths join at line {}: {} from here, {} from {other_path}",
-            join.line,
-            words(arrival.depth),
-            words(earlier.depth),
+            self.code[join].line,
+            words(depth),
+            words(least.depth),
         );
-        self.report(from, Diagnostic::error(message));
+        Diagnostic::warning(message).help(format!(
+            "this path loses {} from the bottom of its stack; is a result never popped?",
+            words(depth - least.depth)
+        ))
     }
 }
 

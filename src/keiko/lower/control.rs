@@ -1,5 +1,7 @@
 //! Jumps and case analysis.
 
+use rustc_hash::FxHashMap;
+
 use super::Lowering;
 use crate::keiko::ir::{Condition, Label, Op, Operand};
 use crate::keiko::isa::{Binary, Kind, Relation};
@@ -17,11 +19,15 @@ impl Lowering<'_> {
         self.settle();
         self.charge();
         match &mut op {
-            Op::Jump(target) => self.move_globals(self.at, *target as usize),
+            Op::Jump(target) => {
+                self.drop_surplus(*target as usize).into_iter().for_each(|op| self.emit(op));
+                self.move_globals(self.at, *target as usize);
+            }
             Op::Branch { target, .. } => *target = self.edge_to(*target),
             Op::Table { targets, otherwise, .. } => {
+                let mut edges = FxHashMap::default();
                 for target in targets.iter_mut().chain([otherwise]) {
-                    *target = self.edge_to(*target);
+                    *target = *edges.entry(*target).or_insert_with(|| self.edge_to(*target));
                 }
             }
             _ => unreachable!("{op:?} has no label"),

@@ -1,5 +1,6 @@
 //! Moving cached globals between their cells and their registers, as control enters and leaves
-//! regions. A fault leaves without this, but nothing looks at a global afterwards.
+//! regions. A fault leaves without this, but nothing looks at a global afterwards. A branch
+//! that has such work to do, or that of `joins.rs`, goes by way of an *edge*: a label of its own.
 
 use rustc_hash::FxHashMap;
 
@@ -36,7 +37,8 @@ impl Lowering<'_> {
 
     /// The label by which to go from this instruction to another.
     pub(super) fn edge_to(&mut self, target: Label) -> Label {
-        let moves = self.moves(self.at, target as usize);
+        let mut moves = self.drop_surplus(target as usize);
+        moves.extend(self.moves(self.at, target as usize));
         if moves.is_empty() {
             return target;
         }

@@ -4,6 +4,7 @@ mod arithmetic;
 mod calls;
 mod control;
 mod edges;
+mod joins;
 mod memory;
 mod regions;
 mod stack;
@@ -136,6 +137,7 @@ impl Lowering<'_> {
             if jump_targets[index] && falls_through {
                 self.settle();
                 self.charge();
+                self.drop_surplus(index).into_iter().for_each(|op| self.emit(op));
             }
             self.at = index;
             if falls_through {

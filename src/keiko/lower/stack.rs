@@ -68,6 +68,10 @@ impl Stack {
         Stack { settled: depth, ..Stack::default() }
     }
 
+    pub fn settled_words(&self) -> u32 {
+        self.settled
+    }
+
     fn mentions(&self, register: Register) -> bool {
         self.symbolic.iter().flat_map(|value| value.registers()).any(|found| found == register)
     }
