@@ -104,6 +104,11 @@ impl<'a> Assembler<'a, '_> {
         if self.ends_with_exit(&procedure) {
             procedure.instructions.push(Instruction::new(Meaning::Error, 0, end_line));
         }
+        if procedure.is_empty() {
+            let warning = Diagnostic::warning("this procedure is empty, so it returns at once");
+            self.report(procedure.line, "", warning.help("write `RETURN` before its `END`"));
+            procedure.instructions.push(Instruction::new(Meaning::Return, 0, end_line));
+        }
         let OpenProcedure { index, frame_bytes, frame_map, instructions, .. } = procedure;
         let (depths, problems) = verify::verify(&instructions, frame_bytes);
         for Problem { at, diagnostic } in problems {
@@ -166,6 +171,12 @@ impl<'a> Assembler<'a, '_> {
 }
 
 impl OpenProcedure<'_> {
+    /// Whether it has nothing but labels and markers.
+    fn is_empty(&self) -> bool {
+        let mut meanings = self.instructions.iter().map(Instruction::meaning);
+        meanings.all(|meaning| matches!(meaning, Meaning::Line | Meaning::Hook | Meaning::StackMap))
+    }
+
     /// Stands in for a line that could not be assembled. Its effect on the stack is unknown, so
     /// the verifier must not follow a path through it, and `ERROR` ends a path.
     pub fn push_broken(&mut self, line: u32) {
