@@ -25,7 +25,7 @@ pub const TABLE: &[(&str, Meaning)] = &[
     ("QCONST", Constant(Long)),
     ("LINE", Line),
     ("STKMAP", StackMap),
-    ("LNUM", Hook),
+    ("LNUM", Line),
     ("BREAK", Hook),
     // Addresses.
     ("LOCAL", Local),
