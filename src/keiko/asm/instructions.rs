@@ -11,6 +11,8 @@ use crate::source::{Diagnostic, nearest};
 enum Form {
     Plain(Opcode),
     Label,
+    /// `GHCECK`, as the machine's defining document spells `GCHECK`.
+    MisspeltCheck(Opcode),
     /// `PUSH`: a constant of 16 bits.
     ShortConstant(Opcode),
     /// `LDKt`: a constant by its slot in the pool.
@@ -26,8 +28,7 @@ impl Form {
         let as_opcode = Opcode::from_mnemonic;
         as_opcode(mnemonic).map(Form::Plain).or_else(|| match mnemonic {
             "LABEL" => Some(Form::Label),
-            // The machine's defining document spells it this way.
-            "GHCECK" => as_opcode("GCHECK").map(Form::Plain),
+            "GHCECK" => as_opcode("GCHECK").map(Form::MisspeltCheck),
             "PUSH" => as_opcode("CONST").map(Form::ShortConstant),
             "LDKW" => as_opcode("CONST").map(Form::PoolLoad),
             "LDKF" | "LDKD" | "LDKQ" => {
@@ -71,6 +72,13 @@ impl<'a> Assembler<'a, '_> {
         match form {
             Form::Plain(opcode) => self.emit(procedure, line, opcode, opcode.meaning().shape())?,
             Form::Label => self.label(procedure, line),
+            Form::MisspeltCheck(opcode) => {
+                let message = "`GHCECK` is read as `GCHECK`, which pops its operand";
+                let help = "the text that spells it so says that the operand stays; \
+                            to keep it, write `DUP 0` and then `GCHECK`";
+                self.report(line.number, line.mnemonic, Diagnostic::warning(message).help(help));
+                self.emit(procedure, line, opcode, opcode.meaning().shape())?;
+            }
             Form::ShortConstant(opcode) => self.emit(procedure, line, opcode, Shape::OFFSET)?,
             Form::PoolLoad(opcode) => {
                 self.emit(procedure, line, opcode, Shape::Number(0, i16::MAX.into()))?;
