@@ -2,6 +2,10 @@
 MODULE GC 0 0
 ENDHDR
 
+! The exported constant `all`, "abcdghlmz". Unlike a number, a string is not copied into its users.
+DEFINE GC.%1
+STRING 6162636467686c6d7a00
+
 PRIMDEF GC.Collect gc_collect *
 PRIMDEF GC.HeapSize gc_heap_size I
 PRIMDEF GC.Debug gc_debug VX
