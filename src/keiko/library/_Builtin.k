@@ -11,7 +11,8 @@ PRIMDEF FLEXASSIGN FLEXASSIGN *
 PRIMDEF EASSERT EASSERT *
 PRIMDEF SYSTEM.MOVE sys_move *
 PRIMDEF SYSTEM.LIBERROR sys_liberror *
-PRIMDEF SYSTEM.LOADLIB load_lib VX
+! The compiler passes the name without its length.
+PRIMDEF SYSTEM.LOADLIB load_lib VP
 PRIMDEF SYSTEM.GC gc_collect *
 PRIMDEF GcDebug gc_debug VX
 PRIMDEF GcHeapSize gc_heap_size I
