@@ -42,7 +42,10 @@ pub fn load(
                 .push(Diagnostic::error(format!("a {} program is one file", machine.name())));
             None
         }
-        Ok(machine) => machine.load(inputs, options, diagnostics),
+        Ok(machine) => {
+            let loaded = machine.load(inputs, options, diagnostics);
+            diagnostics.admit(loaded, options.denies_warnings)
+        }
         Err(diagnostic) => {
             diagnostics.push(*diagnostic);
             None

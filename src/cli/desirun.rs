@@ -6,6 +6,7 @@ use clap::CommandFactory;
 use clap::error::ErrorKind;
 
 use super::execution::Execution;
+use super::files::Warnings;
 use super::{run, streams};
 use crate::draft::{Draft, Purpose};
 use crate::machine::{Ending, LoadOptions, Switch, Switches, status};
@@ -26,6 +27,9 @@ pub struct Arguments {
     /// Options, and the script, whose `.tex` may be left out
     #[arg(value_name = "+x|-x|NAME", required = true)]
     words: Vec<String>,
+
+    #[command(flatten)]
+    warnings: Warnings,
 
     #[command(flatten)]
     execution: Execution,
@@ -74,7 +78,9 @@ pub fn main(arguments: &Arguments) -> u8 {
             diagnostics.push(error.help("`pentad run` takes it"));
             return None;
         }
-        dvm::assemble(&input, &LoadOptions { switches, ..LoadOptions::default() }, diagnostics)
+        let options = LoadOptions { switches, ..LoadOptions::default() };
+        let assembly = dvm::assemble(&input, &options, diagnostics);
+        diagnostics.admit(assembly, arguments.warnings.are_denied)
     });
     let Some(assembly) = assembly else { return status::REFUSED };
     let report = || -> Result<(), Ending> {

@@ -33,6 +33,17 @@ pub struct Dialect {
     /// DvmAsm: make `@LETTER` 1, or with `pN` make `@p` N
     #[arg(long, value_name = "LETTER", value_parser = Switch::parse)]
     option: Vec<Switch>,
+
+    #[command(flatten)]
+    pub warnings: Warnings,
+}
+
+/// What becomes of a program that gets a warning.
+#[derive(Clone, Copy, clap::Args, serde::Serialize, serde::Deserialize)]
+pub struct Warnings {
+    /// Refuse a program that gets a warning
+    #[arg(long = "deny-warnings")]
+    pub are_denied: bool,
 }
 
 impl Files {
@@ -82,7 +93,8 @@ impl Dialect {
     pub fn options(&self) -> LoadOptions<'static> {
         let switches =
             self.option.iter().fold(Switches::default(), |all, &one| all.with(one, true));
-        LoadOptions { classic: self.classic, switches, ..LoadOptions::default() }
+        let denies_warnings = self.warnings.are_denied;
+        LoadOptions { classic: self.classic, switches, denies_warnings, ..LoadOptions::default() }
     }
 
     pub fn load(

@@ -21,7 +21,9 @@ const USAGE: &str = "\
   -s            name no module or procedure in error reports
   -R dir        where the program's shared libraries will be
   -v            show the version
-  -g, -pl, -L dir, -script lscript
+  --deny-warnings
+                refuse a program that gets a warning
+  -g, -pl, -custom, -L dir, -script lscript
                 accepted: line tables are always kept, and the library is built in
 ";
 
@@ -31,6 +33,7 @@ struct Request {
     output: Option<PathBuf>,
     interpreter: Option<OsString>,
     options: LinkOptions,
+    denies_warnings: bool,
 }
 
 enum Parsed {
@@ -75,7 +78,9 @@ fn parse(arguments: &[OsString]) -> Result<Parsed, String> {
             "R" => settings.library_directory = Some(value()?.to_string_lossy().into_owned()),
             "s" => settings.stripped = true,
             "nostdlib" => request.options.without_library = true,
-            "g" | "pl" => {}
+            "deny-warnings" => request.denies_warnings = true,
+            // Early kits always pass `-custom`, and throw away the table of C that it prints.
+            "g" | "pl" | "custom" => {}
             "L" => _ = value()?,
             "script" if ["lscript", "lscript-b"].map(OsString::from).contains(&value()?) => {}
             "script" => {
@@ -119,8 +124,10 @@ fn stack_bytes(text: &str) -> Result<u32, String> {
 
 fn link(request: &Request) -> u8 {
     let linked = streams::reporting(|diagnostics| {
-        machines::read_all(&request.inputs, diagnostics)
-            .map(|inputs| keiko::link_sources(&inputs, &request.options, diagnostics))
+        machines::read_all(&request.inputs, diagnostics).map(|inputs| {
+            let program = keiko::link_sources(&inputs, &request.options, diagnostics)?;
+            diagnostics.admit(Some(program), request.denies_warnings).ok_or(Refusal::Linking)
+        })
     });
     let program = match linked {
         Some(Ok(program)) => program,

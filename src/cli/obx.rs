@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::streams::{self, RawOutput, TimedInput};
 use crate::keiko;
-use crate::machine::{Buffering, Console, Ending, Loaded, RunOptions};
+use crate::machine::{Buffering, Console, Ending, LoadOptions, Loaded, RunOptions};
 use crate::machines;
 
 const BAD_COMMAND_LINE: u8 = 1;
@@ -18,12 +18,15 @@ const USAGE: &str = "\
   -v    show the version
   -d    list the program before running it
   -q    stop before running it
+  --deny-warnings
+        refuse a program that gets a warning
 ";
 
 #[derive(Default)]
 struct Flags {
     lists: bool,
     quits: bool,
+    denies_warnings: bool,
 }
 
 pub fn main(name: &str, mut arguments: &[OsString]) -> u8 {
@@ -43,6 +46,7 @@ pub fn main(name: &str, mut arguments: &[OsString]) -> u8 {
             }
             "-d" => flags.lists = true,
             "-q" => flags.quits = true,
+            "--deny-warnings" => flags.denies_warnings = true,
             "-v" | "--version" => {
                 streams::say_version(name);
                 return 0;
@@ -55,7 +59,7 @@ pub fn main(name: &str, mut arguments: &[OsString]) -> u8 {
         }
     }
     let Some(path) = arguments.first() else { return usage("no program") };
-    let Some(program) = load(path) else { return FATAL_ERROR };
+    let Some(program) = load(path, flags.denies_warnings) else { return FATAL_ERROR };
     if flags.lists && program.disassemble(&mut io::stdout().lock()).is_err() {
         return FATAL_ERROR;
     }
@@ -70,10 +74,12 @@ fn find(name: &OsStr) -> PathBuf {
     candidates.find(|path| path.is_file()).unwrap_or_else(|| name.into())
 }
 
-fn load(name: &OsStr) -> Option<Box<dyn Loaded>> {
+fn load(name: &OsStr, denies_warnings: bool) -> Option<Box<dyn Loaded>> {
+    let options = LoadOptions { denies_warnings, ..LoadOptions::default() };
     streams::reporting(|diagnostics| {
-        machines::read_all(&[find(name)], diagnostics)
-            .and_then(|inputs| keiko::load_image(&inputs[0], diagnostics))
+        let inputs = machines::read_all(&[find(name)], diagnostics)?;
+        let program = keiko::load_image(&inputs[0], &options, diagnostics);
+        diagnostics.admit(program, denies_warnings)
     })
 }
 

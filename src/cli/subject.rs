@@ -85,8 +85,9 @@ impl Subject {
         if ais.len() > 1 {
             diagnostics.push(Diagnostic::error("a game has one AI"));
         }
+        let game = lambdaman::load(&ais, std::slice::from_ref(map), &self.game.ghosts, diagnostics);
         let (mut ais, mut maps, ghosts) =
-            lambdaman::load(&ais, std::slice::from_ref(map), &self.game.ghosts, diagnostics)?;
+            diagnostics.admit(game, self.dialect.warnings.are_denied)?;
         Some(Box::new(Calls {
             ai: ais.pop()?,
             map: maps.pop()?,

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::files::Warnings;
 use super::{build, streams};
 use crate::machine::status;
 use crate::machines;
@@ -26,17 +27,21 @@ pub struct Arguments {
     /// Sources and object files
     #[arg(value_name = "infile", required = true)]
     inputs: Vec<PathBuf>,
+
+    #[command(flatten)]
+    warnings: Warnings,
 }
 
 pub fn main(arguments: &Arguments) -> u8 {
     let language = Language::chosen(arguments.classic);
     let built = streams::reporting(|diagnostics| {
-        machines::read_all(&arguments.inputs, diagnostics).and_then(|inputs| {
+        let built = machines::read_all(&arguments.inputs, diagnostics).and_then(|inputs| {
             if arguments.assemble_only {
                 return toy::assemble_only(&inputs, language, diagnostics);
             }
             toy::load(&inputs, language, diagnostics).map(|program| program.build())
-        })
+        });
+        diagnostics.admit(built, arguments.warnings.are_denied)
     });
     let default = PathBuf::from(if arguments.assemble_only { "a.obj" } else { "a.toy" });
     let path = arguments.output.as_ref().unwrap_or(&default);

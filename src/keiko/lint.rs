@@ -5,6 +5,7 @@ use super::analysis::Target;
 use super::executable::Executable;
 use super::isa::{Instruction, Meaning};
 use super::program::Code;
+use super::verify::{Problem, verify};
 use crate::source::{Diagnostic, Diagnostics};
 
 pub fn check_calls(executable: &Executable, diagnostics: &mut Diagnostics) {
@@ -28,6 +29,20 @@ pub fn check_calls(executable: &Executable, diagnostics: &mut Diagnostics) {
             }
         }
     }
+}
+
+/// Gives again the warnings that do not need the text: the verifier's, and those about calls.
+pub fn check_image(executable: &Executable, diagnostics: &mut Diagnostics) {
+    let program = &executable.program;
+    for procedure in 0..program.procedures.len() as u32 {
+        let module = program.module_of(procedure);
+        let Some(code) = program.code(procedure).filter(|_| !module.built_in) else { continue };
+        for Problem { at, diagnostic } in verify(&code.instructions, code.frame_bytes).1 {
+            let line = code.instructions.get(at).map_or(0, |instruction| instruction.line);
+            diagnostics.push(diagnostic.at(executable.locate(&module.file, line)));
+        }
+    }
+    check_calls(executable, diagnostics);
 }
 
 fn mismatch(call: &Instruction, callee: &str, used: u32, returned: Option<u32>) -> Option<String> {

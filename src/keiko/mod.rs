@@ -59,12 +59,12 @@ impl Machine for Keiko {
     fn load(
         &self,
         inputs: &[Input],
-        _: &LoadOptions,
+        options: &LoadOptions,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>> {
         match inputs.iter().find(|input| self.built(&input.bytes)) {
             None => link_sources(inputs, &LinkOptions::default(), diagnostics).ok(),
-            Some(built) if inputs.len() == 1 => load_image(built, diagnostics),
+            Some(built) if inputs.len() == 1 => load_image(built, options, diagnostics),
             Some(built) => {
                 let message = format!("{} is already linked, so it must come alone", built.name);
                 let help = "put the program's own arguments after `--`";
@@ -96,9 +96,20 @@ pub fn link_sources(
     Ok(Box::new(executable))
 }
 
-pub fn load_image(input: &Input, diagnostics: &mut Diagnostics) -> Option<Box<dyn Loaded>> {
+/// An image's warnings were given when it was linked, so they are sought only if they are denied.
+pub fn load_image(
+    input: &Input,
+    options: &LoadOptions,
+    diagnostics: &mut Diagnostics,
+) -> Option<Box<dyn Loaded>> {
     match image::read(&input.bytes) {
-        Ok(program) => Some(Box::new(Executable::new(program, Vec::new()))),
+        Ok(program) => {
+            let executable = Executable::new(program, Vec::new());
+            if options.denies_warnings {
+                lint::check_image(&executable, diagnostics);
+            }
+            Some(Box::new(executable))
+        }
         Err(error) => {
             diagnostics.push(Diagnostic::error(format!("cannot load {}: {error}", input.name)));
             None

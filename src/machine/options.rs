@@ -17,6 +17,8 @@ pub struct LoadOptions<'o> {
     pub switches: Switches,
     /// The program will only be looked at, so it may be a library.
     pub may_lack_main: bool,
+    /// A program that gets a warning is refused.
+    pub denies_warnings: bool,
 }
 
 /// How a program is executed. Engines differ in speed alone.

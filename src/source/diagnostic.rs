@@ -181,6 +181,18 @@ impl Diagnostics {
         self.errors > 0
     }
 
+    /// Passes on what was loaded, unless warnings are denied and there are some. That is an error.
+    pub(crate) fn admit<T>(&mut self, loaded: Option<T>, denies_warnings: bool) -> Option<T> {
+        if loaded.is_none() || !denies_warnings || self.warnings == 0 {
+            return loaded;
+        }
+        let (count, plural) = (self.warnings, if self.warnings == 1 { "" } else { "s" });
+        self.push(Diagnostic::error(format!(
+            "refused for {count} warning{plural} (--deny-warnings)"
+        )));
+        None
+    }
+
     pub(crate) fn error_count(&self) -> usize {
         self.errors
     }

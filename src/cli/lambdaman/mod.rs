@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use clap::error::ErrorKind;
 
 use super::execution::Execution;
+use super::files::Warnings;
 use super::spread::Spread;
 use super::streams::{self, print};
 use crate::batch;
@@ -51,6 +52,9 @@ pub struct Arguments {
     debug_output: bool,
 
     #[command(flatten)]
+    warnings: Warnings,
+
+    #[command(flatten)]
     spread: Spread,
 
     #[command(flatten)]
@@ -67,7 +71,8 @@ pub fn main(arguments: &Arguments) -> u8 {
         clap::Error::raw(ErrorKind::ArgumentConflict, message).exit();
     }
     let Some((ais, maps, ghosts)) = streams::reporting(|diagnostics| {
-        load(&arguments.ais, &arguments.maps, &arguments.ghosts, diagnostics)
+        let loaded = load(&arguments.ais, &arguments.maps, &arguments.ghosts, diagnostics);
+        diagnostics.admit(loaded, arguments.warnings.are_denied)
     }) else {
         return status::REFUSED;
     };
