@@ -144,7 +144,8 @@ impl<'a> Assembler<'a, '_> {
         let untyped = line.has_operands(4) && numbers::starts_like_integer(types);
         let typed = !untyped && self.expect_operands(line, 3).is_some() && types != "*";
         let signature = if typed { self.signature(line.number, types) } else { None };
-        let c_name = c_name.strip_prefix('=').unwrap_or(c_name).to_owned();
+        // `=` marks a function that C's headers declare, and `*` one from a shared library.
+        let c_name = c_name.strip_prefix(['=', '*']).unwrap_or(c_name).to_owned();
         self.add_procedure(line, Body::Primitive(Primitive { c_name, signature }));
     }
 

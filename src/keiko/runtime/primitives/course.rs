@@ -10,7 +10,7 @@ use crate::keiko::runtime::streams::Handle;
 const END_OF_INPUT: u8 = 127;
 
 pub const ALL: &[BuiltIn] = &[
-    BuiltIn::new("lib_print", "V@I", |vm, call| print(vm, &format!(" {}", call.int(0)))),
+    BuiltIn::new("lib_print", "V@I", print_spaced),
     BuiltIn::new("lib_print_num", "V@I", |vm, call| print(vm, &call.int(0).to_string())),
     BuiltIn::new("lib_newline", "V@", |vm, _| print(vm, "\n")),
     BuiltIn::new("lib_print_char", "V@C", |vm, call| write_byte(vm, Handle::OUTPUT, call.int(0))),
@@ -28,7 +28,14 @@ pub const ALL: &[BuiltIn] = &[
     BuiltIn::new("lib_argv", "V@IP", |vm, call| {
         done(vm.memory.write(call.word(1), &[argument(vm.options, call.word(0)), &[0]].concat()))
     }),
+    // The names in the `lib.k` of the kits of 2014 to 2017.
+    BuiltIn::new("Lib_Print", "V@I", print_spaced),
+    BuiltIn::new("Lib_Newline", "V@", |vm, _| print(vm, "\n")),
 ];
+
+fn print_spaced(vm: &mut Vm, call: &Call) -> Answer {
+    print(vm, &format!(" {}", call.int(0)))
+}
 
 fn print(vm: &mut Vm, text: &str) -> Answer {
     done(vm.streams.write(Handle::OUTPUT, text.as_bytes()))
