@@ -1,6 +1,7 @@
 //! One run of a program: its memory, heap, files and call stack, shared by both engines.
 
 mod access;
+mod backtrace;
 mod cell;
 mod collector;
 mod heap;

@@ -1,5 +1,6 @@
 //! A stop, in the reference's words, with the place in the `.k` file added.
 
+use super::backtrace::{Shown, shown};
 use super::stop::{Cause, Limit, RuntimeError, Site, Stop};
 use crate::keiko::executable::Executable;
 use crate::keiko::program::Program;
@@ -9,7 +10,7 @@ use crate::source::{Location, printable};
 pub fn ending(executable: &Executable, options: &RunOptions, stop: Stop) -> Ending {
     let program = &executable.program;
     let report = |headline: String, trace: &[Site], fatal| Report {
-        text: format!("{}\n{}", printable(&headline), backtrace(program, trace)),
+        text: format!("{}\n{}", printable(&headline), backtrace(program, &shown(program, trace))),
         location: locate(executable, trace).map(Box::new),
         fatal,
     };
@@ -43,7 +44,7 @@ fn headline(program: &Program, error: &RuntimeError, trace: &[Site]) -> String {
     if error.line > 0 {
         text += &format!(" on line {}", error.line);
     }
-    let module = trace.first().map(|site| program.module_of(site.procedure));
+    let module = shown(program, trace).first().map(|frame| program.module_of(frame.procedure));
     let is_named = |name: &str| !matches!(name, "_Builtin" | "_Obc30" | "%Startup");
     if let Some(module) = module.filter(|found| is_named(&found.name) && !program.settings.stripped)
     {
@@ -52,12 +53,12 @@ fn headline(program: &Program, error: &RuntimeError, trace: &[Site]) -> String {
     text
 }
 
-fn backtrace(program: &Program, trace: &[Site]) -> String {
+fn backtrace(program: &Program, trace: &[Shown]) -> String {
     let Some((innermost, callers)) = trace.split_first() else { return String::new() };
     if program.settings.stripped {
         return "(No debugging information available)\n".to_owned();
     }
-    let name = |site: &Site| printable(&program.procedure(site.procedure).name);
+    let name = |frame: &Shown| printable(frame.name);
     format!("In procedure {}\n{}", name(innermost), abridged(callers, name))
 }
 

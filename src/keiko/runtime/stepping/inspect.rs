@@ -5,6 +5,7 @@ use crate::keiko::disasm::instruction_text;
 use crate::keiko::frame::{self, STATIC_LINK};
 use crate::keiko::isa::{Instruction, Kind, Meaning, Mode, Width};
 use crate::keiko::program::{Code, Symbol, descriptor_address};
+use crate::keiko::runtime::{Site, backtrace};
 use crate::machine::stepping::{Format, Inspect, Place, Section, Space, show_plainly};
 use crate::source::printable;
 
@@ -116,7 +117,14 @@ impl Inspect for Stepping<'_, '_> {
     }
 
     fn callers(&self) -> Box<dyn Iterator<Item = u32> + '_> {
-        Box::new(self.vm.trace().into_iter().map(|site| self.numbering.number(site)))
+        let program = &self.vm.executable.program;
+        let is_shown = |site: &Site| {
+            !(program.module_of(site.procedure).built_in
+                && backtrace::is_helper(&program.procedure(site.procedure).name))
+        };
+        Box::new(
+            self.vm.trace().into_iter().filter(is_shown).map(|site| self.numbering.number(site)),
+        )
     }
 
     fn sections(&self) -> Vec<Section> {
