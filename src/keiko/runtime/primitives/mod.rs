@@ -229,6 +229,6 @@ impl Vm<'_, '_> {
             *value = parameter?.1;
         }
         call.values = values;
-        (built_in.run)(self, call)
+        (built_in.run)(self, call).or_else(|cause| self.retry_in_c(procedure, binding, call, cause))
     }
 }
