@@ -12,6 +12,14 @@ const LINK_ERROR: u8 = 1;
 /// The reference's status for bad text, a bad command line, or a file that it cannot use.
 const FATAL_ERROR: u8 = 2;
 
+const WITHOUT_C: &str = "\
+pentad writes no C, and needs none to call a primitive.
+Link without this flag (for obc, without -C and the .c files). Functions of the C library are
+found as they are. For primitives of your own:
+    cc -shared -fPIC own.c -o own.so
+    PENTAD_NATIVE=./own.so ./program     # or: pentad run --native own.so program
+A primitive declared with `*` must not call obc's runtime (gc_alloc, liberror and the like).";
+
 const USAGE: &str = "\
 [flags] file.k...
   -o file       the image to write (default a.out)
@@ -88,9 +96,7 @@ fn parse(arguments: &[OsString]) -> Result<Parsed, String> {
             }
             "v" | "version" => return Ok(Parsed::Version),
             "h" | "help" => return Ok(Parsed::Help),
-            "C" | "custom" | "p" => {
-                return Err(format!("-{flag} is not supported: pentad writes no C"));
-            }
+            "C" | "p" => return Err(format!("-{flag} is not supported: {WITHOUT_C}")),
             "d" => return Err("-d is not supported: use `pentad disasm`".to_owned()),
             _ => return Err(format!("unknown flag {text}")),
         }

@@ -18,6 +18,8 @@ const USAGE: &str = "\
   -v    show the version
   -d    list the program before running it
   -q    stop before running it
+  --native LIB
+        a shared library in which to find primitives; also PENTAD_NATIVE=LIB:LIB...
   --deny-warnings
         refuse a program that gets a warning
 ";
@@ -27,6 +29,7 @@ struct Flags {
     lists: bool,
     quits: bool,
     denies_warnings: bool,
+    native_libraries: Vec<PathBuf>,
 }
 
 pub fn main(name: &str, mut arguments: &[OsString]) -> u8 {
@@ -47,6 +50,13 @@ pub fn main(name: &str, mut arguments: &[OsString]) -> u8 {
             "-d" => flags.lists = true,
             "-q" => flags.quits = true,
             "--deny-warnings" => flags.denies_warnings = true,
+            "--native" => {
+                let Some((library, rest)) = arguments.split_first() else {
+                    return usage("--native needs a value");
+                };
+                flags.native_libraries.push(library.into());
+                arguments = rest;
+            }
             "-v" | "--version" => {
                 streams::say_version(name);
                 return 0;
@@ -63,7 +73,15 @@ pub fn main(name: &str, mut arguments: &[OsString]) -> u8 {
     if flags.lists && program.disassemble(&mut io::stdout().lock()).is_err() {
         return FATAL_ERROR;
     }
-    if flags.quits { 0 } else { run(&*program, arguments) }
+    if flags.quits { 0 } else { run(&*program, &options(flags, arguments)) }
+}
+
+/// An image that starts with `#!` is run with no flags, so the environment can stand in for them.
+fn options(flags: Flags, arguments: &[OsString]) -> RunOptions {
+    let mut native_libraries = flags.native_libraries;
+    let listed = std::env::var_os("PENTAD_NATIVE").unwrap_or_default();
+    native_libraries.extend(std::env::split_paths(&listed).filter(|path| path != Path::new("")));
+    RunOptions { args: arguments.to_vec(), native_libraries, ..RunOptions::default() }
 }
 
 /// A name without a `/` is sought on `PATH`, as the reference does, and then here.
@@ -85,14 +103,13 @@ fn load(name: &OsStr, denies_warnings: bool) -> Option<Box<dyn Loaded>> {
 
 /// Scripts compare the two streams, merged, with what the reference gave. So unless a person is
 /// watching, a report is the reference's alone, and comes before the last of the output.
-fn run(program: &dyn Loaded, arguments: &[OsString]) -> u8 {
-    let options = RunOptions { args: arguments.to_vec(), ..RunOptions::default() };
+fn run(program: &dyn Loaded, options: &RunOptions) -> u8 {
     let (mut input, mut output, mut errors) =
         (TimedInput { deadline: None }, RawOutput, io::stderr());
     let buffering = if io::stdout().is_terminal() { Buffering::Lines } else { Buffering::Blocks };
     let mut console = Console::new(&mut input, &mut output, &mut errors, buffering);
     let _rescue = streams::rescue_output(&console);
-    let mut outcome = program.run(&options, &mut console);
+    let mut outcome = program.run(options, &mut console);
     let status = match &mut outcome.ending {
         Ending::Exit(_) => {
             outcome = outcome.after_flush(console.flush());
