@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde::{Deserialize, Serialize};
 
+use super::screen;
 use crate::machine::{Engine, GcStress, RunOptions};
 
 #[derive(Clone, clap::Args, Serialize, Deserialize)]
@@ -49,6 +50,10 @@ pub struct Execution {
     #[arg(long, value_name = "LIB", conflicts_with = "sandbox")]
     native: Vec<PathBuf>,
 
+    /// Keiko: save what XYplane draws here, and do not draw it in the terminal
+    #[arg(long, value_name = "FILE.png", value_parser = screen::png_path)]
+    pub plane: Option<PathBuf>,
+
     /// Collect garbage at every allocation, to expose a wrong pointer map. `on` eases off when
     /// more than 128 KiB is live, and `always` does not
     #[arg(long, value_name = "WHEN", env = "PENTAD_GC_STRESS", value_parser = gc_stress())]
@@ -79,6 +84,7 @@ impl Execution {
             dump: self.dump,
             count_steps: self.stats,
             native_libraries: self.native.clone(),
+            screen: screen::open(self.plane.clone()),
             gc_stress: self.gc_stress.unwrap_or_default(),
         }
     }

@@ -14,6 +14,7 @@ mod oblink;
 mod obx;
 mod profile;
 mod run;
+mod screen;
 mod spread;
 mod streams;
 mod subject;

@@ -4,6 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
+use super::screen;
 use super::streams::{self, RawOutput, TimedInput};
 use crate::keiko;
 use crate::machine::{Buffering, Console, Ending, LoadOptions, Loaded, RunOptions};
@@ -20,6 +21,8 @@ const USAGE: &str = "\
   -q    stop before running it
   --native LIB
         a shared library in which to find primitives; also PENTAD_NATIVE=LIB:LIB...
+  --plane FILE.png
+        save what XYplane draws; also PENTAD_PLANE=FILE.png
   --deny-warnings
         refuse a program that gets a warning
 ";
@@ -30,6 +33,7 @@ struct Flags {
     quits: bool,
     denies_warnings: bool,
     native_libraries: Vec<PathBuf>,
+    plane: Option<OsString>,
 }
 
 pub fn main(name: &str, mut arguments: &[OsString]) -> u8 {
@@ -50,11 +54,14 @@ pub fn main(name: &str, mut arguments: &[OsString]) -> u8 {
             "-d" => flags.lists = true,
             "-q" => flags.quits = true,
             "--deny-warnings" => flags.denies_warnings = true,
-            "--native" => {
-                let Some((library, rest)) = arguments.split_first() else {
-                    return usage("--native needs a value");
+            "--native" | "--plane" => {
+                let Some((value, rest)) = arguments.split_first() else {
+                    return usage(&format!("{flag} needs a value"));
                 };
-                flags.native_libraries.push(library.into());
+                match flag {
+                    "--native" => flags.native_libraries.push(value.into()),
+                    _ => flags.plane = Some(value.clone()),
+                }
                 arguments = rest;
             }
             "-v" | "--version" => {
@@ -69,19 +76,28 @@ pub fn main(name: &str, mut arguments: &[OsString]) -> u8 {
         }
     }
     let Some(path) = arguments.first() else { return usage("no program") };
+    let options = match options(&flags, arguments) {
+        Ok(options) => options,
+        Err(problem) => return usage(&problem),
+    };
     let Some(program) = load(path, flags.denies_warnings) else { return FATAL_ERROR };
     if flags.lists && program.disassemble(&mut io::stdout().lock()).is_err() {
         return FATAL_ERROR;
     }
-    if flags.quits { 0 } else { run(&*program, &options(flags, arguments)) }
+    if flags.quits { 0 } else { run(&*program, &options) }
 }
 
 /// An image that starts with `#!` is run with no flags, so the environment can stand in for them.
-fn options(flags: Flags, arguments: &[OsString]) -> RunOptions {
-    let mut native_libraries = flags.native_libraries;
+fn options(flags: &Flags, arguments: &[OsString]) -> Result<RunOptions, String> {
+    let mut native_libraries = flags.native_libraries.clone();
     let listed = std::env::var_os("PENTAD_NATIVE").unwrap_or_default();
     native_libraries.extend(std::env::split_paths(&listed).filter(|path| path != Path::new("")));
-    RunOptions { args: arguments.to_vec(), native_libraries, ..RunOptions::default() }
+    let plane = flags.plane.clone().or_else(|| std::env::var_os("PENTAD_PLANE"));
+    let plane =
+        plane.filter(|name| !name.is_empty()).map(|name| screen::png_path(&name.to_string_lossy()));
+    let screen =
+        screen::open(plane.transpose().map_err(|expected| format!("for the plane, {expected}"))?);
+    Ok(RunOptions { args: arguments.to_vec(), native_libraries, screen, ..RunOptions::default() })
 }
 
 /// A name without a `/` is sought on `PATH`, as the reference does, and then here.

@@ -7,6 +7,7 @@ mod console;
 mod container;
 mod options;
 mod outcome;
+mod screen;
 pub mod stepping;
 mod switches;
 mod timer;
@@ -20,6 +21,7 @@ pub use console::{Buffering, Console, ReadError};
 pub use container::{Container, FormatError};
 pub use options::{Engine, GcStress, LoadOptions, RunOptions, describe_size};
 pub use outcome::{Ending, Outcome, Report, status};
+pub use screen::{Picture, Screen};
 pub use switches::{Switch, Switches};
 pub use timer::Timer;
 

@@ -2,9 +2,10 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::Switches;
+use super::{Screen, Switches};
 
 #[derive(Clone, Copy, Default)]
 pub struct LoadOptions<'o> {
@@ -63,6 +64,8 @@ pub struct RunOptions {
     pub sandbox: bool,
     pub(crate) count_steps: bool,
     pub(crate) native_libraries: Vec<PathBuf>,
+    /// Without one, what the guest draws is not shown.
+    pub(crate) screen: Option<Arc<dyn Screen>>,
     pub(crate) gc_stress: GcStress,
     /// Lets a test see the tiers change places in a short program.
     pub(crate) hot_after: Option<u32>,

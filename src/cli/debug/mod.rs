@@ -62,8 +62,11 @@ pub fn main(arguments: &Arguments) -> u8 {
     });
     let Some((program, input)) = loaded else { return status::REFUSED };
     let is_scripted = !arguments.web && !io::stdin().is_terminal();
+    let mut options = arguments.subject.options();
+    // The terminal is the debugger's, so a picture can only go to a file.
+    options.screen.take_if(|_| arguments.subject.execution.plane.is_none());
     let session = Session::new(
-        arguments.subject.options(),
+        options,
         input.map(|input| plain_input(input.bytes)).or(is_scripted.then(Vec::new)),
     );
     let finished = match (arguments.web, is_scripted) {

@@ -39,7 +39,7 @@ impl Terms {
 
     fn options(&self, name: Option<&String>) -> RunOptions {
         let given = self.execution.options(name.into_iter().map(Into::into).collect());
-        RunOptions { sandbox: self.is_sandboxed, ..given }
+        RunOptions { sandbox: self.is_sandboxed, screen: None, ..given }
     }
 
     pub fn try_out(&self, trial: Trial) -> Record {

@@ -11,9 +11,9 @@ macro_rules! modules {
 }
 
 /// In the order in which their bodies run.
-const MODULES: [(&str, &str); 18] = modules![
+const MODULES: [(&str, &str); 19] = modules![
     "_Builtin" "_Obc30" "Files" "Conv" "In" "Out" "Err" "Args" "Bit" "Timer" "Strings" "Random"
-    "Math" "MathL" "GC" "DynLink" "Lib" "_EarlyLib"
+    "Math" "MathL" "XYplane" "GC" "DynLink" "Lib" "_EarlyLib"
 ];
 
 pub fn names() -> impl Iterator<Item = &'static str> {

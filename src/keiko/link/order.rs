@@ -81,9 +81,6 @@ impl<'a> Pool<'a> {
         let in_library = with_library && library::names().any(|known| known == name);
         let misplaced = || format!("`{module}` imports `{name}` -- please load it first");
         let Some(&index) = self.by_name.get(name) else {
-            if name == "XYplane" {
-                return Some(Diagnostic::error("module `XYplane` is not available: it needs X11"));
-            }
             let known = self.by_name.keys().copied().chain(library::names().map(|name| name as _));
             let close = diagnostics.wants_suggestions().then(|| nearest(name, known)).flatten();
             let error = Diagnostic::error(misplaced());

@@ -105,7 +105,9 @@ impl<'a, 'c> Vm<'a, 'c> {
         }
         .map_or(Stop { cause: Cause::Exit(0), trace: Vec::new() }, |stop| *stop);
 
-        if let (Err(lost), Cause::Exit(_)) = (self.streams.flush_files(), &stop.cause) {
+        if let (Err(lost), Cause::Exit(_)) =
+            (self.streams.flush_files().and(self.finish_plane()), &stop.cause)
+        {
             stop.cause = lost;
         }
         let mut statistics = Vec::new();

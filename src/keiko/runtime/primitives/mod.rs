@@ -6,6 +6,7 @@ mod files;
 mod format;
 mod math;
 mod native;
+mod plane;
 mod strings;
 mod system;
 mod text;
@@ -55,6 +56,7 @@ impl BuiltIn {
             course::ALL,
             strings::ALL,
             math::ALL,
+            plane::ALL,
         ];
         tables.into_iter().flatten().find(|built_in| built_in.name == name)
     }

@@ -54,7 +54,7 @@ impl Steppable for Executable {
             Ok(paused) => {
                 let mut stepping = Stepping { vm, paused, numbering: Numbering::of(&self.program) };
                 let ending = driver(&mut stepping);
-                match (stepping.vm.streams.flush_files(), &ending) {
+                match (stepping.vm.streams.flush_files().and(stepping.vm.finish_plane()), &ending) {
                     (Err(Cause::Host(lost)), Ending::Exit(_)) => *lost,
                     _ => ending,
                 }
