@@ -123,7 +123,7 @@ fn run(program: &dyn Loaded, options: &RunOptions) -> u8 {
     let (mut input, mut output, mut errors) =
         (TimedInput { deadline: None }, RawOutput, io::stderr());
     let buffering = if io::stdout().is_terminal() { Buffering::Lines } else { Buffering::Blocks };
-    let mut console = Console::new(&mut input, &mut output, &mut errors, buffering);
+    let mut console = Console::seekable(&mut input, &mut output, &mut errors, buffering);
     let _rescue = streams::rescue_output(&console);
     let mut outcome = program.run(options, &mut console);
     let status = match &mut outcome.ending {

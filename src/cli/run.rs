@@ -87,7 +87,7 @@ pub fn on_own_streams(
     let deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
     let (mut input, mut output, mut errors) = (TimedInput { deadline }, RawOutput, io::stderr());
     let buffering = if io::stdout().is_terminal() { Buffering::Lines } else { Buffering::Ordered };
-    let mut console = Console::new(&mut input, &mut output, &mut errors, buffering);
+    let mut console = Console::seekable(&mut input, &mut output, &mut errors, buffering);
     let _rescue = streams::rescue_output(&console);
     let outcome = run(&mut console).after_flush(console.flush());
 

@@ -1,6 +1,6 @@
 //! pentad's own messages, and the process's standard streams as a guest gets them.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -70,6 +70,17 @@ impl Read for TimedInput {
             Err(Errno::BADF) => Ok(0),
             result => Ok(result?),
         }
+    }
+}
+
+impl Seek for TimedInput {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let to = match to {
+            SeekFrom::Start(position) => rustix::fs::SeekFrom::Start(position),
+            SeekFrom::Current(by) => rustix::fs::SeekFrom::Current(by),
+            SeekFrom::End(by) => rustix::fs::SeekFrom::End(by),
+        };
+        Ok(rustix::fs::seek(io::stdin(), to)?)
     }
 }
 

@@ -72,7 +72,8 @@ impl Session {
 
         let (mut input, mut output, mut errors) =
             (tape.clone(), Stream(&tape, output), Stream(&tape, errors));
-        let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Immediate);
+        let mut console =
+            Console::seekable(&mut input, &mut output, &mut errors, Buffering::Immediate);
         console.journal = Some(journal.clone());
         let mut parting = None;
         let ending =

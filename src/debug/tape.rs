@@ -1,7 +1,7 @@
 //! The guest's input and output. A replay reads the same input again, and writes nothing twice.
 
 use std::collections::VecDeque;
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 const TRANSCRIPT_BYTES: usize = 1 << 20;
@@ -17,6 +17,7 @@ pub struct TapePosition {
 struct Reel {
     position: TapePosition,
     input: Vec<u8>,
+    is_whole: bool,
     is_closed: bool,
     is_starved: bool,
     /// How much output has been passed on. The transcript is the last of that.
@@ -29,8 +30,8 @@ pub struct Tape(Arc<Mutex<Reel>>);
 
 impl Tape {
     pub fn new(whole_input: Option<Vec<u8>>) -> Tape {
-        let (is_closed, input) = (whole_input.is_some(), whole_input.unwrap_or_default());
-        Tape(Arc::new(Mutex::new(Reel { input, is_closed, ..Reel::default() })))
+        let (is_whole, input) = (whole_input.is_some(), whole_input.unwrap_or_default());
+        Tape(Arc::new(Mutex::new(Reel { input, is_whole, is_closed: is_whole, ..Reel::default() })))
     }
 
     fn reel(&self) -> MutexGuard<'_, Reel> {
@@ -105,6 +106,19 @@ impl Read for Tape {
         let count = next.unwrap_or_default().read(buffer)?;
         reel.position.read += count;
         Ok(count)
+    }
+}
+
+/// Input that was given whole is like a file, and input that is typed is like a terminal.
+impl Seek for Tape {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let reel = &mut *self.reel();
+        let mut cursor = io::Cursor::new(&reel.input);
+        cursor.set_position(reel.position.read as u64);
+        let position = cursor.seek(to).ok().filter(|_| reel.is_whole);
+        let position = position.and_then(|position| usize::try_from(position).ok());
+        reel.position.read = position.ok_or(io::ErrorKind::NotSeekable)?;
+        Ok(reel.position.read as u64)
     }
 }
 

@@ -60,13 +60,14 @@ impl Record {
     pub fn of_run(
         program: &dyn Loaded,
         options: &RunOptions,
-        mut input: &[u8],
+        input: &[u8],
         max_output: usize,
     ) -> Record {
-        let written = AtomicUsize::new(0);
+        let (mut input, written) = (std::io::Cursor::new(input), AtomicUsize::new(0));
         let [mut output, mut errors] =
             [(); 2].map(|()| Capture { bytes: Vec::new(), written: &written, most: max_output });
-        let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);
+        let mut console =
+            Console::seekable(&mut input, &mut output, &mut errors, Buffering::Ordered);
         let outcome = program.run(options, &mut console).after_flush(console.flush());
         let (end, report) = match &outcome.ending {
             _ if written.load(Relaxed) > max_output => {

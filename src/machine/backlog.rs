@@ -35,6 +35,16 @@ impl Backlog {
         rest
     }
 
+    /// Adds all the bytes or none, and says which.
+    #[inline(always)]
+    pub fn add_if_room(&self, bytes: &[u8]) -> bool {
+        let length = self.length.load(Relaxed);
+        let Some(room) = self.bytes.get(length..length + bytes.len()) else { return false };
+        room.iter().zip(bytes).for_each(|(cell, &byte)| cell.store(byte, Relaxed));
+        self.length.store(length + bytes.len(), Release);
+        true
+    }
+
     pub fn pass_on(&self, output: &mut dyn Write) -> io::Result<()> {
         let mut outgoing = self.outgoing.lock().unwrap_or_else(PoisonError::into_inner);
         self.copy_to(&mut outgoing);

@@ -1,11 +1,11 @@
 //! A guest's three standard streams.
 
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
-use super::Ending;
 use super::backlog::Backlog;
 use super::stepping::Journal;
+use super::{Ending, ReadAhead};
 use crate::source::cannot_read;
 
 /// When the guest's output is passed on, other than when the buffer fills or the guest waits for
@@ -28,8 +28,36 @@ pub enum ReadError {
     Failed(Ending),
 }
 
+/// Input that the guest may seek, as it could a file.
+pub trait Seekable: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Seekable for T {}
+
+enum Input<'a> {
+    Stream(&'a mut (dyn Read + Send)),
+    Seekable(&'a mut dyn Seekable),
+}
+
+impl Read for Input<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Input::Stream(input) => input.read(buffer),
+            Input::Seekable(input) => input.read(buffer),
+        }
+    }
+}
+
+impl Seek for Input<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        match self {
+            Input::Stream(_) => Err(io::ErrorKind::NotSeekable.into()),
+            Input::Seekable(input) => input.seek(to),
+        }
+    }
+}
+
 pub struct Console<'a> {
-    input: BufReader<&'a mut (dyn Read + Send)>,
+    input: ReadAhead<Input<'a>>,
     output: &'a mut (dyn Write + Send),
     errors: &'a mut (dyn Write + Send),
     pub backlog: Arc<Backlog>,
@@ -45,8 +73,25 @@ impl<'a> Console<'a> {
         errors: &'a mut (dyn Write + Send),
         buffering: Buffering,
     ) -> Console<'a> {
-        let (input, backlog) = (BufReader::new(input), Arc::new(Backlog::new()));
+        let (input, backlog) = (ReadAhead::new(Input::Stream(input)), Arc::new(Backlog::new()));
         Console { input, output, errors, backlog, buffering, journal: None }
+    }
+
+    /// One whose input may turn out to be a file.
+    pub fn seekable(
+        input: &'a mut dyn Seekable,
+        output: &'a mut (dyn Write + Send),
+        errors: &'a mut (dyn Write + Send),
+        buffering: Buffering,
+    ) -> Console<'a> {
+        let (input, backlog) = (ReadAhead::new(Input::Seekable(input)), Arc::new(Backlog::new()));
+        Console { input, output, errors, backlog, buffering, journal: None }
+    }
+
+    /// Writes the bytes if that takes no more than adding them to the buffer, and says whether it did.
+    #[inline(always)]
+    pub fn add_if_room(&mut self, bytes: &[u8]) -> bool {
+        !self.is_by_lines() && self.backlog.add_if_room(bytes)
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Ending> {
@@ -80,15 +125,30 @@ impl<'a> Console<'a> {
         flushed.map_err(|error| Ending::from_write_error("standard output", &error))
     }
 
+    #[inline]
     pub fn is_by_lines(&self) -> bool {
         matches!(self.buffering, Buffering::Immediate | Buffering::Lines)
     }
 
     /// The next byte of input, or `None` at its end.
     pub fn read_byte(&mut self) -> Result<Option<u8>, ReadError> {
-        let byte = self.available()?.first().copied();
-        self.input.consume(usize::from(byte.is_some()));
-        Ok(byte)
+        self.available()?;
+        Ok(self.input.next_ready())
+    }
+
+    /// The next byte of input, if it can be had without waiting.
+    #[inline]
+    pub fn next_ready(&mut self) -> Option<u8> {
+        self.input.next_ready()
+    }
+
+    /// Gives the new position, or `None` if the input cannot go there.
+    pub fn seek_input(&mut self, to: SeekFrom) -> Option<u64> {
+        if self.journal.is_some() {
+            // A replay moves the input without telling the buffer.
+            self.input.release();
+        }
+        self.input.seek(to).ok()
     }
 
     /// Up to `most` bytes of input, or none at its end.
@@ -97,16 +157,16 @@ impl<'a> Console<'a> {
             return Ok(Vec::new());
         }
         let bytes: Vec<u8> = self.available()?.iter().copied().take(most).collect();
-        self.input.consume(bytes.len());
+        self.input.take(bytes.len());
         Ok(bytes)
     }
 
     /// Waits for input if there is none. A prompt is shown before any wait.
     fn available(&mut self) -> Result<&[u8], ReadError> {
-        if self.input.buffer().is_empty() {
+        if self.input.ready().is_empty() {
             self.flush().map_err(ReadError::Failed)?;
         }
-        while let Err(error) = self.input.fill_buf() {
+        while let Err(error) = self.input.fill() {
             match error.kind() {
                 io::ErrorKind::Interrupted => {}
                 io::ErrorKind::TimedOut => return Err(ReadError::TimedOut),
@@ -116,6 +176,6 @@ impl<'a> Console<'a> {
                 }
             }
         }
-        Ok(self.input.buffer())
+        Ok(self.input.ready())
     }
 }

@@ -1,28 +1,34 @@
-//! A file that is read and written through one buffer, as C's `FILE` is.
+//! A file that is read and written through buffers, as C's `FILE` is.
 
 use std::fs::{File, OpenOptions};
-use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
+
+use crate::machine::ReadAhead;
 
 const BUFFER_BYTES: usize = 1 << 13;
 
 pub struct BufferedFile {
     pub name: String,
-    reader: BufReader<File>,
+    /// It has nothing ready while anything is unwritten.
+    reader: ReadAhead<File>,
     unwritten: Vec<u8>,
     is_writable: bool,
+    /// Whether every write goes to the end, wherever the file was sought to.
+    appends: bool,
 }
 
 impl BufferedFile {
     /// `mode` is as for `fopen`. Without `may_truncate`, it is as for `fdopen`.
     pub fn open(path: &Path, mode: &[u8], may_truncate: bool) -> Option<BufferedFile> {
         let (&first, rest) = mode.split_first()?;
-        let updates = rest.contains(&b'+');
+        let (updates, appends) =
+            (rest.contains(&b'+'), first == b'a' || first == b'w' && !may_truncate);
         let mut options = OpenOptions::new();
         match first {
+            _ if appends => options.read(updates).append(true).create(true),
             b'r' => options.read(true).write(updates),
-            b'w' if may_truncate => options.read(updates).write(true).create(true).truncate(true),
-            b'w' | b'a' => options.read(updates).append(true).create(true),
+            b'w' => options.read(updates).write(true).create(true).truncate(true),
             _ => return None,
         };
         let mut file = options.create_new(first != b'r' && rest.contains(&b'x')).open(path).ok()?;
@@ -32,18 +38,34 @@ impl BufferedFile {
         }
         Some(BufferedFile {
             name: path.display().to_string(),
-            reader: BufReader::with_capacity(BUFFER_BYTES, file),
+            reader: ReadAhead::new(file),
             unwritten: Vec::new(),
             is_writable: first != b'r' || updates,
+            appends,
         })
+    }
+
+    /// The buffer, for taking what is ready in it.
+    #[inline]
+    pub fn read_ahead(&mut self) -> Option<&mut ReadAhead<File>> {
+        self.unwritten.is_empty().then_some(&mut self.reader)
     }
 
     /// Like C, this takes a file that cannot be read as having ended.
     pub fn read_byte(&mut self) -> io::Result<Option<u8>> {
         self.flush()?;
-        let byte = self.reader.fill_buf().ok().and_then(|bytes| bytes.first().copied());
-        self.reader.consume(usize::from(byte.is_some()));
-        Ok(byte)
+        _ = self.reader.fill();
+        Ok(self.reader.next_ready())
+    }
+
+    /// Adds to the bytes that are waiting to be written, if there are some and these fit too.
+    #[inline]
+    pub fn add_if_room(&mut self, bytes: &[u8]) -> bool {
+        let fits = !self.unwritten.is_empty() && self.unwritten.len() + bytes.len() < BUFFER_BYTES;
+        if fits {
+            self.unwritten.extend_from_slice(bytes);
+        }
+        fits
     }
 
     /// Like C, this ignores a write to a file that was opened only for reading.
@@ -51,17 +73,27 @@ impl BufferedFile {
         if !self.is_writable {
             return Ok(());
         }
-        if !self.reader.buffer().is_empty() {
-            self.seek(SeekFrom::Current(0))?;
-        }
+        self.reader.release();
         self.unwritten.extend_from_slice(bytes);
         if self.unwritten.len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
-        let written = self.reader.get_mut().write_all(&self.unwritten);
+        if self.unwritten.is_empty() {
+            return Ok(());
+        }
+        let written = self.reader.release().write_all(&self.unwritten);
         self.unwritten.clear();
         written
+    }
+
+    /// `None` if the file has no positions.
+    #[inline]
+    pub fn position(&mut self) -> io::Result<Option<u64>> {
+        if self.appends {
+            self.flush()?;
+        }
+        Ok(self.reader.position().ok().map(|written| written + self.unwritten.len() as u64))
     }
 
     /// Gives the new position, or `None` if the file cannot go there.

@@ -72,9 +72,14 @@ impl Table {
         Some(Handle::of(index))
     }
 
+    #[inline]
+    fn get(&mut self, handle: Handle) -> Option<&mut Stream> {
+        self.open.get_mut(handle.index())?.as_mut()
+    }
+
+    #[inline]
     fn find(&mut self, handle: Handle) -> Result<&mut Stream, Cause> {
-        let stream = self.open.get_mut(handle.index()).and_then(Option::as_mut);
-        stream.ok_or_else(|| Cause::error("file is not open"))
+        self.get(handle).ok_or_else(|| Cause::error("file is not open"))
     }
 }
 
@@ -146,7 +151,21 @@ impl<'a, 'c> Streams<'a, 'c> {
         }
     }
 
+    /// The common case, in which the bytes only go into a buffer, is compiled into each caller.
+    #[inline(always)]
     pub fn write(&mut self, handle: Handle, bytes: &[u8]) -> Result<(), Cause> {
+        let is_done = match self.table.get(handle) {
+            Some(Stream { channel: Channel::Output, .. }) => self.console.add_if_room(bytes),
+            Some(Stream { channel: Channel::File, put_back: None }) => {
+                self.files.unrecorded(handle.index()).is_some_and(|file| file.add_if_room(bytes))
+            }
+            _ => false,
+        };
+        if is_done { Ok(()) } else { self.write_through(handle, bytes) }
+    }
+
+    #[inline(never)]
+    fn write_through(&mut self, handle: Handle, bytes: &[u8]) -> Result<(), Cause> {
         let stream = self.table.find(handle)?;
         match stream.channel {
             Channel::Input => Ok(()),
@@ -161,7 +180,31 @@ impl<'a, 'c> Streams<'a, 'c> {
         }
     }
 
+    /// So too is taking a byte from a buffer.
+    #[inline(always)]
     pub fn read_byte(&mut self, handle: Handle) -> Result<Option<u8>, Cause> {
+        let ready = self.table.get(handle).and_then(|stream| match stream.channel {
+            _ if stream.put_back.is_some() => stream.put_back.take(),
+            Channel::File => self.files.unrecorded(handle.index())?.read_ahead()?.next_ready(),
+            Channel::Input => self.console.next_ready(),
+            Channel::Output | Channel::Errors => None,
+        });
+        if ready.is_some() { Ok(ready) } else { self.await_byte(handle) }
+    }
+
+    /// Fills `block` with as many bytes as are ready in a file's buffer, and says how many.
+    pub fn read_ready(&mut self, handle: Handle, block: &mut [u8]) -> usize {
+        let is_plain = self.table.get(handle).is_some_and(|stream| stream.put_back.is_none());
+        let file = self.files.unrecorded(handle.index()).filter(|_| is_plain);
+        let Some(buffer) = file.and_then(|file| file.read_ahead()) else { return 0 };
+        let count = block.len().min(buffer.ready().len());
+        block[..count].copy_from_slice(&buffer.ready()[..count]);
+        buffer.take(count);
+        count
+    }
+
+    #[inline(never)]
+    fn await_byte(&mut self, handle: Handle) -> Result<Option<u8>, Cause> {
         let stream = self.table.find(handle)?;
         match (stream.put_back.take(), stream.channel) {
             (Some(byte), _) => Ok(Some(byte)),
@@ -174,20 +217,36 @@ impl<'a, 'c> Streams<'a, 'c> {
         }
     }
 
+    #[inline]
     pub fn put_back(&mut self, handle: Handle, byte: u8) -> Result<(), Cause> {
         self.table.find(handle)?.put_back = Some(byte);
         Ok(())
     }
 
+    /// `None` if the stream has no positions.
+    #[inline]
+    pub fn position(&mut self, handle: Handle) -> Result<Option<u64>, Cause> {
+        let stream = self.table.find(handle)?;
+        let position = match stream.channel {
+            Channel::File => self.files.position(handle.index())?,
+            Channel::Input => self.console.seek_input(SeekFrom::Current(0)),
+            Channel::Output | Channel::Errors => None,
+        };
+        Ok(position.and_then(|position| position.checked_sub(stream.put_back.is_some().into())))
+    }
+
     /// Gives the new position, or `None` if the stream cannot go there.
     pub fn seek(&mut self, handle: Handle, to: SeekFrom) -> Result<Option<u64>, Cause> {
         let stream = self.table.find(handle)?;
-        let Channel::File = stream.channel else { return Ok(None) };
         let to = match to {
             SeekFrom::Current(by) => SeekFrom::Current(by - i64::from(stream.put_back.is_some())),
             other => other,
         };
-        let position = self.files.seek(handle.index(), to)?;
+        let position = match stream.channel {
+            Channel::File => self.files.seek(handle.index(), to)?,
+            Channel::Input => self.console.seek_input(to),
+            Channel::Output | Channel::Errors => None,
+        };
         stream.put_back = stream.put_back.filter(|_| position.is_none());
         Ok(position)
     }
