@@ -32,6 +32,7 @@ impl Memory {
         Ok(())
     }
 
+    #[inline]
     pub fn clear(&mut self, address: u32, length: u32) -> Result<(), BadAddress> {
         self.bytes_mut(address, length)?.fill(0);
         Ok(())
@@ -44,9 +45,10 @@ impl Memory {
     }
 
     /// The bytes before the first NUL, or `limit` bytes if none comes sooner.
+    #[inline]
     pub fn text_within(&self, address: u32, limit: u32) -> Result<&[u8], BadAddress> {
         let in_reach = self.bytes_within(address, limit)?;
-        match in_reach.iter().position(|&byte| byte == 0) {
+        match memchr::memchr(0, in_reach) {
             Some(end) => Ok(&in_reach[..end]),
             None => self.bytes(address, limit),
         }

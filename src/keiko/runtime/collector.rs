@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::heap::{HEADER_BYTES, Heap};
-use super::maps::{BadMap, MapReader};
+use super::maps::{BadMap, MapReader, Visitor};
 use super::{Cause, Cell, Limit, Memory, Site, Vm};
 use crate::keiko::frame::{self, BITMAP_ORIGIN, FIRST_ARGUMENT};
 use crate::keiko::isa::Width;
@@ -19,6 +19,35 @@ const LEAST_FUEL: u64 = 1 << 12;
 
 fn bad_map(of: String) -> Cause {
     Cause::Fatal(format!("the garbage collector cannot use the pointer map of {of}"))
+}
+
+/// Marks what it is shown, and keeps the newly marked cells for scanning.
+struct Marker<'m> {
+    heap: &'m mut Heap,
+    pending: &'m mut Vec<Range<u32>>,
+}
+
+impl Visitor for Marker<'_> {
+    #[inline(always)]
+    fn visit(&mut self, pointer: u32) {
+        if let Some(cell) = self.heap.mark(pointer) {
+            self.pending.push(cell);
+        }
+    }
+}
+
+struct RootMarker<'m> {
+    marker: Marker<'m>,
+    /// How many it has been shown.
+    words: u64,
+}
+
+impl Visitor for RootMarker<'_> {
+    #[inline(always)]
+    fn visit(&mut self, pointer: u32) {
+        self.words += 1;
+        self.marker.visit(pointer);
+    }
 }
 
 impl Vm<'_, '_> {
@@ -54,19 +83,15 @@ impl Vm<'_, '_> {
         mut base: u32,
         pending: &mut Vec<Range<u32>>,
     ) -> Result<u64, Cause> {
-        let (program, memory, heap) = (&self.executable.program, &self.memory, &mut self.heap);
-        let mut words = 0;
-        let mut visit = |pointer| {
-            words += 1;
-            pending.extend(heap.mark(pointer));
-        };
+        let (program, memory) = (&self.executable.program, &self.memory);
+        let mut visitor = RootMarker { marker: Marker { heap: &mut self.heap, pending }, words: 0 };
         // No map can name a variable that has left memory, so each may be a pointer.
         let private = self.analysis.private_globals.values();
         for global in private.filter(|global| global.width == Width::WORD) {
-            visit(memory.cell(Cell::global(global.index)) as u32);
+            visitor.visit(memory.cell(Cell::global(global.index)) as u32);
         }
         let fuel = LEAST_FUEL + FUEL_PER_BYTE * u64::from(self.stack.end - MEMORY_START);
-        let mut reader = MapReader { memory, fuel, visit };
+        let mut reader = MapReader { memory, fuel, visitor };
         reader.apply(program.root_map, 0).map_err(|BadMap| bad_map("the globals".to_owned()))?;
         for site in callers {
             if let Some((code, call)) = program.code(site.procedure).zip(site.instruction) {
@@ -75,13 +100,13 @@ impl Vm<'_, '_> {
                     .map_err(|BadMap| bad_map(program.procedure(site.procedure).name.clone()))?;
             }
         }
-        Ok(words)
+        Ok(reader.visitor.words)
     }
 }
 
 /// Takes the base of the callee's frame, and returns the base of this one.
 fn mark_frame(
-    reader: &mut MapReader<impl FnMut(u32)>,
+    reader: &mut MapReader<RootMarker>,
     code: &Code,
     call: usize,
     callee: u32,
@@ -97,7 +122,7 @@ fn mark_frame(
     Ok(base)
 }
 
-#[inline]
+#[inline(always)]
 fn scan(
     memory: &Memory,
     heap: &mut Heap,
@@ -108,11 +133,7 @@ fn scan(
     if descriptor == 0 {
         return Ok(());
     }
-    let visit = |pointer| {
-        if let Some(cell) = heap.mark(pointer) {
-            pending.push(cell);
-        }
-    };
     let fuel = LEAST_FUEL + FUEL_PER_BYTE * cell.len() as u64;
-    MapReader { memory, fuel, visit }.apply(memory.word(descriptor)?, cell.start + HEADER_BYTES)
+    let mut reader = MapReader { memory, fuel, visitor: Marker { heap, pending } };
+    reader.apply(memory.word(descriptor)?, cell.start + HEADER_BYTES)
 }

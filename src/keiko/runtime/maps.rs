@@ -16,26 +16,31 @@ impl From<BadAddress> for BadMap {
     }
 }
 
-pub struct MapReader<'a, Visit> {
+/// Receives the contents of each marked word. A closure would do, but could not insist on being
+/// inlined.
+pub trait Visitor {
+    fn visit(&mut self, word: u32);
+}
+
+pub struct MapReader<'a, V> {
     pub memory: &'a Memory,
     /// How many more items and pointers may be read, so that a cyclic map ends.
     pub fuel: u64,
-    /// Receives the contents of each marked word.
-    pub visit: Visit,
+    pub visitor: V,
 }
 
-impl<Visit: FnMut(u32)> MapReader<'_, Visit> {
+impl<V: Visitor> MapReader<'_, V> {
     /// Applies a map value: nothing, a bitmap, or the address of a program.
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, map: u32, origin: u32) -> Result<(), BadMap> {
         self.apply_nested(map, origin, 0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply_nested(&mut self, map: u32, origin: u32, nesting: u32) -> Result<(), BadMap> {
         if map & 1 == 1 {
             for offset in marked_offsets(map) {
-                (self.visit)(self.memory.word(origin.wrapping_add_signed(offset))?);
+                self.visitor.visit(self.memory.word(origin.wrapping_add_signed(offset))?);
             }
         } else if map != 0 {
             self.list(map, Some(origin), nesting + 1)?;
@@ -99,7 +104,7 @@ impl<Visit: FnMut(u32)> MapReader<'_, Visit> {
         let Some(start) = start.filter(|_| count as i32 > 0) else { return Ok(()) };
         self.spend(count)?;
         for word in self.memory.bytes(start, count.checked_mul(4).ok_or(BadMap)?)?.as_chunks().0 {
-            (self.visit)(u32::from_le_bytes(*word));
+            self.visitor.visit(u32::from_le_bytes(*word));
         }
         Ok(())
     }

@@ -13,6 +13,17 @@ pub const CLASS_BYTES: [u32; 34] = [
     384, 448, 520, 648, 776, 904, 1088, 1360, 1632, 2040, 2728, 4088,
 ];
 
+/// For each number of words, the smallest class that has room for them.
+pub static CLASS_OF_WORDS: [u8; CLASS_BYTES[CLASS_BYTES.len() - 1] as usize / 4 + 1] = {
+    let (mut classes, mut words, mut class) = ([0; _], 0, 0);
+    while class < CLASS_BYTES.len() {
+        classes[words] = class as u8;
+        words += 1;
+        class += (4 * words as u32 > CLASS_BYTES[class]) as usize;
+    }
+    classes
+};
+
 const MARK_WORDS: usize = (SMALL_BLOCK_PAGES * PAGE_BYTES / CLASS_BYTES[0] / 64) as usize;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -72,13 +83,14 @@ impl Block {
     }
 
     /// Marks the cell that contains an address, and returns it if it was not marked before.
-    #[inline]
+    #[inline(always)]
     pub fn mark(&mut self, address: u32) -> Option<Range<u32>> {
         let number = self.cell_number(address)?;
         let (word, bit) = (&mut self.marks[number as usize / 64], 1 << (number % 64));
         let is_new = *word & bit == 0 && self.contents != Contents::Permanent;
         *word |= bit;
-        is_new.then(|| self.addresses(number..number + 1))
+        let start = self.first_cell + number * self.cell_bytes;
+        is_new.then_some(start..start + self.cell_bytes)
     }
 
     pub fn clear_marks(&mut self) {

@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::{Cell, Memory};
 use crate::machine::GcStress;
 pub use block::HEADER_BYTES;
-use block::{Block, CLASS_BYTES, Contents, PAGE_BYTES, SMALL_BLOCK_PAGES};
+use block::{Block, CLASS_BYTES, CLASS_OF_WORDS, Contents, PAGE_BYTES, SMALL_BLOCK_PAGES};
 use pages::Pages;
 
 /// The least that is allocated between collections. With little live, the heap then stays within
@@ -34,9 +34,10 @@ pub struct Bump {
 
 impl Bump {
     /// `bytes` includes the header. Large objects have no class.
+    #[inline]
     pub fn collected(bytes: u32) -> Option<Bump> {
-        let class = CLASS_BYTES.partition_point(|&size| size < bytes);
-        CLASS_BYTES.get(class).map(|&bytes| Bump { class: class as u8, bytes })
+        let class = *CLASS_OF_WORDS.get(bytes.div_ceil(4) as usize)?;
+        Some(Bump { class, bytes: CLASS_BYTES[usize::from(class)] })
     }
 
     pub fn permanent(bytes: u32) -> Option<Bump> {
@@ -44,6 +45,7 @@ impl Bump {
         is_small.then(|| Bump { class: PERMANENT, bytes: bytes.max(1).next_multiple_of(4) })
     }
 
+    #[inline]
     fn take(self, memory: &mut Memory) -> Option<u32> {
         let (cursor, end) = Cell::free_run(self.class);
         let (address, next) = (memory.cell(cursor), memory.cell(cursor) + u64::from(self.bytes));
@@ -108,11 +110,13 @@ impl Heap {
     }
 
     /// The address of a zeroed cell, or `None` if a collection is due or nothing fits.
+    #[inline]
     pub fn allocate(&mut self, bytes: u32, memory: &mut Memory) -> Option<u32> {
         let bump = Bump::collected(bytes);
-        if let Some(address) = bump.and_then(|bump| bump.take(memory)) {
-            return Some(address);
-        }
+        bump.and_then(|bump| bump.take(memory)).or_else(|| self.refill(bump, bytes, memory))
+    }
+
+    fn refill(&mut self, bump: Option<Bump>, bytes: u32, memory: &mut Memory) -> Option<u32> {
         if self.allowance <= 0 {
             return None;
         }
@@ -184,7 +188,7 @@ impl Heap {
     }
 
     /// Marks the object that a word points into, and returns its cell if it was not marked before.
-    #[inline]
+    #[inline(always)]
     pub fn mark(&mut self, pointer: u32) -> Option<Range<u32>> {
         self.blocks[self.pages.owner_of(pointer)?].mark(pointer)
     }
