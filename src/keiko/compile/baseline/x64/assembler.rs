@@ -1,0 +1,228 @@
+//! Encoding x86-64 instructions.
+//!
+//! A guest's address is a 32-bit sum that wraps, which the processor does for nothing given the
+//! address-size prefix. Cranelift's assembler cannot write that prefix.
+
+/// A general register, by its number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gpr(pub u8);
+
+/// A floating-point register, by its number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Xmm(pub u8);
+
+pub const RAX: Gpr = Gpr(0);
+pub const RCX: Gpr = Gpr(1);
+pub const RDX: Gpr = Gpr(2);
+pub const RSP: Gpr = Gpr(4);
+pub const RBP: Gpr = Gpr(5);
+pub const RSI: Gpr = Gpr(6);
+pub const RDI: Gpr = Gpr(7);
+pub const R8: Gpr = Gpr(8);
+pub const R9: Gpr = Gpr(9);
+pub const R10: Gpr = Gpr(10);
+
+/// Whether an instruction works on 32 bits or on 64.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Size {
+    Narrow,
+    Wide,
+}
+
+/// `base + (index << shift) + offset`.
+#[derive(Clone, Copy, Debug)]
+pub struct Memory {
+    pub base: Option<Gpr>,
+    pub index: Option<(Gpr, u8)>,
+    pub offset: i32,
+    /// The size in which the sum is worked out.
+    pub size: Size,
+}
+
+/// The operand that may be a register or in memory, which the manuals call r/m.
+#[derive(Clone, Copy, Debug)]
+pub enum Rm {
+    Register(u8),
+    Memory(Memory),
+    /// A host address within 2 GiB of the code.
+    Near(usize),
+}
+
+impl Rm {
+    pub fn at(base: Gpr, offset: i32) -> Rm {
+        Rm::Memory(Memory { base: Some(base), index: None, offset, size: Size::Wide })
+    }
+
+    pub fn indexed(base: Gpr, index: Gpr, shift: u8, offset: i32) -> Rm {
+        let (base, index) = (Some(base), Some((index, shift)));
+        Rm::Memory(Memory { base, index, offset, size: Size::Wide })
+    }
+}
+
+impl From<Gpr> for Rm {
+    fn from(register: Gpr) -> Rm {
+        Rm::Register(register.0)
+    }
+}
+
+impl From<Xmm> for Rm {
+    fn from(register: Xmm) -> Rm {
+        Rm::Register(register.0)
+    }
+}
+
+/// An instruction's fixed bytes: a prefix or 0, the escape `0x0f` or 0, and its code.
+#[derive(Clone, Copy)]
+pub struct Opcode {
+    pub bytes: [u8; 3],
+    /// Without a REX prefix, byte registers 4 to 7 would be `ah` to `bh`.
+    pub has_byte_register: bool,
+}
+
+impl Opcode {
+    pub const fn new(bytes: u32) -> Opcode {
+        let [_, prefix, escape, code] = bytes.to_be_bytes();
+        Opcode { bytes: [prefix, escape, code], has_byte_register: false }
+    }
+
+    pub const fn on_bytes(bytes: u32) -> Opcode {
+        Opcode { has_byte_register: true, ..Opcode::new(bytes) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Label(pub u32);
+
+const UNPLACED: u32 = u32::MAX;
+
+pub struct Assembler {
+    code: Vec<u8>,
+    /// The host address at which the code will start.
+    address: usize,
+    labels: Vec<u32>,
+    /// The ends of the 32-bit distances that are still to be filled in.
+    patches: Vec<(u32, Label)>,
+}
+
+impl Assembler {
+    /// The labels below `labels` exist from the start.
+    pub fn new(address: usize, labels: u32, expected_bytes: usize) -> Assembler {
+        let (code, labels) = (Vec::with_capacity(expected_bytes), vec![UNPLACED; labels as usize]);
+        Assembler { code, address, labels, patches: Vec::new() }
+    }
+
+    /// How many bytes there are so far.
+    pub fn offset(&self) -> u32 {
+        self.code.len() as u32
+    }
+
+    /// The host address of the next byte.
+    pub fn here(&self) -> usize {
+        self.address + self.code.len()
+    }
+
+    pub fn new_label(&mut self) -> Label {
+        self.labels.push(UNPLACED);
+        Label(self.labels.len() as u32 - 1)
+    }
+
+    pub fn place(&mut self, label: Label) {
+        self.labels[label.0 as usize] = self.offset();
+    }
+
+    pub fn finish(mut self) -> Vec<u8> {
+        for (end, label) in self.patches {
+            let target = self.labels[label.0 as usize];
+            assert!(target != UNPLACED, "every label that is used is placed");
+            let distance = target.wrapping_sub(end).to_le_bytes();
+            self.code[end as usize - 4..end as usize].copy_from_slice(&distance);
+        }
+        self.code
+    }
+
+    #[inline]
+    pub fn bytes(&mut self, bytes: &[u8]) {
+        self.code.extend_from_slice(bytes);
+    }
+
+    /// Four bytes that hold the distance from their end to a label.
+    pub fn distance_to(&mut self, label: Label) {
+        self.bytes(&[0; 4]);
+        self.patches.push((self.offset(), label));
+    }
+
+    /// Four bytes that hold the distance to a host address, from `further` bytes past their end.
+    pub fn distance_to_address(&mut self, target: usize, further: usize) {
+        let distance = target.wrapping_sub(self.here() + 4 + further) as u32;
+        self.bytes(&distance.to_le_bytes());
+    }
+
+    /// The one-byte distance for a two-byte jump from here, if the label is just behind.
+    pub fn short_distance_to(&self, label: Label) -> Option<u8> {
+        let target = Some(self.labels[label.0 as usize]).filter(|&at| at != UNPLACED)?;
+        i8::try_from(i64::from(target) - i64::from(self.offset() + 2)).ok().map(i8::cast_unsigned)
+    }
+
+    /// An instruction whose register is part of its code.
+    pub fn with_register(&mut self, code: u8, size: Size, register: Gpr) {
+        let rex = u8::from(size == Size::Wide) << 3 | register.0 >> 3;
+        self.code.extend((rex != 0).then_some(0x40 | rex));
+        self.code.push(code | register.0 & 7);
+    }
+
+    /// An instruction with a ModRM byte. `register` may instead be the rest of the opcode.
+    pub fn encode(&mut self, opcode: Opcode, size: Size, register: u8, rm: Rm, immediate: &[u8]) {
+        let (base, index) = match rm {
+            Rm::Register(number) => (number, 0),
+            Rm::Near(_) => (0, 0),
+            Rm::Memory(Memory { base, index, size, .. }) => {
+                self.code.extend((size == Size::Narrow).then_some(0x67));
+                (base.map_or(0, |base| base.0), index.map_or(0, |(index, _)| index.0))
+            }
+        };
+        let rex =
+            u8::from(size == Size::Wide) << 3 | register >> 3 << 2 | index >> 3 << 1 | base >> 3;
+        let [prefix, escape, code] = opcode.bytes;
+        self.code.extend((prefix != 0).then_some(prefix));
+        self.code.extend((rex != 0 || opcode.has_byte_register).then_some(0x40 | rex));
+        self.code.extend((escape != 0).then_some(escape));
+        let register = (register & 7) << 3;
+        match rm {
+            Rm::Register(number) => self.bytes(&[code, 0b11_000_000 | register | number & 7]),
+            Rm::Near(target) => {
+                self.bytes(&[code, register | 0b101]);
+                self.distance_to_address(target, immediate.len());
+            }
+            Rm::Memory(memory) => {
+                self.code.push(code);
+                self.memory_operand(register, memory);
+            }
+        }
+        immediate.iter().for_each(|&byte| self.code.push(byte));
+    }
+
+    fn memory_operand(&mut self, register: u8, Memory { base, index, offset, .. }: Memory) {
+        // These two numbers stand for "none" where an index or a base would be.
+        const NO_INDEX: u8 = RSP.0;
+        const NO_BASE: u8 = RBP.0;
+        const SIB_FOLLOWS: u8 = 0b100;
+        let low_base = base.map_or(NO_BASE, |base| base.0 & 7);
+        let mode = match base {
+            None => 0b00,
+            Some(_) if offset == 0 && low_base != NO_BASE => 0b00,
+            Some(_) if i8::try_from(offset).is_ok() => 0b01,
+            Some(_) => 0b10,
+        };
+        if index.is_some() || base.is_none() || low_base == SIB_FOLLOWS {
+            let (index, shift) = index.map_or((NO_INDEX, 0), |(index, shift)| (index.0 & 7, shift));
+            self.bytes(&[mode << 6 | register | SIB_FOLLOWS, shift << 6 | index << 3 | low_base]);
+        } else {
+            self.code.push(mode << 6 | register | low_base);
+        }
+        match mode {
+            0b00 if base.is_some() => {}
+            0b01 => self.code.push(offset as u8),
+            _ => self.bytes(&offset.to_le_bytes()),
+        }
+    }
+}

@@ -1,0 +1,285 @@
+//! The x86-64 instructions that the baseline compiler uses.
+
+use super::assembler::{Assembler, Gpr, Label, Opcode, Rm, Size, Xmm};
+
+/// An instruction that sets a general register from its other operand.
+pub mod to_gpr {
+    use super::Opcode;
+    pub const MOV: Opcode = Opcode::new(0x8b);
+    pub const LEA: Opcode = Opcode::new(0x8d);
+    pub const XCHG: Opcode = Opcode::new(0x87);
+    pub const IMUL: Opcode = Opcode::new(0x0f_af);
+    pub const MOVZX_BYTE: Opcode = Opcode::on_bytes(0x0f_b6);
+    pub const MOVSX_SHORT: Opcode = Opcode::new(0x0f_bf);
+    pub const MOVSXD: Opcode = Opcode::new(0x63);
+    pub const CVTTSS2SI: Opcode = Opcode::new(0xf3_0f_2c);
+    pub const CVTTSD2SI: Opcode = Opcode::new(0xf2_0f_2c);
+}
+
+/// The eight instructions that share one pattern of encodings, by their place in it.
+#[derive(Clone, Copy)]
+pub enum Arithmetic {
+    Add = 0,
+    Or = 1,
+    And = 4,
+    Sub = 5,
+    Xor = 6,
+    Cmp = 7,
+}
+
+#[derive(Clone, Copy)]
+pub enum Shift {
+    Ror = 1,
+    Shl = 4,
+    Shr = 5,
+    Sar = 7,
+}
+
+/// The instructions with one operand.
+#[derive(Clone, Copy)]
+pub enum Single {
+    Not = 2,
+    Neg = 3,
+    Div = 6,
+    Idiv = 7,
+}
+
+/// The instructions on one real, whose size is chosen by a prefix.
+#[derive(Clone, Copy)]
+pub enum Scalar {
+    Load = 0x10,
+    Store = 0x11,
+    Sqrt = 0x51,
+    Add = 0x58,
+    Mul = 0x59,
+    /// From the size given to the other.
+    Convert = 0x5a,
+    Sub = 0x5c,
+    Div = 0x5e,
+}
+
+/// What a jump may ask of the flags.
+#[derive(Clone, Copy)]
+pub enum Flags {
+    Below = 0x2,
+    AboveOrEqual = 0x3,
+    Equal = 0x4,
+    NotEqual = 0x5,
+    BelowOrEqual = 0x6,
+    Above = 0x7,
+    Negative = 0x8,
+    Less = 0xc,
+    GreaterOrEqual = 0xd,
+    LessOrEqual = 0xe,
+    Greater = 0xf,
+}
+
+fn scalar_opcode(code: u8, size: Size) -> Opcode {
+    Opcode::new(if size == Size::Wide { 0xf2_0f_00 } else { 0xf3_0f_00 } | u32::from(code))
+}
+
+impl Assembler {
+    pub fn set(&mut self, opcode: Opcode, size: Size, to: Gpr, from: impl Into<Rm>) {
+        self.encode(opcode, size, to.0, from.into(), &[]);
+    }
+
+    pub fn mov(&mut self, size: Size, to: Gpr, from: impl Into<Rm>) {
+        self.set(to_gpr::MOV, size, to, from);
+    }
+
+    /// This may change the flags.
+    pub fn mov_constant(&mut self, to: Gpr, bits: u64) {
+        match u32::try_from(bits) {
+            Ok(0) => self.arithmetic(Arithmetic::Xor, Size::Narrow, to, to),
+            Ok(word) => {
+                self.with_register(0xb8, Size::Narrow, to);
+                self.bytes(&word.to_le_bytes());
+            }
+            Err(_) => {
+                self.with_register(0xb8, Size::Wide, to);
+                self.bytes(&bits.to_le_bytes());
+            }
+        }
+    }
+
+    pub fn lea_label(&mut self, to: Gpr, label: Label) {
+        self.bytes(&[0x48 | to.0 >> 3 << 2, 0x8d, (to.0 & 7) << 3 | 0b101]);
+        self.distance_to(label);
+    }
+
+    /// Stores the low 1, 2, 4 or 8 bytes of a register.
+    pub fn store(&mut self, bytes: u32, to: Rm, from: Gpr) {
+        let (opcode, size) = match bytes {
+            1 => (Opcode::on_bytes(0x88), Size::Narrow),
+            2 => (Opcode::new(0x66_00_89), Size::Narrow),
+            4 => (Opcode::new(0x89), Size::Narrow),
+            _ => (Opcode::new(0x89), Size::Wide),
+        };
+        self.encode(opcode, size, from.0, to, &[]);
+    }
+
+    /// For 8 bytes, the constant's sign is extended.
+    pub fn store_constant(&mut self, bytes: u32, to: Rm, constant: i32) {
+        let (opcode, size) = match bytes {
+            1 => (0xc6, Size::Narrow),
+            2 => (0x66_00_c7, Size::Narrow),
+            4 => (0xc7, Size::Narrow),
+            _ => (0xc7, Size::Wide),
+        };
+        let immediate = &constant.to_le_bytes()[..bytes.min(4) as usize];
+        self.encode(Opcode::new(opcode), size, 0, to, immediate);
+    }
+
+    pub fn arithmetic(&mut self, operation: Arithmetic, size: Size, to: Gpr, by: impl Into<Rm>) {
+        self.set(Opcode::new((operation as u32) << 3 | 3), size, to, by);
+    }
+
+    pub fn arithmetic_constant(
+        &mut self,
+        operation: Arithmetic,
+        size: Size,
+        to: impl Into<Rm>,
+        constant: i32,
+    ) {
+        let (opcode, bytes) = if i8::try_from(constant).is_ok() { (0x83, 1) } else { (0x81, 4) };
+        let immediate = &constant.to_le_bytes()[..bytes];
+        self.encode(Opcode::new(opcode), size, operation as u8, to.into(), immediate);
+    }
+
+    pub fn multiply_constant(&mut self, size: Size, to: Gpr, from: impl Into<Rm>, constant: i32) {
+        self.encode(Opcode::new(0x69), size, to.0, from.into(), &constant.to_le_bytes());
+    }
+
+    /// Sets the flags as comparing the register with zero would.
+    pub fn test(&mut self, size: Size, register: Gpr) {
+        self.set(Opcode::new(0x85), size, register, register);
+    }
+
+    pub fn compare_byte_with_zero(&mut self, byte: Rm) {
+        self.encode(Opcode::new(0x80), Size::Narrow, Arithmetic::Cmp as u8, byte, &[0]);
+    }
+
+    pub fn single(&mut self, operation: Single, size: Size, operand: Gpr) {
+        self.encode(Opcode::new(0xf7), size, operation as u8, operand.into(), &[]);
+    }
+
+    /// Without a distance, it shifts by `cl`.
+    pub fn shift(&mut self, shift: Shift, size: Size, register: Gpr, distance: Option<u8>) {
+        let opcode = Opcode::new(if distance.is_some() { 0xc1 } else { 0xd3 });
+        self.encode(opcode, size, shift as u8, register.into(), distance.as_slice());
+    }
+
+    /// `btc`
+    pub fn flip_bit(&mut self, size: Size, register: Gpr, bit: u8) {
+        self.encode(Opcode::new(0x0f_ba), size, 7, register.into(), &[bit]);
+    }
+
+    /// `cdq` or `cqo`: fills `rdx` with the sign of `rax`.
+    pub fn spread_sign(&mut self, size: Size) {
+        self.bytes(if size == Size::Wide { &[0x48, 0x99] } else { &[0x99] });
+    }
+
+    /// Sets the whole register to 1 or 0.
+    pub fn set_if(&mut self, flags: Flags, to: Gpr) {
+        self.encode(Opcode::on_bytes(0x0f_90 | flags as u32), Size::Narrow, 0, to.into(), &[]);
+        self.set(to_gpr::MOVZX_BYTE, Size::Narrow, to, to);
+    }
+
+    pub fn scalar(&mut self, operation: Scalar, size: Size, register: Xmm, other: impl Into<Rm>) {
+        let opcode = scalar_opcode(operation as u8, size);
+        self.encode(opcode, Size::Narrow, register.0, other.into(), &[]);
+    }
+
+    /// `movaps`
+    pub fn copy_real(&mut self, to: Xmm, from: Xmm) {
+        self.encode(Opcode::new(0x0f_28), Size::Narrow, to.0, from.into(), &[]);
+    }
+
+    /// `xorps`
+    pub fn zero_real(&mut self, register: Xmm) {
+        self.encode(Opcode::new(0x0f_57), Size::Narrow, register.0, register.into(), &[]);
+    }
+
+    /// `movups`
+    pub fn store_sixteen_bytes(&mut self, to: Rm, from: Xmm) {
+        self.encode(Opcode::new(0x0f_11), Size::Narrow, from.0, to, &[]);
+    }
+
+    /// `movd` or `movq`
+    pub fn bits_to_real(&mut self, size: Size, to: Xmm, from: Gpr) {
+        self.encode(Opcode::new(0x66_0f_6e), size, to.0, from.into(), &[]);
+    }
+
+    /// `movd` or `movq`
+    pub fn bits_of_real(&mut self, size: Size, to: Gpr, from: Xmm) {
+        self.encode(Opcode::new(0x66_0f_7e), size, from.0, to.into(), &[]);
+    }
+
+    /// `cvtsi2ss` or `cvtsi2sd`
+    pub fn integer_to_real(&mut self, to: (Size, Xmm), from: (Size, Rm)) {
+        self.encode(scalar_opcode(0x2a, to.0), from.0, to.1.0, from.1, &[]);
+    }
+
+    /// `ucomiss` or `ucomisd`, which set the flags as an unsigned comparison does. A NaN counts as
+    /// both below and equal.
+    pub fn compare_reals(&mut self, size: Size, left: Xmm, right: Rm) {
+        let opcode = Opcode::new(if size == Size::Wide { 0x66_0f_2e } else { 0x0f_2e });
+        self.encode(opcode, Size::Narrow, left.0, right, &[]);
+    }
+
+    /// `cmpeqss` or `cmpeqsd`, which leave all ones or all zeros in `left`.
+    pub fn mask_if_equal(&mut self, size: Size, left: Xmm, right: Rm) {
+        self.encode(scalar_opcode(0xc2, size), Size::Narrow, left.0, right, &[0]);
+    }
+
+    pub fn jump(&mut self, label: Label) {
+        if let Some(distance) = self.short_distance_to(label) {
+            return self.bytes(&[0xeb, distance]);
+        }
+        self.bytes(&[0xe9]);
+        self.distance_to(label);
+    }
+
+    pub fn jump_if(&mut self, flags: Flags, label: Label) {
+        if let Some(distance) = self.short_distance_to(label) {
+            return self.bytes(&[0x70 | flags as u8, distance]);
+        }
+        self.bytes(&[0x0f, 0x80 | flags as u8]);
+        self.distance_to(label);
+    }
+
+    pub fn jump_to_address(&mut self, address: usize) {
+        self.bytes(&[0xe9]);
+        self.distance_to_address(address, 0);
+    }
+
+    pub fn call_address(&mut self, address: usize) {
+        self.bytes(&[0xe8]);
+        self.distance_to_address(address, 0);
+    }
+
+    pub fn jump_through(&mut self, target: impl Into<Rm>) {
+        self.encode(Opcode::new(0xff), Size::Narrow, 4, target.into(), &[]);
+    }
+
+    pub fn call_through(&mut self, target: impl Into<Rm>) {
+        self.encode(Opcode::new(0xff), Size::Narrow, 2, target.into(), &[]);
+    }
+
+    pub fn push(&mut self, register: Gpr) {
+        self.with_register(0x50, Size::Narrow, register);
+    }
+
+    pub fn pop(&mut self, register: Gpr) {
+        self.with_register(0x58, Size::Narrow, register);
+    }
+
+    pub fn ret(&mut self) {
+        self.bytes(&[0xc3]);
+    }
+
+    /// `ud2`
+    pub fn trap(&mut self) {
+        self.bytes(&[0x0f, 0x0b]);
+    }
+}
