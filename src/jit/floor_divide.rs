@@ -26,6 +26,13 @@ pub fn remainder(builder: &mut FunctionBuilder, a: Value, b: Value, quotient: Va
     builder.ins().isub(a, product)
 }
 
+/// A factor, and a distance to shift the product right by, that together divide any 31-bit number
+/// exactly. The product fits in 64 bits.
+pub fn reciprocal(divisor: u64) -> (u64, u32) {
+    let distance = 31 + divisor.next_power_of_two().ilog2();
+    ((1_u64 << distance).div_ceil(divisor), distance)
+}
+
 /// The quotient. A negative `a` gives the complement of what its complement gives.
 pub fn by_positive(builder: &mut FunctionBuilder, a: Value, divisor: u64) -> Value {
     let kind = builder.func.dfg.value_type(a);
@@ -40,10 +47,9 @@ pub fn by_positive(builder: &mut FunctionBuilder, a: Value, divisor: u64) -> Val
         let divisor = constant_like(builder, a, divisor);
         builder.ins().udiv(magnitude, divisor)
     } else {
-        // For a 31-bit dividend, multiplying by this reciprocal is exact and fits in 64 bits.
-        let distance = 31 + divisor.next_power_of_two().ilog2();
+        let (reciprocal, distance) = reciprocal(divisor);
         let magnitude = builder.ins().uextend(I64, magnitude);
-        let reciprocal = constant_like(builder, magnitude, (1_u64 << distance).div_ceil(divisor));
+        let reciprocal = constant_like(builder, magnitude, reciprocal);
         let (product, distance) =
             (builder.ins().imul(magnitude, reciprocal), constant_like(builder, a, distance.into()));
         let quotient = builder.ins().ushr(product, distance);

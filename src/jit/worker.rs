@@ -15,10 +15,13 @@ use super::backend::{Backend, Effort, Emitted};
 /// Cranelift recurses over its input, and stack that is not touched costs nothing.
 const STACK_BYTES: usize = 32 << 20;
 
+/// The code, unless compiling failed, and the time that it took.
+type Compiled = (Option<Emitted>, Duration);
+
 /// A queue of functions to compile, each with a `Job` that says what it is for.
 pub struct Worker<Job> {
     functions: Sender<(Function, Effort)>,
-    results: Receiver<(Option<Emitted>, Duration)>,
+    results: Receiver<Compiled>,
     /// Oldest first, which is the order in which they finish.
     jobs: VecDeque<Job>,
     busy: Duration,
@@ -50,11 +53,20 @@ impl<Job> Worker<Job> {
     /// The oldest job, if it is done, with its code unless compiling failed. This never waits.
     pub fn finished(&mut self) -> Option<(Job, Option<Emitted>)> {
         self.jobs.front()?;
-        let (emitted, took) = match self.results.try_recv() {
-            Ok(result) => result,
-            Err(TryRecvError::Empty) => return None,
-            Err(TryRecvError::Disconnected) => (None, Duration::ZERO),
-        };
+        match self.results.try_recv() {
+            Err(TryRecvError::Empty) => None,
+            result => self.hand_back(result.ok()),
+        }
+    }
+
+    /// The oldest job, once it is done. `None` if there are no jobs.
+    pub fn wait(&mut self) -> Option<(Job, Option<Emitted>)> {
+        self.jobs.front()?;
+        self.hand_back(self.results.recv().ok())
+    }
+
+    fn hand_back(&mut self, result: Option<Compiled>) -> Option<(Job, Option<Emitted>)> {
+        let (emitted, took) = result.unwrap_or_default();
         self.busy += took;
         Some((self.jobs.pop_front()?, emitted))
     }
