@@ -1,7 +1,30 @@
-//! Reals as C's `printf` writes them.
+//! Numbers as C's `printf` writes them.
 
 /// A double has no digits after this many decimals, so any more are zeros.
 pub const MAX_DECIMALS: usize = 1100;
+
+/// An integer in decimal, made without the allocator.
+pub struct Numeral {
+    bytes: [u8; 20],
+    start: usize,
+}
+
+impl Numeral {
+    pub fn new(value: i64) -> Numeral {
+        let (mut bytes, mut rest) = ([b'-'; 20], value.unsigned_abs());
+        let mut start = bytes.len();
+        while rest > 0 || start == bytes.len() {
+            start -= 1;
+            bytes[start] = b'0' + (rest % 10) as u8;
+            rest /= 10;
+        }
+        Numeral { bytes, start: start - usize::from(value < 0) }
+    }
+
+    pub fn text(&self) -> &str {
+        str::from_utf8(&self.bytes[self.start..]).unwrap_or_default()
+    }
+}
 
 fn not_finite(value: f64) -> Option<String> {
     let sign = if value.is_sign_negative() { "-" } else { "" };
@@ -34,7 +57,14 @@ pub fn general(value: f64, digits: usize) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::{fixed, general};
+    use super::{Numeral, fixed, general};
+
+    #[test]
+    fn integers_of_every_size_and_sign_are_written_whole() {
+        for value in [0, 7, -1, 10, i32::MIN.into(), i64::MAX, i64::MIN] {
+            assert_eq!(Numeral::new(value).text(), value.to_string());
+        }
+    }
 
     #[test]
     fn general_notation_keeps_its_zeros_and_point() {
