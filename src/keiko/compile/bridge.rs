@@ -2,18 +2,19 @@
 
 #![allow(unsafe_code)]
 
-use super::{Jit, Point, Trap, loop_entry};
-use crate::jit::{self, CodeSpace, Entry, Exit, Host, Request};
-use crate::keiko::ir::{Label, Service};
+use super::{Jit, Point, Trap};
+use crate::jit::{self, Entry, Exit, Host, Request};
+use crate::keiko::ir::Service;
 use crate::keiko::runtime::{Arguments, BadAddress, Cause, Cell, Frame, Limit, Returned, Site, Vm};
 
 impl Jit {
-    fn space(&self) -> &CodeSpace {
-        &self.backend.as_ref().expect("compiled code has a backend").1
+    fn point(&self, frame: jit::Frame) -> Option<Point> {
+        let optimised = || self.optimised_point(self.space.site(frame)?);
+        self.baseline.point(frame.address()).or_else(optimised)
     }
 
-    fn point(&self, frame: jit::Frame) -> Option<Point> {
-        self.points.get(self.space().site(frame)? as usize).copied()
+    fn optimised_point(&self, number: u32) -> Option<Point> {
+        self.optimiser.as_ref()?.points.get(number as usize).copied()
     }
 }
 
@@ -22,23 +23,9 @@ fn jit<'v>(vm: &'v Vm) -> &'v Jit {
 }
 
 pub fn call(vm: &mut Vm, entry: Entry, base: u32, [a, b, c, d, e]: Arguments) -> Returned {
-    enter(vm, entry, [base, a, b, c, d, e].map(u64::from))
-}
-
-/// The compiled code reads `registers` before it does anything else. Gives `None` if the procedure
-/// cannot be compiled.
-pub fn finish_from_loop(
-    vm: &mut Vm,
-    procedure: u32,
-    label: Label,
-    registers: *const u64,
-) -> Option<Returned> {
-    let entry = loop_entry(vm, procedure, label)?;
-    Some(enter(vm, entry, [registers.expose_provenance() as u64, 0, 0, 0, 0, 0]))
-}
-
-fn enter(vm: &mut Vm, entry: Entry, arguments: [u64; 6]) -> Returned {
-    let code = jit(vm).space().addresses();
+    let (code, arguments) = (jit(vm).space.addresses(), [base, a, b, c, d, e].map(u64::from));
+    let machine = std::ptr::from_mut(vm).expose_provenance();
+    vm.memory.set_cell(Cell::MACHINE, machine as u64);
     // SAFETY: the code is this run's. It reaches only cells, and the origin plus a 32-bit address
     // and a small displacement, which lie in the memory's reservation.
     let result = unsafe { jit::enter(vm, code, entry, 0, &arguments) };
@@ -51,8 +38,8 @@ fn enter(vm: &mut Vm, entry: Entry, arguments: [u64; 6]) -> Returned {
 /// Adds the procedures of a run of compiled frames, the inlined ones too, innermost first.
 pub fn extend_trace(vm: &Vm, innermost: jit::Frame, trace: &mut Vec<Site>) {
     let jit = jit(vm);
-    for frame in jit.space().frames(innermost) {
-        let inlined_in = |point: &Point| point.inlined_at.map(|index| jit.points[index as usize]);
+    for frame in jit.space.frames(innermost) {
+        let inlined_in = |point: &Point| jit.optimised_point(point.inlined_at?);
         let points = std::iter::successors(jit.point(frame), inlined_in);
         trace.extend(points.map(|point| point.site));
     }
@@ -75,19 +62,18 @@ impl Host for Vm<'_, '_> {
 }
 
 impl Vm<'_, '_> {
-    /// Requests are numbered with the procedures first, and then the services.
     fn answer_call(&mut self, exit: &Exit) -> Returned {
         let [base, a, b, c, d, e] = exit.arguments().map(|bits| bits as u32);
         let request = self.memory.cell(Cell::REQUEST) as u32;
-        match (request as usize).checked_sub(self.tiers.len()) {
-            Some(service) => match self.serve(Service::ALL[service], [base, a, b, c]) {
+        match Service::numbered(request, self.tiers.len() as u32) {
+            Some(service) => match self.serve(service, [a, b, c, d]) {
                 Ok(word) => Ok(word.into()),
                 Err(cause) => Err(self.stop(cause)),
             },
             None if self.executable.binding(request).is_some() => {
                 self.call_primitive(request, base, [a, b, c, d, e])
             }
-            None if jit(self).stack.is_exhausted() => {
+            None if jit(self).surroundings.host_stack.is_exhausted() => {
                 Err(self.stop_entering(request, Cause::stack_overflow()))
             }
             None => self.call(request, base, [a, b, c, d, e]),

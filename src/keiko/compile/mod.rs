@@ -1,24 +1,31 @@
-//! The JIT: register code to machine code, through Cranelift.
+//! The JIT: register code to machine code, in two tiers.
 //!
-//! A compiled procedure takes its frame's base and its argument words in C's registers, and
-//! returns 64 bits.
+//! `baseline` compiles each procedure when it is first called. What stays hot is compiled again by
+//! Cranelift, while the guest runs on. In both tiers a procedure takes its frame's base and its
+//! argument words in C's registers, and returns 64 bits.
 
+mod baseline;
 mod bridge;
+mod callees;
+mod optimiser;
 mod optimising;
+mod promotion;
 
-use rustc_hash::FxHashMap;
+use std::time::Instant;
 
-pub use bridge::{call, extend_trace, finish_from_loop};
+pub use bridge::{call, extend_trace};
+pub use callees::CELLS_FOR_RINGS;
+pub use promotion::Progress;
 
-use super::frame::FIRST_ARGUMENT;
-use super::ir::Label;
-use super::runtime::{Cause, Cell, Site, Stop, Vm};
-use crate::jit::{Backend, CodeSpace, Effort, Entry, HostStack, Pinning, Protection};
+use super::ir::Service;
+use super::runtime::{Cause, Cell, Site, Stop, Vm, shortcuts};
+use crate::Engine;
+use crate::jit::{CodeSpace, Entry, HostStack};
 use crate::machine::describe_size;
-use optimising::{Job, translate};
-
-/// Beyond this many steps, Cranelift's better register allocator takes too long.
-const MAX_OPTIMISED_STEPS: usize = 20_000;
+use baseline::{Baseline, Plan, Stubs, Surroundings};
+use callees::Rings;
+use optimiser::Optimiser;
+use promotion::Pace;
 
 /// What a trap at some point of the compiled code means.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,88 +45,88 @@ struct Point {
 }
 
 pub struct Jit {
-    stack: HostStack,
-    /// Made when the first procedure is compiled, since most short runs compile nothing.
-    backend: Option<(Backend, CodeSpace)>,
-    /// Indexed by the source locations of compiled code.
-    points: Vec<Point>,
-    loop_entries: FxHashMap<(u32, Label), Entry>,
+    space: CodeSpace,
+    surroundings: Surroundings,
+    baseline: Baseline,
+    rings: Rings,
+    /// Made when it is first wanted, which in a short run is never.
+    optimiser: Option<Optimiser>,
+    started: Instant,
+    /// The registers of a baseline frame, on their way to the code that replaces it.
+    handed_over: Vec<u64>,
     /// Why compiled code is being abandoned.
     stop: Option<Box<Stop>>,
-    procedures: usize,
 }
 
 impl Jit {
-    pub fn new(stack: HostStack) -> Jit {
-        let (points, loop_entries) = Default::default();
-        Jit { stack, backend: None, points, loop_entries, stop: None, procedures: 0 }
-    }
-
-    pub fn summary(&self) -> String {
-        let code = describe_size(self.backend.as_ref().map_or(0, |it| it.1.code_bytes()) as u64);
-        format!("{} procedures, {} loops, {code}", self.procedures, self.loop_entries.len())
+    pub fn statistics(&self) -> [(&'static str, String); 2] {
+        let code = describe_size(self.space.code_bytes() as u64);
+        let (optimised, loops) =
+            self.optimiser.as_ref().map_or((0, 0), |it| (it.procedures, it.loops()));
+        let procedures = self.baseline.procedures().max(optimised);
+        [
+            ("compiled", format!("{procedures} procedures, {loops} loops, {code}")),
+            ("optimised", format!("{optimised} procedures, {loops} loops")),
+        ]
     }
 }
 
-/// Compiles a procedure for all later calls.
-pub fn procedure(vm: &mut Vm, procedure: u32) -> Option<Entry> {
-    let entry = compile(vm, procedure, None)?;
-    vm.tiers[procedure as usize].entry = Some(entry);
-    vm.memory.set_cell(Cell::entry(procedure), entry.address() as u64);
-    vm.jit.as_mut()?.procedures += 1;
-    Some(entry)
-}
-
-pub fn everything(vm: &mut Vm) -> Result<(), Cause> {
-    for index in 0..vm.tiers.len() as u32 {
-        procedure(vm, index);
-        vm.check_time()?;
+/// Gives a prepared run its JIT. The run's cells must be the data of `space`.
+pub fn start(vm: &mut Vm, mut space: CodeSpace, host_stack: HostStack) -> Result<(), Cause> {
+    let procedures = vm.tiers.len() as u32;
+    let shortcuts = (0..Service::after_all(procedures)).map(|number| {
+        match Service::numbered(number, procedures) {
+            Some(service) => shortcuts::for_service(service),
+            None => vm.executable.binding(number)?.shortcut(),
+        }
+    });
+    let Some(stubs) = Stubs::install(&mut space, &mut vm.memory, shortcuts) else { return Ok(()) };
+    let surroundings = Surroundings {
+        cells: vm.memory.cells(),
+        origin: vm.memory.origin(),
+        stack_limit: vm.stack_limit,
+        host_stack,
+        alarm: vm.alarm.as_ref().map(|alarm| alarm.address()),
+        procedures,
+        stubs,
+        pace: vm.options.hot_after.map_or(Pace::Usual, Pace::Hasty),
+    };
+    vm.jit = Some(Box::new(Jit {
+        space,
+        surroundings,
+        baseline: Baseline::default(),
+        rings: Rings::new(Cell::after_entries(procedures)),
+        optimiser: None,
+        started: Instant::now(),
+        handed_over: Vec::new(),
+        stop: None,
+    }));
+    if vm.options.engine == Engine::Compiled {
+        for procedure in 0..procedures {
+            with_jit(vm, |jit, vm| jit.optimise(vm, procedure, None, true));
+            vm.check_time()?;
+        }
     }
     Ok(())
 }
 
-/// A version of a procedure that starts at one of its loops, with the interpreter's registers.
-fn loop_entry(vm: &mut Vm, procedure: u32, label: Label) -> Option<Entry> {
-    if let Some(&known) = vm.jit.as_ref()?.loop_entries.get(&(procedure, label)) {
-        return Some(known);
-    }
-    let entry = compile(vm, procedure, Some(label))?;
-    vm.jit.as_mut()?.loop_entries.insert((procedure, label), entry);
-    Some(entry)
-}
-
-/// A procedure that cannot be compiled goes on being interpreted.
-fn compile(vm: &mut Vm, procedure: u32, start: Option<Label>) -> Option<Entry> {
+/// Compiling needs the JIT and the rest of the run side by side.
+fn with_jit<T>(vm: &mut Vm, action: impl FnOnce(&mut Jit, &mut Vm) -> Option<T>) -> Option<T> {
     let mut jit = vm.jit.take()?;
-    let entry = compile_with(&mut jit, vm, procedure, start);
+    let result = action(&mut jit, vm);
     vm.jit = Some(jit);
-    let tier = &mut vm.tiers[procedure as usize];
-    if entry.is_none() && tier.threaded.is_some() {
-        tier.patience = i64::MAX;
-    }
-    entry
+    result
 }
 
-fn compile_with(jit: &mut Jit, vm: &mut Vm, procedure: u32, start: Option<Label>) -> Option<Entry> {
-    let routine = vm.routine(procedure)?;
-    if jit.backend.is_none() {
-        let space = CodeSpace::new(0, Protection::Strict)?;
-        let runtime = space.runtime_entry().address() as u64;
-        jit.backend = Some((Backend::new(Pinning::Free)?, space));
-        (0..vm.tiers.len() as u32)
-            .for_each(|index| vm.memory.set_cell(Cell::entry(index), runtime));
-    }
-    let (backend, space) = jit.backend.as_mut()?;
-    let mut attempt = |host_stack_limit| {
-        let job = Job { procedure, start, host_stack_limit };
-        let (function, remainders) = translate(vm, backend, space, &mut jit.points, job);
-        let is_huge = routine.steps.len() > MAX_OPTIMISED_STEPS;
-        let effort = if is_huge { Effort::Least } else { Effort::Most(remainders) };
-        backend.compile(function, effort)
-    };
-    let unchecked = attempt(None)?;
-    let guest_bytes = routine.frame_bytes as usize + FIRST_ARGUMENT as usize;
-    let is_small = unchecked.frame_bytes <= jit.stack.ratio * guest_bytes;
-    let emitted = if is_small { unchecked } else { attempt(Some(jit.stack.limit))? };
-    space.install(emitted)
+/// Compiles a procedure that has no code yet. If that fails, it is to be interpreted.
+pub fn procedure(vm: &mut Vm, procedure: u32) -> Option<Entry> {
+    with_jit(vm, |Jit { baseline, surroundings, rings, space, .. }, vm| {
+        let routine = vm.lower(procedure)?;
+        let (steps, plan) = (routine.steps.len(), Plan::new(procedure, routine));
+        let entry = baseline.compile(&plan, surroundings, rings, space)?;
+        vm.tiers[procedure as usize].progress = Some(Progress::new(entry, steps, false));
+        vm.memory.set_cell(Cell::entry(procedure), entry.address() as u64);
+        vm.memory.set_cell(Cell::heat(procedure), surroundings.pace.work_per_tick());
+        Some(entry)
+    })
 }

@@ -63,8 +63,6 @@ number! { 0; then FIRST_OPERATOR;
     PAUSE
     /// Looks at the clock.
     POLL
-    /// Does that too, and counts a turn of the loop at label `x`.
-    LOOP
     /// Starts a procedure that has `c` registers, of which those below `a` start as zero. Its
     /// base must be at least `x`.
     ENTER
@@ -76,8 +74,6 @@ number! { 0; then FIRST_OPERATOR;
     CALL
     /// The same, for the procedure whose address is in register `x`.
     CALL_COMPUTED
-    /// Tells the compiler that this call is going to the address `b`.
-    NOTE_CALLEE
     /// `a` = service number `x`, with its arguments from register `c` up.
     SERVICE
     /// Returns `b`.

@@ -2,7 +2,7 @@
 
 use super::codes::{CALL, FRESH};
 use super::cursor::Cursor;
-use super::perform::{Flow, leave, open_window};
+use super::perform::open_window;
 use super::{Paused, Slot, Suspended};
 use crate::keiko::ir::{BASE, Service};
 use crate::keiko::runtime::{BadAddress, Cause, Frame, Limit, Returned, Vm, Way};
@@ -91,14 +91,6 @@ pub fn serve(at: Cursor, _: u64, vm: &mut Vm) -> Cursor {
     at.next()
 }
 
-#[inline(never)]
-pub fn note_callee(at: Cursor, _: u64, vm: &mut Vm) -> Cursor {
-    if let Some(callee) = vm.executable.program.procedure_at(at.word(at.slot().b)) {
-        vm.note_callee(Suspended(at.slot).site(), callee);
-    }
-    at.next()
-}
-
 /// For a callee that is not known to be ready to interpret.
 #[inline(never)]
 pub fn call(at: Cursor, _: u64, vm: &mut Vm) -> Cursor {
@@ -119,25 +111,4 @@ pub fn call(at: Cursor, _: u64, vm: &mut Vm) -> Cursor {
     vm.frames.pop();
     at.set(slot.a, value);
     at.next()
-}
-
-/// Runs the rest of a procedure in compiled code, from the top of one of its loops.
-#[inline(never)]
-pub fn finish_compiled(at: Cursor, _: u64, vm: &mut Vm) -> Cursor {
-    // The compiled code takes the registers over, so the window is free for what it calls.
-    vm.interpreter.first_free = vm.interpreter.window_at(at.registers);
-    let (at, returned): (_, Option<Returned>) = keeping_place(at, vm, |vm| {
-        cfg_select! {
-            jit => {
-                let slot = at.slot();
-                crate::keiko::compile::finish_from_loop(vm, slot.procedure, slot.x, at.registers)
-            }
-            _ => None,
-        }
-    });
-    match returned {
-        None => at.next(),
-        Some(Ok(value)) if let Flow::Jump(caller) = leave(at, value, &mut 0, vm) => caller,
-        Some(returned) => end(returned, vm),
-    }
 }

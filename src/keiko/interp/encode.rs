@@ -15,7 +15,6 @@ use crate::keiko::runtime::primitives::Allocator;
 /// What the loops and entries of a run's procedures must look out for.
 #[derive(Clone, Copy)]
 pub struct Watch {
-    pub heat: bool,
     pub clock: bool,
     pub stack_limit: u32,
 }
@@ -145,7 +144,6 @@ impl Encoder {
                 self.labels.insert(label, self.slots.len() as u32);
                 self.latest = None;
             }
-            Op::Loop(label) if self.watch.heat => self.emit(LOOP, [0; 3], label, 0),
             Op::Loop(_) if self.watch.clock => self.emit(POLL, [0; 3], 0, 0),
             Op::Loop(_) => {}
             Op::Jump(target) => self.emit_jump(JUMP, [0; 3], 0, target),
@@ -297,9 +295,6 @@ impl Encoder {
             Callee::Known(procedure) => (CALL, procedure),
             Callee::Computed(address) => (CALL_COMPUTED, self.register(address, 0).into()),
         };
-        if code == CALL_COMPUTED && self.watch.heat {
-            self.emit(NOTE_CALLEE, [0, callee as Register, 0], 0, 0);
-        }
         let registers = [result, call.frame.base.unwrap_or(ZERO), call.first_free];
         self.emit(code, registers, callee, call.frame.offset as u32);
     }

@@ -162,7 +162,6 @@ pub fn perform<const CODE: u16>(at: Cursor, latest: &mut u64, vm: &mut Vm) -> Fl
         }
         PAUSE => return Flow::Detour(detours::pause),
         POLL => return detour_if(vm.is_out_of_time(), detours::out_of_time),
-        LOOP => return turn_loop(slot.procedure, vm),
 
         ENTER => return enter(at, vm),
         ALLOCATE => return allocate(at, None, vm),
@@ -172,7 +171,6 @@ pub fn perform<const CODE: u16>(at: Cursor, latest: &mut u64, vm: &mut Vm) -> Fl
             Some(callee) => return call(at, callee, vm),
             None => return Flow::Detour(detours::trap),
         },
-        NOTE_CALLEE => return Flow::Detour(detours::note_callee),
         SERVICE => return Flow::Detour(detours::serve),
         RETURN_WORD => return leave(at, u64::from(b!() as u32), latest, vm),
         RETURN_WIDE => return leave(at, b!(), latest, vm),
@@ -180,16 +178,6 @@ pub fn perform<const CODE: u16>(at: Cursor, latest: &mut u64, vm: &mut Vm) -> Fl
     at.set(slot.a, value);
     *latest = value;
     Flow::Next
-}
-
-#[inline(always)]
-fn turn_loop(procedure: u32, vm: &mut Vm) -> Flow {
-    if vm.is_out_of_time() {
-        return Flow::Detour(detours::out_of_time);
-    }
-    let Some(tier) = vm.tiers.get_mut(procedure as usize) else { return Flow::Next };
-    tier.patience -= 1;
-    detour_if(tier.patience < 0, detours::finish_compiled)
 }
 
 #[inline(always)]
@@ -227,12 +215,10 @@ fn allocate(at: Cursor, descriptor: Option<u32>, vm: &mut Vm) -> Flow {
 
 #[inline(always)]
 fn call(at: Cursor, callee: u32, vm: &mut Vm) -> Flow {
-    if let Some(tier) = vm.tiers.get_mut(callee as usize)
-        && tier.patience > 0
+    if let Some(tier) = vm.tiers.get(callee as usize)
         && let Some(threaded) = &tier.threaded
         && push_if_room(&mut vm.frames, Frame::Interpreted(Suspended(at.slot)))
     {
-        tier.patience -= 1;
         return Flow::Jump(open_window(at, threaded.0.as_ptr()));
     }
     Flow::Detour(detours::call)

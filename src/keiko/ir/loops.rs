@@ -7,14 +7,14 @@ use super::{Condition, Label, Op, Step};
 /// The longest test that is worth a second copy.
 const MAX_TEST_STEPS: usize = 12;
 
-/// Labels from `first_unused` up are free.
-pub fn shape_loops(steps: Vec<Step>, first_unused: Label) -> Vec<Step> {
+/// Labels from `first_unused` up are free, and it takes some.
+pub fn shape_loops(steps: Vec<Step>, first_unused: &mut Label) -> Vec<Step> {
     mark_loops(drop_idle_jumps(invert_loops(steps, first_unused)))
 }
 
 /// Compilers write `top: test, exit if false; body; jump top`. Repeating the test in place of the
 /// jump saves a branch each time round.
-fn invert_loops(steps: Vec<Step>, mut unused: Label) -> Vec<Step> {
+fn invert_loops(steps: Vec<Step>, unused: &mut Label) -> Vec<Step> {
     let mut labels: FxHashMap<Label, usize> = FxHashMap::default();
     // For the position of each test's branch, the new label that follows it.
     let mut bodies: FxHashMap<usize, Label> = FxHashMap::default();
@@ -26,8 +26,8 @@ fn invert_loops(steps: Vec<Step>, mut unused: Label) -> Vec<Step> {
             && let Some(&top) = labels.get(&target)
             && let Some(branch) = end_of_test(&steps, top + 1)
         {
-            bodies.entry(branch).or_insert(unused);
-            unused += 1;
+            bodies.entry(branch).or_insert(*unused);
+            *unused += 1;
             inverted.insert(position, (top + 1, branch));
         }
     }

@@ -5,6 +5,8 @@
 
 mod checks;
 mod loops;
+#[cfg(jit)]
+mod sources;
 
 pub use checks::drop_repeated_checks;
 pub use loops::shape_loops;
@@ -131,6 +133,23 @@ impl Service {
         Service::TypeTest,
         Service::FailAssertion,
     ];
+
+    /// Compiled code calls services as it does procedures, by numbers that follow theirs.
+    #[cfg(jit)]
+    pub fn number(self, procedures: u32) -> u32 {
+        procedures + self as u32
+    }
+
+    #[cfg(jit)]
+    pub fn numbered(number: u32, procedures: u32) -> Option<Service> {
+        Service::ALL.get(number.checked_sub(procedures)? as usize).copied()
+    }
+
+    /// The first number that is neither a procedure's nor a service's.
+    #[cfg(jit)]
+    pub fn after_all(procedures: u32) -> u32 {
+        procedures + Service::ALL.len() as u32
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -183,7 +202,7 @@ pub enum Op {
         kind: Kind,
     },
     Label(Label),
-    /// Follows the label of a loop. An engine may look at the clock here, or change engines.
+    /// Follows the label of a loop. An engine may look at the clock here, or change tiers.
     Loop(Label),
     Jump(Label),
     Branch {
@@ -260,6 +279,8 @@ pub struct Routine {
     /// The type in which each register before the temporaries is best kept.
     pub kinds: Vec<Kind>,
     pub register_count: u16,
+    /// Every label is below this.
+    pub label_count: Label,
     /// How many of the argument registers it reads.
     pub argument_count: u16,
     pub frame_bytes: u32,

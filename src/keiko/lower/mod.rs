@@ -68,7 +68,8 @@ pub fn lower(
     let deepest = code.depths.iter().flatten().max().copied().unwrap_or(0);
     Routine {
         register_count: lowering.carried(deepest.into()) + 2,
-        steps: ir::shape_loops(lowering.steps, lowering.unused_label),
+        steps: ir::shape_loops(lowering.steps, &mut lowering.unused_label),
+        label_count: lowering.unused_label,
         kinds: lowering.kinds,
         argument_count: lowering.argument_count,
         frame_bytes: code.frame_bytes,

@@ -13,9 +13,6 @@ impl Cell {
     pub const FUEL: Cell = Cell(0);
     /// What `STATLINK` sets aside for `SAVELINK`.
     pub const STATIC_LINK: Cell = Cell(1);
-    /// The procedure or service that compiled code wants from the runtime.
-    #[cfg(jit)]
-    pub const REQUEST: Cell = Cell(2);
 
     /// The next free address of a size class, and the end of the free run that it is in.
     pub const fn free_run(class: u8) -> (Cell, Cell) {
@@ -33,10 +30,8 @@ impl Cell {
         Cell(FIRST_GLOBAL + index)
     }
 
-    /// The host address at which compiled code calls a procedure.
-    pub const fn entry(procedure: u32) -> Cell {
-        Cell(FIRST_ENTRY + procedure)
-    }
+    /// How many cells a run needs if it compiles nothing.
+    pub const WITHOUT_JIT: u32 = FIRST_ENTRY;
 
     pub const fn number(self) -> u32 {
         self.0
@@ -49,5 +44,34 @@ impl Cell {
     /// How many bytes after the first cell this one starts.
     pub const fn offset(self) -> usize {
         self.0 as usize * size_of::<u64>()
+    }
+}
+
+#[cfg(jit)]
+impl Cell {
+    /// The procedure or service that compiled code wants from the runtime.
+    pub const REQUEST: Cell = Cell(2);
+    /// The host address of the run's `Vm`, while compiled code runs.
+    pub const MACHINE: Cell = Cell(3);
+    /// Shifting a procedure's number by this gives the distance of its entry from the first.
+    pub const ENTRY_SHIFT: u8 = 5;
+
+    /// The host address at which compiled code calls a procedure or a service.
+    pub const fn entry(number: u32) -> Cell {
+        Cell(FIRST_ENTRY + (number << Cell::ENTRY_SHIFT) / size_of::<u64>() as u32)
+    }
+
+    /// The work that a procedure's baseline code may still do before it ticks.
+    pub const fn heat(procedure: u32) -> Cell {
+        Cell(Cell::entry(procedure).0 + 1)
+    }
+
+    /// How often a procedure's baseline code has been called, if it has loops.
+    pub const fn calls(procedure: u32) -> Cell {
+        Cell(Cell::entry(procedure).0 + 2)
+    }
+
+    pub fn after_entries(procedures: u32) -> Cell {
+        Cell::entry(crate::keiko::ir::Service::after_all(procedures))
     }
 }

@@ -1,6 +1,9 @@
 //! Setting a run up, and summing it up.
 
+use std::sync::Arc;
 use std::time::Instant;
+
+use memmap2::{MmapMut, MmapOptions};
 
 use super::heap::Heap;
 use super::memory::{ADDRESS_SPACE, GUARD_BYTES, Memory};
@@ -8,7 +11,9 @@ use super::primitives::NativeLibraries;
 use super::streams::Streams;
 use super::{BadAddress, Cause, Cell, Limit, Stop, Tier, Vm, report, steps};
 #[cfg(jit)]
-use crate::keiko::compile::{self, Jit};
+use crate::jit::{CodeSpace, Protection, on_large_stack};
+#[cfg(jit)]
+use crate::keiko::compile::{self, CELLS_FOR_RINGS};
 use crate::keiko::executable::Executable;
 use crate::keiko::frame::{DESCRIPTOR, FIRST_ARGUMENT};
 use crate::keiko::program::{MEMORY_START, Program, descriptor_address};
@@ -25,19 +30,28 @@ const SLACK_BELOW_STACK: u32 = 4 * MAX_STACK_WORDS + GUARD_BYTES;
 pub fn run(executable: &Executable, options: &RunOptions, console: &mut Console) -> Outcome {
     #[cfg(jit)]
     if options.engine != crate::Engine::Interp {
-        let guest_stack = executable.program.settings.stack_bytes;
-        let compiling = crate::jit::on_large_stack(guest_stack, |stack| {
-            let memory = reserve(&executable.program, ADDRESS_SPACE).ok()?;
-            let mut vm = Vm::new(executable, options, console, memory);
-            vm.jit = Some(Box::new(Jit::new(stack)));
-            Some(vm.run())
-        });
         // A host that is short of address space can still interpret.
-        if let Some(outcome) = compiling.flatten() {
+        if let Some(outcome) = run_compiling(executable, options, console) {
             return outcome;
         }
     }
-    interpreting(executable, options, console).map_or_else(Outcome::from, Vm::run)
+    interpreting(executable, options, console).map_or_else(Outcome::from, |vm| vm.run(|_| Ok(())))
+}
+
+#[cfg(jit)]
+fn run_compiling(
+    executable: &Executable,
+    options: &RunOptions,
+    console: &mut Console,
+) -> Option<Outcome> {
+    let program = &executable.program;
+    let cells = Cell::after_entries(program.procedures.len() as u32).number() + CELLS_FOR_RINGS;
+    let protection = if options.sandbox { Protection::Strict } else { Protection::Relaxed };
+    let space = CodeSpace::new(Cell::from_number(cells).offset(), protection)?;
+    let memory = Memory::reserve(ADDRESS_SPACE, space.data()).ok()?;
+    on_large_stack(program.settings.stack_bytes, |stack| {
+        Vm::new(executable, options, console, memory).run(|vm| compile::start(vm, space, stack))
+    })
 }
 
 /// It takes as much address space as the host will give, less some for pentad's own stacks.
@@ -48,18 +62,15 @@ pub fn interpreting<'a, 'c>(
 ) -> Result<Vm<'a, 'c>, Ending> {
     let spans = (1..=16).rev().map(|sixteenths| ADDRESS_SPACE / 16 * sixteenths);
     let leaving = |spare_bytes: usize| {
-        let _spare =
-            memmap2::MmapOptions::new().len(spare_bytes).no_reserve_swap().map_anon().ok()?;
-        spans.clone().find_map(|span| reserve(&executable.program, span).ok())
+        let _spare = MmapOptions::new().len(spare_bytes).no_reserve_swap().map_anon().ok()?;
+        let cells = MmapMut::map_anon(Cell::from_number(Cell::WITHOUT_JIT).offset()).ok()?;
+        let cells = Arc::new(cells.into());
+        spans.clone().find_map(|span| Memory::reserve(span, Arc::clone(&cells)).ok())
     };
     match [512 << 20, 128 << 20, 1].into_iter().find_map(leaving) {
         Some(memory) => Ok(Vm::new(executable, options, console, memory)),
         None => Err(Ending::Failure("cannot reserve memory for the program".to_owned())),
     }
-}
-
-fn reserve(program: &Program, span: u64) -> std::io::Result<Memory> {
-    Memory::reserve(span, Cell::entry(program.procedures.len() as u32).number())
 }
 
 impl<'a, 'c> Vm<'a, 'c> {
@@ -92,14 +103,15 @@ impl<'a, 'c> Vm<'a, 'c> {
             streams: Streams::new(console),
             libraries: NativeLibraries::default(),
             closure_procedures: Vec::new(),
+            failure: None,
         }
     }
 
-    fn run(mut self) -> Outcome {
+    fn run(mut self, start_jit: impl FnOnce(&mut Vm) -> Result<(), Cause>) -> Outcome {
         let started = Instant::now();
         let budget = self.options.max_steps.map_or(i64::MAX, |n| n.try_into().unwrap_or(i64::MAX));
         self.memory.set_cell(Cell::FUEL, budget as u64);
-        let mut stop = match self.prepare() {
+        let mut stop = match self.prepare().and_then(|base| start_jit(&mut self).map(|()| base)) {
             Ok(base) => self.call(self.executable.program.entry, base, Default::default()).err(),
             Err(cause) => Some(self.stop(cause)),
         }
@@ -132,10 +144,6 @@ impl<'a, 'c> Vm<'a, 'c> {
         self.load_static_data(base)?;
         self.load_native_libraries()?;
         self.alarm = Alarm::for_run(self.options)?;
-        #[cfg(jit)]
-        if self.options.engine == crate::Engine::Compiled {
-            compile::everything(self)?;
-        }
         Ok(base)
     }
 
@@ -160,7 +168,7 @@ impl<'a, 'c> Vm<'a, 'c> {
             ("collections", self.heap.collections().to_string()),
         ];
         #[cfg(jit)]
-        figures.extend(self.jit.as_ref().map(|jit| ("compiled", jit.summary())));
+        figures.extend(self.jit.iter().flat_map(|jit| jit.statistics()));
         figures
     }
 }

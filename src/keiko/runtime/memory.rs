@@ -14,8 +14,9 @@
 use std::io;
 use std::ops::Range;
 use std::ptr::{self, NonNull};
+use std::sync::Arc;
 
-use memmap2::{MmapMut, MmapRaw};
+use memmap2::MmapRaw;
 use rustix::mm::{self, MapFlags, MprotectFlags, ProtFlags};
 
 use super::cell::Cell;
@@ -36,7 +37,7 @@ pub struct Memory {
     /// The guest's addresses that are reserved.
     span: u64,
     usable_bytes: u32,
-    cells: MmapRaw,
+    cells: Arc<MmapRaw>,
 }
 
 /// Reserves addresses, at `wish` if they are free, and returns where they start.
@@ -48,12 +49,11 @@ fn reserve_near(wish: usize, length: usize) -> io::Result<usize> {
 }
 
 impl Memory {
-    /// A `span` short of the whole address space serves only the interpreter.
-    pub fn reserve(span: u64, cells: u32) -> io::Result<Memory> {
+    /// A `span` short of the whole address space serves only the interpreter. `cells` must be zeros.
+    pub fn reserve(span: u64, cells: Arc<MmapRaw>) -> io::Result<Memory> {
         // No process can map its first addresses, nor those below them, so they need no guard.
         let guard = GUARD_BYTES as usize;
         let length = usize::try_from(span).map_err(io::Error::other)? + 2 * guard;
-        let cells = MmapMut::map_anon(cells as usize * size_of::<u64>())?.into();
         let start = reserve_near(guard, length)?;
         let origin = if start == guard { 0 } else { start + guard };
         Ok(Memory { origin, reserved: start..start + length, span, usable_bytes: 0, cells })
@@ -70,6 +70,7 @@ impl Memory {
         Ok(unsafe { mm::mprotect(self.in_host(address).cast(), bytes, access) }?)
     }
 
+    #[inline]
     pub fn top(&self) -> u32 {
         MEMORY_START + self.usable_bytes
     }
@@ -126,6 +127,7 @@ impl Memory {
     }
 
     /// The two blocks may overlap.
+    #[inline]
     pub fn copy(&mut self, to: u32, from: u32, length: u32) -> Result<(), BadAddress> {
         if length > 0 {
             let (from, to) = (self.locate(from, length)?, self.locate(to, length)?);

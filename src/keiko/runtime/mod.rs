@@ -10,7 +10,7 @@ mod maps;
 mod memory;
 pub mod primitives;
 mod report;
-mod services;
+pub mod services;
 #[cfg(jit)]
 pub mod shortcuts;
 mod stepping;
@@ -79,10 +79,12 @@ pub struct Vm<'a, 'c> {
     libraries: NativeLibraries,
     /// The procedures that `PACK` has numbered.
     closure_procedures: Vec<u32>,
+    /// Why a shortcut has just declined.
+    failure: Option<Cause>,
 }
 
 impl Vm<'_, '_> {
-    /// Runs a procedure whose frame has this base, on whichever engine suits it by now.
+    /// Runs a procedure whose frame has this base, by its best code so far.
     pub fn call(&mut self, procedure: u32, base: u32, arguments: Arguments) -> Returned {
         let way = self.way_into(procedure);
         self.call_by(way, procedure, base, arguments)

@@ -8,13 +8,18 @@ use crate::keiko::ir::Service;
 const LINK_BITS: u32 = 24;
 const LINK_MASK: u32 = (1 << LINK_BITS) - 1;
 
-const DEPTH_IN_DESCRIPTOR: u32 = 4;
-const ANCESTORS_IN_DESCRIPTOR: u32 = 8;
+pub const DEPTH_IN_DESCRIPTOR: u32 = 4;
+pub const ANCESTORS_IN_DESCRIPTOR: u32 = 8;
 
 impl Vm<'_, '_> {
     /// The procedure that asks must be the last of `frames`.
     pub fn serve(&mut self, service: Service, arguments: [u32; 4]) -> Result<u32, Cause> {
         self.check_time()?;
+        self.failure.take().map_or_else(|| self.perform(service, arguments), Err)
+    }
+
+    #[inline(always)]
+    pub(super) fn perform(&mut self, service: Service, arguments: [u32; 4]) -> Result<u32, Cause> {
         let [first, second, third, _] = arguments;
         match service {
             Service::Copy => Ok(self.memory.copy(first, second, third).map(|()| 0)?),
@@ -61,7 +66,7 @@ impl Vm<'_, '_> {
 }
 
 #[inline]
-pub fn extend_frame(
+fn extend_frame(
     memory: &mut Memory,
     [floor, source, bytes, stacked]: [u32; 4],
     stack_limit: u32,

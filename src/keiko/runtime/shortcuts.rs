@@ -1,53 +1,52 @@
-//! Common work that needs only the guest's memory. Compiled code calls these directly, and makes
-//! the usual request, which can report a fault, only if one declines.
+//! Calls from compiled code straight to a primitive or a service, as if it were a C function.
+//!
+//! The usual request first notes where the guest is, in case of a fault or a collection. A shortcut
+//! skips that. If it fails, it keeps the cause and declines, and the usual request reports it.
 
-use super::primitives::{compare_strings, copy_string};
-use super::{Memory, services};
+use super::{Cause, Vm};
 use crate::keiko::ir::Service;
 
-pub type Shortcut = extern "C" fn(&mut Memory, u32, u32, u32, u32, stack_limit: u32) -> i64;
+/// It takes the argument words where a compiled procedure does, and the run in place of a base.
+pub type Shortcut = extern "C" fn(&mut Vm, u32, u32, u32, u32, u32) -> i64;
 
-/// Any other result is a word, and so not negative.
-const DECLINED: i64 = -1;
+/// No word is this. A wider result can be, and is then just worked out again, so only a function
+/// without effects may have one.
+pub const DECLINED: i64 = -1;
 
-macro_rules! shortcut {
-    (|$memory:ident, $a:pat, $b:pat, $c:pat, $d:pat, $limit:pat_param| $work:expr) => {{
-        extern "C" fn shortcut(
-            $memory: &mut Memory,
-            a: u32,
-            b: u32,
-            c: u32,
-            d: u32,
-            limit: u32,
-        ) -> i64 {
-            let ($a, $b, $c, $d, $limit) = (a, b, c, d, limit);
-            $work.map_or(DECLINED, |word: u32| word.into())
-        }
-        shortcut as Shortcut
-    }};
+impl Vm<'_, '_> {
+    /// What a shortcut returns for this answer.
+    #[inline(always)]
+    pub fn reply(&mut self, answer: Result<u64, Cause>) -> i64 {
+        answer.map_or_else(|cause| self.decline(cause), u64::cast_signed)
+    }
+
+    #[cold]
+    fn decline(&mut self, cause: Cause) -> i64 {
+        self.failure = Some(cause);
+        DECLINED
+    }
 }
 
 pub fn for_service(service: Service) -> Option<Shortcut> {
-    Some(match service {
-        Service::Copy => {
-            shortcut!(|memory, to, from, bytes, _, _| memory.copy(to, from, bytes).map(|()| 0))
-        }
-        Service::Clear => {
-            shortcut!(|memory, at, bytes, _, _, _| memory.clear(at, bytes).map(|()| 0))
-        }
-        Service::ExtendFrame => shortcut!(|memory, a, b, c, d, limit| services::extend_frame(
-            memory,
-            [a, b, c, d],
-            limit
-        )),
-        _ => return None,
-    })
-}
-
-pub fn for_built_in(name: &str) -> Option<Shortcut> {
-    Some(match name {
-        "COMPARE" => shortcut!(|memory, a, b, c, d, _| compare_strings(memory, [a, b, c, d])),
-        "COPY" => shortcut!(|memory, a, b, c, d, _| copy_string(memory, [a, b, c, d]).map(|()| 0)),
-        _ => return None,
-    })
+    extern "C" fn serve<const N: usize>(
+        vm: &mut Vm,
+        a: u32,
+        b: u32,
+        c: u32,
+        d: u32,
+        _: u32,
+    ) -> i64 {
+        let answer = vm.perform(Service::ALL[N], [a, b, c, d]);
+        vm.reply(answer.map(u64::from))
+    }
+    macro_rules! shortcuts {
+        ($($name:ident)*) => {
+            match service {
+                $(Service::$name => Some(serve::<{ Service::$name as usize }>),)*
+                // It needs to know where the guest is.
+                Service::FailAssertion => None,
+            }
+        };
+    }
+    shortcuts!(Copy Clear ExtendFrame Pack ClosureLink ClosureProcedure TypeTest)
 }

@@ -83,7 +83,7 @@ impl From<Ending> for Cause {
 }
 
 /// A point in a running procedure.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Site {
     pub procedure: u32,
     /// `None` in a primitive, or on the way into a procedure.

@@ -10,7 +10,7 @@ use super::translate::{Body, Translator, signature, type_of};
 use crate::Engine;
 use crate::jit::{RECURSION, import};
 use crate::keiko::compile::Trap;
-use crate::keiko::ir::{ARGUMENT_REGISTERS, Call, Callee, Operand, Routine};
+use crate::keiko::ir::{Call, Callee, Operand, Routine};
 use crate::keiko::isa::Kind;
 use crate::keiko::program::{DESCRIPTOR_BYTES, MEMORY_START, descriptor_address};
 use crate::keiko::runtime::Cell;
@@ -40,21 +40,20 @@ impl Translator<'_, '_, '_> {
         if let Some(routine) = self.worth_inlining(callee, call) {
             return self.inline(callee, routine, call, words);
         }
-        let mut arguments = [&[self.sum(call.frame)], words].concat();
+        let arguments = [&[self.sum(call.frame)], words].concat();
         if let Some(binding) = self.vm.executable.binding(callee) {
             return self.call_primitive(callee, binding, call, &arguments);
         }
-        let wanted = self.vm.tiers[callee as usize].argument_count().unwrap_or(ARGUMENT_REGISTERS);
-        arguments.truncate(1 + usize::from(wanted));
-        match self.vm.tiers[callee as usize].entry {
-            Some(entry) => self.call_named(self.space.name(entry), &arguments),
-            None if callee == self.job.procedure && self.job.start.is_none() => {
+        match &self.vm.tiers[callee as usize].progress {
+            Some(progress) if progress.is_optimised => {
+                self.call_named(self.space.name(progress.entry), &arguments)
+            }
+            _ if callee == self.job.procedure && self.job.start.is_none() => {
                 self.call_named(RECURSION, &arguments)
             }
-            None => {
-                let (number, entry) =
-                    (self.word(callee as i32), self.read_cell(Cell::entry(callee), Kind::Long));
-                self.call_entry(number, entry, &arguments)
+            _ => {
+                let entry = self.read_cell(Cell::entry(callee), Kind::Long);
+                self.call_entry(entry, &arguments)
             }
         }
     }
@@ -68,12 +67,18 @@ impl Translator<'_, '_, '_> {
         self.builder.inst_results(call)[0]
     }
 
-    /// An entry leads to the runtime until its procedure is compiled, so the request says which.
-    fn call_entry(&mut self, procedure: Value, entry: Value, arguments: &[Value]) -> Value {
-        self.write_cell(Cell::REQUEST, procedure);
+    fn call_entry(&mut self, entry: Value, arguments: &[Value]) -> Value {
         let signature = self.builder.import_signature(signature(arguments.iter().map(|_| I32)));
         let call = self.builder.ins().call_indirect(signature, entry, arguments);
         self.builder.inst_results(call)[0]
+    }
+
+    fn likely_callees(&self) -> Vec<u32> {
+        if self.vm.options.engine == Engine::Compiled {
+            // Nothing has run, and a guess lets tests reach the code that profiles lead to.
+            return self.vm.executable.analysis.escaping.iter().rev().take(2).copied().collect();
+        }
+        self.rings.likely_callees(self.site(), &self.vm.memory)
     }
 
     /// Tests for the procedures that this call is known to go to, which can then be inlined.
@@ -85,7 +90,7 @@ impl Translator<'_, '_, '_> {
             let value = this.convert(value, kind);
             this.builder.ins().jump(done, &[value.into()]);
         };
-        for callee in self.vm.likely_callees(self.site()) {
+        for callee in self.likely_callees() {
             let [found, other] = [(); 2].map(|()| self.builder.create_block());
             let expected = self.word(descriptor_address(callee) as i32);
             let is_expected = self.builder.ins().icmp(IntCC::Equal, address, expected);
@@ -111,21 +116,21 @@ impl Translator<'_, '_, '_> {
         let is_none = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, procedure, count);
         self.trap_if(is_none);
 
-        let (index, cell_bytes) = (self.convert(procedure, I64), self.constant(8, Kind::Long));
-        let distance = self.builder.ins().imul(index, cell_bytes);
+        let (index, shift) = (self.convert(procedure, I64), self.word(Cell::ENTRY_SHIFT.into()));
+        let distance = self.builder.ins().ishl(index, shift);
         let cells = self.cells();
         let (place, first) = (self.builder.ins().iadd(cells, distance), Cell::entry(0));
         // Entries change only during calls, which Cranelift takes to change every region.
         let flags = self.cell_flags(first);
         let entry = self.builder.ins().load(I64, flags, place, first.offset() as i32);
         let arguments = [&[self.sum(call.frame)], words].concat();
-        self.call_entry(procedure, entry, &arguments)
+        self.call_entry(entry, &arguments)
     }
 
     fn worth_inlining(&mut self, callee: u32, call: &Call) -> Option<Rc<Routine>> {
         let bodies = || self.outer.iter().chain([&self.body]);
         let is_unrolled = bodies().filter(|body| body.procedure == callee).count() > 1;
-        let has_run = self.vm.tiers[callee as usize].threaded.is_some();
+        let has_run = self.vm.tiers[callee as usize].progress.is_some();
         let is_near = self.body.base.1.saturating_add(call.frame.offset) > -MAX_INLINED_DISTANCE;
         if is_unrolled || self.outer.len() >= MAX_NESTING || !is_near {
             return None;

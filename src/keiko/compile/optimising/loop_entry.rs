@@ -1,4 +1,4 @@
-//! Starting a procedure in the middle, at a loop that the interpreter has found hot.
+//! Starting a procedure in the middle, at a loop in which its baseline code has stayed.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -32,7 +32,7 @@ fn enclosing_loop(steps: &[Step], inner: Label) -> Option<Range<usize>> {
 }
 
 impl Translator<'_, '_, '_> {
-    /// Translates the body from a loop, with the registers that the interpreter had there.
+    /// Translates the body from a loop, with the registers that the baseline code had there.
     ///
     /// Entering a nest of loops from inside would turn it inside out, and hide what each loop leaves
     /// unchanged. So the turn of the outermost loop that is under way has a copy of its own.

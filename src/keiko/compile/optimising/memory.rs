@@ -145,6 +145,13 @@ impl Translator<'_, '_, '_> {
         };
     }
 
+    /// Loads a word from a little past an address that may be bad.
+    pub fn load_word(&mut self, address: Value, offset: i32) -> Value {
+        let (code, host) = (access_code(self.mark(Trap::Fault)), self.in_host(address));
+        let flags = self.flags(GUEST_REGION).with_trap_code(Some(code));
+        self.builder.ins().load(I32, flags, host, offset)
+    }
+
     /// Stores a word at an address that is known to be usable.
     pub fn store_word(&mut self, word: Value, address: Value) {
         let (flags, host) = (self.flags(GUEST_REGION), self.in_host(address));

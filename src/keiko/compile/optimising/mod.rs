@@ -1,4 +1,4 @@
-//! The optimising compiler: register code to Cranelift's IR.
+//! The optimiser's first half: register code to Cranelift's IR.
 
 mod calls;
 mod control;

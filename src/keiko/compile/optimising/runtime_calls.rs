@@ -8,7 +8,8 @@ use super::translate::{Translator, signature, type_of};
 use crate::keiko::ir::{Call, Service};
 use crate::keiko::isa::Kind;
 use crate::keiko::runtime::primitives::{Allocator, Binding};
-use crate::keiko::runtime::shortcuts::{self, Shortcut};
+use crate::keiko::runtime::services::{ANCESTORS_IN_DESCRIPTOR, DEPTH_IN_DESCRIPTOR};
+use crate::keiko::runtime::shortcuts::{self, DECLINED, Shortcut};
 use crate::keiko::runtime::{Cell, HEADER_BYTES};
 
 impl Translator<'_, '_, '_> {
@@ -25,19 +26,44 @@ impl Translator<'_, '_, '_> {
         } else if let Some((address, kind, arity)) = binding.direct() {
             self.call_direct(address, kind, arity, &arguments[1..])
         } else if let Some(shortcut) = binding.shortcut() {
-            self.try_shortcut(shortcut, &arguments[1..5], callee, arguments)
+            self.try_shortcut(shortcut, callee, arguments)
         } else {
             self.request(callee, arguments)
         }
     }
 
-    pub fn serve(&mut self, service: Service, arguments: [Value; 4]) -> Value {
-        let number = self.vm.tiers.len() as u32 + service as u32;
+    pub fn serve(&mut self, service: Service, words: [Value; 4]) -> Value {
+        if service == Service::TypeTest {
+            return self.type_test(words);
+        }
+        // A service has no frame, but its words go where a procedure's do.
+        let arguments = [&[self.word(0)], &words[..]].concat();
+        let number = service.number(self.vm.tiers.len() as u32);
         let result = match shortcuts::for_service(service) {
-            Some(shortcut) => self.try_shortcut(shortcut, &arguments, number, &arguments),
+            Some(shortcut) => self.try_shortcut(shortcut, number, &arguments),
             None => self.request(number, &arguments),
         };
         self.convert(result, I32)
+    }
+
+    fn type_test(&mut self, [actual, wanted, depth, _]: [Value; 4]) -> Value {
+        let [is_deep, done] = [(); 2].map(|()| self.builder.create_block());
+        let (result, no) = (self.builder.append_block_param(done, I32), self.word(0));
+        let own_depth = self.load_word(actual, DEPTH_IN_DESCRIPTOR as i32);
+        let is_shallow = self.builder.ins().icmp(IntCC::SignedLessThan, own_depth, depth);
+        self.builder.ins().brif(is_shallow, done, &[no.into()], is_deep, &[]);
+
+        self.continue_in(is_deep);
+        let (ancestors, four) =
+            (self.load_word(actual, ANCESTORS_IN_DESCRIPTOR as i32), self.word(4));
+        let distance = self.builder.ins().imul(depth, four);
+        let place = self.builder.ins().iadd(ancestors, distance);
+        let ancestor = self.load_word(place, 0);
+        let is_wanted = self.builder.ins().icmp(IntCC::Equal, ancestor, wanted);
+        let answer = self.builder.ins().uextend(I32, is_wanted);
+        self.builder.ins().jump(done, &[answer.into()]);
+        self.continue_in(done);
+        result
     }
 
     fn call_host(&mut self, address: usize, signature: Signature, arguments: &[Value]) -> Value {
@@ -47,26 +73,19 @@ impl Translator<'_, '_, '_> {
         self.builder.inst_results(call)[0]
     }
 
-    fn try_shortcut(
-        &mut self,
-        shortcut: Shortcut,
-        words: &[Value],
-        request: u32,
-        arguments: &[Value],
-    ) -> Value {
-        // The machine stays where it is for the whole run, and is not in use while compiled code is.
-        let memory = (&raw mut self.vm.memory).expose_provenance();
-        let (memory, limit) =
-            (self.constant(memory as u64, Kind::Long), self.word(self.vm.stack_limit as i32));
-        let signature = signature([I64, I32, I32, I32, I32, I32].into_iter());
+    fn try_shortcut(&mut self, shortcut: Shortcut, request: u32, arguments: &[Value]) -> Value {
+        let (machine, words) = (self.read_cell(Cell::MACHINE, Kind::Long), &arguments[1..]);
+        let signature = signature([I64].into_iter().chain(words.iter().map(|_| I32)));
         let address = (shortcut as *const ()).expose_provenance();
-        let answer = self.call_host(address, signature, &[&[memory], words, &[limit]].concat());
+        let answer = self.call_host(address, signature, &[&[machine], words].concat());
 
         let [declined, done] = [(); 2].map(|()| self.builder.create_block());
         self.builder.set_cold_block(declined);
-        let (result, zero) =
-            (self.builder.append_block_param(done, I64), self.constant(0, Kind::Long));
-        let has_declined = self.builder.ins().icmp(IntCC::SignedLessThan, answer, zero);
+        let (result, refusal) = (
+            self.builder.append_block_param(done, I64),
+            self.constant(DECLINED as u64, Kind::Long),
+        );
+        let has_declined = self.builder.ins().icmp(IntCC::Equal, answer, refusal);
         self.builder.ins().brif(has_declined, declined, &[], done, &[answer.into()]);
         self.continue_in(declined);
         let answer = self.request(request, arguments);

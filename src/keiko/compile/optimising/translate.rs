@@ -13,6 +13,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
 
 use crate::jit::{Backend, CodeSpace, Remainders};
+use crate::keiko::compile::callees::Rings;
 use crate::keiko::compile::{Point, Trap};
 use crate::keiko::ir::{BASE, Label, Op, Operand, Register, Routine, Step, TEMPORARIES, ZERO};
 use crate::keiko::isa::{Kind, Unary};
@@ -45,6 +46,7 @@ pub fn translate(
     vm: &mut Vm,
     backend: &Backend,
     space: &CodeSpace,
+    rings: &Rings,
     points: &mut Vec<Point>,
     job: Job,
 ) -> (Function, Remainders) {
@@ -70,6 +72,7 @@ pub fn translate(
         builder,
         vm,
         space,
+        rings,
         points,
         job,
         callees: FxHashMap::default(),
@@ -94,6 +97,7 @@ pub struct Translator<'t, 'a, 'c> {
     pub builder: FunctionBuilder<'t>,
     pub vm: &'t mut Vm<'a, 'c>,
     pub space: &'t CodeSpace,
+    pub rings: &'t Rings,
     points: &'t mut Vec<Point>,
     pub job: Job,
     /// The functions imported so far, by name and number of parameters.

@@ -1,7 +1,6 @@
 //! Making heap objects, and controlling the collector.
 
-use super::{Answer, Binding, BuiltIn, Call};
-use crate::keiko::isa::map_token;
+use super::{Answer, Binding, BuiltIn, Call, open_array};
 use crate::keiko::runtime::heap::HEADER_BYTES;
 use crate::keiko::runtime::{Bump, Cause, Limit, Vm};
 
@@ -14,7 +13,11 @@ const LEAST_REPORTED_SIZE: u32 = 2 << 20;
 
 pub const ALL: &[BuiltIn] = &[
     collecting(BuiltIn::new("NEW", "PPI", new)),
-    collecting(BuiltIn::new("NEWFLEX", "PPII", new_open_array)),
+    collecting(BuiltIn {
+        #[cfg(jit)]
+        shortcut: Some(("PPII", open_array::new_if_room)),
+        ..BuiltIn::new("NEWFLEX", "PPII", open_array::new)
+    }),
     collecting(BuiltIn::new("lib_gc_alloc", "P@I", |vm, call| {
         Ok(vm.allocate(size(call.int(0))?, call.base)?.into())
     })),
@@ -63,7 +66,8 @@ impl Binding {
     }
 }
 
-fn size(bytes: impl Into<i64>) -> Result<u64, Cause> {
+#[inline]
+pub fn size(bytes: impl Into<i64>) -> Result<u64, Cause> {
     u64::try_from(bytes.into()).map_err(|_| Cause::error("allocating negative size"))
 }
 
@@ -75,35 +79,5 @@ fn permanent(vm: &mut Vm, bytes: i32) -> Answer {
 fn new(vm: &mut Vm, call: &Call) -> Answer {
     let cell = vm.allocate(size(call.int(1))? + u64::from(HEADER_BYTES), call.base)?;
     vm.memory.set_word(cell, call.word(0))?;
-    Ok((cell + HEADER_BYTES).into())
-}
-
-/// The elements come first, then the descriptor with the lengths, then the descriptor's map.
-fn new_open_array(vm: &mut Vm, call: &Call) -> Answer {
-    let (element_map, element_bytes) = (call.word(0), call.int(1));
-    let lengths = (0..size(call.int(2))? as u32).map(|at| call.argument_word(3 + at, &vm.memory));
-    let lengths: Vec<u32> = lengths.collect::<Result<_, _>>()?;
-    let count = lengths.iter().fold(1_i64, |count, &n| count.saturating_mul((n as i32).into()));
-    let array_bytes = size(count)?.saturating_mul(size(element_bytes)?);
-    let array_bytes = u32::try_from(array_bytes).ok().and_then(|n| n.checked_next_multiple_of(4));
-    let array_bytes = array_bytes.ok_or(Cause::Limit(Limit::Memory))?;
-
-    let mut map = vec![HEADER_BYTES.wrapping_neg(), array_bytes];
-    if element_map != 0 && count > 0 {
-        use map_token::{END, MAP, REPEAT};
-        map.extend([REPEAT, 0, count as u32, element_bytes as u32, MAP, element_map, END]);
-    }
-    map.push(map_token::END);
-
-    let descriptor_bytes = 4 * (1 + lengths.len() as u64);
-    let trailer_bytes = descriptor_bytes + 4 * map.len() as u64;
-    let cell =
-        vm.allocate(u64::from(HEADER_BYTES) + u64::from(array_bytes) + trailer_bytes, call.base)?;
-    let descriptor = cell + HEADER_BYTES + array_bytes;
-    vm.memory.set_word(cell, descriptor)?;
-    let trailer = [descriptor + descriptor_bytes as u32].into_iter().chain(lengths).chain(map);
-    for (word, address) in trailer.zip((descriptor..).step_by(4)) {
-        vm.memory.set_word(address, word)?;
-    }
     Ok((cell + HEADER_BYTES).into())
 }

@@ -1,6 +1,7 @@
 //! The C routines beneath the Compilers course's `Lib`.
 
 use super::files::{open, write_byte, write_text};
+use super::format::Numeral;
 use super::system::{argument, argument_count};
 use super::{Answer, BuiltIn, Call, done};
 use crate::keiko::runtime::Vm;
@@ -11,14 +12,14 @@ const END_OF_INPUT: u8 = 127;
 
 pub const ALL: &[BuiltIn] = &[
     BuiltIn::new("lib_print", "V@I", print_spaced),
-    BuiltIn::new("lib_print_num", "V@I", |vm, call| print(vm, &call.int(0).to_string())),
+    quick!("lib_print_num", "V@I", |vm, call| print(vm, Numeral::new(call.int(0).into()).text())),
     BuiltIn::new("lib_newline", "V@", |vm, _| print(vm, "\n")),
-    BuiltIn::new("lib_print_char", "V@C", |vm, call| write_byte(vm, Handle::OUTPUT, call.int(0))),
-    BuiltIn::new("lib_print_string", "V@PI", |vm, call| {
+    quick!("lib_print_char", "V@C", |vm, call| write_byte(vm, Handle::OUTPUT, call.int(0))),
+    quick!("lib_print_string", "V@PI", |vm, call| {
         let limit = if call.count > 1 { call.word(1) } else { u32::MAX };
         write_text(vm, Handle::OUTPUT, call.word(0), limit)
     }),
-    BuiltIn::new("lib_read_char", "V@P", |vm, call| {
+    quick!("lib_read_char", "V@P", |vm, call| {
         let byte = vm.streams.read_byte(vm.streams.table.course_input)?;
         done(vm.memory.write(call.word(0), &[byte.unwrap_or(END_OF_INPUT)]))
     }),

@@ -5,7 +5,8 @@ use std::io::SeekFrom;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use super::{Answer, BuiltIn, Call, done, format};
+use super::format::{self, Numeral};
+use super::{Answer, BuiltIn, Call, done};
 use crate::keiko::isa::Bits;
 use crate::keiko::runtime::streams::Handle;
 use crate::keiko::runtime::{Cause, Vm};
@@ -33,34 +34,39 @@ pub const ALL: &[BuiltIn] = &[
         Handle(0) => done(vm.streams.flush_output()),
         handle => done(vm.streams.flush(handle)),
     }),
-    BuiltIn::new("obgetc", "IQ", |vm, call| read_byte(vm, handle(call, 0))),
-    BuiltIn::new("getchar", "I", |vm, _| read_byte(vm, Handle::INPUT)),
-    BuiltIn::new("ungetc", "VIQ", |vm, call| match call.int(0) {
+    quick!("obgetc", "IQ", |vm, call| read_byte(vm, handle(call, 0))),
+    quick!("getchar", "I", |vm, _| read_byte(vm, Handle::INPUT)),
+    quick!("ungetc", "VIQ", |vm, call| match call.int(0) {
         END_OF_FILE => Ok(0),
         byte => done(vm.streams.put_back(handle(call, 1), byte as u8)),
     }),
-    BuiltIn::new("fputc", "IIQ", |vm, call| write_byte(vm, handle(call, 1), call.int(0))),
-    BuiltIn::new("putchar", "II", |vm, call| write_byte(vm, Handle::OUTPUT, call.int(0))),
+    quick!("fputc", "IIQ" as "VCQ", |vm, call| write_byte(vm, handle(call, 1), call.int(0))),
+    quick!("putchar", "II", |vm, call| write_byte(vm, Handle::OUTPUT, call.int(0))),
     BuiltIn::new("puts", "IP", |vm, call| {
         write_text(vm, Handle::OUTPUT, call.word(0), u32::MAX)?;
         write_byte(vm, Handle::OUTPUT, b'\n'.into())
     }),
-    BuiltIn::new("fseek", "VQII", seek),
-    BuiltIn::new("ftell", "IQ", |vm, call| {
-        let position = vm.streams.seek(handle(call, 0), SeekFrom::Current(0))?;
+    quick!("fseek", "VQII", seek),
+    quick!("ftell", "IQ", |vm, call| {
+        let position = vm.streams.position(handle(call, 0))?;
         Ok(position.map_or(-1, |position| position as i32).to_register())
     }),
-    BuiltIn::new("fread", "IXIIQ", read_block),
-    BuiltIn::new("fwrite", "IXIIQ", |vm, call| {
+    quick!("fread", "IXIIQ" as "IPIIQ", read_block),
+    quick!("fwrite", "IXIIQ" as "IPIIQ", |vm, call| {
         write_memory(vm, handle(call, 3), call.word(0), call.word(1).saturating_mul(call.word(2)))?;
         Ok(call.word(2).into())
     }),
-    BuiltIn::new("FmtString", "VQXI", |vm, call| {
+    quick!("FmtString", "VQXI" as "VQPI", |vm, call| {
         write_text(vm, handle(call, 0), call.word(1), call.word(2))
     }),
-    BuiltIn::new("FmtInt", "VQII", |vm, call| write_field(vm, call, &call.int(1).to_string(), 0)),
-    BuiltIn::new("FmtLong", "VQLI", |vm, call| {
-        write_field(vm, call, &call.get::<i64>(1).to_string(), 0)
+    quick!("FmtInt", "VQII", |vm, call| write_field(
+        vm,
+        call,
+        Numeral::new(call.int(1).into()).text(),
+        0
+    )),
+    quick!("FmtLong", "VQLI", |vm, call| {
+        write_field(vm, call, Numeral::new(call.get(1)).text(), 0)
     }),
     BuiltIn::new("FmtReal", "VQFI", |vm, call| {
         write_field(vm, call, &format::general(call.get::<f32>(1).into(), 6), 0)
@@ -76,6 +82,7 @@ pub const ALL: &[BuiltIn] = &[
     }),
 ];
 
+#[inline(always)]
 fn handle(call: &Call, parameter: usize) -> Handle {
     Handle(call.values[parameter])
 }
@@ -96,6 +103,7 @@ fn open_descriptor(vm: &mut Vm, call: &Call) -> Answer {
     Ok(opened.map_or(0, |handle| handle.0))
 }
 
+#[inline(always)]
 fn seek(vm: &mut Vm, call: &Call) -> Answer {
     let offset = i64::from(call.int(1));
     let to = match (call.int(2), u64::try_from(offset)) {
@@ -107,27 +115,37 @@ fn seek(vm: &mut Vm, call: &Call) -> Answer {
     Ok(vm.streams.seek(handle(call, 0), to)?.map_or(-1, |_| 0).to_register())
 }
 
+#[inline(always)]
 fn read_byte(vm: &mut Vm, from: Handle) -> Answer {
     Ok(vm.streams.read_byte(from)?.map_or(END_OF_FILE, i32::from).to_register())
 }
 
+#[inline(always)]
 fn read_block(vm: &mut Vm, call: &Call) -> Answer {
-    let (address, item_bytes) = (call.word(0), call.word(1));
-    let mut count = 0;
-    while count < item_bytes.saturating_mul(call.word(2))
-        && let Some(byte) = vm.streams.read_byte(handle(call, 3))?
+    let (address, item_bytes, from) = (call.word(0), call.word(1), handle(call, 3));
+    let (mut count, wanted) = (0, item_bytes.saturating_mul(call.word(2)));
+    while count < wanted
+        && let Some(byte) = vm.streams.read_byte(from)?
     {
         vm.memory.write(address.wrapping_add(count), &[byte])?;
         count += 1;
+        // A block that runs off the end of memory faults only if the file has that much.
+        if count < wanted
+            && let Ok(rest) = vm.memory.bytes_mut(address.wrapping_add(count), wanted - count)
+        {
+            count += vm.streams.read_ready(from, rest) as u32;
+        }
     }
     Ok(count.checked_div(item_bytes).unwrap_or(0).into())
 }
 
+#[inline(always)]
 pub fn write_byte(vm: &mut Vm, to: Handle, byte: i32) -> Answer {
     vm.streams.write(to, &[byte as u8])?;
     Ok((byte as u8).into())
 }
 
+#[inline(always)]
 fn write_memory(vm: &mut Vm, to: Handle, address: u32, length: u32) -> Answer {
     for piece in vm.memory.bytes(address, length)?.chunks(PIECE_BYTES) {
         vm.streams.write(to, piece)?;
@@ -137,6 +155,7 @@ fn write_memory(vm: &mut Vm, to: Handle, address: u32, length: u32) -> Answer {
 }
 
 /// Writes up to a NUL or `limit` bytes. A negative limit is none, as in C.
+#[inline(always)]
 pub fn write_text(vm: &mut Vm, to: Handle, address: u32, limit: u32) -> Answer {
     let length = vm.memory.text_within(address, limit)?.len();
     write_memory(vm, to, address, length as u32)

@@ -12,7 +12,7 @@ macro_rules! pure {
         }
         BuiltIn {
             direct: Some(|| direct as *const ()),
-            ..BuiltIn::new($name, $types, |_, call| Ok(direct($(call.get($position)),*).to_register()))
+            ..quick!($name, $types, |_, call| Ok(direct($(call.get($position)),*).to_register()))
         }
     }};
 }

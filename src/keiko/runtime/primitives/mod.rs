@@ -1,11 +1,15 @@
 //! The procedures that `PRIMDEF` declares: built in, or from a native library.
 
+#[macro_use]
+mod quick;
+
 mod allocation;
 mod course;
 mod files;
 mod format;
 mod math;
 mod native;
+mod open_array;
 mod plane;
 mod strings;
 mod system;
@@ -13,9 +17,9 @@ mod text;
 
 pub use allocation::Allocator;
 pub use native::NativeLibraries;
-#[cfg(jit)]
-pub use text::{compare_strings, copy_string};
 
+#[cfg(jit)]
+use super::shortcuts::Shortcut;
 use super::{Arguments, BadAddress, Cause, Frame, Memory, Returned, Vm};
 use crate::keiko::frame;
 use crate::keiko::ir::ARGUMENT_REGISTERS;
@@ -36,6 +40,9 @@ pub struct BuiltIn {
     pub collects: bool,
     /// Gives a C function that does the same, if this only computes a real from others of its type.
     direct: Option<fn() -> *const ()>,
+    /// With the types by which it finds its parameters.
+    #[cfg(jit)]
+    shortcut: Option<(&'static str, Shortcut)>,
 }
 
 impl BuiltIn {
@@ -44,7 +51,21 @@ impl BuiltIn {
         types: &'static str,
         run: fn(&mut Vm, &Call) -> Answer,
     ) -> BuiltIn {
-        BuiltIn { name, types, run, collects: false, direct: None }
+        BuiltIn {
+            name,
+            types,
+            run,
+            collects: false,
+            direct: None,
+            #[cfg(jit)]
+            shortcut: None,
+        }
+    }
+
+    /// If its shortcut has just failed, the work is not done again.
+    #[inline(always)]
+    fn run(&self, vm: &mut Vm, call: &Call) -> Answer {
+        vm.failure.take().map_or_else(|| (self.run)(vm, call), Err)
     }
 
     fn named(name: &str) -> Option<&'static BuiltIn> {
@@ -118,10 +139,16 @@ impl Binding {
         is_as_declared.then_some((address, signature.result.kind()?, signature.parameters.len()))
     }
 
+    /// The built-in's shortcut, if the declared types give it the bits that it expects.
     #[cfg(jit)]
-    pub fn shortcut(&self) -> Option<super::shortcuts::Shortcut> {
-        let takes_four_words = self.is_plain && self.argument_words() == 4;
-        super::shortcuts::for_built_in(self.built_in.filter(|_| takes_four_words)?.name)
+    pub fn shortcut(&self) -> Option<Shortcut> {
+        let (types, shortcut) = self.built_in?.shortcut?;
+        let (declared, own) = (self.signature.as_ref()?, Signature::parse(types)?);
+        let is_whole = |c_type: &CType| !matches!(c_type, CType::Char | CType::Short);
+        let mut pairs = declared.parameters.iter().zip(&own.parameters);
+        let narrows_alike =
+            pairs.all(|(one, other)| one == other || is_whole(one) && is_whole(other));
+        (narrows_alike && own.word_offsets() == self.word_offsets).then_some(shortcut)
     }
 
     /// Each parameter's type and bits.
@@ -212,7 +239,7 @@ impl Vm<'_, '_> {
         self.frames.push(Frame::Entered(procedure));
         let answer = match binding.built_in {
             Some(built_in) if binding.is_plain && !self.is_out_of_time() => {
-                (built_in.run)(self, &call)
+                built_in.run(self, &call)
             }
             _ => self.dispatch(procedure, binding, &mut call),
         };
@@ -231,6 +258,6 @@ impl Vm<'_, '_> {
             *value = parameter?.1;
         }
         call.values = values;
-        (built_in.run)(self, call).or_else(|cause| self.retry_in_c(procedure, binding, call, cause))
+        built_in.run(self, call).or_else(|cause| self.retry_in_c(procedure, binding, call, cause))
     }
 }

@@ -1,27 +1,28 @@
 //! Comparing, copying and converting strings and arrays.
 
+use super::format::Numeral;
 use super::{Answer, BuiltIn, Call, done};
 use crate::keiko::isa::Bits;
 use crate::keiko::numbers;
 use crate::keiko::runtime::{BadAddress, Cause, Memory, Vm};
 
 pub const ALL: &[BuiltIn] = &[
-    BuiltIn::new("COMPARE", "IPIPI", |vm, call| {
+    quick!("COMPARE", "IPIPI", |vm, call| {
         Ok(compare_strings(&vm.memory, call.words())?.into())
     }),
-    BuiltIn::new("COPY", "VPIPI", |vm, call| done(copy_string(&mut vm.memory, call.words()))),
-    BuiltIn::new("copy_truncating", "VPIPI", |vm, call| {
+    quick!("COPY", "VPIPI", |vm, call| done(copy_string(&mut vm.memory, call.words()))),
+    quick!("copy_truncating", "VPIPI", |vm, call| {
         let room = length(call, 1).min(length(call, 3));
         let text = vm.memory.text_within(call.word(0), room)?.to_vec();
         done(store_truncated(&mut vm.memory, &text, call.word(2), room))
     }),
     BuiltIn::new("FLEXASSIGN", "VII", assign_open_array),
-    BuiltIn::new("sys_move", "VPPI", |vm, call| {
+    quick!("sys_move", "VPPI", |vm, call| {
         done(vm.memory.copy(call.word(1), call.word(0), call.word(2)))
     }),
-    BuiltIn::new("strlen", "IP", |vm, call| Ok(vm.memory.text(call.word(0))?.len() as u64)),
-    BuiltIn::new("toupper", "II", |_, call| Ok(change_case(call, u8::to_ascii_uppercase))),
-    BuiltIn::new("tolower", "II", |_, call| Ok(change_case(call, u8::to_ascii_lowercase))),
+    quick!("strlen", "IP", |vm, call| Ok(vm.memory.text(call.word(0))?.len() as u64)),
+    quick!("toupper", "II", |_, call| Ok(change_case(call, u8::to_ascii_uppercase))),
+    quick!("tolower", "II", |_, call| Ok(change_case(call, u8::to_ascii_lowercase))),
     BuiltIn::new("atoi", "IX", |vm, call| {
         Ok((numbers::decimal(&numeral(vm, call)?).0 as i32).to_register())
     }),
@@ -29,13 +30,19 @@ pub const ALL: &[BuiltIn] = &[
         Ok(numbers::decimal(&numeral(vm, call)?).0.to_register())
     }),
     BuiltIn::new("atof", "DX", |vm, call| Ok(numbers::real(&numeral(vm, call)?).0.to_register())),
-    BuiltIn::new("ConvInt", "VIXI", |vm, call| {
-        let text = call.int(0).to_string();
-        done(store_truncated(&mut vm.memory, text.as_bytes(), call.word(1), length(call, 2)))
+    quick!("ConvInt", "VIXI", |vm, call| {
+        let numeral = Numeral::new(call.int(0).into());
+        done(store_truncated(
+            &mut vm.memory,
+            numeral.text().as_bytes(),
+            call.word(1),
+            length(call, 2),
+        ))
     }),
 ];
 
 /// An array's length, of which a negative one is as good as none.
+#[inline]
 pub fn length(call: &Call, parameter: usize) -> u32 {
     room_of(call.word(parameter))
 }
@@ -62,7 +69,11 @@ pub fn store_truncated(
     room: u32,
 ) -> Result<(), BadAddress> {
     let Some(longest) = room.checked_sub(1) else { return Ok(()) };
-    memory.write(to, &[&text[..text.len().min(longest as usize)], &[0]].concat())
+    let kept = text.len().min(longest as usize);
+    let place = memory.bytes_mut(to, kept as u32 + 1)?;
+    place[..kept].copy_from_slice(&text[..kept]);
+    place[kept] = 0;
+    Ok(())
 }
 
 /// Stores a text that must fit with its NUL, and zeroes the rest of the array.
@@ -77,12 +88,41 @@ pub fn store_whole(memory: &mut Memory, text: &[u8], to: u32, room: u32) -> Answ
 }
 
 /// Takes two addresses, each followed by a length.
-#[inline]
-pub fn compare_strings(
+#[inline(always)]
+fn compare_strings(
     memory: &Memory,
     [left, left_length, right, right_length]: [u32; 4],
 ) -> Result<u32, Cause> {
     let reach = room_of(left_length).min(room_of(right_length));
+    match compare_by_eights(memory, left, right, reach) {
+        Some(difference) => Ok(difference),
+        None => compare_by_bytes(memory, left, right, reach),
+    }
+}
+
+/// `None` if the answer is an error, or is too near the end of memory.
+#[inline(always)]
+fn compare_by_eights(memory: &Memory, left: u32, right: u32, reach: u32) -> Option<u32> {
+    const LOW_BITS: u64 = u64::from_le_bytes([0x01; 8]);
+    const HIGH_BITS: u64 = u64::from_le_bytes([0x80; 8]);
+    let mut done = 0;
+    while done < reach {
+        let one = memory.load::<8>(left.wrapping_add(done)).ok()?;
+        let other = memory.load::<8>(right.wrapping_add(done)).ok()?;
+        // The lowest bit of this is in the first byte that is a NUL, or that differs.
+        let stops = one.wrapping_sub(LOW_BITS) & !one & HIGH_BITS | one ^ other;
+        if stops != 0 {
+            let at = stops.trailing_zeros() / 8;
+            let byte = |eight: u64| u32::from((eight >> (8 * at)) as u8);
+            return (done + at < reach).then(|| byte(one).wrapping_sub(byte(other)));
+        }
+        done += 8;
+    }
+    None
+}
+
+#[cold]
+fn compare_by_bytes(memory: &Memory, left: u32, right: u32, reach: u32) -> Result<u32, Cause> {
     let (left, right) = (memory.bytes_within(left, reach)?, memory.bytes_within(right, reach)?);
     if let Some((&one, &other)) =
         left.iter().zip(right).find(|&(one, other)| one != other || *one == 0)
@@ -97,7 +137,7 @@ pub fn compare_strings(
 
 /// Takes the source and then the destination, each followed by its length.
 #[inline]
-pub fn copy_string(
+fn copy_string(
     memory: &mut Memory,
     [source, source_length, destination, length]: [u32; 4],
 ) -> Result<(), Cause> {
