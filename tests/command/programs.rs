@@ -92,6 +92,7 @@ folders! {
     keiko_examples: "examples/keiko",
     keiko_faults: "tests/programs/keiko/faults",
     keiko_frames: "tests/programs/keiko/frames",
+    keiko_joins: "tests/programs/keiko/joins",
     keiko_library: "tests/programs/keiko/library",
     keiko_limits: "tests/programs/keiko/limits",
     keiko_linking: "tests/programs/keiko/linking",

@@ -4,6 +4,7 @@ mod counted_loops;
 mod generator;
 mod images;
 mod instructions;
+mod joins;
 mod random;
 
 use crate::machine::Loaded;

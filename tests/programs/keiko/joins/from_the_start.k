@@ -1,4 +1,4 @@
-! A loop that leaves a word behind each time round.
+! A loop at the very start of a procedure leaves a word behind.
 MODULE T 0 0
 ENDHDR
 PROC p 0 0 0
@@ -7,7 +7,5 @@ LABEL top
   JUMP top
 END
 
-! stderr: stack depths differ where paths join
 ! stderr: 1 word from here, 0 words from the procedure's start
-! stderr: join.k:7:
-! status: 1
+! stderr: from_the_start.k:7:
