@@ -16,4 +16,5 @@ mod profile;
 mod programs;
 mod saved_files;
 mod toyasm;
+mod warnings;
 mod workspace;
