@@ -151,3 +151,5 @@ PROC T.%main 0 0 0
 END
 
 ! stdout: 8
+! stderr: warning: `GHCECK` is read as `GCHECK`, which pops its operand
+! stderr: original.k:147:
