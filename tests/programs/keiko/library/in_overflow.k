@@ -13,6 +13,6 @@ PROC T.%main 4 0 0
 END
 
 ! stdin: 123456789012345 1234567890123456
-! stderr: array bound error in module In
+! stderr: array bound error in module In\nIn procedure In.ScanInt\n   called from In.Int\n
 ! stderr: in_overflow.k:11:
 ! status: 70
