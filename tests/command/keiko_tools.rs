@@ -36,6 +36,37 @@ fn the_courses_scripts_work() {
 }
 
 #[test]
+fn the_scripts_of_the_early_kits_work() {
+    let kit = kit();
+    kit.write_lines(
+        "lib.k",
+        "MODULE Lib 0 0; PRIM Lib_Newline; PRIM Lib_Print; ENDHDR
+         PRIMDEF Lib.Newline Lib_Newline 0 0; PRIMDEF Lib.Print Lib_Print 0 0",
+    );
+    kit.write_lines(
+        "a.k",
+        "MODULE Main 0 0; IMPORT Lib 0; ENDHDR; PROC MAIN 0 0 0; CONST -5; CONST 0; GLOBAL Lib.Print
+         PCALL 1; CONST 0; GLOBAL Lib.Newline; PCALL 0; RETURN; END",
+    );
+    kit.shell("./pplink -custom -nostdlib lib.k a.k -o a.x && ./ppx ./a.x").expect(0, " -5\n", &[]);
+}
+
+#[test]
+fn lnum_marks_a_line_for_the_profiler_and_the_debugger() {
+    let kit = kit();
+    kit.write_lines(
+        "t.k",
+        "MODULE T 0 0; ENDHDR; PROC MAIN 0 0 0; CONST 1; LNUM 41; POP 1; RETURN; END",
+    );
+    kit.pentad("profile t.k").expect(0, "", &["t.m:41"]);
+    kit.shell(r#"printf 'break t.m:41\ncontinue\n' | "$PENTAD" debug t.k"#).expect(
+        0,
+        "",
+        &["t.k:6 (t.m:41)"],
+    );
+}
+
+#[test]
 fn the_script_of_obc_works() {
     let script = r#"./oblink -g -pl -i "$PWD/obx" -script lscript -L /usr/lib/obc hello.k -ohello && ./hello"#;
     kit().shell(script).expect(0, "Hello from Keiko\n", &[]);
@@ -79,7 +110,7 @@ fn errors_have_the_old_statuses() {
 #[test]
 fn a_flag_that_cannot_be_honoured_is_refused_by_name() {
     let kit = kit();
-    for flag in ["-C", "-custom", "-p", "-d", "-script mine", "-zz"] {
+    for flag in ["-C", "-p", "-d", "-script mine", "-zz"] {
         let name = flag.split(' ').next().unwrap();
         let finished = kit.pentad(&format!("oblink {flag} hello.k"));
         assert_eq!(finished.status, Some(2));
