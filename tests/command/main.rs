@@ -7,6 +7,7 @@ mod desirun;
 mod endings;
 mod executables;
 mod grading;
+mod keiko_c_library;
 mod keiko_native;
 mod keiko_scale;
 mod keiko_tools;
