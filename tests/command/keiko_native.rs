@@ -4,6 +4,7 @@ use crate::workspace::{ENGINES, Workspace};
 
 const LIBRARY: &str = r#"
 #include <stdio.h>
+#include <stdlib.h>
 double mix(char c, short s, int i, long long l, float f, double d, int *p, char *x) {
     *p = x[1];
     return c + s + i + l + f + d;
@@ -12,6 +13,13 @@ char *next(char *text) { printf("<native>"); return text + 1; }
 short narrow(void) { return -2; }
 void *outside(void) { static int own; return &own; }
 void crash(void) { *(volatile int *) 0 = 0; }
+void leave(void) { printf("<leaving>"); exit(9); }
+int *sum_framed(int *bp) {
+    int *sp = bp, first = *(char *) (long) bp[3];
+    *--sp = first + bp[4] + bp[5] + bp[6] + bp[7] + bp[8] + bp[9];
+    return sp;
+}
+int *wide_framed(int *bp) { *(double *) (bp - 2) = bp[3] / 2.0; return bp - 2; }
 "#;
 
 fn with_library(body: &str) -> Workspace {
@@ -24,6 +32,7 @@ fn with_library(body: &str) -> Workspace {
             "MODULE T 0 0; IMPORT Out 0; ENDHDR
              PRIMDEF mix mix DCSILFDPX; PRIMDEF next next PP; PRIMDEF narrow narrow S
              PRIMDEF outside outside P; PRIMDEF crash crash V; DEFINE text; STRING 406f776e00
+             PRIMDEF leave leave V; PRIMDEF sum sum_framed *; PRIMDEF half wide_framed *
              PROC show 0 0 0; CONST 4; LDLW 12; GLOBAL Out.Int; CALL 2; RETURN; END
              PROC T.%main 4 0 0; {body}; RETURN; END"
         ),
@@ -69,4 +78,52 @@ fn bad_pointers_in_either_direction_are_faults() {
     run("GLOBAL outside; CALL 0").expect(70, "", &["pointer outside the program's memory"]);
     #[cfg(jit)]
     run("GLOBAL crash; CALL 0").expect(70, "", &["the native function crash crashed", "t.k:"]);
+}
+
+#[test]
+fn output_is_kept_when_native_code_exits() {
+    with_library("CONST 1; GLOBAL show; CALL 1; GLOBAL leave; CALL 0")
+        .pentad("run --native own.so t.k")
+        .expect(9, "   1<leaving>", &[]);
+}
+
+#[test]
+fn a_starred_primitive_reads_its_frame_and_pushes_its_result() {
+    let workspace = with_library(
+        "CONST 600; CONST 50; CONST 4; CONST 3; CONST 2; CONST 1; GLOBAL text; GLOBAL sum; CALLW 7
+         GLOBAL show; CALL 1; CONST 14; GLOBAL half; CALLD 1; CONVDN; GLOBAL show; CALL 1",
+    );
+    for engine in ENGINES {
+        workspace.pentad(&format!("run --engine {engine} --native own.so t.k")).expect(
+            0,
+            " 724   7",
+            &[],
+        );
+    }
+    workspace.pentad("run t.k").expect(70, "", &["primitive sum_framed", "cc -shared -fPIC"]);
+    workspace.pentad("oblink t.k").expect(0, "", &[]);
+    workspace.pentad("obx --native own.so ./a.out").expect(0, " 724   7", &[]);
+    workspace.shell(r#"PENTAD_NATIVE=own.so "$PENTAD" obx ./a.out"#).expect(0, " 724   7", &[]);
+}
+
+#[test]
+fn a_primitive_that_needs_the_references_runtime_gets_a_recipe() {
+    let workspace = with_library("GLOBAL sum; CALL 0");
+    for (source, symbol) in [
+        (
+            "void error_stop(void); int *sum_framed(int *bp) { error_stop(); return bp; }",
+            "error_stop",
+        ),
+        ("extern int ob_res; void sum_framed(int *bp) { ob_res = 1; }", "ob_res"),
+    ] {
+        workspace.write("needy.c", source);
+        let finished = workspace.shell(
+            r#"cc -shared -fPIC needy.c -o needy.so && "$PENTAD" run --native needy.so t.k"#,
+        );
+        finished.expect(
+            if symbol == "ob_res" { 1 } else { 70 },
+            "",
+            &[symbol, "declare it without `*`"],
+        );
+    }
 }

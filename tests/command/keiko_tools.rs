@@ -116,6 +116,7 @@ fn a_flag_that_cannot_be_honoured_is_refused_by_name() {
         assert_eq!(finished.status, Some(2));
         assert!(finished.stderr.lines().next().unwrap().contains(name), "{}", finished.stderr);
     }
+    kit.pentad("oblink -C hello.k").expect(2, "", &["cc -shared -fPIC", "PENTAD_NATIVE"]);
     kit.pentad("ppx -d -d a.out").expect(1, "", &["-d -d is not supported"]);
     assert!(!kit.path("a.out").exists());
 }
