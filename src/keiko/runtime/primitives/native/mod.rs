@@ -91,8 +91,8 @@ impl Vm<'_, '_> {
         if self.options.sandbox {
             return Err(not_found("it is not built in, and a sandbox allows no C functions"));
         }
-        let recipe =
-            "compile its C with `cc -shared -fPIC own.c -o own.so`, and run with `--native own.so`";
+        let recipe = "compile its C with `cc -shared -fPIC own.c -o own.so`, and run with \
+                      `--native own.so`; obx also reads PENTAD_NATIVE=own.so";
         let function = match (&binding.signature, self.libraries.loaded.find(name)) {
             (Some(signature), Some(found)) => Function::Typed(Typed::own(found.code, signature)),
             (Some(signature), None) => {
