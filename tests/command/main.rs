@@ -9,6 +9,7 @@ mod executables;
 mod grading;
 mod keiko_c_library;
 mod keiko_native;
+mod keiko_plane;
 mod keiko_scale;
 mod keiko_tools;
 mod lambdaman;

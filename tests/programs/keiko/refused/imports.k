@@ -1,7 +1,6 @@
 ! Modules that are missing, misspelt or not imported.
 MODULE T 0 0
 IMPORT Stirngs 0
-IMPORT XYplane 0
 IMPORT T 0
 ENDHDR
 PROC T.%main 0 0 0
@@ -12,8 +11,7 @@ END
 
 ! stderr: `T` imports `Stirngs` -- please load it first
 ! stderr: did you mean `Strings`?
-! stderr: module `XYplane` is not available
 ! stderr: `T` imports itself
 ! stderr: add `IMPORT Math 0`
-! stderr: 4 errors
+! stderr: 3 errors
 ! status: 1
