@@ -3,6 +3,7 @@
 //! The picture keeps the top of the terminal, and the guest's own output scrolls beneath it.
 
 use std::io;
+use std::ops::Range;
 
 use crate::cli::streams::say;
 use crate::interrupt::Chore;
@@ -58,13 +59,35 @@ fn release() {
     say(&format!("{SAVE_CURSOR}\x1b[r{RESTORE_CURSOR}"));
 }
 
-/// A dot is raised if anything in its square is drawn, so that thin lines survive.
+/// How much of each square is drawn, in rows. Those at the right and the bottom may be cut short.
+fn shades(picture: Picture, scale: usize) -> Vec<Vec<usize>> {
+    const SOLID: usize = 1 << 20;
+    let strips = |size: usize| (0..size).step_by(scale).map(move |at| at..size.min(at + scale));
+    let shade = |columns: Range<usize>, rows: Range<usize>| {
+        let area = columns.len() * rows.len();
+        let in_row = |row| columns.clone().filter(|&column| picture.is_drawn(column, row)).count();
+        SOLID * rows.map(in_row).sum::<usize>() / area
+    };
+    let strip = |rows: Range<usize>| strips(picture.width).map(move |at| shade(at, rows.clone()));
+    strips(picture.height()).map(|rows| strip(rows).collect()).collect()
+}
+
+/// A dot is raised if its square is at least as dark as those around it, and is not blank. So a
+/// thin line survives, and a dense pattern does not become a solid block.
+fn is_raised(shades: &[Vec<usize>], across: usize, down: usize) -> bool {
+    let near = |at: usize, size: usize| at.saturating_sub(1)..size.min(at + 2);
+    let rows = &shades[near(down, shades.len())];
+    let around = || rows.iter().flat_map(|row| &row[near(across, row.len())]);
+    let own = shades[down][across];
+    own > 0 && own * around().count() >= around().sum()
+}
+
 fn lines(picture: Picture, scale: usize) -> Vec<String> {
+    let shades = shades(picture, scale);
     let columns = picture.width.div_ceil(2 * scale);
-    let mut cells = vec![vec![BLANK; columns]; picture.height().div_ceil(4 * scale)];
-    for row in 0..picture.height() {
-        for column in (0..picture.width).filter(|&column| picture.is_drawn(column, row)) {
-            let (across, down) = (column / scale, row / scale);
+    let mut cells = vec![vec![BLANK; columns]; shades.len().div_ceil(4)];
+    for (down, row) in shades.iter().enumerate() {
+        for across in (0..row.len()).filter(|&across| is_raised(&shades, across, down)) {
             cells[down / 4][across / 2] |= DOTS[down % 4][across % 2];
         }
     }
@@ -81,5 +104,11 @@ mod tests {
         assert_eq!(lines(diagonal, 1), ["⠑⢄⠀⠀", "⠀⠀⠑⢄"]);
         assert_eq!(lines(diagonal, 2), ["⠑⢄"]);
         assert_eq!(lines(diagonal, 3), ["⠑⠄"]);
+    }
+
+    #[test]
+    fn a_gap_in_a_solid_block_survives_too() {
+        assert_eq!(lines(Picture { width: 8, bits: &[0xff; 8] }, 3), ["⠿⠇"]);
+        assert_eq!(lines(Picture { width: 8, bits: &[0xdf; 8] }, 2), ["⡇⣿"]);
     }
 }
