@@ -1,7 +1,7 @@
 //! The file that `pentad build` writes. `docs/formats.md` describes it.
 
 pub mod bytecode;
-mod version1;
+mod records;
 
 use super::program::Program;
 use crate::machine::{Container, FormatError};
@@ -18,10 +18,10 @@ pub fn is_image(bytes: &[u8]) -> bool {
 }
 
 pub fn write(program: &Program) -> Vec<u8> {
-    IMAGE.write(&version1::write(program))
+    IMAGE.write(&records::write(program))
 }
 
 /// Checks an image as strictly as the assembler checks text, so the engines can trust either.
 pub fn read(bytes: &[u8]) -> Result<Program, FormatError> {
-    version1::read(IMAGE.read(without_interpreter_line(bytes))?)
+    records::read(IMAGE.read(without_interpreter_line(bytes))?)
 }
