@@ -1,14 +1,56 @@
-//! Sets `cfg(jit)` on the hosts that `src/jit` supports, and `cfg(native)` on those that can run
-//! IA-32 in a confined process. The others get the interpreters alone.
+//! Tells the compiler what this host can do, and the linker how to make the command start sooner.
 
-use std::env;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs, io};
 
-fn main() {
+/// A command that may be loaded anywhere has every pointer in its tables adjusted as it starts,
+/// which takes a third as long as a short run does. So it gets a fixed address, above the 4 GiB
+/// that a Keiko guest wants for itself.
+const FIXED_ADDRESS: &str = "-Wl,-no-pie,--image-base=0x1000000000";
+
+fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-changed=src/keiko");
     println!("cargo::rustc-check-cfg=cfg(jit, native)");
+
+    let mut edition = DefaultHasher::new();
+    hash_files(Path::new("src/keiko"), &mut edition)?;
+    println!("cargo::rustc-env=KEIKO_EDITION={:016x}", edition.finish());
+
+    // These are the hosts that `src/jit` supports, and that can run IA-32 in a confined process.
+    // The others get the interpreters alone.
     let target_is = |key: &str, value: &str| env::var(key).is_ok_and(|found| found == value);
     if target_is("CARGO_CFG_TARGET_ARCH", "x86_64") && target_is("CARGO_CFG_TARGET_OS", "linux") {
         println!("cargo::rustc-cfg=jit");
         println!("cargo::rustc-cfg=native");
+        if links_and_runs_with(FIXED_ADDRESS) == Some(true) {
+            println!("cargo::rustc-link-arg-bin=pentad={FIXED_ADDRESS}");
+        }
     }
+    Ok(())
+}
+
+fn hash_files(path: &Path, hasher: &mut impl Hasher) -> io::Result<()> {
+    if !path.is_dir() {
+        return fs::read(path).map(|bytes| bytes.hash(hasher));
+    }
+    let entries = fs::read_dir(path)?.map(|entry| Ok(entry?.path()));
+    let mut entries: Vec<PathBuf> = entries.collect::<io::Result<_>>()?;
+    entries.sort();
+    entries.iter().try_for_each(|entry| hash_files(entry, hasher))
+}
+
+/// Linkers differ over the flag, so an empty program tries it first.
+fn links_and_runs_with(flag: &str) -> Option<bool> {
+    let folder = PathBuf::from(env::var_os("OUT_DIR")?);
+    let (source, trial) = (folder.join("trial.rs"), folder.join("trial"));
+    fs::write(&source, "fn main() {}").ok()?;
+    let mut rustc = Command::new(env::var_os("RUSTC")?);
+    rustc.arg(source).arg("-o").arg(&trial).arg("--target").arg(env::var_os("TARGET")?);
+    rustc.args(env::var("CARGO_ENCODED_RUSTFLAGS").ok()?.split_terminator('\x1f'));
+    rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
+    let has_linked = rustc.arg(format!("-Clink-arg={flag}")).output().ok()?.status.success();
+    Some(has_linked && Command::new(trial).output().ok()?.status.success())
 }
