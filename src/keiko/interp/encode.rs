@@ -151,10 +151,10 @@ impl Encoder {
                 self.branch(condition);
                 self.jumps.push((self.slots.len() - 1, target));
             }
-            Op::Table { index, ref targets, .. } => {
+            Op::Table { index, ref targets } => {
                 let index = self.register(index, 0);
-                self.emit(TABLE, [0, index, 0], targets.len() as u32, 0);
-                op.targets().for_each(|target| self.emit_jump(JUMP, [0; 3], 0, target));
+                self.emit(TABLE, [0, index, 0], targets.len() as u32 - 1, 0);
+                targets.iter().for_each(|&target| self.emit_jump(JUMP, [0; 3], 0, target));
             }
             Op::CheckBound { index, limit: Operand::Constant(limit) } => {
                 let index = self.register(index, 0);
@@ -171,8 +171,8 @@ impl Encoder {
                 self.emit(PAUSE, [0, floor.base.unwrap_or(ZERO), 0], floor.offset as u32, 0)
             }
             Op::Call(ref call) => self.call(call),
-            Op::Service { to, service, arguments } => {
-                (self.scratch..).zip(arguments).for_each(|(to, from)| self.assign(to, from));
+            Op::Service { to, service, ref arguments } => {
+                (self.scratch..).zip(**arguments).for_each(|(to, from)| self.assign(to, from));
                 self.emit(SERVICE, [to, 0, self.scratch], service as u32, 0);
             }
             Op::Return(value, kind) => {

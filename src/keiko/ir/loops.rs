@@ -1,54 +1,45 @@
 //! Putting each loop's test at its bottom, and marking where loops begin.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::{Condition, Label, Op, Step};
 
 /// The longest test that is worth a second copy.
 const MAX_TEST_STEPS: usize = 12;
 
 /// Labels from `first_unused` up are free, and it takes some.
-pub fn shape_loops(steps: Vec<Step>, first_unused: &mut Label) -> Vec<Step> {
-    mark_loops(drop_idle_jumps(invert_loops(steps, first_unused)))
+pub fn shape_loops(steps: &mut Vec<Step>, first_unused: &mut Label) {
+    invert_loops(steps, first_unused);
+    drop_idle_jumps(steps);
+    mark_loops(steps, *first_unused);
 }
 
 /// Compilers write `top: test, exit if false; body; jump top`. Repeating the test in place of the
 /// jump saves a branch each time round.
-fn invert_loops(steps: Vec<Step>, unused: &mut Label) -> Vec<Step> {
-    let mut labels: FxHashMap<Label, usize> = FxHashMap::default();
-    // For the position of each test's branch, the new label that follows it.
-    let mut bodies: FxHashMap<usize, Label> = FxHashMap::default();
-    let mut inverted: FxHashMap<usize, (usize, usize)> = FxHashMap::default();
+fn invert_loops(steps: &mut Vec<Step>, unused: &mut Label) {
+    // By label: its position, and the new label that follows the test there.
+    let mut tops: Vec<Option<(u32, Option<Label>)>> = vec![None; *unused as usize];
+    let (mut additions, mut exits) = (Vec::new(), Vec::new());
     for (position, step) in steps.iter().enumerate() {
         if let Op::Label(label) = step.op {
-            labels.insert(label, position);
+            tops[label as usize] = Some((position as u32, None));
         } else if let Op::Jump(target) = step.op
-            && let Some(&top) = labels.get(&target)
-            && let Some(branch) = end_of_test(&steps, top + 1)
+            && let Some((top, body)) = &mut tops[target as usize]
+            && let start = *top as usize + 1
+            && let Some(end) = end_of_test(steps, start)
+            && let Step { op: Op::Branch { condition, target: exit }, instruction } = steps[end]
         {
-            bodies.entry(branch).or_insert(*unused);
-            *unused += 1;
-            inverted.insert(position, (top + 1, branch));
-        }
-    }
-
-    let mut shaped = Vec::with_capacity(steps.len());
-    for (position, step) in steps.iter().enumerate() {
-        if let Some(&(start, branch)) = inverted.get(&position)
-            && let Step { op: Op::Branch { condition, target: exit }, instruction } = steps[branch]
-        {
+            let body = *body.get_or_insert_with(|| {
+                additions.push((end + 1, Step { op: Op::Label(*unused), instruction }));
+                std::mem::replace(unused, *unused + 1)
+            });
             let condition = Condition { relation: condition.relation.negated(), ..condition };
-            let ending = [Op::Branch { condition, target: bodies[&branch] }, Op::Jump(exit)];
-            shaped.extend_from_slice(&steps[start..branch]);
-            shaped.extend(ending.map(|op| Step { op, instruction }));
-        } else {
-            shaped.push(step.clone());
-        }
-        if let Some(&body) = bodies.get(&position) {
-            shaped.push(Step { op: Op::Label(body), instruction: step.instruction });
+            let again = Step { op: Op::Branch { condition, target: body }, instruction };
+            let test = steps[start..end].iter().cloned().chain([again]);
+            additions.extend(test.map(|step| (position, step)));
+            exits.push((position, Step { op: Op::Jump(exit), instruction }));
         }
     }
-    shaped
+    exits.into_iter().for_each(|(position, exit)| steps[position] = exit);
+    insert_all(steps, additions);
 }
 
 /// The position of the branch that ends a short, straight run of steps.
@@ -59,50 +50,63 @@ fn end_of_test(steps: &[Step], start: usize) -> Option<usize> {
     // One Keiko instruction may be several branches, with a temporary live between them.
     let is_whole =
         steps.get(end + 1).is_some_and(|next| next.instruction != steps[end].instruction);
-    (is_whole && matches!(steps[end].op, Op::Branch { .. })).then_some(end)
+    is_whole.then_some(end)
+}
+
+/// Puts each addition before the step at its position. Those for one position keep their order.
+fn insert_all(steps: &mut Vec<Step>, mut additions: Vec<(usize, Step)>) {
+    additions.sort_by_key(|&(position, _)| position);
+    let mut unmoved = steps.len();
+    steps.resize_with(unmoved + additions.len(), || Step { op: Op::Trap, instruction: 0 });
+    while let Some((position, step)) = additions.pop() {
+        let distance = additions.len() + 1;
+        (position..unmoved).rev().for_each(|from| steps.swap(from, from + distance));
+        steps[position + distance - 1] = step;
+        unmoved = position;
+    }
 }
 
 /// Removes a jump to the next step, and turns a branch over a jump into one branch.
-fn drop_idle_jumps(steps: Vec<Step>) -> Vec<Step> {
-    let mut kept: Vec<Step> = Vec::with_capacity(steps.len());
-    for step in steps {
-        if let Op::Label(label) = step.op {
-            match &mut kept[..] {
-                [.., Step { op: Op::Jump(target), .. }] if *target == label => _ = kept.pop(),
+fn drop_idle_jumps(steps: &mut Vec<Step>) {
+    let mut kept = 0;
+    for position in 0..steps.len() {
+        if let Op::Label(label) = steps[position].op {
+            match &mut steps[..kept] {
+                [.., Step { op: Op::Jump(target), .. }] if *target == label => kept -= 1,
                 [
                     ..,
                     Step { op: Op::Branch { condition, target }, .. },
                     Step { op: Op::Jump(far), .. },
                 ] if *target == label => {
                     (condition.relation, *target) = (condition.relation.negated(), *far);
-                    kept.pop();
+                    kept -= 1;
                 }
                 _ => {}
             }
         }
-        kept.push(step);
+        if kept != position {
+            steps.swap(kept, position);
+        }
+        kept += 1;
     }
-    kept
+    steps.truncate(kept);
 }
 
 /// Every cycle contains a backward jump, so marking their targets marks every cycle.
-fn mark_loops(steps: Vec<Step>) -> Vec<Step> {
-    let (mut passed, mut tops) = (FxHashSet::default(), FxHashSet::default());
-    for step in &steps {
+fn mark_loops(steps: &mut Vec<Step>, label_count: Label) {
+    // The positions of the labels that have been passed, and not yet marked.
+    let mut passed: Vec<Option<u32>> = vec![None; label_count as usize];
+    let mut marks = Vec::new();
+    for (position, step) in (0..).zip(&*steps) {
         if let Op::Label(label) = step.op {
-            passed.insert(label);
+            passed[label as usize] = Some(position);
         }
-        tops.extend(step.op.targets().filter(|target| passed.contains(target)));
+        for &target in step.op.targets() {
+            if let Some(top) = passed[target as usize].take() {
+                let instruction = steps[top as usize].instruction;
+                marks.push((top as usize + 1, Step { op: Op::Loop(target), instruction }));
+            }
+        }
     }
-    let mut marked = Vec::with_capacity(steps.len() + tops.len());
-    for step in steps {
-        let mark = match step.op {
-            Op::Label(label) if tops.contains(&label) => Some(Op::Loop(label)),
-            _ => None,
-        };
-        let instruction = step.instruction;
-        marked.push(step);
-        marked.extend(mark.map(|op| Step { op, instruction }));
-    }
-    marked
+    insert_all(steps, marks);
 }

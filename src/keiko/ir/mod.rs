@@ -8,6 +8,8 @@ mod loops;
 #[cfg(jit)]
 mod sources;
 
+use arrayvec::ArrayVec;
+
 pub use checks::drop_repeated_checks;
 pub use loops::shape_loops;
 
@@ -91,8 +93,8 @@ pub enum Callee {
 #[derive(Clone, Debug)]
 pub struct Call {
     pub callee: Callee,
-    /// At most [`ARGUMENT_REGISTERS`] words, and at least as many as the callee reads.
-    pub arguments: Vec<Operand>,
+    /// At least as many words as the callee reads.
+    pub arguments: ArrayVec<Operand, { ARGUMENT_REGISTERS as usize }>,
     /// The base of the callee's frame.
     pub frame: Address,
     pub result: Option<(Register, Kind)>,
@@ -209,10 +211,10 @@ pub enum Op {
         condition: Condition,
         target: Label,
     },
+    /// Jumps to the target at the index. The last target is for every index from its own up.
     Table {
         index: Operand,
         targets: Box<[Label]>,
-        otherwise: Label,
     },
     /// Traps unless the index is below the limit, unsigned.
     CheckBound {
@@ -227,11 +229,11 @@ pub enum Op {
     Pause {
         floor: Address,
     },
-    Call(Call),
+    Call(Box<Call>),
     Service {
         to: Register,
         service: Service,
-        arguments: [Operand; 4],
+        arguments: Box<[Operand; 4]>,
     },
     /// A caller that wants a wider result than this one gets it extended with zeros.
     Return(Operand, Kind),
@@ -253,13 +255,12 @@ impl Op {
         }
     }
 
-    pub fn targets(&self) -> impl Iterator<Item = Label> {
-        let (listed, last): (&[Label], _) = match self {
-            Op::Jump(target) | Op::Branch { target, .. } => (&[], Some(*target)),
-            Op::Table { targets, otherwise, .. } => (targets, Some(*otherwise)),
-            _ => (&[], None),
-        };
-        listed.iter().copied().chain(last)
+    pub fn targets(&self) -> &[Label] {
+        match self {
+            Op::Jump(target) | Op::Branch { target, .. } => std::slice::from_ref(target),
+            Op::Table { targets, .. } => targets,
+            _ => &[],
+        }
     }
 
     pub fn continues(&self) -> bool {

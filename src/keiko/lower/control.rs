@@ -24,9 +24,9 @@ impl Lowering<'_> {
                 self.move_globals(self.at, *target as usize);
             }
             Op::Branch { target, .. } => *target = self.edge_to(*target),
-            Op::Table { targets, otherwise, .. } => {
+            Op::Table { targets, .. } => {
                 let mut edges = FxHashMap::default();
-                for target in targets.iter_mut().chain([otherwise]) {
+                for target in targets {
                     *target = *edges.entry(*target).or_insert_with(|| self.edge_to(*target));
                 }
             }
@@ -52,6 +52,16 @@ impl Lowering<'_> {
 
     pub(super) fn branch_in_range(&mut self, target: Label) {
         let [high, low, key] = [(); 3].map(|()| self.pop(Kind::Word));
+        if let (Operand::Constant(low), Operand::Constant(high)) = (low, high)
+            && let (low, high) = (low as i32, high as i32)
+            && low <= high
+        {
+            // Sliding the range down to the least word leaves only its upper end to test.
+            let slide = i32::MIN.wrapping_sub(low);
+            let slid = self.apply_binary(Binary::Add, key, Operand::word(slide));
+            let condition = on_words(Relation::LE, slid, Operand::word(high.wrapping_add(slide)));
+            return self.leave_by(Op::Branch { condition, target });
+        }
         let above = self.compare(on_words(Relation::GE, key, low));
         let below = self.compare(on_words(Relation::LE, key, high));
         let inside = self.apply_binary(Binary::And, above, below);
@@ -66,11 +76,7 @@ impl Lowering<'_> {
     pub(super) fn case_table(&mut self) {
         let index = self.pop(Kind::Word);
         let targets = self.code.table_after(self.at).iter().map(|entry| entry.operand as Label);
-        self.leave_by(Op::Table {
-            index,
-            targets: targets.collect(),
-            otherwise: self.after_table(),
-        });
+        self.leave_by(Op::Table { index, targets: targets.chain([self.after_table()]).collect() });
     }
 
     pub(super) fn case_search(&mut self) {
@@ -85,12 +91,12 @@ impl Lowering<'_> {
             }
             return self.jump(otherwise);
         }
-        let mut targets = vec![otherwise; (greatest - least + 1) as usize].into_boxed_slice();
+        let mut targets = vec![otherwise; (greatest - least + 2) as usize].into_boxed_slice();
         // The first arm for a value wins.
         for arm in arms.iter().rev() {
             targets[(i64::from(arm.extra) - least) as usize] = arm.operand as Label;
         }
         let index = self.apply_binary(Binary::Subtract, key, Operand::word(least as i32));
-        self.leave_by(Op::Table { index, targets, otherwise });
+        self.leave_by(Op::Table { index, targets });
     }
 }

@@ -21,13 +21,19 @@ fn load(&Cached { cell, kind, register }: &Cached) -> Op {
 }
 
 impl Lowering<'_> {
+    #[inline]
     fn moves(&self, from: usize, to: usize) -> Vec<Op> {
+        if self.reading.is_empty() {
+            return Vec::new();
+        }
         let stores = self.writing.globals_apart(from, to).iter().map(store);
         stores.chain(self.reading.globals_apart(to, from).iter().map(load)).collect()
     }
 
     pub(super) fn move_globals(&mut self, from: usize, to: usize) {
-        self.moves(from, to).into_iter().for_each(|op| self.emit(op));
+        if !self.reading.is_empty() {
+            self.moves(from, to).into_iter().for_each(|op| self.emit(op));
+        }
     }
 
     pub(super) fn write_globals_back(&mut self) {

@@ -31,7 +31,7 @@ impl Lowering<'_> {
         vec![
             Op::Sum { to: new_top, address: self.stack_word(kept - 1).address },
             Op::Sum { to: old_top, address: self.stack_word(depth - 1).address },
-            Op::Service { to: unused, service: Service::Copy, arguments },
+            Op::Service { to: unused, service: Service::Copy, arguments: arguments.into() },
         ]
     }
 }

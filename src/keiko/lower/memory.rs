@@ -134,7 +134,7 @@ impl Lowering<'_> {
     pub(super) fn serve(&mut self, service: Service, given: &[Operand]) -> Operand {
         let mut arguments = [Operand::word(0); 4];
         arguments[..given.len()].copy_from_slice(given);
-        self.compute(|to| Op::Service { to, service, arguments })
+        self.compute(|to| Op::Service { to, service, arguments: arguments.into() })
     }
 
     pub(super) fn copy(&mut self) {

@@ -39,13 +39,12 @@ impl Value {
         }
     }
 
-    fn registers(self) -> impl Iterator<Item = Register> {
-        let (first, second) = match self {
-            Value::Word(sum) => (sum.base, sum.index.map(|(index, _)| index)),
-            Value::Wide(Operand::Register(register)) => (Some(register), None),
-            Value::Wide(Operand::Constant(_)) => (None, None),
-        };
-        first.into_iter().chain(second)
+    fn registers(self) -> [Option<Register>; 2] {
+        match self {
+            Value::Word(sum) => [sum.base, sum.index.map(|(index, _)| index)],
+            Value::Wide(Operand::Register(register)) => [Some(register), None],
+            Value::Wide(Operand::Constant(_)) => [None, None],
+        }
     }
 
     fn kind(self) -> Kind {
@@ -64,8 +63,10 @@ pub struct Stack {
 }
 
 impl Stack {
-    pub fn settled(depth: u32) -> Stack {
-        Stack { settled: depth, ..Stack::default() }
+    /// Makes it as it is at a label, with this many words.
+    pub fn reset(&mut self, depth: u32) {
+        self.symbolic.clear();
+        (self.settled, self.busy, self.overflowed) = (depth, 0, false);
     }
 
     pub fn settled_words(&self) -> u32 {
@@ -73,7 +74,7 @@ impl Stack {
     }
 
     fn mentions(&self, register: Register) -> bool {
-        self.symbolic.iter().flat_map(|value| value.registers()).any(|found| found == register)
+        self.symbolic.iter().any(|value| value.registers().contains(&Some(register)))
     }
 }
 
@@ -88,16 +89,21 @@ impl Lowering<'_> {
         while self.stack.symbolic.len() > kept {
             self.stack.overflowed = true;
             self.settle_oldest();
+            self.hold_only(&[]);
         }
-        self.hold_only(&[]);
     }
 
     /// Frees every temporary but those of the stack and of `held`.
     pub(super) fn hold_only(&mut self, held: &[Operand]) {
-        let held = held.iter().map(|&operand| Value::Wide(operand));
-        let registers = self.stack.symbolic.iter().copied().chain(held).flat_map(Value::registers);
-        let numbers = registers.filter_map(|register| self.temporary_number(register));
-        self.stack.busy = numbers.fold(0, |busy, number| busy | 1 << number);
+        let bit = |register: Option<Register>| {
+            register.and_then(|it| self.temporary_number(it)).map_or(0, |number| 1 << number)
+        };
+        let add = |busy: u64, value: Value| {
+            let [first, second] = value.registers();
+            busy | bit(first) | bit(second)
+        };
+        let stacked = self.stack.symbolic.iter().copied().fold(0, add);
+        self.stack.busy = held.iter().map(|&operand| Value::Wide(operand)).fold(stacked, add);
     }
 
     pub(super) fn temporary(&mut self) -> Register {
@@ -136,7 +142,7 @@ impl Lowering<'_> {
     pub(super) fn assign(&mut self, local: Register, value: Value) {
         for position in 0..self.stack.symbolic.len() {
             let entry = self.stack.symbolic[position];
-            if entry.registers().any(|register| register == local) {
+            if entry.registers().contains(&Some(local)) {
                 self.stack.symbolic[position] = Value::of(self.copy_of(entry), entry.kind());
             }
         }
@@ -210,6 +216,10 @@ impl Lowering<'_> {
     }
 
     pub(super) fn pop_sum(&mut self) -> Address {
+        if let Some(&Value::Word(sum)) = self.stack.symbolic.last() {
+            self.stack.symbolic.pop();
+            return sum;
+        }
         let Value::Word(sum) = self.peek(0) else { unreachable!("`peek` gives words") };
         self.discard(1);
         sum

@@ -20,7 +20,7 @@ impl Frequencies {
     pub fn new(routine: &Routine) -> Frequencies {
         let mut last_jumps = vec![0; routine.label_count as usize];
         for (position, step) in (0..).zip(&routine.steps) {
-            step.op.targets().for_each(|target| last_jumps[target as usize] = position);
+            step.op.targets().iter().for_each(|&target| last_jumps[target as usize] = position);
         }
         let mut arriving = vec![0.0_f32; last_jumps.len()];
         let mut loop_ends: Vec<u32> = Vec::new();
@@ -43,8 +43,8 @@ impl Frequencies {
             }
             of_steps.push(chance.max(LEAST_CHANCE) * turns);
 
-            let ways = step.op.targets().count() + usize::from(step.op.continues());
-            for target in step.op.targets() {
+            let ways = step.op.targets().len() + usize::from(step.op.continues());
+            for &target in step.op.targets() {
                 arriving[target as usize] += chance / ways as f32;
             }
             chance = match step.op {

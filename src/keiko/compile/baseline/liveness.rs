@@ -54,7 +54,8 @@ impl Liveness {
             }
             is_loop = matches!(step.op, Op::Loop(_));
             let next = if step.op.continues() { live } else { 0 };
-            known.after = step.op.targets().fold(next, |all, to| all | at_labels[to as usize]);
+            known.after =
+                step.op.targets().iter().fold(next, |all, &to| all | at_labels[to as usize]);
             live = known.across() | known.read;
         }
         self.at_entry = live;

@@ -46,7 +46,7 @@ impl Translator<'_, '_, '_> {
                 self.builder.ins().brif(holds, taken, &[], next, &[]);
                 self.continue_in(next);
             }
-            Op::Table { index, ref targets, otherwise } => self.table(index, targets, otherwise),
+            Op::Table { index, ref targets } => self.table(index, targets),
             Op::CheckBound { index, limit } => {
                 let (index, limit) = (self.read(index, Kind::Word), self.read(limit, Kind::Word));
                 let outside =
@@ -110,7 +110,8 @@ impl Translator<'_, '_, '_> {
         self.builder.switch_to_block(block);
     }
 
-    fn table(&mut self, index: Operand, targets: &[Label], otherwise: Label) {
+    fn table(&mut self, index: Operand, targets: &[Label]) {
+        let (&otherwise, targets) = targets.split_last().expect("a table has a last target");
         let index = self.read(index, Kind::Word);
         let mut edge = |label| {
             let block = self.label_block(label);

@@ -20,7 +20,7 @@ fn enclosing_loop(steps: &[Step], inner: Label) -> Option<Range<usize>> {
             labels.insert(label, position);
         }
         let Some(&start) = labels.get(&inner) else { continue };
-        for &top in step.op.targets().filter_map(|target| labels.get(&target)) {
+        for &top in step.op.targets().iter().filter_map(|target| labels.get(target)) {
             if top < found.as_ref().map_or(start, |outer| outer.start) {
                 found = Some(top + 1..position + 1);
             }

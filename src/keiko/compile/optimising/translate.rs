@@ -222,7 +222,7 @@ impl Translator<'_, '_, '_> {
             Op::Sum { to, address } => (to, self.sum(address)),
             Op::Load { to, access } => (to, self.load(access)),
             Op::ReadCell { to, cell, kind } => (to, self.read_cell(cell, kind)),
-            Op::Service { to, service, arguments } => {
+            Op::Service { to, service, ref arguments } => {
                 let arguments = arguments.map(|argument| self.read(argument, Kind::Word));
                 (to, self.serve(service, arguments))
             }

@@ -78,7 +78,8 @@ impl Emitter<'_> {
     }
 
     /// Each entry of the table is the distance from its own end to its target.
-    pub fn table(&mut self, index: Operand, targets: &[ir::Label], otherwise: ir::Label) {
+    pub fn table(&mut self, index: Operand, targets: &[ir::Label]) {
+        let (&otherwise, targets) = targets.split_last().expect("a table has a last target");
         let table = self.asm.new_label();
         self.copy(Size::Narrow, Place::Gpr(RAX), self.place(index));
         self.asm.arithmetic_constant(Arithmetic::Cmp, Size::Narrow, RAX, targets.len() as i32);

@@ -179,7 +179,7 @@ impl Emitter<'_> {
                 let flags = self.test(condition);
                 self.asm.jump_if(flags, Label(target));
             }
-            Op::Table { index, ref targets, otherwise } => self.table(index, targets, otherwise),
+            Op::Table { index, ref targets } => self.table(index, targets),
             Op::CheckBound { index, limit } => self.check_bound(index, limit),
             Op::TrapIf(condition) => {
                 let flags = self.test(condition);
@@ -189,14 +189,14 @@ impl Emitter<'_> {
             Op::Charge(steps) => self.charge(steps),
             Op::Pause { .. } => unreachable!("a stepped run is interpreted"),
             Op::Call(ref call) => self.call(call),
-            Op::Service { to, service: Service::TypeTest, arguments } => {
-                let [actual, wanted, Operand::Constant(depth), _] = arguments else {
+            Op::Service { to, service: Service::TypeTest, ref arguments } => {
+                let [actual, wanted, Operand::Constant(depth), _] = **arguments else {
                     unreachable!("the depth is the instruction's operand")
                 };
                 self.type_test(self.home(to), [actual, wanted], depth as i32);
             }
             Op::Service { to, service, ref arguments } => {
-                self.serve(self.home(to), service, arguments);
+                self.serve(self.home(to), service, &arguments[..]);
             }
             Op::Return(value, kind) => self.leave(value, kind),
         }
