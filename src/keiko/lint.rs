@@ -17,11 +17,11 @@ pub fn check_calls(executable: &Executable, diagnostics: &mut Diagnostics) {
         let module = program.module_of(caller);
         let Some(code) = program.code(caller).filter(|_| !module.built_in) else { continue };
         for (call, target) in
-            code.instructions.iter().zip(&executable.analysis.plan(caller).targets)
+            code.instructions.iter().zip(&executable.analysis.plan(program, caller).targets)
         {
             let Target::Procedure(callee) = *target else { continue };
             let name = &program.procedure(callee).name;
-            let used = executable.analysis.plan(callee).argument_words;
+            let used = executable.analysis.plan(program, callee).argument_words;
             if let Some(message) = mismatch(call, name, used, results[callee as usize]) {
                 diagnostics.push(
                     Diagnostic::warning(message).at(executable.locate(&module.file, call.line)),

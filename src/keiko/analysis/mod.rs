@@ -10,13 +10,18 @@ mod slots;
 mod usage;
 mod value;
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::isa::Width;
-use super::program::{Body, Program};
+use super::program::{Code, Program};
+use super::runtime::MAX_GLOBAL_CELLS;
 use super::runtime::primitives::Binding;
 pub use slots::{FrameSlot, Plan};
 use usage::Usage;
+use value::Span;
 
 /// What is known of the address that an instruction uses.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,31 +35,52 @@ pub enum Target {
 }
 
 /// A global variable that is kept outside the guest's memory.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct PrivateGlobal {
     pub index: u32,
     pub width: Width,
 }
 
+/// What a procedure's callers must know of it.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Effects {
+    /// Whether callers must store every argument in the frame, and not just pass it.
+    pub arguments_in_memory: bool,
+    pub may_collect: bool,
+    pub may_write_private: bool,
+    pub may_use_private: bool,
+}
+
+/// An image holds all of this but the plans. Each of those can then be made from its own
+/// procedure's code alone, so a run need not look at code that it never reaches.
+#[derive(Serialize, Deserialize)]
 pub struct Analysis {
     /// Whether the program looks at frame heads or at its evaluation stack through addresses.
     /// Then everything is kept in memory, exactly where the reference has it.
     pub literal: bool,
     /// One for each procedure.
-    pub plans: Vec<Plan>,
+    effects: Vec<Effects>,
+    /// Those of whichever procedure a computed call reaches.
+    pub any_callee: Effects,
     /// The procedures that a computed call can reach.
     pub escaping: Vec<u32>,
-    /// Stands for whichever procedure a computed call reaches.
-    pub any_callee: Plan,
     pub private_globals: FxHashMap<u32, PrivateGlobal>,
+    /// In order of procedure, the parts of its frame that it or its callees reach by address.
+    exposed: Vec<(u32, Span)>,
+    #[serde(skip)]
+    plans: Vec<OnceLock<Box<Plan>>>,
 }
 
 impl Analysis {
-    pub fn new(program: &Program, bindings: &[Option<Binding>], must_be_literal: bool) -> Analysis {
+    pub fn new(
+        program: &Program,
+        bindings: &[Option<Box<Binding>>],
+        must_be_literal: bool,
+    ) -> Analysis {
         let mut usages: Vec<Usage> = (program.procedures.iter().zip(bindings))
-            .map(|(procedure, binding)| match &procedure.body {
-                Body::Code(code) => scan::scan(program, code),
-                Body::Primitive(_) => Usage::of_primitive(binding.as_ref()),
+            .map(|(procedure, binding)| match procedure.body.code() {
+                Some(code) => scan::scan(program, code),
+                None => Usage::of_primitive(binding.as_deref()),
             })
             .collect();
         reach::follow_calls(&mut usages);
@@ -72,28 +98,61 @@ impl Analysis {
             if literal { FxHashMap::default() } else { slots::private_globals(program, &usages) };
         let writes = effects::may_write_private(&usages, &private_globals);
         let uses = effects::may_use_private(&usages, &private_globals);
-        let plans: Vec<Plan> = (usages.into_iter().enumerate())
-            .map(|(index, usage)| Plan {
-                argument_words: usage.argument_words,
+        let (mut effects, mut exposed, mut plans) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, mut usage) in usages.into_iter().enumerate() {
+            usage.exposed = slots::merged(usage.exposed);
+            exposed.extend(usage.exposed.iter().map(|&span| (index as u32, span)));
+            let plan = slots::plan(usage, program.code(index as u32), collects[index], literal);
+            effects.push(Effects {
+                arguments_in_memory: plan.arguments_in_memory,
                 may_collect: collects[index],
                 may_write_private: writes[index],
                 may_use_private: uses[index],
-                ..slots::plan(usage, program.code(index as u32), collects[index], literal)
-            })
-            .collect();
+            });
+            plans.push(Box::new(plan).into());
+        }
 
-        let any = |has: fn(&Plan) -> bool| escaping.iter().any(|&at| has(&plans[at as usize]));
-        let any_callee = Plan {
-            may_collect: any(|plan| plan.may_collect),
+        let any = |has: fn(Effects) -> bool| escaping.iter().any(|&at| has(effects[at as usize]));
+        let any_callee = Effects {
+            arguments_in_memory: any(|effects| effects.arguments_in_memory),
+            may_collect: any(|effects| effects.may_collect),
             may_write_private: true,
             may_use_private: true,
-            arguments_in_memory: any(|plan| plan.arguments_in_memory),
-            ..Plan::default()
         };
-        Analysis { literal, plans, escaping, any_callee, private_globals }
+        Analysis { literal, effects, any_callee, escaping, private_globals, exposed, plans }
     }
 
-    pub fn plan(&self, procedure: u32) -> &Plan {
-        &self.plans[procedure as usize]
+    /// Readies one that was read from an image. `None` if it cannot be this program's.
+    pub fn fitted_to(mut self, program: &Program) -> Option<Analysis> {
+        let count = program.procedures.len();
+        self.plans.resize_with(count, OnceLock::new);
+        let fits = self.effects.len() == count
+            && self.escaping.iter().all(|&procedure| (procedure as usize) < count)
+            && self.private_globals.values().all(|global| global.index < MAX_GLOBAL_CELLS);
+        fits.then_some(self)
+    }
+
+    pub fn effects(&self, procedure: u32) -> Effects {
+        self.effects[procedure as usize]
+    }
+
+    pub fn plan(&self, program: &Program, procedure: u32) -> &Plan {
+        self.plans[procedure as usize].get_or_init(|| {
+            let plan = |code| self.plan_alone(program, procedure, code);
+            Box::new(program.code(procedure).map(plan).unwrap_or_default())
+        })
+    }
+
+    fn plan_alone(&self, program: &Program, procedure: u32, code: &Code) -> Plan {
+        let (mut usage, may_collect) =
+            (scan::scan(program, code), self.effects(procedure).may_collect);
+        let from_own = &self.exposed[self.exposed.partition_point(|found| found.0 < procedure)..];
+        usage
+            .exposed
+            .extend(from_own.iter().map_while(|&(at, span)| (at == procedure).then_some(span)));
+        if may_collect {
+            usage.note_frame_map(code);
+        }
+        slots::plan(usage, Some(code), may_collect, self.literal)
     }
 }

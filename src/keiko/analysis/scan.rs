@@ -14,7 +14,14 @@ pub fn scan(program: &Program, code: &Code) -> Usage {
     let has_link = code.instructions.iter().any(|found| found.meaning() == Meaning::SaveLink);
     let usage =
         Usage { targets: vec![Target::Unknown; code.instructions.len()], ..Usage::default() };
-    let mut scan = Scan { program, code, has_link, usage, stack: Vec::new(), link: Value::Unknown };
+    let mut scan = Scan {
+        program,
+        code,
+        has_link,
+        usage,
+        stack: Vec::with_capacity(16),
+        link: Value::Unknown,
+    };
     let jump_targets = code.jump_targets();
     for (index, instruction) in code.instructions.iter().enumerate() {
         if jump_targets[index] {
@@ -235,15 +242,13 @@ impl Scan<'_> {
         let Target::Frame(offset) = self.usage.targets[index] else {
             return self.push_unknown(width.kind().words());
         };
-        let words = offset.div_euclid(4)..=(offset + width.bytes() as i32 - 1).div_euclid(4);
-        let inputs: Vec<Value> = words.filter_map(|word| self.input_at(4 * word)).collect();
-        match inputs[..] {
-            [input] if width == Width::WORD && offset % 4 == 0 => self.stack.push(input),
-            _ => {
-                inputs.into_iter().for_each(|input| self.release(input));
-                self.push_unknown(width.kind().words());
-            }
+        if width == Width::WORD && offset % 4 == 0 {
+            return self.stack.push(self.input_at(offset).unwrap_or(Value::Unknown));
         }
+        for word in offset.div_euclid(4)..=(offset + width.bytes() as i32 - 1).div_euclid(4) {
+            self.release(self.input_at(4 * word).unwrap_or(Value::Unknown));
+        }
+        self.push_unknown(width.kind().words());
     }
 
     /// What the caller passed in a word of the frame. The word may since have been assigned, and

@@ -18,7 +18,7 @@ const MAX_FRAME_SLOTS: usize = 128;
 /// Larger variables are arrays, or records that some address will reach.
 const MAX_PRIVATE_BYTES: u32 = 64;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FrameSlot {
     pub offset: i32,
     pub width: Width,
@@ -26,7 +26,7 @@ pub struct FrameSlot {
     pub shadowed: bool,
 }
 
-#[derive(Default)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Plan {
     /// One for each instruction.
     pub targets: Vec<Target>,
@@ -36,13 +36,10 @@ pub struct Plan {
     pub cleared: Range<i32>,
     /// How many argument words it reads or writes at fixed offsets.
     pub argument_words: u32,
-    /// Whether callers must store every argument in the frame, and not just pass it.
+    /// Whether it looks for some argument in the frame.
     pub arguments_in_memory: bool,
     /// Whether `FLEXCOPY` makes the frame's size vary.
     pub frame_grows: bool,
-    pub may_collect: bool,
-    pub may_write_private: bool,
-    pub may_use_private: bool,
 }
 
 /// Accesses that overlap one another.
@@ -74,7 +71,7 @@ fn clusters(mut accesses: Vec<(i64, Width)>) -> Vec<Cluster> {
 }
 
 /// Sorted, with those that overlap merged.
-fn merged(mut spans: Vec<Span>) -> Vec<Span> {
+pub fn merged(mut spans: Vec<Span>) -> Vec<Span> {
     spans.sort_unstable_by_key(|span| span.low);
     spans.dedup_by(|next, kept| {
         let overlaps = kept.overlaps(*next);
@@ -87,7 +84,8 @@ fn merged(mut spans: Vec<Span>) -> Vec<Span> {
 }
 
 pub fn plan(usage: Usage, code: Option<&Code>, may_collect: bool, literal: bool) -> Plan {
-    let Some(code) = code else { return Plan::default() };
+    let argument_words = usage.argument_words;
+    let Some(code) = code else { return Plan { argument_words, ..Plan::default() } };
     let exposed = merged(if literal { vec![Span::EVERYWHERE] } else { usage.exposed });
     let is_exposed = |span: Span| {
         let first_not_below = exposed.partition_point(|found| found.high < span.low);
@@ -126,7 +124,7 @@ pub fn plan(usage: Usage, code: Option<&Code>, may_collect: bool, literal: bool)
         }),
         arguments_in_memory: in_memory.iter().any(|span| span.high >= FIRST_ARGUMENT.into()),
         frame_grows: code.instructions.iter().any(|found| found.meaning() == Meaning::FlexCopy),
-        ..Plan::default()
+        argument_words,
     }
 }
 

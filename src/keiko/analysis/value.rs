@@ -6,7 +6,7 @@ const LARGEST_TRACKED: i64 = 1 << 27;
 const UNBOUNDED: i64 = 1 << 40;
 
 /// The numbers from `low` to `high`, both included.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Span {
     pub low: i64,
     pub high: i64,

@@ -4,7 +4,7 @@ use super::operators::{Binary, Kind, Unary};
 use super::relation::Relation;
 
 /// The type of a value in memory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Width {
     Byte,
     Short,

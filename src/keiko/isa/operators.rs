@@ -1,7 +1,7 @@
 //! Keiko's arithmetic. The constant folder and the interpreter both take it from here.
 
 /// The type of a value on the evaluation stack.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Kind {
     Word,
     Long,

@@ -1,9 +1,11 @@
 //! Entering, calling and leaving procedures.
 
+use arrayvec::ArrayVec;
+
 use super::Lowering;
 use super::memory::{Place, in_frame};
 use super::stack::Value;
-use crate::keiko::analysis::{FrameSlot, Plan, Target};
+use crate::keiko::analysis::{Effects, FrameSlot, Target};
 use crate::keiko::frame::{
     self, DESCRIPTOR, DYNAMIC_LINK, FIRST_ARGUMENT, RETURN_ADDRESS, STATIC_LINK,
 };
@@ -18,11 +20,11 @@ fn argument_word(slot: FrameSlot) -> Option<u32> {
     u32::try_from(slot.offset - FIRST_ARGUMENT).ok().map(|bytes| bytes / 4)
 }
 
-impl<'a> Lowering<'a> {
-    pub(super) fn callee_plan(&self, call: usize) -> &'a Plan {
+impl Lowering<'_> {
+    pub(super) fn callee_effects(&self, call: usize) -> Effects {
         match self.plan.targets[call] {
-            Target::Procedure(callee) => self.analysis.plan(callee),
-            _ => &self.analysis.any_callee,
+            Target::Procedure(callee) => self.analysis.effects(callee),
+            _ => self.analysis.any_callee,
         }
     }
 
@@ -95,7 +97,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn call(&mut self, words: u32, result: Option<Kind>) {
         let depth = u32::from(self.code.depths[self.at].unwrap_or(0));
         let address = self.pop(Kind::Word);
-        let plan = self.callee_plan(self.at);
+        let effects = self.callee_effects(self.at);
         let callee = match self.plan.targets[self.at] {
             Target::Procedure(callee) => Callee::Known(callee),
             _ => Callee::Computed(address),
@@ -119,12 +121,13 @@ impl<'a> Lowering<'a> {
         self.write_head(frame, address);
         // In memory, the callee can see past the arguments that were counted.
         let visible = if self.analysis.literal { depth - 1 } else { words };
-        let mut held = vec![address];
+        let mut held: ArrayVec<Operand, { 1 + ARGUMENT_REGISTERS as usize }> = ArrayVec::new();
+        held.push(address);
         for word in 0..visible.min(ARGUMENT_REGISTERS.into()) {
             let argument = self.peek(word);
             held.push(self.operand(argument));
         }
-        for word in self.words_to_store(plan, words, depth - 1) {
+        for word in self.words_to_store(effects, words, depth - 1) {
             self.hold_only(&held);
             let from = match held.get(1 + word as usize) {
                 Some(&argument) => argument,
@@ -139,9 +142,10 @@ impl<'a> Lowering<'a> {
         self.charge();
 
         let result = result.map(|kind| (self.temporary(), kind));
-        let (mut arguments, first_free) = (held.split_off(1), self.carried(depth));
-        if may_read_more {
-            arguments.resize(ARGUMENT_REGISTERS.into(), Operand::word(0));
+        let (mut arguments, first_free) =
+            (ArrayVec::from_iter(held.drain(1..)), self.carried(depth));
+        while may_read_more && !arguments.is_full() {
+            arguments.push(Operand::word(0));
         }
         let allocator = match (callee, arguments.get(1)) {
             (Callee::Known(callee), Some(&Operand::Constant(size))) => {
@@ -149,7 +153,8 @@ impl<'a> Lowering<'a> {
             }
             _ => None,
         };
-        self.emit(Op::Call(Call { callee, arguments, frame, result, first_free, allocator }));
+        let call = Call { callee, arguments, frame, result, first_free, allocator };
+        self.emit(Op::Call(Box::new(call)));
         if let Some((register, kind)) = result {
             self.push_operand(Operand::Register(register), kind);
         }
@@ -171,7 +176,7 @@ impl<'a> Lowering<'a> {
 
     /// The words, counted from the first argument, that the callee or the collector will look for
     /// in memory.
-    fn words_to_store(&self, callee: &Plan, arguments: u32, stacked: u32) -> Vec<u32> {
+    fn words_to_store(&self, callee: Effects, arguments: u32, stacked: u32) -> Vec<u32> {
         if self.analysis.literal {
             return Vec::new();
         }

@@ -39,14 +39,14 @@ pub fn lower(
     let mut lowering = Lowering {
         executable,
         analysis,
-        plan: analysis.plan(procedure),
+        plan: analysis.plan(&executable.program, procedure),
         code,
         nan_is_equal: executable.program.module_of(procedure).nan_is_equal,
         counting,
         uses_wide_variables: code.instructions.iter().any(|instruction| {
             matches!(instruction.meaning(), Meaning::Load(width, _) if width.kind().is_wide())
         }),
-        steps: Vec::new(),
+        steps: Vec::with_capacity(code.instructions.len() * 3 / 4 + 4),
         at: 0,
         uncharged: 0,
         kinds: vec![Kind::Word; FIRST_LOCAL.into()],
@@ -65,10 +65,11 @@ pub fn lower(
     lowering.body();
     lowering.place_edges();
     ir::drop_repeated_checks(&mut lowering.steps);
+    ir::shape_loops(&mut lowering.steps, &mut lowering.unused_label);
     let deepest = code.depths.iter().flatten().max().copied().unwrap_or(0);
     Routine {
         register_count: lowering.carried(deepest.into()) + 2,
-        steps: ir::shape_loops(lowering.steps, &mut lowering.unused_label),
+        steps: lowering.steps,
         label_count: lowering.unused_label,
         kinds: lowering.kinds,
         argument_count: lowering.argument_count,
@@ -146,12 +147,13 @@ impl Lowering<'_> {
             }
             previous = index;
             if jump_targets[index] {
-                self.stack = Stack::settled(depth.into());
+                self.stack.reset(depth.into());
                 self.emit(Op::Label(index as u32));
             }
-            self.uncharged += u32::from(!instruction.meaning().is_annotation());
+            let is_step = !instruction.meaning().is_annotation();
+            self.uncharged += u32::from(is_step);
             self.begin_instruction();
-            if self.counting == Counting::Paused && !instruction.meaning().is_annotation() {
+            if self.counting == Counting::Paused && is_step {
                 self.emit(Op::Pause { floor: self.floor });
             }
             self.instruction(instruction);

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::Lowering;
-use crate::keiko::analysis::{Plan, PrivateGlobal, Target};
+use crate::keiko::analysis::{Effects, PrivateGlobal, Target};
 use crate::keiko::ir::Register;
 use crate::keiko::isa::{Kind, Meaning};
 use crate::keiko::runtime::Cell;
@@ -24,6 +24,10 @@ pub struct Cached {
 pub struct Regions(Vec<(RangeInclusive<usize>, Vec<Cached>)>);
 
 impl Regions {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     fn position(&self, instruction: usize) -> Option<usize> {
         let position = self.0.partition_point(|(span, _)| *span.end() < instruction);
         self.0.get(position).filter(|(span, _)| span.contains(&instruction)).map(|_| position)
@@ -60,6 +64,9 @@ impl Lowering<'_> {
             }
             self.reading.0.push((span, chosen));
         }
+        if all.is_empty() {
+            return self.reading.0.clear();
+        }
         for span in self.loops_without(|callee| callee.may_use_private) {
             let stored = self.globals_used(span.clone(), |how| !matches!(how, Meaning::Load(..)));
             let mut written = self.reading.globals_at(*span.start()).to_vec();
@@ -81,13 +88,14 @@ impl Lowering<'_> {
     }
 
     /// The loops that call no such procedure, with those that overlap joined.
-    fn loops_without(&self, is_barrier: fn(&Plan) -> bool) -> Vec<RangeInclusive<usize>> {
-        let (mut barriers, mut loops) = (Vec::new(), Vec::new());
+    fn loops_without(&self, is_barrier: fn(Effects) -> bool) -> Vec<RangeInclusive<usize>> {
+        let (mut last_barrier, mut loops) = (None, Vec::new());
         for (index, instruction) in self.code.instructions.iter().enumerate() {
-            let is_call = instruction.meaning().is_call();
-            barriers.extend((is_call && is_barrier(self.callee_plan(index))).then_some(index));
+            if instruction.meaning().is_call() && is_barrier(self.callee_effects(index)) {
+                last_barrier = Some(index);
+            }
             let top = instruction.target().filter(|&top| top <= index);
-            loops.extend(top.filter(|&top| barriers.last() < Some(&top)).map(|top| top..=index));
+            loops.extend(top.filter(|&top| last_barrier < Some(top)).map(|top| top..=index));
         }
         loops.sort_by_key(|span| *span.start());
         loops.dedup_by(|next, kept| {

@@ -95,7 +95,7 @@ impl Vm<'_, '_> {
         reader.apply(program.root_map, 0).map_err(|BadMap| bad_map("the globals".to_owned()))?;
         for site in callers {
             if let Some((code, call)) = program.code(site.procedure).zip(site.instruction) {
-                let grows = self.analysis.plan(site.procedure).frame_grows;
+                let grows = self.analysis.plan(program, site.procedure).frame_grows;
                 base = mark_frame(&mut reader, code, call as usize, base, grows)
                     .map_err(|BadMap| bad_map(program.procedure(site.procedure).name.clone()))?;
             }
