@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::image::bytecode::Encoder;
 use super::isa::{Instruction, Kind, Meaning, PREDEFINED, Shape};
-use super::program::{Body, Code, Procedure, Program, descriptor_address};
+use super::program::{Code, Procedure, Program, descriptor_address};
 use crate::source::printable;
 
 pub fn disassemble(program: &Program, output: &mut dyn Write) -> io::Result<()> {
@@ -52,24 +52,19 @@ impl Listing<'_> {
 
     fn procedure(&mut self, index: u32, procedure: &Procedure) -> io::Result<()> {
         let file = &self.program.module_of(index).file;
-        let heading = match &procedure.body {
-            Body::Primitive(primitive) => {
-                let types = primitive.signature.as_ref().map_or("*".to_owned(), |s| s.to_string());
-                format!("PRIMDEF {} {} {types}", procedure.name, primitive.c_name)
-            }
-            Body::Code(code) => {
-                let depth = code.depths.iter().flatten().max().unwrap_or(&0);
-                let map = bit_pattern(self.program, code.frame_map);
-                format!("PROC {} {} {depth} {map}", procedure.name, code.frame_bytes)
-            }
-        };
+        let mut heading = String::new();
+        if let Some(primitive) = procedure.body.primitive() {
+            let types = primitive.signature.as_ref().map_or("*".to_owned(), |s| s.to_string());
+            heading = format!("PRIMDEF {} {} {types}", procedure.name, primitive.c_name);
+        } else if let Some(code) = procedure.body.code() {
+            let depth = code.depths.iter().flatten().max().unwrap_or(&0);
+            let map = bit_pattern(self.program, code.frame_map);
+            heading = format!("PROC {} {} {depth} {map}", procedure.name, code.frame_bytes);
+        }
         writeln!(self.output)?;
         let address = format!("{:08x}", descriptor_address(index));
         self.row(&address, &[], &heading, &format!("{file}:{}", procedure.line))?;
-        match &procedure.body {
-            Body::Code(code) => self.code(code, file),
-            Body::Primitive(_) => Ok(()),
-        }
+        procedure.body.code().map_or(Ok(()), |code| self.code(code, file))
     }
 
     fn code(&mut self, code: &Code, file: &str) -> io::Result<()> {

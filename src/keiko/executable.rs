@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::analysis::Analysis;
-use super::program::{Body, Program};
+use super::program::Program;
 use super::runtime::primitives::Binding;
 use super::{disasm, image, runtime};
 use crate::machine::{Console, Loaded, Outcome, RunOptions};
@@ -13,25 +13,25 @@ pub struct Executable {
     pub program: Program,
     pub analysis: Analysis,
     /// One for each procedure that is a primitive.
-    bindings: Vec<Option<Binding>>,
+    bindings: Vec<Option<Box<Binding>>>,
     /// Empty when the program came from an image.
     sources: Vec<Source>,
 }
 
+fn bind(program: &Program) -> Vec<Option<Box<Binding>>> {
+    let primitives = program.procedures.iter().map(|procedure| procedure.body.primitive());
+    primitives.map(|primitive| primitive.map(|it| Box::new(Binding::new(it)))).collect()
+}
+
 impl Executable {
     pub fn new(program: Program, sources: Vec<Source>) -> Executable {
-        let bindings: Vec<_> = (program.procedures.iter())
-            .map(|procedure| match &procedure.body {
-                Body::Primitive(primitive) => Some(Binding::new(primitive)),
-                Body::Code(_) => None,
-            })
-            .collect();
-        Executable {
-            analysis: Analysis::new(&program, &bindings, false),
-            program,
-            bindings,
-            sources,
-        }
+        let bindings = bind(&program);
+        let analysis = Analysis::new(&program, &bindings, false);
+        Executable { program, analysis, bindings, sources }
+    }
+
+    pub fn already_analysed(program: Program, analysis: Analysis) -> Executable {
+        Executable { bindings: bind(&program), program, analysis, sources: Vec::new() }
     }
 
     /// One by which everything stays in memory, where a debugger can see it.
@@ -44,7 +44,7 @@ impl Executable {
     }
 
     pub fn binding(&self, procedure: u32) -> Option<&Binding> {
-        self.bindings[procedure as usize].as_ref()
+        self.bindings[procedure as usize].as_deref()
     }
 
     pub fn locate(&self, file: &str, line: u32) -> Location {
@@ -61,7 +61,7 @@ impl Loaded for Executable {
     }
 
     fn build(&self) -> Vec<u8> {
-        image::write(&self.program)
+        image::write(&self.program, &self.analysis)
     }
 
     fn disassemble(&self, output: &mut dyn Write) -> io::Result<()> {

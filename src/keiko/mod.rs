@@ -102,6 +102,10 @@ pub fn load_image(
     options: &LoadOptions,
     diagnostics: &mut Diagnostics,
 ) -> Option<Box<dyn Loaded>> {
+    let may_hurry = options.will_only_run && !options.is_confined && !options.denies_warnings;
+    if may_hurry && let Some((program, analysis)) = image::read_sealed(&input.bytes) {
+        return Some(Box::new(Executable::already_analysed(program, analysis)));
+    }
     match image::read(&input.bytes) {
         Ok(program) => {
             let executable = Executable::new(program, Vec::new());

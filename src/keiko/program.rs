@@ -1,5 +1,6 @@
 //! A linked program: what the linker makes, an image holds and the engines run.
 
+use super::image::Packed;
 use super::isa::Instruction;
 use super::signature::Signature;
 
@@ -58,7 +59,7 @@ pub struct Module {
     pub nan_is_equal: bool,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub struct Procedure {
     pub name: String,
     pub module: u32,
@@ -66,10 +67,36 @@ pub struct Procedure {
     pub body: Body,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub enum Body {
     Code(Code),
+    /// Code that is still as an image had it.
+    Packed(Packed),
     Primitive(Primitive),
+}
+
+impl Body {
+    #[inline]
+    pub fn code(&self) -> Option<&Code> {
+        match self {
+            Body::Code(code) => Some(code),
+            Body::Packed(packed) => Some(packed.code()),
+            Body::Primitive(_) => None,
+        }
+    }
+
+    pub fn primitive(&self) -> Option<&Primitive> {
+        if let Body::Primitive(primitive) = self { Some(primitive) } else { None }
+    }
+
+    /// The frame's size and its pointer map. This unpacks nothing.
+    pub fn frame(&self) -> Option<(u32, u32)> {
+        match self {
+            Body::Code(code) => Some((code.frame_bytes, code.frame_map)),
+            Body::Packed(packed) => Some(packed.frame),
+            Body::Primitive(_) => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -143,10 +170,7 @@ impl Program {
     }
 
     pub fn code(&self, procedure: u32) -> Option<&Code> {
-        match &self.procedure(procedure).body {
-            Body::Code(code) => Some(code),
-            Body::Primitive(_) => None,
-        }
+        self.procedure(procedure).body.code()
     }
 
     pub fn module_of(&self, procedure: u32) -> &Module {

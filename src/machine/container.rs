@@ -1,13 +1,14 @@
 //! The wrapper that pentad's own binary formats share: a magic number, a version and a checksum.
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 pub struct Container {
     /// What a user would call such a file, with its article.
     pub name: &'static str,
     /// A high bit and a line ending in it show up a transfer that treated the file as text.
     pub magic: &'static [u8],
+    /// The one that is written. Every earlier one can be read.
     pub version: u16,
 }
 
@@ -35,16 +36,25 @@ impl Container {
     }
 
     pub fn write(&self, record: &impl Serialize) -> Vec<u8> {
-        let body = postcard::to_stdvec(record).expect("plain records always serialise");
-        let sum = crc32fast::hash(&body);
-        [self.magic, &self.version.to_le_bytes(), &sum.to_le_bytes(), &body].concat()
+        self.wrap(&postcard::to_stdvec(record).expect("plain records always serialise"))
     }
 
+    pub fn wrap(&self, body: &[u8]) -> Vec<u8> {
+        let sum = crc32fast::hash(body);
+        [self.magic, &self.version.to_le_bytes(), &sum.to_le_bytes(), body].concat()
+    }
+
+    /// For a format whose versions all have the one record.
     pub fn read<Record: DeserializeOwned>(&self, bytes: &[u8]) -> Result<Record, FormatError> {
+        Container::decode(self.unwrap(bytes)?.1)
+    }
+
+    /// The version, which is one that pentad knows, and the body.
+    pub fn unwrap<'b>(&self, bytes: &'b [u8]) -> Result<(u16, &'b [u8]), FormatError> {
         let rest = bytes.strip_prefix(self.magic).ok_or(FormatError::Foreign(self.name))?;
         let (&version, rest) = rest.split_first_chunk().ok_or(FormatError::Damaged)?;
         let found = u16::from_le_bytes(version);
-        if found != self.version {
+        if !(1..=self.version).contains(&found) {
             return Err(FormatError::UnknownVersion { found, newest: self.version });
         }
         let (&sum, body) = rest.split_first_chunk().ok_or(FormatError::Damaged)?;
@@ -52,7 +62,12 @@ impl Container {
         if !cfg!(fuzzing) && u32::from_le_bytes(sum) != crc32fast::hash(body) {
             return Err(FormatError::Damaged);
         }
-        match postcard::take_from_bytes(body) {
+        Ok((found, body))
+    }
+
+    /// A record that takes up all the bytes.
+    pub fn decode<'b, Record: Deserialize<'b>>(bytes: &'b [u8]) -> Result<Record, FormatError> {
+        match postcard::take_from_bytes(bytes) {
             Ok((record, [])) => Ok(record),
             _ => Err(FormatError::Damaged),
         }

@@ -18,6 +18,8 @@ pub struct LoadOptions<'o> {
     pub switches: Switches,
     /// The program will only be looked at, so it may be a library.
     pub may_lack_main: bool,
+    /// Unless it is confined, the parts of a built file that the run never reaches may go unread.
+    pub will_only_run: bool,
     /// A program that gets a warning is refused.
     pub denies_warnings: bool,
 }
@@ -26,7 +28,7 @@ pub struct LoadOptions<'o> {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Interpret at first, and compile the parts that run most. This is the fastest.
+    /// Compile as much as will pay for itself, while the program runs. This is the fastest.
     #[default]
     Auto,
     /// Compile nothing.

@@ -3,17 +3,19 @@
 use crate::workspace::{ENGINES, Workspace, in_project};
 
 #[test]
-fn a_version_1_keiko_image_still_runs_and_reports() {
+fn a_keiko_image_of_each_version_still_runs_and_reports() {
     let workspace = Workspace::copy_of(&in_project("tests/samples"));
-    for engine in ENGINES {
-        let finished = workspace.pentad(&format!("run --engine {engine} keiko-1.image"));
-        let report = "array bound error on line 7 in module Sample\nIn procedure Sample.%main";
-        finished.expect(70, "sample 2.50000 4294967296 3\n", &[report, "keiko-1.k:"]);
+    for sample in ["keiko-1", "keiko-2"] {
+        for engine in ENGINES {
+            let finished = workspace.pentad(&format!("run --engine {engine} {sample}.image"));
+            let report = "array bound error on line 7 in module Sample\nIn procedure Sample.%main";
+            finished.expect(70, "sample 2.50000 4294967296 3\n", &[report, "keiko-1.k:"]);
+        }
+        assert_eq!(
+            workspace.pentad(&format!("disasm {sample}.image")).stdout,
+            String::from_utf8(workspace.read("keiko-1.listing")).unwrap()
+        );
     }
-    assert_eq!(
-        workspace.pentad("disasm keiko-1.image").stdout,
-        String::from_utf8(workspace.read("keiko-1.listing")).unwrap()
-    );
 }
 
 #[test]

@@ -1,5 +1,5 @@
-! The source of keiko-1.image, which must never be built again. It uses every kind of record and
-! every shape of operand, and links the whole library.
+! The source of keiko-1.image and keiko-2.image, which must never be built again. It uses every
+! kind of record and every shape of operand, and links the whole library.
 MODULE Sample 0x1234 0
 IMPORT Out 0
 IMPORT In 0

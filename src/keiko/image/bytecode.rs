@@ -56,9 +56,15 @@ impl Encoder {
 }
 
 /// Gives `None` unless there is one instruction for each line, with its operands in range.
-pub fn decode(mut bytes: &[u8], pool: &[u64], lines: &[u32]) -> Option<Vec<Instruction>> {
-    let rest = &mut bytes;
-    let instructions = lines.iter().enumerate().map(|(index, &line)| {
+pub fn decode(
+    mut bytes: &[u8],
+    pool: &[u64],
+    mut line: u32,
+    line_steps: &[i32],
+) -> Option<Vec<Instruction>> {
+    let (rest, mut instructions) = (&mut bytes, Vec::with_capacity(line_steps.len()));
+    for (index, &step) in line_steps.iter().enumerate() {
+        line = line.wrapping_add_signed(step);
         let number = match read::<u8>(rest)? {
             LONG_OPCODE => read::<u16>(rest)?.checked_add(LONG_OPCODE.into())?,
             short => short.into(),
@@ -66,7 +72,7 @@ pub fn decode(mut bytes: &[u8], pool: &[u64], lines: &[u32]) -> Option<Vec<Instr
         let opcode = Opcode::from_number(number)?;
         let target = |distance: i32| {
             let target = distance.checked_add(index as i32)?;
-            (0..=lines.len() as i32).contains(&target).then_some(target)
+            (0..=line_steps.len() as i32).contains(&target).then_some(target)
         };
         let (operand, extra) = match opcode.meaning().shape() {
             Shape::Nothing => (0, 0),
@@ -86,11 +92,12 @@ pub fn decode(mut bytes: &[u8], pool: &[u64], lines: &[u32]) -> Option<Vec<Instr
                 (target(distance)?, value)
             }
         };
-        Some(Instruction { opcode, operand, extra, line })
-    });
-    instructions.collect::<Option<_>>().filter(|_| bytes.is_empty())
+        instructions.push(Instruction { opcode, operand, extra, line });
+    }
+    bytes.is_empty().then_some(instructions)
 }
 
+#[inline(always)]
 fn read<T: DeserializeOwned>(bytes: &mut &[u8]) -> Option<T> {
     let (value, rest) = postcard::take_from_bytes(bytes).ok()?;
     *bytes = rest;

@@ -1,12 +1,22 @@
 //! The file that `pentad build` writes. `docs/formats.md` describes it.
 
 pub mod bytecode;
+mod listing;
 mod records;
 
+pub use listing::Packed;
+
+use super::analysis::Analysis;
 use super::program::Program;
 use crate::machine::{Container, FormatError};
+use listing::Listing;
+use records::Image;
 
-const IMAGE: Container = Container { name: "a Keiko image", magic: b"\x89Keiko\r\n", version: 1 };
+const IMAGE: Container = Container { name: "a Keiko image", magic: b"\x89Keiko\r\n", version: 2 };
+
+/// A sum of the Keiko machine's source, from `build.rs`. Any change there might change what an
+/// analysis means.
+const EDITION: &str = env!("KEIKO_EDITION");
 
 fn without_interpreter_line(bytes: &[u8]) -> &[u8] {
     let line_end = bytes.starts_with(b"#!").then(|| memchr::memchr(b'\n', bytes)).flatten();
@@ -17,11 +27,45 @@ pub fn is_image(bytes: &[u8]) -> bool {
     IMAGE.holds(without_interpreter_line(bytes))
 }
 
-pub fn write(program: &Program) -> Vec<u8> {
-    IMAGE.write(&records::write(program))
+/// What shows that this edition of pentad wrote these very bytes.
+fn seal(contents: &[u8]) -> [u8; 4] {
+    let mut sum = crc32fast::Hasher::new();
+    sum.update(EDITION.as_bytes());
+    sum.update(contents);
+    sum.finalize().to_le_bytes()
+}
+
+pub fn write(program: &Program, analysis: &Analysis) -> Vec<u8> {
+    let listings = (0..program.procedures.len() as u32).map(|procedure| {
+        let line = program.procedure(procedure).line;
+        program.code(procedure).map_or_else(Vec::new, |code| Listing::pack(code, line))
+    });
+    let listings: Vec<Vec<u8>> = listings.collect();
+    let contents = (records::write(program, &listings), analysis);
+    let contents = postcard::to_stdvec(&contents).expect("plain records always serialise");
+    IMAGE.wrap(&[&contents[..], &seal(&contents)].concat())
 }
 
 /// Checks an image as strictly as the assembler checks text, so the engines can trust either.
 pub fn read(bytes: &[u8]) -> Result<Program, FormatError> {
-    records::read(IMAGE.read(without_interpreter_line(bytes))?)
+    let (version, body) = IMAGE.unwrap(without_interpreter_line(bytes))?;
+    if version == 1 {
+        let image: Image<Listing> = Container::decode(body)?;
+        return records::read(image, |frame, line, listing| listing.check(frame, line));
+    }
+    let (image, _): (Image<&[u8]>, _) =
+        postcard::take_from_bytes(body).map_err(|_| FormatError::Damaged)?;
+    records::read(image, |frame, line, bytes| Listing::unpack(bytes)?.check(frame, line))
+}
+
+/// Takes the analysis from the image, and leaves each procedure packed until it is wanted.
+/// `None` unless this edition of pentad wrote the image, and it is as it was then.
+pub fn read_sealed(bytes: &[u8]) -> Option<(Program, Analysis)> {
+    let (_, body) = IMAGE.unwrap(without_interpreter_line(bytes)).ok()?;
+    let (contents, _) = body.split_last_chunk().filter(|(rest, found)| **found == seal(rest))?;
+    let (image, analysis): (Image<&[u8]>, Analysis) = Container::decode(contents).ok()?;
+    let program = records::read(image, |frame, line, bytes| Some(Packed::body(frame, line, bytes)));
+    let program = program.ok()?;
+    let analysis = analysis.fitted_to(&program)?;
+    Some((program, analysis))
 }

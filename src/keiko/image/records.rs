@@ -1,27 +1,28 @@
-//! The body of a version 1 image. These records are the format: never change them, but add a
-//! version.
+//! The program in an image. These records are the format: never change them, but add a version.
+//!
+//! The versions differ in how a procedure's listing is held, which is the parameter `L`. In
+//! version 1 it is the record itself. Version 2 has its bytes, so that a reader can skip them.
 
 use serde::{Deserialize, Serialize};
 
-use super::bytecode;
+use super::listing::Frame;
 use crate::keiko::program::{
-    Body, Code, DESCRIPTOR_BYTES, MAX_FRAME_BYTES, MAX_STATIC_BYTES, Module, Primitive, Procedure,
+    Body, DESCRIPTOR_BYTES, MAX_FRAME_BYTES, MAX_STATIC_BYTES, Module, Primitive, Procedure,
     Program, STACK_BYTES_RANGE, Settings, Symbol, Variable,
 };
 use crate::keiko::signature::Signature;
-use crate::keiko::verify::verify;
 use crate::machine::FormatError;
 
 #[derive(Serialize, Deserialize)]
-pub struct Image {
+pub struct Image<'a, L> {
     stack_bytes: u32,
     stripped: bool,
     library_directory: Option<String>,
     entry: u32,
     root_map: u32,
     modules: Vec<ModuleRecord>,
-    procedures: Vec<ProcedureRecord>,
-    data: Vec<u8>,
+    procedures: Vec<ProcedureRecord<L>>,
+    data: &'a [u8],
     /// Name, module and offset in the data.
     data_symbols: Vec<(String, u32, u32)>,
     /// Name, module, size, and whether a word of data holds its address.
@@ -38,20 +39,21 @@ struct ModuleRecord {
 }
 
 #[derive(Serialize, Deserialize)]
-struct ProcedureRecord {
+struct ProcedureRecord<L> {
     name: String,
     module: u32,
     line: u32,
-    body: BodyRecord,
+    body: BodyRecord<L>,
 }
 
 #[derive(Serialize, Deserialize)]
-enum BodyRecord {
-    Code { frame_bytes: u32, frame_map: u32, pool: Vec<u64>, bytes: Vec<u8>, line_steps: Vec<i32> },
+enum BodyRecord<L> {
+    Code { frame: Frame, listing: L },
     Primitive { c_name: String, types: Option<String> },
 }
 
-pub fn write(program: &Program) -> Image {
+/// It takes a listing for each procedure, of which a primitive's is not used.
+pub fn write<'a>(program: &'a Program, listings: &'a [Vec<u8>]) -> Image<'a, &'a [u8]> {
     let Settings { stack_bytes, stripped, library_directory } = program.settings.clone();
     let modules = program.modules.iter().cloned().map(|module| {
         let Module { name, file, checksum, built_in, nan_is_equal } = module;
@@ -72,36 +74,32 @@ pub fn write(program: &Program) -> Image {
         entry: program.entry,
         root_map: program.root_map,
         modules: modules.collect(),
-        procedures: program.procedures.iter().map(write_procedure).collect(),
-        data: program.data.clone(),
+        procedures: program.procedures.iter().zip(listings).map(write_procedure).collect(),
+        data: &program.data,
         data_symbols: data_symbols.collect(),
         variables: variables.collect(),
     }
 }
 
-fn write_procedure(procedure: &Procedure) -> ProcedureRecord {
+fn write_procedure<'a>(
+    (procedure, listing): (&Procedure, &'a Vec<u8>),
+) -> ProcedureRecord<&'a [u8]> {
     let body = match &procedure.body {
         Body::Primitive(Primitive { c_name, signature }) => BodyRecord::Primitive {
             c_name: c_name.clone(),
             types: signature.as_ref().map(Signature::to_string),
         },
-        &Body::Code(Code { frame_bytes, frame_map, ref instructions, .. }) => {
-            let mut encoder = bytecode::Encoder::default();
-            let (mut line, mut line_steps) = (procedure.line, Vec::new());
-            for (index, instruction) in instructions.iter().enumerate() {
-                encoder.push(index, instruction);
-                line_steps.push(instruction.line.wrapping_sub(line) as i32);
-                line = instruction.line;
-            }
-            let (pool, bytes) = (encoder.pool, encoder.bytes);
-            BodyRecord::Code { frame_bytes, frame_map, pool, bytes, line_steps }
-        }
+        body => BodyRecord::Code { frame: body.frame().unwrap_or_default(), listing: &listing[..] },
     };
     let Procedure { module, line, .. } = *procedure;
     ProcedureRecord { name: procedure.name.clone(), module, line, body }
 }
 
-pub fn read(image: Image) -> Result<Program, FormatError> {
+/// `read_code` makes a body from a frame, a first line and a listing, or refuses them.
+pub fn read<L>(
+    image: Image<L>,
+    read_code: impl Fn(Frame, u32, L) -> Option<Body>,
+) -> Result<Program, FormatError> {
     check_layout(&image)?;
     let Image { stack_bytes, stripped, library_directory, entry, root_map, data, .. } = image;
     let modules = image.modules.into_iter().map(|record| {
@@ -110,14 +108,17 @@ pub fn read(image: Image) -> Result<Program, FormatError> {
     });
     let mut program = Program {
         modules: modules.collect(),
-        procedures: image.procedures.into_iter().map(read_procedure).collect::<Result<_, _>>()?,
-        data,
-        data_symbols: Vec::new(),
-        variables: Vec::new(),
+        procedures: Vec::with_capacity(image.procedures.len()),
+        data: data.to_vec(),
+        data_symbols: Vec::with_capacity(image.data_symbols.len()),
+        variables: Vec::with_capacity(image.variables.len()),
         entry,
         root_map,
         settings: Settings { stack_bytes, stripped, library_directory },
     };
+    for record in image.procedures {
+        program.procedures.push(read_procedure(record, &read_code)?);
+    }
     for (name, module, offset) in image.data_symbols {
         program.data_symbols.push(Symbol { name, module, address: program.data_start() + offset });
     }
@@ -128,7 +129,7 @@ pub fn read(image: Image) -> Result<Program, FormatError> {
     Ok(program)
 }
 
-fn check_layout(image: &Image) -> Result<(), FormatError> {
+fn check_layout<L>(image: &Image<L>) -> Result<(), FormatError> {
     let Image { procedures, data, data_symbols, variables, .. } = image;
     FormatError::unless(
         STACK_BYTES_RANGE.contains(&image.stack_bytes),
@@ -158,31 +159,22 @@ fn check_layout(image: &Image) -> Result<(), FormatError> {
     FormatError::unless(in_place, "a symbol lies outside its data")
 }
 
-fn read_procedure(record: ProcedureRecord) -> Result<Procedure, FormatError> {
-    let ProcedureRecord { name, module, line, body } = record;
-    match read_body(body, line) {
+fn read_procedure<L>(
+    ProcedureRecord { name, module, line, body }: ProcedureRecord<L>,
+    read_code: impl Fn(Frame, u32, L) -> Option<Body>,
+) -> Result<Procedure, FormatError> {
+    let body = match body {
+        BodyRecord::Primitive { c_name, types } => {
+            let signature = types.map_or(Some(None), |types| Signature::parse(&types).map(Some));
+            signature.map(|signature| Body::Primitive(Primitive { c_name, signature }))
+        }
+        BodyRecord::Code { frame: frame @ (bytes, _), listing } => {
+            let is_valid = bytes <= MAX_FRAME_BYTES && bytes.is_multiple_of(4);
+            is_valid.then(|| read_code(frame, line, listing)).flatten()
+        }
+    };
+    match body {
         Some(body) => Ok(Procedure { name, module, line, body }),
         None => Err(FormatError::Invalid(format!("procedure `{name}` fails verification"))),
-    }
-}
-
-fn read_body(body: BodyRecord, first_line: u32) -> Option<Body> {
-    match body {
-        BodyRecord::Primitive { c_name, types } => {
-            let signature = types.map_or(Some(None), |types| Signature::parse(&types).map(Some))?;
-            Some(Body::Primitive(Primitive { c_name, signature }))
-        }
-        BodyRecord::Code { frame_bytes, frame_map, pool, bytes, line_steps } => {
-            let lines = line_steps.iter().scan(first_line, |line, &step| {
-                *line = line.wrapping_add_signed(step);
-                Some(*line)
-            });
-            let instructions = bytecode::decode(&bytes, &pool, &lines.collect::<Vec<_>>())?;
-            let (depths, problems) = verify(&instructions, frame_bytes);
-            let valid = frame_bytes <= MAX_FRAME_BYTES
-                && frame_bytes.is_multiple_of(4)
-                && !problems.iter().any(|problem| problem.diagnostic.is_error());
-            valid.then_some(Body::Code(Code { frame_bytes, frame_map, instructions, depths }))
-        }
     }
 }

@@ -50,7 +50,7 @@ pub fn resolve(
 fn code_mut<'o>(object: &'o mut Object, procedure: u32) -> &'o mut Code {
     match &mut object.procedures[procedure as usize].body {
         Body::Code(code) => code,
-        Body::Primitive(_) => unreachable!("only code has operands and a frame"),
+        _ => unreachable!("only code has operands and a frame"),
     }
 }
 

@@ -4,11 +4,12 @@ use proptest::prelude::*;
 
 use super::generator::{Manners, generate};
 use super::{load, observe, on, try_load};
+use crate::keiko::executable::Executable;
 use crate::keiko::image;
 use crate::keiko::isa::Opcode;
 use crate::keiko::program::Body;
 use crate::keiko::runtime::primitives::Binding;
-use crate::machine::{Engine, FormatError, RunOptions};
+use crate::machine::{Engine, FormatError, Loaded, RunOptions};
 use crate::testing::{forge, seeded};
 
 fn random_image(tape: &[u16]) -> Vec<u8> {
@@ -39,10 +40,10 @@ fn a_later_version_is_named_and_a_cut_image_is_noticed() {
     for length in 8..bytes.len() {
         assert_eq!(image::read(&bytes[..length]).err(), Some(FormatError::Damaged));
     }
-    bytes[8] = 2;
+    bytes[8] = 3;
     assert_eq!(
         image::read(&bytes).err(),
-        Some(FormatError::UnknownVersion { found: 2, newest: 1 })
+        Some(FormatError::UnknownVersion { found: 3, newest: 2 })
     );
 }
 
@@ -52,7 +53,22 @@ proptest! {
     #[test]
     fn reading_and_writing_again_gives_the_same_bytes(tape in prop::collection::vec(any::<u16>(), 0..600)) {
         let bytes = random_image(&tape);
-        prop_assert_eq!(image::write(&image::read(&bytes)?), bytes);
+        prop_assert_eq!(Executable::new(image::read(&bytes)?, Vec::new()).build(), bytes);
+    }
+
+    #[test]
+    fn a_procedure_that_is_unpacked_alone_gets_the_same_code_and_plan(
+        tape in prop::collection::vec(any::<u16>(), 0..1000),
+    ) {
+        let bytes = random_image(&tape);
+        let whole = Executable::new(image::read(&bytes)?, Vec::new());
+        let (program, analysis) = image::read_sealed(&bytes).expect("it has just been sealed");
+        for at in 0..program.procedures.len() as u32 {
+            if let Some(code) = whole.program.code(at) {
+                prop_assert_eq!(program.code(at), Some(code));
+                prop_assert_eq!(analysis.plan(&program, at), whole.analysis.plan(&whole.program, at));
+            }
+        }
     }
 
     #[test]
@@ -60,12 +76,15 @@ proptest! {
         tape in prop::collection::vec(any::<u16>(), 0..300),
         edits in prop::collection::vec(any::<(usize, u8)>(), 1..3),
     ) {
-        let bytes = forge(random_image(&tape), &edits);
+        let original = random_image(&tape);
+        let bytes = forge(original.clone(), &edits);
+        prop_assert!(bytes == original || image::read_sealed(&bytes).is_none());
         match try_load(&bytes) {
             Ok(program) => {
                 program.disassemble(&mut std::io::sink())?;
                 let run = |engine| observe(&*program, &RunOptions { max_steps: Some(20_000), ..on(engine) });
                 prop_assert_eq!(run(Engine::Interp), run(Engine::Compiled));
+                prop_assert_eq!(run(Engine::Interp), run(Engine::Auto));
             }
             Err(errors) => prop_assert!(errors.to_string().contains("cannot load test.k"), "{errors}"),
         }
