@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use crate::machine::stepping::{Chart, Limits, Steppable, Stepper};
 use crate::machine::{Console, Ending, Outcome, RunOptions};
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
 pub enum Style {
     Text,
     Json,

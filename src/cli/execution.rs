@@ -10,7 +10,9 @@ use serde::{Deserialize, Serialize};
 use super::screen;
 use crate::machine::{Engine, GcStress, RunOptions};
 
-#[derive(Clone, clap::Args, Serialize, Deserialize)]
+pub const GC_STRESS_VARIABLE: &str = "PENTAD_GC_STRESS";
+
+#[derive(Clone, Debug, Default, clap::Args, Serialize, Deserialize)]
 #[command(next_help_heading = "Execution")]
 pub struct Execution {
     /// `auto` is the fastest, `interp` only interprets, and `compiled` compiles all that it can
@@ -56,7 +58,7 @@ pub struct Execution {
 
     /// Collect garbage at every allocation, to expose a wrong pointer map. `on` eases off when
     /// more than 128 KiB is live, and `always` does not
-    #[arg(long, value_name = "WHEN", env = "PENTAD_GC_STRESS", value_parser = gc_stress())]
+    #[arg(long, value_name = "WHEN", env = GC_STRESS_VARIABLE, value_parser = gc_stress())]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "on")]
     gc_stress: Option<GcStress>,
 }

@@ -9,7 +9,7 @@ use crate::machine::{LoadOptions, Loaded, Machine, Switch, Switches};
 use crate::machines;
 use crate::source::{Diagnostics, Input};
 
-#[derive(clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub struct Files {
     /// Source files or a built file; `-` is standard input
     #[arg(value_name = "FILE", required = true)]
@@ -20,7 +20,7 @@ pub struct Files {
 }
 
 /// How sources are to be read.
-#[derive(Clone, clap::Args, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, Default, clap::Args, serde::Serialize, serde::Deserialize)]
 pub struct Dialect {
     /// The machine, when no extension or header says which
     #[arg(long, value_parser = PossibleValuesParser::new(machines::ALL.iter().map(|m| m.name())))]
@@ -39,7 +39,7 @@ pub struct Dialect {
 }
 
 /// What becomes of a program that gets a warning.
-#[derive(Clone, Copy, clap::Args, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, clap::Args, serde::Serialize, serde::Deserialize)]
 pub struct Warnings {
     /// Refuse a program that gets a warning
     #[arg(long = "deny-warnings")]
@@ -47,14 +47,26 @@ pub struct Warnings {
 }
 
 impl Files {
+    pub fn new(paths: Vec<PathBuf>) -> Files {
+        Files { paths, dialect: Dialect::default() }
+    }
+
     /// Prints every error and warning.
     pub fn load(&self, is_confined: bool) -> Option<Box<dyn Loaded>> {
         streams::reporting(|diagnostics| self.dialect.load(&self.paths, is_confined, diagnostics))
     }
 
+    /// Like `load`, for a program that will be run and nothing else.
+    pub fn load_to_run(&self, is_confined: bool) -> Option<Box<dyn Loaded>> {
+        self.load_with(LoadOptions { is_confined, will_only_run: true, ..self.dialect.options() })
+    }
+
     /// Like `load`, for a program that will not be run.
     pub fn load_to_read(&self) -> Option<Box<dyn Loaded>> {
-        let options = LoadOptions { may_lack_main: true, ..self.dialect.options() };
+        self.load_with(LoadOptions { may_lack_main: true, ..self.dialect.options() })
+    }
+
+    fn load_with(&self, options: LoadOptions) -> Option<Box<dyn Loaded>> {
         streams::reporting(|diagnostics| {
             machines::load(
                 &machines::read_all(&self.paths, diagnostics)?,

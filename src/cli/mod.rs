@@ -43,7 +43,9 @@ Exit status:
   70                     the guest faulted
   124                    a limit was reached";
 
+// Deferring builds the options of the one command that is named, and so starts it sooner.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Assemble, link and run a program, or run a built one
     Run(run::Arguments),
@@ -110,6 +112,11 @@ pub fn main() -> ExitCode {
         }
         _ if arguments.get(1).is_some_and(|name| name == "desirun") => {
             CommandLine::parse_from(arguments.iter().map(desirun::disguise)).command
+        }
+        _ if arguments.get(1).is_some_and(|name| name == "run")
+            && let Some(plain) = run::Arguments::without_options(&arguments[2..]) =>
+        {
+            return run::main(&plain).into();
         }
         _ => CommandLine::parse_from(&arguments).command,
     };

@@ -84,7 +84,7 @@ pub fn main(name: &str, mut arguments: &[OsString]) -> u8 {
     if flags.lists && program.disassemble(&mut io::stdout().lock()).is_err() {
         return FATAL_ERROR;
     }
-    if flags.quits { 0 } else { run(&*program, &options) }
+    if flags.quits { 0 } else { run(Box::leak(program), &options) }
 }
 
 /// An image that starts with `#!` is run with no flags, so the environment can stand in for them.
@@ -109,7 +109,7 @@ fn find(name: &OsStr) -> PathBuf {
 }
 
 fn load(name: &OsStr, denies_warnings: bool) -> Option<Box<dyn Loaded>> {
-    let options = LoadOptions { denies_warnings, ..LoadOptions::default() };
+    let options = LoadOptions { denies_warnings, will_only_run: true, ..LoadOptions::default() };
     streams::reporting(|diagnostics| {
         let inputs = machines::read_all(&[find(name)], diagnostics)?;
         let program = keiko::load_image(&inputs[0], &options, diagnostics);

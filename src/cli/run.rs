@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::execution::Execution;
+use super::execution::{Execution, GC_STRESS_VARIABLE};
 use super::files::Files;
 use super::streams::{self, RawOutput, TimedInput};
 use crate::draft::Draft;
@@ -17,7 +17,7 @@ use crate::trace::{Style, trace};
 /// How long past its timeout a run has to stop by itself.
 const GRACE: Duration = Duration::from_secs(2);
 
-#[derive(clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     files: Files,
@@ -39,18 +39,38 @@ pub struct Arguments {
     execution: Execution,
 }
 
+impl Arguments {
+    /// Reads `FILE... [-- ARGS]`, which is how most runs start. Setting clap up for it would take
+    /// a tenth of a short run. `None` if there is anything more for clap to do.
+    pub fn without_options(words: &[OsString]) -> Option<Arguments> {
+        let mut parts = words.splitn(2, |word| word == "--");
+        let (paths, args) = (parts.next()?, parts.next().unwrap_or_default().to_vec());
+        let is_path =
+            |word: &OsString| word.as_encoded_bytes().first().is_some_and(|&it| it != b'-');
+        let is_plain = !paths.is_empty() && paths.iter().all(is_path);
+        let files = Files::new(paths.iter().map(PathBuf::from).collect());
+        (is_plain && std::env::var_os(GC_STRESS_VARIABLE).is_none()).then(|| Arguments {
+            files,
+            args,
+            ..Arguments::default()
+        })
+    }
+}
+
 pub fn main(arguments: &Arguments) -> u8 {
-    let Some(program) = arguments.files.load(arguments.execution.sandbox) else {
+    let Some(program) = arguments.files.load_to_run(arguments.execution.sandbox) else {
         return status::REFUSED;
     };
+    // Freeing it piece by piece would only delay the exit.
+    let program = Box::leak(program);
     let own_name = arguments.files.paths.last().map(OsString::from);
     let args = own_name.into_iter().chain(arguments.args.clone()).collect();
     let Some(style) = arguments.trace else {
-        return execute(&*program, &arguments.execution, args);
+        return execute(program, &arguments.execution, args);
     };
     let options = arguments.execution.options(args);
     on_own_streams(&options, arguments.execution.stats, |console| {
-        run_traced(&*program, &options, console, style, arguments).unwrap_or_else(Outcome::from)
+        run_traced(program, &options, console, style, arguments).unwrap_or_else(Outcome::from)
     })
 }
 
@@ -108,4 +128,30 @@ pub fn enforce_timeout(options: &RunOptions) -> Option<Timer> {
         interrupt::exit(status::LIMIT);
     };
     Timer::after(delay, end).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::{Args, FromArgMatches};
+
+    use super::{Arguments, OsString};
+
+    fn words(line: &str) -> Vec<OsString> {
+        line.split(' ').map(OsString::from).collect()
+    }
+
+    #[test]
+    fn a_plain_command_line_means_what_clap_says_it_does() {
+        for line in ["a.k", "a.k b.k --", "a.k -- -x -- --engine  y"] {
+            let command = Arguments::augment_args(clap::Command::new("run").no_binary_name(true));
+            let parsed = Arguments::from_arg_matches(&command.get_matches_from(words(line))).ok();
+            assert_eq!(
+                format!("{:?}", Arguments::without_options(&words(line))),
+                format!("{parsed:?}")
+            );
+        }
+        for line in ["", "-- a.k", "-", "a.k --stats", "a.k  b.k", "-h"] {
+            assert!(Arguments::without_options(&words(line)).is_none(), "{line}");
+        }
+    }
 }

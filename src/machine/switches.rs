@@ -10,7 +10,7 @@ pub struct Switches {
 }
 
 /// A letter, or `p` and a number.
-#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Switch(u8, Option<i32>);
 
 impl Switch {
