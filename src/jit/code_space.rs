@@ -46,6 +46,11 @@ impl CodeSpace {
         Some(space)
     }
 
+    /// Lets another thread run the code while this one adds to it.
+    pub fn share_between_threads(&mut self) {
+        self.memory.share_between_threads();
+    }
+
     /// A mapping that starts with the data that was asked for.
     pub fn data(&self) -> Arc<MmapRaw> {
         self.memory.mapping()
@@ -58,7 +63,7 @@ impl CodeSpace {
 
     /// The size of all the code so far.
     pub fn code_bytes(&self) -> usize {
-        self.memory.next_address(1) - self.addresses().start
+        self.memory.used_bytes()
     }
 
     /// Calling this passes up to six arguments to the host.

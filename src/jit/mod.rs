@@ -22,4 +22,4 @@ pub use code_space::{CodeSpace, Entry};
 pub use polish::Remainders;
 pub use sites::{CHECK_FAILED, access_code};
 pub use stack::{HostStack, on_large_stack};
-pub use worker::Worker;
+pub use worker::{Worker, spawn_compiler};

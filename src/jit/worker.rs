@@ -15,6 +15,11 @@ use super::backend::{Backend, Effort, Emitted};
 /// Cranelift recurses over its input, and stack that is not touched costs nothing.
 const STACK_BYTES: usize = 32 << 20;
 
+/// Starts a thread that is fit to run Cranelift. `None` if the host allows no more threads.
+pub fn spawn_compiler(work: impl FnOnce() -> Option<()> + Send + 'static) -> Option<()> {
+    thread::Builder::new().stack_size(STACK_BYTES).spawn(work).ok().map(drop)
+}
+
 /// The code, unless compiling failed, and the time that it took.
 type Compiled = (Option<Emitted>, Duration);
 
@@ -39,7 +44,7 @@ impl<Job> Worker<Job> {
                 outbox.send((backend.compile(function, effort), started.elapsed())).ok()
             })
         };
-        thread::Builder::new().stack_size(STACK_BYTES).spawn(work).ok()?;
+        spawn_compiler(work)?;
         Some(Worker { functions, results, jobs: VecDeque::new(), busy: Duration::ZERO })
     }
 

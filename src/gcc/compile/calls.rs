@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value as Ssa};
 
 use super::access::WORD_BYTES;
-use super::bridge::Registers;
+use super::compiler::Registers;
 use super::path::{Known, Path, Pending, Pointer};
 use super::region::{Flow, Region};
 use crate::gcc::heap::Header;

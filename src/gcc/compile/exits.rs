@@ -4,7 +4,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value as Ssa};
 
 use super::access::WORD_BYTES;
-use super::bridge::Registers;
+use super::compiler::Registers;
 use super::path::{FrameFacts, Known, Path, Pointer};
 use super::region::Region;
 use crate::gcc::heap::{Header, LINK_WORD};
@@ -96,7 +96,7 @@ impl Region<'_> {
         let registers = self.flush(path);
         if path.address == self.start {
             self.builder.ins().jump(self.head, &registers.to_array().map(Into::into));
-        } else if let Some(entry) = self.jit.region(path.address) {
+        } else if let Some(entry) = self.compiler.region(path.address) {
             self.pass_to(entry, registers, path.address);
         } else {
             let address = self.constant(path.address.into());
@@ -106,17 +106,17 @@ impl Region<'_> {
 
     /// The address must be inside the program.
     pub fn go_to_computed(&mut self, registers: Registers<Ssa>, address: Ssa) {
-        let entry = self.jit.load_entry(&mut self.builder, address);
+        let entry = self.compiler.load_entry(&mut self.builder, address);
         let arguments = [&registers.to_array()[..], &[address]].concat();
         self.builder.ins().return_call_indirect(self.signature, entry, &arguments);
     }
 
     pub fn interpret_from(&mut self, registers: Registers<Ssa>, address: u32) {
-        self.pass_to(self.jit.way_out, registers, address);
+        self.pass_to(self.compiler.way_out, registers, address);
     }
 
     fn pass_to(&mut self, entry: Entry, registers: Registers<Ssa>, address: u32) {
-        let function = import(&mut self.builder, self.jit.space.name(entry), self.signature);
+        let function = import(&mut self.builder, self.compiler.space.name(entry), self.signature);
         let arguments = [&registers.to_array()[..], &[self.constant(address.into())]].concat();
         self.builder.ins().return_call(function, &arguments);
     }

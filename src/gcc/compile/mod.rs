@@ -7,9 +7,11 @@
 mod access;
 mod bridge;
 mod calls;
+mod compiler;
 mod exits;
 mod operators;
 mod path;
 mod region;
+mod workshop;
 
 pub use bridge::{Jit, run};

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, Function, InstBuilder, SigRef, Value as Ssa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
-use super::bridge::{Jit, Registers, region_signature};
+use super::compiler::{Compiler, Registers, region_signature};
 use super::path::{Known, Path, Pending};
 use crate::gcc::heap::NURSERY_SLACK;
 use crate::gcc::isa::{Instruction, Op};
@@ -31,7 +31,7 @@ pub enum Flow {
 
 pub struct Region<'a> {
     pub builder: FunctionBuilder<'a>,
-    pub jit: &'a Jit,
+    pub compiler: &'a Compiler,
     pub code: &'a [Instruction],
     pub profile: &'a Profile,
     pub start: u32,
@@ -49,13 +49,13 @@ pub struct Region<'a> {
 
 /// `None` if the instruction at `start` is one that only the interpreter can do.
 pub fn translate(
-    jit: &Jit,
+    compiler: &Compiler,
     code: &[Instruction],
     profile: &Profile,
     start: u32,
 ) -> Option<Function> {
     is_compilable(code[start as usize]).then_some(())?;
-    let mut function = jit.backend.new_function();
+    let mut function = compiler.backend.new_function();
     function.signature = region_signature();
     let mut context = FunctionBuilderContext::new();
     let mut builder = FunctionBuilder::new(&mut function, &mut context);
@@ -74,7 +74,7 @@ pub fn translate(
     let (waiting, steps, longest_path) = Default::default();
     let mut region = Region {
         builder,
-        jit,
+        compiler,
         code,
         profile,
         start,
@@ -98,11 +98,11 @@ pub fn translate(
     }
     region.write_head(body);
     region.builder.seal_all_blocks();
-    region.builder.finalize(jit.backend.frontend_config());
+    region.builder.finalize(compiler.backend.frontend_config());
     Some(function)
 }
 
-fn is_compilable(Instruction { op, a, b }: Instruction) -> bool {
+pub fn is_compilable(Instruction { op, a, b }: Instruction) -> bool {
     match op {
         Op::Stop | Op::Debug => false,
         Op::Load | Op::Store => a <= MAX_DEPTH && b <= MAX_SLOT,
@@ -151,8 +151,9 @@ impl Region<'_> {
         let is_loop = path.arrivals.contains(&arrival) || path.address == self.start;
         let is_worthwhile = path.likelihood >= LEAST_LIKELIHOOD && self.steps < MAX_REGION_STEPS;
         // With nothing in hand, a copy of another region would save little.
-        let is_duplicate =
-            self.jit.has_region(path.address) && path.control.is_empty() && path.objects.is_empty();
+        let is_duplicate = self.compiler.has_region(path.address)
+            && path.control.is_empty()
+            && path.objects.is_empty();
         path.arrivals.push(arrival);
         let goes_on = is_worthwhile && !is_loop && !is_duplicate;
         if !goes_on {

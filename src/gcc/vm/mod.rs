@@ -60,7 +60,7 @@ impl<T: Copy + Default> Stack<T> {
 
 pub struct Vm<'a> {
     pub(super) program: &'a Program,
-    options: &'a RunOptions,
+    pub(super) options: &'a RunOptions,
     pub heap: Heap,
     pub(super) data: Stack<Value>,
     pub(super) control: Stack<Control>,
