@@ -46,8 +46,7 @@ fn run_compiling(
 ) -> Option<Outcome> {
     let program = &executable.program;
     let cells = Cell::after_entries(program.procedures.len() as u32).number() + CELLS_FOR_RINGS;
-    let protection = if options.sandbox { Protection::Strict } else { Protection::Relaxed };
-    let space = CodeSpace::new(Cell::from_number(cells).offset(), protection)?;
+    let space = CodeSpace::new(Cell::from_number(cells).offset(), Protection::for_run(options))?;
     let memory = Memory::reserve(ADDRESS_SPACE, space.data()).ok()?;
     on_large_stack(program.settings.stack_bytes, |stack| {
         Vm::new(executable, options, console, memory).run(|vm| compile::start(vm, space, stack))
@@ -83,7 +82,6 @@ impl<'a, 'c> Vm<'a, 'c> {
         let program = &executable.program;
         let bottom = (program.static_end() + SLACK_BELOW_STACK).next_multiple_of(16);
         let stack = bottom..bottom + program.settings.stack_bytes.next_multiple_of(4);
-        let heap_start = (stack.end + GUARD_BYTES).next_multiple_of(GUARD_BYTES);
         let heap_room = options.memory_limit().saturating_sub(fixed_bytes(program));
         Vm {
             executable,
@@ -98,8 +96,8 @@ impl<'a, 'c> Vm<'a, 'c> {
             #[cfg(jit)]
             jit: None,
             alarm: None,
+            heap: Heap::new(stack.end + GUARD_BYTES, heap_room, options.gc_stress),
             stack,
-            heap: Heap::new(heap_start, heap_room, options.gc_stress),
             streams: Streams::new(console),
             libraries: NativeLibraries::default(),
             closure_procedures: Vec::new(),
@@ -152,10 +150,9 @@ impl<'a, 'c> Vm<'a, 'c> {
         const FRAME_MAP: u32 = 20;
         let program = &self.executable.program;
         for procedure in 0..program.procedures.len() as u32 {
-            if let Some(code) = program.code(procedure) {
-                self.memory
-                    .set_word(descriptor_address(procedure) + FRAME_SIZE, code.frame_bytes)?;
-                self.memory.set_word(descriptor_address(procedure) + FRAME_MAP, code.frame_map)?;
+            if let Some((bytes, map)) = program.procedure(procedure).body.frame() {
+                self.memory.set_word(descriptor_address(procedure) + FRAME_SIZE, bytes)?;
+                self.memory.set_word(descriptor_address(procedure) + FRAME_MAP, map)?;
             }
         }
         self.memory.write(program.data_start(), &program.data)?;

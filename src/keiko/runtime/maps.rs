@@ -103,8 +103,14 @@ impl<V: Visitor> MapReader<'_, V> {
     fn block(&mut self, start: Option<u32>, count: u32) -> Result<(), BadMap> {
         let Some(start) = start.filter(|_| count as i32 > 0) else { return Ok(()) };
         self.spend(count)?;
-        for word in self.memory.bytes(start, count.checked_mul(4).ok_or(BadMap)?)?.as_chunks().0 {
-            self.visitor.visit(u32::from_le_bytes(*word));
+        for piece in self.memory.bytes(start, count.checked_mul(4).ok_or(BadMap)?)?.chunks(256) {
+            // A large array of pointers is often mostly nil.
+            if piece.len() == 256 && piece.iter().fold(0, |any, byte| any | byte) == 0 {
+                continue;
+            }
+            for word in piece.as_chunks().0 {
+                self.visitor.visit(u32::from_le_bytes(*word));
+            }
         }
         Ok(())
     }

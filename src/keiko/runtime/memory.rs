@@ -25,6 +25,7 @@ use crate::keiko::program::MEMORY_START;
 /// Larger than any page, and than any displacement that compiled code adds to an address.
 pub const GUARD_BYTES: u32 = 1 << 16;
 pub const ADDRESS_SPACE: u64 = 1 << 32;
+pub const HUGE_PAGE_BYTES: u32 = 2 << 20;
 
 /// The first byte of an access that is not usable.
 #[derive(Clone, Copy, Debug)]
@@ -83,6 +84,17 @@ impl Memory {
         let grown = fits && self.make_usable(self.top(), bytes as usize).is_ok();
         self.usable_bytes += if grown { bytes as u32 } else { 0 };
         grown
+    }
+
+    /// Asks for huge pages from an address up to the top. Each costs about as much to touch first
+    /// as fifty small ones do, and holds ten times that many.
+    pub fn prefer_huge_pages(&self, from: u32) {
+        #[cfg(target_os = "linux")]
+        // SAFETY: these pages are in the reservation, and the advice changes no byte of them.
+        unsafe {
+            let bytes = self.top().saturating_sub(from) as usize;
+            _ = mm::madvise(self.in_host(from).cast(), bytes, mm::Advice::LinuxHugepage);
+        }
     }
 
     /// For the interpreter alone, since the pages stay mapped.

@@ -152,6 +152,14 @@ impl Translator<'_, '_, '_> {
         self.builder.ins().load(I32, flags, host, offset)
     }
 
+    /// The code must have checked the address. The load still counts as one that may fault, or
+    /// Cranelift could move it ahead of that check.
+    pub fn load_usable_byte(&mut self, address: Value) -> Value {
+        let (code, host) = (access_code(self.mark(Trap::Fault)), self.in_host(address));
+        let flags = self.flags(GUEST_REGION).with_trap_code(Some(code));
+        self.builder.ins().uload8(I32, flags, host, 0)
+    }
+
     /// Stores a word at an address that is known to be usable.
     pub fn store_word(&mut self, word: Value, address: Value) {
         let (flags, host) = (self.flags(GUEST_REGION), self.in_host(address));

@@ -2,11 +2,12 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{InstBuilder, Signature, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Signature, Value};
 
 use super::translate::{Translator, signature, type_of};
 use crate::keiko::ir::{Call, Service};
 use crate::keiko::isa::Kind;
+use crate::keiko::program::MEMORY_START;
 use crate::keiko::runtime::primitives::{Allocator, Binding};
 use crate::keiko::runtime::services::{ANCESTORS_IN_DESCRIPTOR, DEPTH_IN_DESCRIPTOR};
 use crate::keiko::runtime::shortcuts::{self, DECLINED, Shortcut};
@@ -26,10 +27,44 @@ impl Translator<'_, '_, '_> {
         } else if let Some((address, kind, arity)) = binding.direct() {
             self.call_direct(address, kind, arity, &arguments[1..])
         } else if let Some(shortcut) = binding.shortcut() {
-            self.try_shortcut(shortcut, callee, arguments)
+            let decided = binding.compares_strings().then(|| self.compare_first_bytes(arguments));
+            let answer = self.try_shortcut(shortcut, callee, arguments);
+            let Some((done, result)) = decided else { return answer };
+            self.builder.ins().jump(done, &[answer.into()]);
+            self.continue_in(done);
+            result
         } else {
             self.request(callee, arguments)
         }
+    }
+
+    /// Most strings that are compared differ at once. If these do, this goes to the block that it
+    /// gives, with the answer as the block's parameter. If not, the code that follows runs.
+    fn compare_first_bytes(&mut self, arguments: &[Value]) -> (Block, Value) {
+        let [usable, alike, done] = [(); 3].map(|()| self.builder.create_block());
+        let result = self.builder.append_block_param(done, I64);
+        // Memory only grows, so what is usable now always will be.
+        let (usable_bytes, zero) =
+            (self.word((self.vm.memory.top() - MEMORY_START) as i32), self.word(0));
+        let strings = [(arguments[1], arguments[2]), (arguments[3], arguments[4])];
+        for ((address, length), next) in
+            strings.into_iter().zip([self.builder.create_block(), usable])
+        {
+            let (is_inside, offset) =
+                (self.builder.create_block(), self.add_word(address, -(MEMORY_START as i32)));
+            let inside = self.builder.ins().icmp(IntCC::UnsignedLessThan, offset, usable_bytes);
+            self.builder.ins().brif(inside, is_inside, &[], alike, &[]);
+            self.continue_in(is_inside);
+            let has_room = self.builder.ins().icmp(IntCC::SignedGreaterThan, length, zero);
+            self.builder.ins().brif(has_room, next, &[], alike, &[]);
+            self.continue_in(next);
+        }
+        let [left, right] = strings.map(|(address, _)| self.load_usable_byte(address));
+        let difference = self.builder.ins().isub(left, right);
+        let answer = self.convert(difference, I64);
+        self.builder.ins().brif(difference, done, &[answer.into()], alike, &[]);
+        self.continue_in(alike);
+        (done, result)
     }
 
     pub fn serve(&mut self, service: Service, words: [Value; 4]) -> Value {

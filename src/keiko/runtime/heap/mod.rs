@@ -75,9 +75,9 @@ pub struct Heap {
 }
 
 impl Heap {
-    pub fn new(start: u32, max_bytes: u64, stress: GcStress) -> Heap {
+    pub fn new(lowest: u32, max_bytes: u64, stress: GcStress) -> Heap {
         Heap {
-            pages: Pages::new(start, max_bytes),
+            pages: Pages::new(lowest, max_bytes),
             blocks: Vec::new(),
             partly_free: vec![Vec::new(); CLASS_BYTES.len()],
             allowance: if stress == GcStress::Off { MIN_ALLOWANCE as i64 } else { 0 },

@@ -4,9 +4,11 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::block::PAGE_BYTES;
-use crate::keiko::runtime::Memory;
+use crate::keiko::runtime::memory::{HUGE_PAGE_BYTES, Memory};
 
 const FREE: u32 = u32::MAX;
+/// A heap that outgrows this much goes on in huge pages.
+const SMALL_PAGE_BYTES: u32 = 256 << 10;
 
 #[derive(Clone)]
 pub struct Pages {
@@ -20,7 +22,10 @@ pub struct Pages {
 }
 
 impl Pages {
-    pub fn new(start: u32, max_bytes: u64) -> Pages {
+    /// The pages start at `lowest` or a little above, so that a huge page follows the small ones.
+    pub fn new(lowest: u32, max_bytes: u64) -> Pages {
+        let start =
+            (lowest + SMALL_PAGE_BYTES).next_multiple_of(HUGE_PAGE_BYTES) - SMALL_PAGE_BYTES;
         let max_pages = (max_bytes.min(u32::MAX.into()) / u64::from(PAGE_BYTES)) as u32;
         Pages { start, max_pages, owners: Vec::new(), free_runs: BTreeSet::new(), first_fresh: 0 }
     }
@@ -60,9 +65,22 @@ impl Pages {
         let first = self.owners.len() as u32;
         let end = first.checked_add(count).filter(|&end| end <= self.max_pages)?;
         let end_address = u64::from(self.start) + u64::from(end) * u64::from(PAGE_BYTES);
-        let missing = end_address.saturating_sub(memory.top().into());
-        (missing == 0 || memory.grow(missing)).then(|| self.owners.resize(end as usize, FREE))?;
+        self.reach(end_address, memory).then(|| self.owners.resize(end as usize, FREE))?;
         Some(first)
+    }
+
+    /// Makes the memory below an address usable, and says whether it could.
+    fn reach(&self, end: u64, memory: &mut Memory) -> bool {
+        let (top, first_huge) = (memory.top(), self.start + SMALL_PAGE_BYTES);
+        if end <= top.into() {
+            return true;
+        }
+        let whole_pages = end.next_multiple_of(HUGE_PAGE_BYTES.into()) - u64::from(top);
+        if end > first_huge.into() && memory.grow(whole_pages) {
+            memory.prefer_huge_pages(top.max(first_huge));
+            return true;
+        }
+        memory.grow(end - u64::from(top))
     }
 
     pub fn assign(&mut self, pages: Range<u32>, owner: usize) {

@@ -139,6 +139,13 @@ impl Binding {
         is_as_declared.then_some((address, signature.result.kind()?, signature.parameters.len()))
     }
 
+    /// Whether it takes two strings with their lengths, and gives the difference of their first
+    /// unequal bytes.
+    #[cfg(jit)]
+    pub fn compares_strings(&self) -> bool {
+        self.built_in.is_some_and(|it| it.name == "COMPARE") && self.shortcut().is_some()
+    }
+
     /// The built-in's shortcut, if the declared types give it the bits that it expects.
     #[cfg(jit)]
     pub fn shortcut(&self) -> Option<Shortcut> {

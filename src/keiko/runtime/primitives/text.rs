@@ -7,9 +7,13 @@ use crate::keiko::numbers;
 use crate::keiko::runtime::{BadAddress, Cause, Memory, Vm};
 
 pub const ALL: &[BuiltIn] = &[
-    quick!("COMPARE", "IPIPI", |vm, call| {
-        Ok(compare_strings(&vm.memory, call.words())?.into())
-    }),
+    BuiltIn {
+        #[cfg(jit)]
+        shortcut: Some(("IPIPI", compare_if_simple)),
+        ..BuiltIn::new("COMPARE", "IPIPI", |vm, call| {
+            Ok(compare_strings(&vm.memory, call.words())?.into())
+        })
+    },
     quick!("COPY", "VPIPI", |vm, call| done(copy_string(&mut vm.memory, call.words()))),
     quick!("copy_truncating", "VPIPI", |vm, call| {
         let room = length(call, 1).min(length(call, 3));
@@ -88,7 +92,6 @@ pub fn store_whole(memory: &mut Memory, text: &[u8], to: u32, room: u32) -> Answ
 }
 
 /// Takes two addresses, each followed by a length.
-#[inline(always)]
 fn compare_strings(
     memory: &Memory,
     [left, left_length, right, right_length]: [u32; 4],
@@ -98,6 +101,13 @@ fn compare_strings(
         Some(difference) => Ok(difference),
         None => compare_by_bytes(memory, left, right, reach),
     }
+}
+
+/// The shortcut. It leaves every error to the usual request, and so needs no stack frame.
+#[cfg(jit)]
+extern "C" fn compare_if_simple(vm: &mut Vm, a: u32, b: u32, c: u32, d: u32, _: u32) -> i64 {
+    let difference = compare_by_eights(&vm.memory, a, c, room_of(b).min(room_of(d)));
+    difference.map_or(crate::keiko::runtime::shortcuts::DECLINED, i64::from)
 }
 
 /// `None` if the answer is an error, or is too near the end of memory.
