@@ -51,6 +51,16 @@ pub fn observe(program: &dyn Loaded, options: &RunOptions) -> Observed {
     observe_with(program, options, b"")
 }
 
+/// The whole numbers in one of a run's statistics.
+#[cfg(jit)]
+pub fn figure(program: &dyn Loaded, options: &RunOptions, name: &str) -> Vec<u64> {
+    let (mut input, mut output, mut errors) = (std::io::empty(), std::io::sink(), std::io::sink());
+    let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);
+    let statistics = program.run(options, &mut console).statistics;
+    let (_, text) = statistics.iter().find(|(known, _)| *known == name).expect("it is reported");
+    text.split(' ').filter_map(|word| word.parse().ok()).collect()
+}
+
 pub fn observe_with(program: &dyn Loaded, options: &RunOptions, mut input: &[u8]) -> Observed {
     let (mut output, mut errors) = (Vec::new(), std::io::sink());
     let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);

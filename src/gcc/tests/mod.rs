@@ -2,6 +2,8 @@ mod assembling;
 mod generator;
 mod instructions;
 mod random;
+#[cfg(jit)]
+mod tiers;
 
 use super::{Program, assemble};
 use crate::source::{Diagnostics, Input};

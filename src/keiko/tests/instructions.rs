@@ -83,8 +83,8 @@ fn every_case_gives_its_result_on_every_engine() {
     for case in cases() {
         for form in [Form::Folded, Form::Opaque, Form::LastKnown, Form::Literal] {
             let loaded = load(&program(&case, form));
-            for engine in &ENGINES[..2] {
-                let seen = observe(&*loaded, &on(*engine));
+            for engine in ENGINES {
+                let seen = observe(&*loaded, &on(engine));
                 let context = format!("{:?} as {form:?} on {engine:?}: {seen:?}", case.code);
                 match case.expected.split_once(':') {
                     Some(("error", text)) => {
@@ -150,8 +150,8 @@ fn every_comparison_answers_for_every_outcome() {
             let case = Case { code: code.split("; ").collect(), expected: "" };
             for form in [Form::Folded, Form::Opaque] {
                 let loaded = load(&program(&case, form));
-                for engine in &ENGINES[..2] {
-                    let output = observe(&*loaded, &on(*engine)).output;
+                for engine in ENGINES {
+                    let output = observe(&*loaded, &on(engine)).output;
                     assert_eq!(output, answer.to_string(), "{code} as {form:?} on {engine:?}");
                 }
             }

@@ -6,6 +6,8 @@ mod images;
 mod instructions;
 mod joins;
 mod random;
+#[cfg(jit)]
+mod tiers;
 
 use crate::machine::Loaded;
 use crate::source::Diagnostics;

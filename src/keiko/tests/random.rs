@@ -19,9 +19,12 @@ const MANY_STEPS: u64 = 3_000_000;
 pub fn agreed(text: &str, options: &RunOptions) -> Result<Observed, TestCaseError> {
     let program = load(text);
     let first = observe(&*program, &RunOptions { engine: Engine::Interp, ..options.clone() });
-    for (engine, hot_after) in
-        [(Engine::Compiled, None), (Engine::Auto, Some(2)), (Engine::Auto, Some(9))]
-    {
+    for (engine, hot_after) in [
+        (Engine::Compiled, None),
+        (Engine::Auto, None),
+        (Engine::Auto, Some(2)),
+        (Engine::Auto, Some(9)),
+    ] {
         let other = observe(&*program, &RunOptions { engine, hot_after, ..options.clone() });
         prop_assert_eq!(&first, &other, "\n{}", text);
     }

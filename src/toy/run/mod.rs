@@ -95,10 +95,13 @@ pub fn run(program: &Program, options: &RunOptions, console: &mut Console) -> Ou
             break stop;
         }
     };
-    let statistics = vec![
-        ("steps", cpu.steps.to_string()),
-        ("time", format!("{:.3} s", started.elapsed().as_secs_f64())),
-    ];
+    let compiled = cfg_select! {
+        jit => tiers.map(|tiers| ("compiled", format!("{} steps", tiers.compiled_steps))),
+        _ => None,
+    };
+    let time = format!("{:.3} s", started.elapsed().as_secs_f64());
+    let statistics = [("steps", cpu.steps.to_string()), ("time", time)];
+    let statistics = statistics.into_iter().chain(compiled).collect();
     let outcome = Outcome { ending: ending(stop, program, &cpu, options), statistics };
     outcome.after_flush(if options.dump {
         console.write_error(dump::dump(&cpu).as_bytes())

@@ -45,6 +45,8 @@ pub struct Tiers {
     waited: u64,
     /// Steps to interpret before compiled code is tried again.
     rest: u64,
+    /// The steps that compiled code has taken.
+    pub compiled_steps: u64,
 }
 
 /// Compiled TOY neither calls nor traps.
@@ -64,7 +66,15 @@ impl Tiers {
             Engine::Auto => STEPS_PER_COMPILATION,
         };
         let observations = Observations::new();
-        Some(Tiers { observations, jit: None, compiled: None, wait, waited: 0, rest: wait / 2 })
+        Some(Tiers {
+            observations,
+            jit: None,
+            compiled: None,
+            wait,
+            waited: 0,
+            rest: wait / 2,
+            compiled_steps: 0,
+        })
     }
 
     /// Executes so many instructions, exactly as [`Cpu::run`] does.
@@ -140,6 +150,7 @@ impl Tiers {
         let left = unsafe { jit::enter(&mut NoHost, space.addresses(), code.entry, 0, &arguments) };
         let taken = fuel.wrapping_sub(left.expect("the code cannot trap"));
         cpu.steps += taken;
+        self.compiled_steps += taken;
         taken
     }
 }

@@ -31,6 +31,18 @@ fn word() -> impl Strategy<Value = u16> {
     ]
 }
 
+#[cfg(jit)]
+#[test]
+fn compiled_code_takes_most_of_the_steps_of_a_long_loop() {
+    // R1 = 1, and then R2 += R1 for ever.
+    let program = load_words([(0x10, 0x7101), (0x11, 0x1221), (0x12, 0xc011)]);
+    for (engine, steps) in [(Engine::Compiled, 20_000), (Engine::Auto, 4_000_000)] {
+        let options = RunOptions { max_steps: Some(steps), ..on(engine) };
+        let compiled = crate::testing::figure(&*program, &options, "compiled")[0];
+        assert!(compiled > steps / 2, "{compiled} on {engine:?}");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(150))]
 
