@@ -8,6 +8,7 @@ mod endings;
 mod executables;
 mod grading;
 mod keiko_c_library;
+mod keiko_files;
 mod keiko_native;
 mod keiko_plane;
 mod keiko_scale;
