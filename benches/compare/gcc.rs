@@ -29,6 +29,10 @@ pub fn compare(options: &Options) -> Result<()> {
         }
         table.race(&name_of(&program), contenders)?;
     }
+    if options.engines {
+        // The games have other columns.
+        std::mem::replace(&mut table, Table::new("game", options.runs)).finish();
+    }
     if let Some(list) = &options.games {
         for line in std::fs::read_to_string(list)?.lines() {
             let case: Case = serde_json::from_str(line)?;
@@ -42,12 +46,18 @@ pub fn compare(options: &Options) -> Result<()> {
 }
 
 fn game(case: &Case, folder: &Path, options: &Options) -> Result<Vec<Contender>> {
-    let (mut ours, fields) = (command(PENTAD, &[]), case.json.clone().unwrap_or_default());
-    ours.args(&case.args).current_dir(folder);
-    let mut contenders = vec![Contender::checked("pentad", ours, move |output| {
-        let result: Value = serde_json::from_str(output).unwrap_or_default();
-        fields.iter().all(|(name, value)| result[name] == *value)
-    })];
+    let on_engine = |name, engine| {
+        let (mut ours, fields) = (command(PENTAD, &[]), case.json.clone().unwrap_or_default());
+        ours.args(&case.args).args(["--engine", engine]).current_dir(folder);
+        Contender::checked(name, ours, move |output| {
+            let result: Value = serde_json::from_str(output).unwrap_or_default();
+            fields.iter().all(|(name, value)| result[name] == *value)
+        })
+    };
+    let mut contenders = vec![on_engine("pentad", "auto")];
+    if options.engines {
+        contenders.extend(["interp", "compiled"].map(|engine| on_engine(engine, engine)));
+    }
     if let Some(peer) = &options.nya3jp {
         let given = |flag: &str| {
             let pairs = case.args.windows(2).filter(|pair| pair[0] == flag);

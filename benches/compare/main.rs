@@ -5,6 +5,7 @@
 mod gcc;
 mod ia32;
 mod keiko;
+mod keiko_programs;
 mod race;
 mod scale;
 mod table;
@@ -29,6 +30,10 @@ struct Options {
     #[arg(long, value_name = "DIR")]
     obc: Option<PathBuf>,
 
+    /// A list of runs of whole Keiko programs, in JSON Lines, to time in place of the kernels
+    #[arg(long = "cases", value_name = "FILE", requires = "obc")]
+    runs_of_programs: Vec<PathBuf>,
+
     /// The folder in which nya3jp/icfpc2014 built `simulator` and `lambdaman_run`
     #[arg(long, value_name = "DIR")]
     nya3jp: Option<PathBuf>,
@@ -36,6 +41,10 @@ struct Options {
     /// A list of Lambda-Man games, in JSON Lines, beside the files that it names
     #[arg(long, value_name = "FILE")]
     games: Option<PathBuf>,
+
+    /// Time each game on pentad's other two engines as well
+    #[arg(long, requires = "games")]
+    engines: bool,
 
     /// A release build of canta-slaus/rusty-toy
     #[arg(long, value_name = "FILE")]
@@ -45,7 +54,7 @@ struct Options {
     #[arg(long)]
     interpreters: bool,
 
-    /// How many times to run each command; the fastest counts
+    /// How many times at least to run each command; the fastest counts
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
 

@@ -11,6 +11,14 @@ pub fn show_bytes(bytes: f64) -> String {
     format!("{:.1} MiB", bytes / f64::from(1 << 20))
 }
 
+pub fn geometric_mean(figures: &[f64]) -> f64 {
+    (figures.iter().map(|figure| figure.ln()).sum::<f64>() / figures.len() as f64).exp()
+}
+
+pub fn least(figures: &[f64]) -> f64 {
+    figures.iter().copied().fold(f64::MAX, f64::min)
+}
+
 pub fn print_heading(title: &str, names: &[&str]) {
     println!("| {title} | {} |\n|---|{}", names.join(" | "), "--:|".repeat(names.len()));
 }
@@ -48,16 +56,15 @@ impl Table {
     }
 
     pub fn finish(self) {
-        let mean = |column: usize| {
-            let logarithms = self.rows.iter().map(|row| row[column].ln());
-            (logarithms.sum::<f64>() / self.rows.len() as f64).exp()
+        let column = |figure: &dyn Fn(&[f64]) -> f64| -> Vec<f64> {
+            self.rows.iter().map(|row| figure(row)).collect()
         };
         if let [first, _, ..] = &self.rows[..] {
-            print_row(
-                "**geometric mean**",
-                &(0..first.len()).map(mean).collect::<Vec<_>>(),
-                show_seconds,
-            );
+            let mean = |at: usize| geometric_mean(&column(&|row| row[at]));
+            let means: Vec<f64> = (0..first.len()).map(mean).collect();
+            print_row("**geometric mean**", &means, show_seconds);
+            let worst = |at: usize| format!(" {:.2}× |", least(&column(&|row| row[at] / row[0])));
+            println!("| **worst** | |{}", (1..first.len()).map(worst).collect::<String>());
         }
         if !self.rows.is_empty() {
             println!();
