@@ -7,7 +7,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::isa::{Instruction, Meaning, Mode};
+use super::frame::STATIC_LINK;
+use super::isa::{Instruction, Meaning};
 use crate::source::Diagnostic;
 
 pub const MAX_STACK_WORDS: u32 = 30_000;
@@ -82,6 +83,10 @@ impl Verifier<'_> {
     fn check_tables(&mut self) {
         let is_entry =
             |found: &Instruction| matches!(found.meaning(), Meaning::CaseLabel | Meaning::CaseArm);
+        if !self.code.iter().any(|found| is_entry(found) || found.meaning().table_entry().is_some())
+        {
+            return;
+        }
         let mut index = 0;
         while let Some(instruction) = self.code.get(index) {
             let mnemonic = instruction.opcode.mnemonic();
@@ -112,18 +117,13 @@ impl Verifier<'_> {
 
     /// Below the frame lies the evaluation stack. Reaching there works, but is rarely meant.
     fn check_frame(&mut self, frame_bytes: u32) {
-        let offsets = self.code.iter().enumerate().filter_map(|(index, instruction)| {
-            use Meaning::{AddToLocal, Load, SaveLink, Store};
-            match instruction.meaning() {
-                AddToLocal(_) | Load(_, Mode::Frame) | Store(_, Mode::Frame) => {
-                    Some((instruction.operand, index))
-                }
-                SaveLink => Some((-4, index)),
-                _ => None,
-            }
-        });
-        if let Some((offset, index)) = offsets.min()
+        let offset_of = |instruction: &Instruction| match instruction.meaning() {
+            Meaning::SaveLink => STATIC_LINK,
+            _ => instruction.operand * i32::from(instruction.opcode.facts().reaches_into_frame),
+        };
+        if let Some(offset) = self.code.iter().map(offset_of).min()
             && i64::from(offset) < -i64::from(frame_bytes)
+            && let Some(index) = self.code.iter().position(|found| offset_of(found) == offset)
         {
             let message = format!("offset {offset} is outside this frame of {frame_bytes} bytes");
             let help = "the evaluation stack lies there; give the procedure a larger frame";
@@ -144,8 +144,26 @@ impl Verifier<'_> {
             while self.has_uneven_join && self.pending.peek() == Some(&Reverse(index)) {
                 self.pending.pop();
             }
-            self.follow(index);
+            let end_of_run = self.skim(index);
+            self.follow(end_of_run);
         }
+    }
+
+    /// Passes quickly over instructions that have nothing wrong and lead only to the next, where
+    /// nothing has arrived before. Gives the first that needs more care.
+    fn skim(&mut self, mut index: usize) -> usize {
+        let Some(Arrival { mut depth, trusted, .. }) = self.arrivals[index] else { return index };
+        for (instruction, next) in self.code[index..].iter().zip(&mut self.arrivals[index + 1..]) {
+            let (needs, leaves) = instruction.stack_effect();
+            let is_plain = instruction.opcode.facts().goes_straight_on && next.is_none();
+            if !is_plain || needs > depth || depth - needs + leaves > MAX_STACK_WORDS {
+                break;
+            }
+            depth = depth - needs + leaves;
+            *next = Some(Arrival { depth, from: index as u32, trusted });
+            index += 1;
+        }
+        index
     }
 
     fn follow(&mut self, index: usize) {

@@ -47,6 +47,17 @@ pub enum Mode {
     Enclosing,
 }
 
+impl Mode {
+    /// The words that it pops.
+    const fn address_words(self) -> u32 {
+        match self {
+            Mode::Frame | Mode::Absolute | Mode::Enclosing => 0,
+            Mode::Pointer | Mode::Displaced => 1,
+            Mode::Indexed => 2,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Meaning {
     Constant(Kind),
@@ -134,7 +145,7 @@ impl Shape {
 }
 
 impl Meaning {
-    pub fn shape(self) -> Shape {
+    pub const fn shape(self) -> Shape {
         use Meaning::*;
         match self {
             Constant(kind) => Shape::Constant(kind),
@@ -162,14 +173,9 @@ impl Meaning {
     }
 
     /// The words that the instruction needs on the stack, and the words that it leaves for them.
-    pub fn stack_effect(self, operand: i32) -> (u32, u32) {
+    pub const fn stack_effect(self, operand: i32) -> (u32, u32) {
         use Meaning::*;
         let count = operand as u32;
-        let address_words = |mode| match mode {
-            Mode::Frame | Mode::Absolute | Mode::Enclosing => 0,
-            Mode::Pointer | Mode::Displaced => 1,
-            Mode::Indexed => 2,
-        };
         match self {
             Line | StackMap | Hook | AddToLocal(_) | Jump | CaseLabel | CaseArm | Error
             | Return | SaveLink => (0, 0),
@@ -177,8 +183,8 @@ impl Meaning {
             Local => (0, 1),
             Align | Adjust | CheckPointer => (1, 1),
             Index(_) | BranchKeepingKey | CheckBound | Pack | TypeTest => (2, 1),
-            Load(width, mode) => (address_words(mode), width.kind().words()),
-            Store(width, mode) => (address_words(mode) + width.kind().words(), 0),
+            Load(width, mode) => (mode.address_words(), width.kind().words()),
+            Store(width, mode) => (mode.address_words() + width.kind().words(), 0),
             Duplicate => (count + 1, count + 2),
             Swap => (2, 2),
             Pop => (count, 0),
@@ -195,15 +201,17 @@ impl Meaning {
                 (1, 0)
             }
             CheckDivisor(kind) => (kind.words(), kind.words()),
-            Call(result) => (count + 1, result.map_or(0, Kind::words)),
-            CallWithLink(result) => (count + 2, result.map_or(0, Kind::words)),
+            Call(None) => (count + 1, 0),
+            Call(Some(result)) => (count + 1, result.words()),
+            CallWithLink(None) => (count + 2, 0),
+            CallWithLink(Some(result)) => (count + 2, result.words()),
             ReturnValue(kind) | SetResult(kind) => (kind.words(), 0),
             Unpack => (1, 2),
         }
     }
 
     /// Whether the next instruction can follow this one.
-    pub fn continues(self) -> bool {
+    pub const fn continues(self) -> bool {
         use Meaning::*;
         !matches!(self, Jump | Error | FailAssertion | Return | ReturnValue(_))
     }
@@ -219,7 +227,7 @@ impl Meaning {
     }
 
     /// The kind of entry in the table that follows this instruction, if one does.
-    pub fn table_entry(self) -> Option<Meaning> {
+    pub const fn table_entry(self) -> Option<Meaning> {
         match self {
             Meaning::CaseTable => Some(Meaning::CaseLabel),
             Meaning::CaseSearch => Some(Meaning::CaseArm),

@@ -2,16 +2,14 @@
 //! table, so a new instruction with a known meaning is one row there.
 
 mod constants;
+mod lookup;
 mod meaning;
 mod operators;
 mod relation;
 mod table;
 
-use std::sync::LazyLock;
-
-use rustc_hash::FxHashMap;
-
 pub use constants::{PREDEFINED, error_code, error_message, map_token, predefined};
+use lookup::{FACTS, Facts};
 pub use meaning::{Meaning, Mode, Shape, Width};
 pub use operators::{Binary, Bits, Kind, Unary};
 pub(crate) use operators::{with_binary_operators, with_unary_operators};
@@ -32,9 +30,7 @@ impl Opcode {
     }
 
     pub fn from_mnemonic(mnemonic: &str) -> Option<Opcode> {
-        static BY_MNEMONIC: LazyLock<FxHashMap<&str, Opcode>> =
-            LazyLock::new(|| Opcode::all().map(|opcode| (opcode.mnemonic(), opcode)).collect());
-        BY_MNEMONIC.get(mnemonic).copied()
+        lookup::row_of(mnemonic).map(Opcode)
     }
 
     /// The first row with this meaning, for code that the tools write themselves.
@@ -50,8 +46,14 @@ impl Opcode {
         TABLE[usize::from(self.0)].0
     }
 
+    #[inline]
     pub fn meaning(self) -> Meaning {
-        TABLE[usize::from(self.0)].1
+        self.facts().meaning
+    }
+
+    #[inline]
+    pub fn facts(self) -> &'static Facts {
+        &FACTS[usize::from(self.0)]
     }
 }
 
@@ -74,12 +76,18 @@ impl Instruction {
         Instruction { opcode: Opcode::with_meaning(meaning), operand, extra: 0, line }
     }
 
+    #[inline]
     pub fn meaning(&self) -> Meaning {
         self.opcode.meaning()
     }
 
+    /// The words that it needs on the stack, and the words that it leaves for them.
+    #[inline]
     pub fn stack_effect(&self) -> (u32, u32) {
-        self.meaning().stack_effect(self.operand)
+        let Facts { words, words_per_count, .. } = self.opcode.facts();
+        let side =
+            |at: usize| u32::from(words[at]) + u32::from(words_per_count[at]) * self.operand as u32;
+        (side(0), side(1))
     }
 
     /// The bits of a constant of either size.
@@ -92,9 +100,9 @@ impl Instruction {
     }
 
     /// The index of the instruction that this one may jump to.
+    #[inline]
     pub fn target(&self) -> Option<usize> {
-        let jumps = matches!(self.meaning().shape(), Shape::Label | Shape::ValueAndLabel);
-        usize::try_from(self.operand).ok().filter(|_| jumps)
+        self.opcode.facts().jumps.then(|| usize::try_from(self.operand).ok()).flatten()
     }
 
     /// For a call, the words that it passes.
