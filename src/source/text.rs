@@ -50,7 +50,16 @@ impl Source {
 
     /// Each line with its number, counted from 1.
     pub fn lines(&self) -> impl Iterator<Item = (u32, &str)> {
-        (1..).zip(self.text.lines())
+        // This is `str::lines`, with a faster search.
+        let (mut start, mut ends) = (0, memchr::memchr_iter(b'\n', self.text.as_bytes()));
+        (1..).zip(std::iter::from_fn(move || {
+            let Some(end) = ends.next() else {
+                let last = &self.text[std::mem::replace(&mut start, self.text.len())..];
+                return Some(last).filter(|last| !last.is_empty());
+            };
+            let line = &self.text[std::mem::replace(&mut start, end + 1)..end];
+            Some(line.strip_suffix('\r').unwrap_or(line))
+        }))
     }
 
     /// A NUL near the start marks a file that was never meant to be read as text.

@@ -1,6 +1,7 @@
 //! Telling which compiler wrote a module. The dialects share no mnemonic with two meanings, so
 //! this matters only for the few things listed in [`Dialect`].
 
+use super::line::words;
 use crate::keiko::numbers;
 
 /// The checksums of `Out` in obc 3.2 and 3.1.
@@ -24,9 +25,10 @@ impl Dialect {
 
     /// Reads the release from the symbol file that obc writes at the top of its output.
     pub fn notice_comment(&mut self, text: &str) {
-        match text.split_whitespace().take(4).collect::<Vec<_>>()[..] {
-            ["!!", "SYMFILE", ..] => self.notice_obc30(),
-            ["!!", "(SYMFILE", _, version] => {
+        let mut words = words(text);
+        match (words.next(), words.next()) {
+            (Some("!!"), Some("SYMFILE")) => self.notice_obc30(),
+            (Some("!!"), Some("(SYMFILE")) if let Some(version) = words.nth(1) => {
                 self.widthless_reals |= (0x3_0000..0x3_0290).contains(&numbers::integer(version).0);
             }
             _ => {}

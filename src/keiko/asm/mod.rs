@@ -55,7 +55,8 @@ struct Assembler<'a, 'd> {
     finished: Vec<Object<'a>>,
     object: Object<'a>,
     section: Section,
-    procedure: Option<OpenProcedure<'a>>,
+    /// It is taken out for each instruction, and boxed to make that quick.
+    procedure: Option<Box<OpenProcedure<'a>>>,
     /// Whether the last word of data was `GC_BASE` or `GC_POINTER`.
     after_map_token: bool,
 }

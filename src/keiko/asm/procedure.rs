@@ -47,7 +47,7 @@ impl<'a> Assembler<'a, '_> {
                 frame_map = self.constant(line.number, line.operands[3], Kind::Word, slot) as u32;
             }
         }
-        self.procedure = Some(OpenProcedure {
+        self.procedure = Some(Box::new(OpenProcedure {
             index,
             line: line.number,
             // The largest frame hides the warnings that a wrong one would cause.
@@ -60,7 +60,7 @@ impl<'a> Assembler<'a, '_> {
             first_reference: self.object.references.len(),
             half_call: None,
             broken_lines: FxHashSet::default(),
-        });
+        }));
     }
 
     pub(super) fn label(&mut self, procedure: &mut OpenProcedure<'a>, line: &Line<'a>) {
@@ -78,7 +78,7 @@ impl<'a> Assembler<'a, '_> {
     pub(super) fn end_procedure(&mut self, line: &Line<'a>) {
         self.expect_operands(line, 0);
         match self.procedure.take() {
-            Some(procedure) => self.close(procedure, line.number),
+            Some(procedure) => self.close(*procedure, line.number),
             None => {
                 let error = Diagnostic::error("`END` has no `PROC` before it");
                 self.report(line.number, "", error);
@@ -92,7 +92,7 @@ impl<'a> Assembler<'a, '_> {
             let line = procedure.line;
             self.report(line, "", Diagnostic::error("this procedure has no `END`"));
             procedure.push_broken(line);
-            self.close(procedure, line);
+            self.close(*procedure, line);
         }
     }
 
