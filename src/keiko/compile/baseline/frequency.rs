@@ -43,8 +43,8 @@ impl Frequencies {
             }
             of_steps.push(chance.max(LEAST_CHANCE) * turns);
 
-            let ways = step.op.targets().len() + usize::from(step.op.continues());
             for &target in step.op.targets() {
+                let ways = step.op.targets().len() + usize::from(step.op.continues());
                 arriving[target as usize] += chance / ways as f32;
             }
             chance = match step.op {

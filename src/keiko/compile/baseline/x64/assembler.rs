@@ -151,9 +151,9 @@ impl Assembler {
         self.patches.push((self.offset(), label));
     }
 
-    /// Four bytes that hold the distance to a host address, from `further` bytes past their end.
-    pub fn distance_to_address(&mut self, target: usize, further: usize) {
-        let distance = target.wrapping_sub(self.here() + 4 + further) as u32;
+    /// The same, to a host address.
+    pub fn distance_to_address(&mut self, target: usize) {
+        let distance = target.wrapping_sub(self.here() + 4) as u32;
         self.bytes(&distance.to_le_bytes());
     }
 
@@ -172,57 +172,82 @@ impl Assembler {
 
     /// An instruction with a ModRM byte. `register` may instead be the rest of the opcode.
     pub fn encode(&mut self, opcode: Opcode, size: Size, register: u8, rm: Rm, immediate: &[u8]) {
-        let (base, index) = match rm {
-            Rm::Register(number) => (number, 0),
-            Rm::Near(_) => (0, 0),
+        let (base, index, is_narrow) = match rm {
+            Rm::Register(number) => (number, 0, false),
+            Rm::Near(_) => (0, 0, false),
             Rm::Memory(Memory { base, index, size, .. }) => {
-                self.code.extend((size == Size::Narrow).then_some(0x67));
-                (base.map_or(0, |base| base.0), index.map_or(0, |(index, _)| index.0))
+                let index = index.map_or(0, |(index, _)| index.0);
+                (base.map_or(0, |base| base.0), index, size == Size::Narrow)
             }
         };
         let rex =
             u8::from(size == Size::Wide) << 3 | register >> 3 << 2 | index >> 3 << 1 | base >> 3;
-        let [prefix, escape, code] = opcode.bytes;
-        self.code.extend((prefix != 0).then_some(prefix));
-        self.code.extend((rex != 0 || opcode.has_byte_register).then_some(0x40 | rex));
-        self.code.extend((escape != 0).then_some(escape));
+        let ([prefix, escape, code], mut bytes) = (opcode.bytes, Encoding::default());
+        bytes.push_if(is_narrow, 0x67);
+        bytes.push_if(prefix != 0, prefix);
+        bytes.push_if(rex != 0 || opcode.has_byte_register, 0x40 | rex);
+        bytes.push_if(escape != 0, escape);
+        bytes.push(code);
         let register = (register & 7) << 3;
         match rm {
-            Rm::Register(number) => self.bytes(&[code, 0b11_000_000 | register | number & 7]),
+            Rm::Register(number) => bytes.push(0b11_000_000 | register | number & 7),
             Rm::Near(target) => {
-                self.bytes(&[code, register | 0b101]);
-                self.distance_to_address(target, immediate.len());
+                bytes.push(register | 0b101);
+                let end = self.here() + bytes.length + 4 + immediate.len();
+                bytes.push_number(target.wrapping_sub(end) as i32, 4);
             }
-            Rm::Memory(memory) => {
-                self.code.push(code);
-                self.memory_operand(register, memory);
-            }
+            Rm::Memory(memory) => bytes.push_memory(register, memory),
         }
-        immediate.iter().for_each(|&byte| self.code.push(byte));
+        immediate.iter().for_each(|&byte| bytes.push(byte));
+        let end = self.code.len() + bytes.length;
+        self.code.extend_from_slice(&bytes.bytes);
+        self.code.truncate(end);
+    }
+}
+
+/// The bytes of one instruction. Each is written whether or not it is wanted, and kept by moving
+/// the length on, because a branch for each would often be mispredicted.
+#[derive(Default)]
+struct Encoding {
+    bytes: [u8; 16],
+    length: usize,
+}
+
+impl Encoding {
+    #[inline(always)]
+    fn push_if(&mut self, is_wanted: bool, byte: u8) {
+        self.bytes[self.length] = byte;
+        self.length += usize::from(is_wanted);
     }
 
-    fn memory_operand(&mut self, register: u8, Memory { base, index, offset, .. }: Memory) {
+    #[inline(always)]
+    fn push(&mut self, byte: u8) {
+        self.push_if(true, byte);
+    }
+
+    #[inline(always)]
+    fn push_number(&mut self, number: i32, bytes: usize) {
+        self.bytes[self.length..][..4].copy_from_slice(&number.to_le_bytes());
+        self.length += bytes;
+    }
+
+    #[inline(always)]
+    fn push_memory(&mut self, register: u8, Memory { base, index, offset, .. }: Memory) {
         // These two numbers stand for "none" where an index or a base would be.
         const NO_INDEX: u8 = RSP.0;
         const NO_BASE: u8 = RBP.0;
         const SIB_FOLLOWS: u8 = 0b100;
         let low_base = base.map_or(NO_BASE, |base| base.0 & 7);
-        let mode = match base {
-            None => 0b00,
-            Some(_) if offset == 0 && low_base != NO_BASE => 0b00,
-            Some(_) if i8::try_from(offset).is_ok() => 0b01,
-            Some(_) => 0b10,
+        let (mode, offset_bytes) = match base {
+            None => (0b00, 4),
+            Some(_) if offset == 0 && low_base != NO_BASE => (0b00, 0),
+            Some(_) if i8::try_from(offset).is_ok() => (0b01, 1),
+            Some(_) => (0b10, 4),
         };
-        if index.is_some() || base.is_none() || low_base == SIB_FOLLOWS {
-            let (index, shift) = index.map_or((NO_INDEX, 0), |(index, shift)| (index.0 & 7, shift));
-            self.bytes(&[mode << 6 | register | SIB_FOLLOWS, shift << 6 | index << 3 | low_base]);
-        } else {
-            self.code.push(mode << 6 | register | low_base);
-        }
-        match mode {
-            0b00 if base.is_some() => {}
-            0b01 => self.code.push(offset as u8),
-            _ => self.bytes(&offset.to_le_bytes()),
-        }
+        let has_sib = index.is_some() || base.is_none() || low_base == SIB_FOLLOWS;
+        let (index, shift) = index.map_or((NO_INDEX, 0), |(index, shift)| (index.0 & 7, shift));
+        self.push(mode << 6 | register | if has_sib { SIB_FOLLOWS } else { low_base });
+        self.push_if(has_sib, shift << 6 | index << 3 | low_base);
+        self.push_number(offset, offset_bytes);
     }
 }

@@ -250,12 +250,12 @@ impl Assembler {
 
     pub fn jump_to_address(&mut self, address: usize) {
         self.bytes(&[0xe9]);
-        self.distance_to_address(address, 0);
+        self.distance_to_address(address);
     }
 
     pub fn call_address(&mut self, address: usize) {
         self.bytes(&[0xe8]);
-        self.distance_to_address(address, 0);
+        self.distance_to_address(address);
     }
 
     pub fn jump_through(&mut self, target: impl Into<Rm>) {
