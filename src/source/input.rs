@@ -21,9 +21,9 @@ impl Input {
     /// Reads a file, or standard input for the path `-`.
     pub fn read(path: &Path) -> Result<Input, Box<Diagnostic>> {
         let input = if path == Path::new("-") {
-            Input::gather("<stdin>".to_owned(), Ok(io::stdin().lock()), Input::MAX_BYTES)
+            Input::gather("<stdin>".to_owned(), Ok((io::stdin().lock(), 0)), Input::MAX_BYTES)
         } else {
-            Input::gather(path.display().to_string(), File::open(path), Input::MAX_BYTES)
+            Input::gather(path.display().to_string(), open_with_size(path), Input::MAX_BYTES)
         };
         input.map_err(|message| Diagnostic::error(message).into())
     }
@@ -33,19 +33,34 @@ impl Input {
         let file = path.metadata().and_then(|found| match found.len() {
             _ if !found.is_file() => Err(io::Error::other("it is not a regular file")),
             bytes if bytes > max_bytes => Err(too_large(max_bytes)),
-            _ => File::open(path),
+            _ => open_with_size(path),
         });
         Input::gather(path.display().to_string(), file, max_bytes)
     }
 
-    fn gather(name: String, file: io::Result<impl Read>, max_bytes: u64) -> Result<Input, String> {
-        let mut bytes = Vec::with_capacity(1 << 14);
-        match file.and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes)) {
+    /// The file comes with its likely size.
+    fn gather(
+        name: String,
+        file: io::Result<(impl Read, u64)>,
+        max_bytes: u64,
+    ) -> Result<Input, String> {
+        let mut bytes = Vec::new();
+        let read = file.and_then(|(file, size)| {
+            bytes.reserve_exact(size.min(max_bytes) as usize);
+            file.take(max_bytes + 1).read_to_end(&mut bytes)
+        });
+        match read {
             Ok(count) if count as u64 > max_bytes => Err(cannot_read(name, &too_large(max_bytes))),
             Ok(_) => Ok(Input { name, bytes }),
             Err(error) => Err(cannot_read(name, &error)),
         }
     }
+}
+
+fn open_with_size(path: &Path) -> io::Result<(File, u64)> {
+    let file = File::open(path)?;
+    let size = file.metadata().map_or(0, |found| found.len());
+    Ok((file, size))
 }
 
 fn too_large(max_bytes: u64) -> io::Error {
