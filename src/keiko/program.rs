@@ -1,5 +1,7 @@
 //! A linked program: what the linker makes, an image holds and the engines run.
 
+use std::borrow::Cow;
+
 use super::image::Packed;
 use super::isa::Instruction;
 use super::signature::Signature;
@@ -82,6 +84,15 @@ impl Body {
             Body::Code(code) => Some(code),
             Body::Packed(packed) => Some(packed.code()),
             Body::Primitive(_) => None,
+        }
+    }
+
+    /// For code that is wanted only once. Memory that is soon freed can be used again, which saves
+    /// asking the host for more.
+    pub fn peek_code(&self) -> Option<Cow<'_, Code>> {
+        match self {
+            Body::Packed(packed) => Some(packed.peek()),
+            _ => self.code().map(Cow::Borrowed),
         }
     }
 

@@ -10,6 +10,7 @@ mod slots;
 mod usage;
 mod value;
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
@@ -141,6 +142,14 @@ impl Analysis {
             let plan = |code| self.plan_alone(program, procedure, code);
             Box::new(program.code(procedure).map(plan).unwrap_or_default())
         })
+    }
+
+    /// The plan, without keeping it if it has not been kept before.
+    pub fn peek_plan(&self, program: &Program, procedure: u32, code: &Code) -> Cow<'_, Plan> {
+        match self.plans[procedure as usize].get() {
+            Some(plan) => Cow::Borrowed(plan),
+            None => Cow::Owned(self.plan_alone(program, procedure, code)),
+        }
     }
 
     fn plan_alone(&self, program: &Program, procedure: u32, code: &Code) -> Plan {

@@ -26,7 +26,7 @@ pub struct FrameSlot {
     pub shadowed: bool,
 }
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Plan {
     /// One for each instruction.
     pub targets: Vec<Target>,

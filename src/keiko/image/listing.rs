@@ -1,5 +1,6 @@
 //! One procedure's code in an image.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
@@ -64,18 +65,25 @@ impl Packed {
         Body::Packed(Packed { frame, first_line, listing: listing.into(), code: OnceLock::new() })
     }
 
+    pub fn code(&self) -> &Code {
+        self.code.get_or_init(|| Box::new(self.unpack()))
+    }
+
+    /// The code, without keeping it if it has not been kept before.
+    pub fn peek(&self) -> Cow<'_, Code> {
+        self.code.get().map_or_else(|| Cow::Owned(self.unpack()), |code| Cow::Borrowed(&**code))
+    }
+
     /// pentad seals only code that has passed the verifier. If the seal was forged and the code
     /// fails now, the procedure is one that stops the run with an error.
-    pub fn code(&self) -> &Code {
-        self.code.get_or_init(|| {
-            let listing = Listing::unpack(&self.listing);
-            let code = listing.and_then(|listing| listing.verified(self.frame, self.first_line));
-            Box::new(code.unwrap_or_else(|| Code {
-                frame_bytes: self.frame.0,
-                frame_map: self.frame.1,
-                instructions: vec![Instruction::new(Meaning::Error, 0, self.first_line)],
-                depths: vec![Some(0)],
-            }))
+    fn unpack(&self) -> Code {
+        let listing = Listing::unpack(&self.listing);
+        let code = listing.and_then(|listing| listing.verified(self.frame, self.first_line));
+        code.unwrap_or_else(|| Code {
+            frame_bytes: self.frame.0,
+            frame_map: self.frame.1,
+            instructions: vec![Instruction::new(Meaning::Error, 0, self.first_line)],
+            depths: vec![Some(0)],
         })
     }
 }

@@ -36,10 +36,11 @@ pub fn lower(
     code: &Code,
     counting: Counting,
 ) -> Routine {
+    let plan = analysis.peek_plan(&executable.program, procedure, code);
     let mut lowering = Lowering {
         executable,
         analysis,
-        plan: analysis.plan(&executable.program, procedure),
+        plan: &plan,
         code,
         nan_is_equal: executable.program.module_of(procedure).nan_is_equal,
         counting,

@@ -33,13 +33,13 @@ pub enum Way {
 impl Vm<'_, '_> {
     /// Makes a procedure's register code. A primitive has none.
     pub fn lower(&self, procedure: u32) -> Option<Routine> {
-        let code = self.executable.program.code(procedure)?;
+        let code = self.executable.program.procedure(procedure).body.peek_code()?;
         let counting = match self.options.is_metered() {
             _ if self.is_stepped => Counting::Paused,
             true => Counting::Charged,
             false => Counting::Off,
         };
-        Some(lower(self.executable, self.analysis, procedure, code, counting))
+        Some(lower(self.executable, self.analysis, procedure, &code, counting))
     }
 
     /// The same, kept for the optimiser, which may inline a procedure many times.
