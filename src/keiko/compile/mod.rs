@@ -22,7 +22,7 @@ use super::runtime::{Cause, Cell, Site, Stop, Vm, shortcuts};
 use crate::Engine;
 use crate::jit::{CodeSpace, Entry, HostStack};
 use crate::machine::describe_size;
-use baseline::{Baseline, Plan, Stubs, Surroundings};
+use baseline::{Baseline, FirstEntry, Plan, Stubs, Surroundings};
 use callees::Rings;
 use optimiser::Optimiser;
 use promotion::Pace;
@@ -74,13 +74,19 @@ impl Jit {
 /// Gives a prepared run its JIT. The run's cells must be the data of `space`.
 pub fn start(vm: &mut Vm, mut space: CodeSpace, host_stack: HostStack) -> Result<(), Cause> {
     let procedures = vm.tiers.len() as u32;
-    let shortcuts = (0..Service::after_all(procedures)).map(|number| {
-        match Service::numbered(number, procedures) {
-            Some(service) => shortcuts::for_service(service),
-            None => vm.executable.binding(number)?.shortcut(),
+    let callees = (0..Service::after_all(procedures)).map(|number| {
+        if let Some(service) = Service::numbered(number, procedures) {
+            return FirstEntry {
+                shortcut: shortcuts::for_service(service),
+                compares_strings: false,
+            };
         }
+        vm.executable.binding(number).map_or_else(FirstEntry::default, |binding| FirstEntry {
+            shortcut: binding.shortcut(),
+            compares_strings: binding.compares_strings(),
+        })
     });
-    let Some(stubs) = Stubs::install(&mut space, &mut vm.memory, shortcuts) else { return Ok(()) };
+    let Some(stubs) = Stubs::install(&mut space, &mut vm.memory, callees) else { return Ok(()) };
     let surroundings = Surroundings {
         cells: vm.memory.cells(),
         origin: vm.memory.origin(),

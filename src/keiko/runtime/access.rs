@@ -2,6 +2,12 @@
 
 use super::memory::{BadAddress, Memory};
 
+/// A number whose lowest set bit is in the first of these bytes that is a NUL, or else 0.
+#[inline(always)]
+pub fn marks_of_nuls(bytes: u64) -> u64 {
+    bytes.wrapping_sub(u64::from_le_bytes([0x01; 8])) & !bytes & u64::from_le_bytes([0x80; 8])
+}
+
 impl Memory {
     /// A number of `N` bytes, extended with zeros.
     #[inline(always)]
@@ -48,7 +54,11 @@ impl Memory {
     #[inline]
     pub fn text_within(&self, address: u32, limit: u32) -> Result<&[u8], BadAddress> {
         let in_reach = self.bytes_within(address, limit)?;
-        match memchr::memchr(0, in_reach) {
+        // Most texts are so short that starting a proper search would take longer.
+        let marks = self.load::<8>(address).map_or(0, marks_of_nuls);
+        let early =
+            Some(marks.trailing_zeros() as usize / 8).filter(|&at| at < in_reach.len().min(8));
+        match early.or_else(|| memchr::memchr(0, in_reach)) {
             Some(end) => Ok(&in_reach[..end]),
             None => self.bytes(address, limit),
         }

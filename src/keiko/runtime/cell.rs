@@ -3,7 +3,7 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Cell(u32);
 
-const FIRST_CURSOR: u32 = 4;
+const FIRST_CURSOR: u32 = 6;
 const FIRST_GLOBAL: u32 = 128;
 pub const MAX_GLOBAL_CELLS: u32 = 1 << 16;
 const FIRST_ENTRY: u32 = FIRST_GLOBAL + MAX_GLOBAL_CELLS;
@@ -13,6 +13,8 @@ impl Cell {
     pub const FUEL: Cell = Cell(0);
     /// What `STATLINK` sets aside for `SAVELINK`.
     pub const STATIC_LINK: Cell = Cell(1);
+    /// How much of the guest's memory is usable, from its lowest address on.
+    pub const USABLE_BYTES: Cell = Cell(4);
 
     /// The next free address of a size class, and the end of the free run that it is in.
     pub const fn free_run(class: u8) -> (Cell, Cell) {

@@ -83,6 +83,7 @@ impl Memory {
         let fits = u64::from(self.top()) + bytes + u64::from(GUARD_BYTES) <= self.span;
         let grown = fits && self.make_usable(self.top(), bytes as usize).is_ok();
         self.usable_bytes += if grown { bytes as u32 } else { 0 };
+        self.set_cell(Cell::USABLE_BYTES, self.usable_bytes.into());
         grown
     }
 

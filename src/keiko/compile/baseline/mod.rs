@@ -20,6 +20,7 @@ use super::{Point, Trap};
 use crate::jit::{CodeSpace, Entry, HostStack};
 use crate::keiko::ir::Routine;
 use crate::keiko::runtime::Site;
+use crate::keiko::runtime::shortcuts::Shortcut;
 use frequency::Frequencies;
 
 /// What a run's code must know, and stays the same throughout it.
@@ -35,6 +36,13 @@ pub struct Surroundings {
     pub procedures: u32,
     pub stubs: Stubs,
     pub pace: Pace,
+}
+
+/// What a call of a procedure or service may try before it asks the runtime.
+#[derive(Default)]
+pub struct FirstEntry {
+    pub shortcut: Option<Shortcut>,
+    pub compares_strings: bool,
 }
 
 /// All that is decided about a procedure before any code is written. A routine always gets the

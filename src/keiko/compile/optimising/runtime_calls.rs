@@ -43,9 +43,7 @@ impl Translator<'_, '_, '_> {
     fn compare_first_bytes(&mut self, arguments: &[Value]) -> (Block, Value) {
         let [usable, alike, done] = [(); 3].map(|()| self.builder.create_block());
         let result = self.builder.append_block_param(done, I64);
-        // Memory only grows, so what is usable now always will be.
-        let (usable_bytes, zero) =
-            (self.word((self.vm.memory.top() - MEMORY_START) as i32), self.word(0));
+        let (usable_bytes, zero) = (self.read_cell(Cell::USABLE_BYTES, Kind::Word), self.word(0));
         let strings = [(arguments[1], arguments[2]), (arguments[3], arguments[4])];
         for ((address, length), next) in
             strings.into_iter().zip([self.builder.create_block(), usable])

@@ -147,7 +147,11 @@ pub fn write_byte(vm: &mut Vm, to: Handle, byte: i32) -> Answer {
 
 #[inline(always)]
 fn write_memory(vm: &mut Vm, to: Handle, address: u32, length: u32) -> Answer {
-    for piece in vm.memory.bytes(address, length)?.chunks(PIECE_BYTES) {
+    let bytes = vm.memory.bytes(address, length)?;
+    if (1..=PIECE_BYTES).contains(&bytes.len()) {
+        return done(vm.streams.write(to, bytes));
+    }
+    for piece in bytes.chunks(PIECE_BYTES) {
         vm.streams.write(to, piece)?;
         vm.check_time()?;
     }

@@ -4,6 +4,7 @@ use super::format::Numeral;
 use super::{Answer, BuiltIn, Call, done};
 use crate::keiko::isa::Bits;
 use crate::keiko::numbers;
+use crate::keiko::runtime::access::marks_of_nuls;
 use crate::keiko::runtime::{BadAddress, Cause, Memory, Vm};
 
 pub const ALL: &[BuiltIn] = &[
@@ -113,14 +114,12 @@ extern "C" fn compare_if_simple(vm: &mut Vm, a: u32, b: u32, c: u32, d: u32, _: 
 /// `None` if the answer is an error, or is too near the end of memory.
 #[inline(always)]
 fn compare_by_eights(memory: &Memory, left: u32, right: u32, reach: u32) -> Option<u32> {
-    const LOW_BITS: u64 = u64::from_le_bytes([0x01; 8]);
-    const HIGH_BITS: u64 = u64::from_le_bytes([0x80; 8]);
     let mut done = 0;
     while done < reach {
         let one = memory.load::<8>(left.wrapping_add(done)).ok()?;
         let other = memory.load::<8>(right.wrapping_add(done)).ok()?;
         // The lowest bit of this is in the first byte that is a NUL, or that differs.
-        let stops = one.wrapping_sub(LOW_BITS) & !one & HIGH_BITS | one ^ other;
+        let stops = marks_of_nuls(one) | (one ^ other);
         if stops != 0 {
             let at = stops.trailing_zeros() / 8;
             let byte = |eight: u64| u32::from((eight >> (8 * at)) as u8);

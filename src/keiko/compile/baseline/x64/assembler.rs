@@ -21,6 +21,7 @@ pub const RDI: Gpr = Gpr(7);
 pub const R8: Gpr = Gpr(8);
 pub const R9: Gpr = Gpr(9);
 pub const R10: Gpr = Gpr(10);
+pub const R11: Gpr = Gpr(11);
 
 /// Whether an instruction works on 32 bits or on 64.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,15 +2,19 @@
 
 #![allow(unsafe_code)]
 
-use super::assembler::{Assembler, Gpr, R10, RAX, RBP, RCX, RDI, RDX, RSI, RSP, Rm, Size, Xmm};
-use super::instructions::{Arithmetic, Flags, Scalar, Single};
+use super::assembler::{
+    Assembler, Gpr, R10, R11, RAX, RBP, RCX, RDI, RDX, RSI, RSP, Rm, Size, Xmm,
+};
+use super::instructions::{Arithmetic, Flags, Scalar, Single, to_gpr};
 use super::values::Place;
 use super::{ARGUMENTS, PROCESSOR};
 use crate::jit::CodeSpace;
+use crate::keiko::compile::baseline::FirstEntry;
 use crate::keiko::compile::baseline::allocation::Allocation;
 use crate::keiko::compile::promotion;
 use crate::keiko::ir::Register;
-use crate::keiko::runtime::shortcuts::{DECLINED, Shortcut};
+use crate::keiko::program::MEMORY_START;
+use crate::keiko::runtime::shortcuts::DECLINED;
 use crate::keiko::runtime::{Cell, Memory};
 
 #[derive(Clone, Copy)]
@@ -53,9 +57,9 @@ impl Stubs {
     pub fn install(
         space: &mut CodeSpace,
         memory: &mut Memory,
-        shortcuts: impl ExactSizeIterator<Item = Option<Shortcut>>,
+        callees: impl ExactSizeIterator<Item = FirstEntry>,
     ) -> Option<Stubs> {
-        let mut asm = Assembler::new(space.next_address(), 0, 1024 + 12 * shortcuts.len());
+        let mut asm = Assembler::new(space.next_address(), 0, 1024 + 12 * callees.len());
         let cells = memory.cells();
         let cell = |cell: Cell| Rm::Near(cells + cell.offset());
         let stubs = Stubs {
@@ -67,8 +71,11 @@ impl Stubs {
         let request = asm.here();
         asm.store(4, cell(Cell::REQUEST), RAX);
         asm.jump_to_address(space.runtime_entry().address());
-        for (number, shortcut) in (0..).zip(shortcuts) {
+        for (number, FirstEntry { shortcut, compares_strings }) in (0..).zip(callees) {
             memory.set_cell(Cell::entry(number), asm.here() as u64);
+            if compares_strings {
+                compare_first_bytes(&mut asm, cell(Cell::USABLE_BYTES), memory.origin());
+            }
             asm.mov_constant(RAX, number.into());
             if let Some(shortcut) = shortcut {
                 asm.mov_constant(R10, (shortcut as *const ()).expose_provenance() as u64);
@@ -101,6 +108,25 @@ fn try_shortcut(asm: &mut Assembler, machine: Rm) -> usize {
     asm.place(declined);
     kept.iter().rev().for_each(|&register| asm.pop(register));
     start
+}
+
+/// Most strings that are compared differ at once. If these do, this returns the difference, and
+/// otherwise it goes on to the code that follows.
+fn compare_first_bytes(asm: &mut Assembler, usable_bytes: Rm, origin: usize) {
+    let (alike, [left, left_length, right, right_length, _]) = (asm.new_label(), ARGUMENTS);
+    asm.mov_constant(R11, (origin + MEMORY_START as usize) as u64);
+    for (byte, address, length) in [(RAX, left, left_length), (R10, right, right_length)] {
+        asm.test(Size::Narrow, length);
+        asm.jump_if(Flags::LessOrEqual, alike);
+        asm.set(to_gpr::LEA, Size::Narrow, byte, Rm::at(address, -(MEMORY_START as i32)));
+        asm.arithmetic(Arithmetic::Cmp, Size::Narrow, byte, usable_bytes);
+        asm.jump_if(Flags::AboveOrEqual, alike);
+        asm.set(to_gpr::MOVZX_BYTE, Size::Narrow, byte, Rm::indexed(R11, byte, 0, 0));
+    }
+    asm.arithmetic(Arithmetic::Sub, Size::Narrow, RAX, R10);
+    asm.jump_if(Flags::Equal, alike);
+    asm.ret();
+    asm.place(alike);
 }
 
 fn tick(asm: &mut Assembler, machine: Rm) -> usize {
