@@ -62,6 +62,7 @@ fn load(extension: &str, bytes: Vec<u8>, classic: bool) {
         compiled.max_steps = None;
     }
     assert_eq!(interpreted, run(&*program, &compiled));
+    assert_eq!(interpreted, run(&*program, &RunOptions { engine: Engine::Auto, ..compiled }));
     step(&*program);
 }
 

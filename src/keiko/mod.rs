@@ -1,7 +1,7 @@
 //! Keiko, the stack machine of the Oxford Oberon-2 compiler and the Oxford Compilers course.
 //!
 //! Text passes through `asm`, `verify` and `link` to become a `program`. To run it, `analysis`
-//! and `lower` make register code (`ir`), which `interp` interprets and `compile` compiles.
+//! and `lower` make register code (`ir`), which `compile` compiles or `interp` interprets.
 
 mod analysis;
 mod asm;

@@ -13,6 +13,8 @@ mod promotion;
 
 use std::time::Instant;
 
+use rustc_hash::FxHashMap;
+
 pub use bridge::{call, extend_trace};
 pub use callees::CELLS_FOR_RINGS;
 pub use promotion::Progress;
@@ -52,6 +54,8 @@ pub struct Jit {
     /// Made when it is first wanted, which in a short run is never.
     optimiser: Option<Optimiser>,
     started: Instant,
+    /// For the procedures whose loops have been taken over, which say where their variables are.
+    plans: FxHashMap<u32, Plan>,
     /// The registers of a baseline frame, on their way to the code that replaces it.
     handed_over: Vec<u64>,
     /// Why compiled code is being abandoned.
@@ -104,6 +108,7 @@ pub fn start(vm: &mut Vm, mut space: CodeSpace, host_stack: HostStack) -> Result
         rings: Rings::new(Cell::after_entries(procedures)),
         optimiser: None,
         started: Instant::now(),
+        plans: FxHashMap::default(),
         handed_over: Vec::new(),
         stop: None,
     }));

@@ -5,6 +5,7 @@
 
 #![allow(unsafe_code)]
 
+use std::collections::hash_map::Entry::{Occupied, Vacant};
 use std::time::Duration;
 
 use super::Jit;
@@ -85,15 +86,15 @@ pub extern "C" fn tick(
     let takeover = super::with_jit(vm, |jit, vm| {
         vm.memory.set_cell(Cell::heat(procedure), jit.surroundings.pace.work_per_tick());
         jit.collect_optimised(vm);
-        if in_loop.is_none_or(|label| jit.loop_entry(procedure, label).is_none()) {
-            jit.consider(vm, procedure, in_loop);
-        }
+        jit.consider(vm, procedure, in_loop);
         let entry = jit.loop_entry(procedure, in_loop?)?;
-        let routine = vm.lower(procedure)?;
-        let (count, plan) = (routine.register_count, Plan::new(procedure, routine));
+        let plan = match jit.plans.entry(procedure) {
+            Occupied(known) => known.into_mut(),
+            Vacant(place) => place.insert(Plan::new(procedure, vm.lower(procedure)?)),
+        };
         // SAFETY: the procedure is waiting, and its plan has come out as it did before.
         let read = |register| unsafe { saved.read(&plan.allocation, register) };
-        jit.handed_over = (0..count).map(read).collect();
+        jit.handed_over = (0..plan.routine.register_count).map(read).collect();
         let registers = jit.handed_over.as_ptr().expose_provenance();
         Some(Takeover { entry: entry.address(), registers })
     });
@@ -122,9 +123,10 @@ impl Jit {
         // New code for later calls is no use to a call that never ends.
         let is_stuck = progress.is_optimised || vm.memory.cell(Cell::calls(procedure)) == 1;
         let start = in_loop.filter(|_| is_stuck);
-        if start.is_none() && progress.is_optimised {
-            return None;
-        }
-        self.optimise(vm, procedure, start, is_hasty)
+        let is_done = match start {
+            Some(label) => self.loop_entry(procedure, label).is_some(),
+            None => progress.is_optimised,
+        };
+        if is_done { None } else { self.optimise(vm, procedure, start, is_hasty) }
     }
 }

@@ -7,7 +7,7 @@ use memmap2::{MmapMut, MmapOptions};
 
 use super::heap::Heap;
 use super::memory::{ADDRESS_SPACE, GUARD_BYTES, Memory};
-use super::primitives::NativeLibraries;
+use super::primitives::{NativeLibraries, thread_time};
 use super::streams::Streams;
 use super::{BadAddress, Cause, Cell, Limit, Stop, Tier, Vm, report, steps};
 #[cfg(jit)]
@@ -101,6 +101,7 @@ impl<'a, 'c> Vm<'a, 'c> {
             streams: Streams::new(console),
             libraries: NativeLibraries::default(),
             closure_procedures: Vec::new(),
+            earlier_time: thread_time(),
             failure: None,
         }
     }

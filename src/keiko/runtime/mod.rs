@@ -79,6 +79,8 @@ pub struct Vm<'a, 'c> {
     libraries: NativeLibraries,
     /// The procedures that `PACK` has numbered.
     closure_procedures: Vec<u32>,
+    /// The processor time that the thread had used before the run.
+    earlier_time: std::time::Duration,
     /// Why a shortcut has just declined.
     failure: Option<Cause>,
 }

@@ -46,10 +46,10 @@ pub struct FirstEntry {
 }
 
 /// All that is decided about a procedure before any code is written. A routine always gets the
-/// same plan, so none needs to be kept.
+/// same plan, so one can be made again if it is ever wanted.
 pub struct Plan {
     procedure: u32,
-    routine: Routine,
+    pub routine: Routine,
     frequencies: Frequencies,
     pub allocation: Allocation,
 }

@@ -2,7 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use rustix::time::{ClockId, clock_gettime};
 
@@ -52,10 +52,14 @@ pub const ALL: &[BuiltIn] = &[
         vm.streams.read_clock(now.as_micros() as u32)
     }),
     BuiltIn::new("Now", "I", |vm, _| {
-        let used = clock_gettime(ClockId::ThreadCPUTime);
-        vm.streams.read_clock((used.tv_sec * 1000 + used.tv_nsec / 1_000_000) as u32)
+        vm.streams.read_clock(thread_time().saturating_sub(vm.earlier_time).as_millis() as u32)
     }),
 ];
+
+/// The processor time that this thread has used.
+pub fn thread_time() -> Duration {
+    clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
+}
 
 fn exit(_: &mut Vm, call: &Call) -> Answer {
     Err(Cause::Exit(call.int(0) as u8))
