@@ -9,6 +9,8 @@ use std::{env, fs, io};
 /// which takes a third as long as a short run does. So it gets a fixed address, above the 4 GiB
 /// that a Keiko guest wants for itself.
 const FIXED_ADDRESS: &str = "-Wl,-no-pie,--image-base=0x1000000000";
+/// With the unwinder inside it, the command has one shared library fewer to load.
+const OWN_UNWINDER: &str = "-Wl,--whole-archive,-lgcc_eh,--no-whole-archive";
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
@@ -25,8 +27,9 @@ fn main() -> io::Result<()> {
     if target_is("CARGO_CFG_TARGET_ARCH", "x86_64") && target_is("CARGO_CFG_TARGET_OS", "linux") {
         println!("cargo::rustc-cfg=jit");
         println!("cargo::rustc-cfg=native");
-        if links_and_runs_with(FIXED_ADDRESS) == Some(true) {
-            println!("cargo::rustc-link-arg-bin=pentad={FIXED_ADDRESS}");
+        let flags = format!("{FIXED_ADDRESS} {OWN_UNWINDER}");
+        if links_and_runs_with(&flags) == Some(true) {
+            flags.split(' ').for_each(|flag| println!("cargo::rustc-link-arg-bin=pentad={flag}"));
         }
     }
     Ok(())
@@ -42,8 +45,8 @@ fn hash_files(path: &Path, hasher: &mut impl Hasher) -> io::Result<()> {
     entries.iter().try_for_each(|entry| hash_files(entry, hasher))
 }
 
-/// Linkers differ over the flag, so an empty program tries it first.
-fn links_and_runs_with(flag: &str) -> Option<bool> {
+/// Linkers differ over the flags, so an empty program tries them first.
+fn links_and_runs_with(flags: &str) -> Option<bool> {
     let folder = PathBuf::from(env::var_os("OUT_DIR")?);
     let (source, trial) = (folder.join("trial.rs"), folder.join("trial"));
     fs::write(&source, "fn main() {}").ok()?;
@@ -51,6 +54,6 @@ fn links_and_runs_with(flag: &str) -> Option<bool> {
     rustc.arg(source).arg("-o").arg(&trial).arg("--target").arg(env::var_os("TARGET")?);
     rustc.args(env::var("CARGO_ENCODED_RUSTFLAGS").ok()?.split_terminator('\x1f'));
     rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
-    let has_linked = rustc.arg(format!("-Clink-arg={flag}")).output().ok()?.status.success();
+    let has_linked = rustc.arg(format!("-Clink-args={flags}")).output().ok()?.status.success();
     Some(has_linked && Command::new(trial).output().ok()?.status.success())
 }
