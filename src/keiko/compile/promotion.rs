@@ -114,10 +114,9 @@ impl Jit {
         if !is_hasty {
             let cost = cost_of(progress.steps as usize)?;
             let is_worthwhile = TIME_PER_TICK * progress.ticks >= cost;
-            if !is_worthwhile || !Optimiser::can_afford(self.optimiser.as_ref(), cost, self.started)
-            {
-                return None;
-            }
+            let is_affordable =
+                || Optimiser::can_afford(self.optimiser.as_ref(), cost, self.started);
+            (is_worthwhile && is_affordable()).then_some(())?;
         }
         progress.ticks = 0;
         // New code for later calls is no use to a call that never ends.

@@ -41,21 +41,14 @@ impl Translator<'_, '_, '_> {
     /// Most strings that are compared differ at once. If these do, this goes to the block that it
     /// gives, with the answer as the block's parameter. If not, the code that follows runs.
     fn compare_first_bytes(&mut self, arguments: &[Value]) -> (Block, Value) {
-        let [usable, alike, done] = [(); 3].map(|()| self.builder.create_block());
+        let [alike, done] = [(); 2].map(|()| self.builder.create_block());
         let result = self.builder.append_block_param(done, I64);
         let (usable_bytes, zero) = (self.read_cell(Cell::USABLE_BYTES, Kind::Word), self.word(0));
         let strings = [(arguments[1], arguments[2]), (arguments[3], arguments[4])];
-        for ((address, length), next) in
-            strings.into_iter().zip([self.builder.create_block(), usable])
-        {
-            let (is_inside, offset) =
-                (self.builder.create_block(), self.add_word(address, -(MEMORY_START as i32)));
-            let inside = self.builder.ins().icmp(IntCC::UnsignedLessThan, offset, usable_bytes);
-            self.builder.ins().brif(inside, is_inside, &[], alike, &[]);
-            self.continue_in(is_inside);
-            let has_room = self.builder.ins().icmp(IntCC::SignedGreaterThan, length, zero);
-            self.builder.ins().brif(has_room, next, &[], alike, &[]);
-            self.continue_in(next);
+        for (address, length) in strings {
+            let offset = self.add_word(address, -(MEMORY_START as i32));
+            self.go_on_if(IntCC::UnsignedLessThan, offset, usable_bytes, alike);
+            self.go_on_if(IntCC::SignedGreaterThan, length, zero, alike);
         }
         let [left, right] = strings.map(|(address, _)| self.load_usable_byte(address));
         let difference = self.builder.ins().isub(left, right);
@@ -63,6 +56,13 @@ impl Translator<'_, '_, '_> {
         self.builder.ins().brif(difference, done, &[answer.into()], alike, &[]);
         self.continue_in(alike);
         (done, result)
+    }
+
+    fn go_on_if(&mut self, relation: IntCC, left: Value, right: Value, otherwise: Block) {
+        let (holds, next) =
+            (self.builder.ins().icmp(relation, left, right), self.builder.create_block());
+        self.builder.ins().brif(holds, next, &[], otherwise, &[]);
+        self.continue_in(next);
     }
 
     pub fn serve(&mut self, service: Service, words: [Value; 4]) -> Value {
