@@ -14,11 +14,11 @@ const OWN_UNWINDER: &str = "-Wl,--whole-archive,-lgcc_eh,--no-whole-archive";
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rerun-if-changed=src/keiko");
+    println!("cargo::rerun-if-changed=src/machines/keiko");
     println!("cargo::rustc-check-cfg=cfg(jit, native)");
 
     let mut edition = DefaultHasher::new();
-    hash_files(Path::new("src/keiko"), &mut edition)?;
+    hash_files(Path::new("src/machines/keiko"), &mut edition)?;
     println!("cargo::rustc-env=KEIKO_EDITION={:016x}", edition.finish());
 
     // These are the hosts that `src/jit` supports, and that can run IA-32 in a confined process.

@@ -3,10 +3,10 @@
 
 use std::io;
 
-use crate::gcc;
-use crate::lambdaman::{Game, GhostProgram, Map, Rules};
 use crate::machine::{Buffering, Console, Ending, Engine, LoadOptions, Loaded, RunOptions, status};
 use crate::machines;
+use crate::machines::gcc;
+use crate::machines::lambdaman::{Game, GhostProgram, Map, Rules};
 use crate::source::{Diagnostics, Input};
 
 const MAX_STEPS: u64 = 3000;

@@ -22,26 +22,20 @@ mod batch;
 mod cli;
 mod debug;
 mod draft;
-mod dvm;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod gcc;
 mod grade;
 mod ia32;
 mod interrupt;
 #[cfg(jit)]
 mod jit;
-mod keiko;
-mod lambdaman;
 mod machine;
 mod machines;
-mod mu;
 mod profile;
 mod source;
 #[cfg(test)]
 mod testing;
-mod toy;
 mod trace;
 
 use std::io::{Read, Write};

@@ -9,9 +9,10 @@ use super::execution::Execution;
 use super::files::Warnings;
 use super::{run, streams};
 use crate::draft::{Draft, Purpose};
+use crate::ia32;
 use crate::machine::{Ending, LoadOptions, Switch, Switches, status};
+use crate::machines::{self, dvm};
 use crate::source::Diagnostic;
-use crate::{dvm, ia32, machines};
 
 const OPTIONS: &str = "\
 +x turns option x on and -x turns it off. The script sees each as @x.

@@ -5,8 +5,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use super::{build, streams};
-use crate::keiko::{self, LinkOptions, Refusal, STACK_BYTES_RANGE};
 use crate::machines;
+use crate::machines::keiko::{self, LinkOptions, Refusal, STACK_BYTES_RANGE};
 
 const LINK_ERROR: u8 = 1;
 /// The reference's status for bad text, a bad command line, or a file that it cannot use.

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::screen;
 use super::streams::{self, RawOutput, TimedInput};
-use crate::keiko;
 use crate::machine::{Buffering, Console, Ending, LoadOptions, Loaded, RunOptions};
 use crate::machines;
+use crate::machines::keiko;
 
 const BAD_COMMAND_LINE: u8 = 1;
 const RUNTIME_ERROR: u8 = 2;

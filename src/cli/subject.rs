@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use super::execution::Execution;
 use super::files::Dialect;
 use super::lambdaman;
-use crate::lambdaman::{Calls, Rules};
 use crate::machine::RunOptions;
 use crate::machine::stepping::Steppable;
+use crate::machines::lambdaman::{Calls, Rules};
 use crate::source::{Diagnostic, Diagnostics};
 
 #[derive(clap::Args)]

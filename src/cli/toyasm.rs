@@ -6,7 +6,7 @@ use super::files::Warnings;
 use super::{build, streams};
 use crate::machine::status;
 use crate::machines;
-use crate::toy::{self, Language};
+use crate::machines::toy::{self, Language};
 
 /// Assembles and links TOY programs.
 #[derive(clap::Parser)]

@@ -5,8 +5,8 @@ use std::io::{self, BufWriter, Stderr, Write};
 use super::Arguments;
 use crate::cli::streams;
 use crate::draft::Draft;
-use crate::lambdaman::{Board, Played, Replay, Spectator, write_trace};
 use crate::machine::Ending;
+use crate::machines::lambdaman::{Board, Played, Replay, Spectator, write_trace};
 use crate::source::Diagnostic;
 
 pub struct Audience {

@@ -11,9 +11,9 @@ use super::files::Warnings;
 use super::spread::Spread;
 use super::streams::{self, print};
 use crate::batch;
-use crate::gcc::{self, Program};
-use crate::lambdaman::{Game, GhostProgram, Map, Played, Ranking, Rules};
 use crate::machine::{Ending, status};
+use crate::machines::gcc::{self, Program};
+use crate::machines::lambdaman::{Game, GhostProgram, Map, Played, Ranking, Rules};
 use crate::source::{Diagnostic, Diagnostics, Input, printable};
 use audience::Audience;
 

@@ -1,0 +1,277 @@
+//! Reading an operand. Addresses and constant expressions share one grammar.
+
+use std::rc::Rc;
+
+use super::{Assembler, literals};
+use crate::ia32::{Address, Immediate, Register};
+use crate::source::{Checked, Problem};
+
+const NO_COMMAS: &str = "operands are separated by blanks, with no comma";
+const MAX_NESTING: usize = 100;
+
+/// A macro's argument is one of these, so it has its value before the macro is entered.
+#[derive(Clone)]
+pub enum Value<'a> {
+    Word(Immediate),
+    Register(Register),
+    Store(Address),
+    Real(f64),
+    Text(Rc<str>),
+    Macro(&'a str),
+}
+
+/// A constant, and some registers with their factors.
+#[derive(Default)]
+struct Sum {
+    constant: Immediate,
+    registers: Vec<(Register, i32)>,
+}
+
+impl Sum {
+    fn of(constant: impl Into<Immediate>) -> Sum {
+        Sum { constant: constant.into(), registers: Vec::new() }
+    }
+
+    fn number(&self) -> Option<i32> {
+        (self.constant.label.is_none() && self.registers.is_empty()).then_some(self.constant.number)
+    }
+}
+
+pub fn is_name_character(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+fn is_one_name(text: &str) -> bool {
+    !text.starts_with(|first: char| first.is_ascii_digit())
+        && text.strip_prefix('$').unwrap_or(text).chars().all(is_name_character)
+}
+
+impl<'a> Assembler<'a, '_> {
+    pub(super) fn value(&mut self, text: &'a str) -> Checked<'a, Value<'a>> {
+        if text.ends_with(',') {
+            let problem = Problem::new(&text[text.len() - 1..], "unexpected `,`");
+            return problem.help(NO_COMMAS).into();
+        }
+        let inside = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+        match text.as_bytes()[0] {
+            b'"' => Ok(Value::Text(literals::text(text)?.into())),
+            b'#' => literals::real(text).map(Value::Real),
+            _ if is_one_name(text) => self.meaning(text),
+            _ => {
+                let is_address = inside.is_some();
+                let sum = Parser {
+                    assembler: self,
+                    whole: text,
+                    rest: inside.unwrap_or(text),
+                    is_address,
+                    nesting: 0,
+                }
+                .all()?;
+                if is_address {
+                    address(sum, text).map(Value::Store)
+                } else {
+                    Ok(Value::Word(sum.constant))
+                }
+            }
+        }
+    }
+
+    /// An operand that must not depend on where anything is.
+    pub(super) fn number(&mut self, text: &'a str) -> Checked<'a, i32> {
+        match self.value(text)? {
+            Value::Word(Immediate { label: None, number }) => Ok(number),
+            _ => Problem::new(text, format!("expected a constant, found `{text}`")).into(),
+        }
+    }
+}
+
+fn address(Sum { constant, mut registers }: Sum, text: &str) -> Checked<'_, Address> {
+    let refuse = |message: &str| Problem::new(text, message).into();
+    if let Some((_, scale)) = registers.iter().find(|(_, scale)| ![1, 2, 4, 8].contains(scale)) {
+        return refuse(&format!("a register can be scaled by 1, 2, 4 or 8, but not by {scale}"));
+    }
+    registers.sort_by_key(|&(register, scale)| (scale, register != Register::ESP));
+    let (base, index) = match registers[..] {
+        [] => (None, None),
+        [(base, 1)] => (Some(base), None),
+        [index] => (None, Some(index)),
+        [(base, 1), index] => (Some(base), Some(index)),
+        [_, _] => return refuse("only one register of an address can be scaled"),
+        _ => return refuse("an address can have two registers at most"),
+    };
+    match index {
+        Some((Register::ESP, _)) => refuse("`sp` cannot be scaled"),
+        _ => Ok(Address {
+            base,
+            index: index.map(|(register, scale)| (register, scale as u32)),
+            displacement: constant,
+        }),
+    }
+}
+
+struct Parser<'p, 'a, 'd> {
+    assembler: &'p mut Assembler<'a, 'd>,
+    whole: &'a str,
+    rest: &'a str,
+    is_address: bool,
+    nesting: usize,
+}
+
+impl<'a> Parser<'_, 'a, '_> {
+    fn refuse<T>(&self, message: &str) -> Checked<'a, T> {
+        Problem::new(self.whole, message).into()
+    }
+
+    fn unexpected<T>(&self) -> Checked<'a, T> {
+        let found = &self.rest[..self.rest.ceil_char_boundary(1)];
+        match found {
+            "" => Problem::new(self.whole, "this operand is incomplete")
+                .help("a blank ends an operand, except inside brackets"),
+            "," => Problem::new(found, "unexpected `,`").help(NO_COMMAS),
+            "." => Problem::new(found, "unexpected `.`").help("a real starts with `#`"),
+            _ => Problem::new(found, format!("unexpected `{found}`")),
+        }
+        .into()
+    }
+
+    fn take(&mut self, symbols: &str) -> Option<char> {
+        self.rest = self.rest.trim_start();
+        let symbol = self.rest.chars().next().filter(|&next| symbols.contains(next))?;
+        self.rest = &self.rest[1..];
+        Some(symbol)
+    }
+
+    fn all(&mut self) -> Checked<'a, Sum> {
+        let sum = self.expression()?;
+        if self.rest.is_empty() { Ok(sum) } else { self.unexpected() }
+    }
+
+    fn expression(&mut self) -> Checked<'a, Sum> {
+        let mut sum = self.signed(Self::term)?;
+        while let Some(operator) = self.take("+-|^") {
+            let term = self.signed(Self::term)?;
+            sum = self.combine(sum, operator, term)?;
+        }
+        Ok(sum)
+    }
+
+    fn signed(&mut self, operand: fn(&mut Self) -> Checked<'a, Sum>) -> Checked<'a, Sum> {
+        let (sign, value) = (self.take("+-~"), operand(self)?);
+        match sign {
+            Some('-') => self.combine(Sum::of(0), '-', value),
+            Some('~') => self.combine(Sum::of(-1), '^', value),
+            _ => Ok(value),
+        }
+    }
+
+    fn term(&mut self) -> Checked<'a, Sum> {
+        let mut product = self.factor()?;
+        while let Some(operator) = self.take("*/&") {
+            let factor = self.signed(Self::factor)?;
+            product = self.combine(product, operator, factor)?;
+        }
+        Ok(product)
+    }
+
+    fn factor(&mut self) -> Checked<'a, Sum> {
+        if self.take("(").is_some() {
+            self.nesting += 1;
+            let inside = if self.nesting > MAX_NESTING {
+                self.refuse(&format!(
+                    "the brackets are nested too deeply: the limit is {MAX_NESTING}"
+                ))
+            } else {
+                self.expression()
+            }?;
+            self.nesting -= 1;
+            return if self.take(")").is_some() { Ok(inside) } else { self.unexpected() };
+        }
+        let mark = usize::from(self.rest.starts_with(['$', '@']));
+        let length = self.rest[mark..]
+            .find(|next| !is_name_character(next))
+            .map_or(self.rest.len(), |at| mark + at);
+        let word = &self.rest[..length];
+        if word.is_empty() {
+            return self.unexpected();
+        }
+        self.rest = &self.rest[length..];
+        let name = word.trim_start_matches(|digit: char| digit.is_ascii_digit());
+        if name == word {
+            return self.name(word);
+        }
+        // `4dx` is `4*dx`.
+        if crate::machines::dvm::isa::register(name).is_some() {
+            let (scale, register) =
+                (literals::integer(&word[..word.len() - name.len()])?, self.name(name)?);
+            return self.combine(Sum::of(scale), '*', register);
+        }
+        let number = Sum::of(literals::integer(word)?);
+        if self.rest.starts_with('$') {
+            self.factor().and_then(|scaled| self.combine(number, '*', scaled))
+        } else {
+            Ok(number)
+        }
+    }
+
+    fn name(&mut self, name: &'a str) -> Checked<'a, Sum> {
+        let refuse = |message: &str| Problem::new(name, format!("`{name}` {message}")).into();
+        match self.assembler.meaning(name)? {
+            Value::Word(Immediate { label: Some(label), .. })
+                if self.is_address && self.assembler.builder.place_of(label).is_none() =>
+            {
+                refuse("must be defined before it is used inside `[ ]`")
+            }
+            Value::Word(constant) => Ok(Sum::of(constant)),
+            Value::Register(register) if self.is_address => {
+                Ok(Sum { registers: vec![(register, 1)], ..Sum::default() })
+            }
+            Value::Register(_) if self.rest.starts_with(',') => self.unexpected(),
+            Value::Register(_) => {
+                refuse("is a register, which can be part of an expression only inside `[ ]`")
+            }
+            _ => refuse("is not an integer, so it cannot be part of an expression"),
+        }
+    }
+
+    fn combine(&self, left: Sum, operator: char, right: Sum) -> Checked<'a, Sum> {
+        let (x, y) = (left.constant, right.constant);
+        match (left.number(), operator, right.number()) {
+            (_, '/', Some(0)) => self.refuse("division by zero"),
+            (Some(x), _, Some(y)) => Ok(Sum::of(compute(x, operator, y))),
+            (_, '+', _) if x.label.and(y.label).is_none() && left.registers.len() <= 2 => {
+                let constant = Immediate { label: x.label.or(y.label), number: x.number.wrapping_add(y.number) };
+                Ok(Sum { constant, registers: [left.registers, right.registers].concat() })
+            }
+            (_, '-', Some(y)) => self.combine(left, '+', Sum::of(y.wrapping_neg())),
+            (_, '-', None) if right.registers.is_empty() && let Some(distance) = self.distance(x, y) => Ok(Sum { constant: distance.into(), ..left }),
+            (Some(_), '*', None) => self.combine(right, '*', left),
+            (None, '*', Some(factor)) if x.label.is_none() => {
+                let registers = left.registers.into_iter().map(|(register, scale)| (register, scale.saturating_mul(factor))).collect();
+                Ok(Sum { constant: x.number.wrapping_mul(factor).into(), registers })
+            }
+            _ if x.label.or(y.label).is_some() => self.refuse("a label can only have a constant added or subtracted, or an earlier label of its region subtracted"),
+            _ => self.refuse("an address is a sum of at most a register, a scaled register and constants"),
+        }
+    }
+
+    fn distance(&self, to: Immediate, from: Immediate) -> Option<i32> {
+        let [to_place, from_place] =
+            [to, from].map(|value| self.assembler.builder.place_of(value.label?));
+        let ((to_part, to_offset), (from_part, from_offset)) = to_place.zip(from_place)?;
+        (to_part == from_part).then(|| {
+            to.number.wrapping_sub(from.number).wrapping_add(to_offset as i32 - from_offset as i32)
+        })
+    }
+}
+
+fn compute(x: i32, operator: char, y: i32) -> i32 {
+    match operator {
+        '+' => x.wrapping_add(y),
+        '-' => x.wrapping_sub(y),
+        '*' => x.wrapping_mul(y),
+        '/' => x.wrapping_div(y),
+        '&' => x & y,
+        '|' => x | y,
+        _ => x ^ y,
+    }
+}

@@ -1,0 +1,59 @@
+//! What a call may lead to, however indirectly.
+
+use rustc_hash::FxHashMap;
+
+use super::PrivateGlobal;
+use super::usage::Usage;
+use crate::machines::keiko::program::Program;
+
+/// The procedures that a computed call can reach.
+pub fn escaping_procedures(program: &Program, usages: &[Usage]) -> Vec<u32> {
+    let in_code = usages.iter().flat_map(|usage| usage.escaped_addresses.iter().copied());
+    let in_data = program.data.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word));
+    let mut found: Vec<u32> =
+        in_code.chain(in_data).filter_map(|address| program.procedure_at(address)).collect();
+    found.sort_unstable();
+    found.dedup();
+    found
+}
+
+pub fn may_collect(usages: &[Usage], escaping: &[u32]) -> Vec<bool> {
+    let directly = spread_to_callers(usages, |usage| usage.allocates);
+    if escaping.iter().any(|&procedure| directly[procedure as usize]) {
+        return spread_to_callers(usages, |usage| usage.allocates || usage.calls_indirectly);
+    }
+    directly
+}
+
+pub fn may_write_private(usages: &[Usage], private: &FxHashMap<u32, PrivateGlobal>) -> Vec<bool> {
+    spread_to_callers(usages, |usage| {
+        let mut stores = usage.static_accesses.iter().filter(|(_, _, is_store)| *is_store);
+        usage.calls_indirectly || stores.any(|(address, ..)| private.contains_key(address))
+    })
+}
+
+/// The collector reads them all.
+pub fn may_use_private(usages: &[Usage], private: &FxHashMap<u32, PrivateGlobal>) -> Vec<bool> {
+    spread_to_callers(usages, |usage| {
+        let mut addresses = usage.static_accesses.iter().map(|(address, ..)| address);
+        usage.calls_indirectly || usage.allocates || addresses.any(|at| private.contains_key(at))
+    })
+}
+
+/// For each procedure, whether it or any that it comes to call has the property.
+fn spread_to_callers(usages: &[Usage], has_property: impl Fn(&Usage) -> bool) -> Vec<bool> {
+    let mut callers = vec![Vec::new(); usages.len()];
+    for (caller, usage) in usages.iter().enumerate() {
+        for &(callee, _) in &usage.calls {
+            callers[callee as usize].push(caller);
+        }
+    }
+    let mut marked = vec![false; usages.len()];
+    let mut pending: Vec<_> = (0..usages.len()).filter(|&at| has_property(&usages[at])).collect();
+    while let Some(procedure) = pending.pop() {
+        if !std::mem::replace(&mut marked[procedure], true) {
+            pending.extend(&callers[procedure]);
+        }
+    }
+    marked
+}

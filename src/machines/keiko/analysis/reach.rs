@@ -1,0 +1,64 @@
+//! Following addresses into the procedures that they are passed to.
+
+use super::usage::{Input, Usage};
+use super::value::{Origin, Pointer, Span};
+use crate::machines::keiko::frame::{FIRST_ARGUMENT, STATIC_LINK};
+
+/// A reach that is still growing after this many rounds belongs to a recursion that walks memory.
+const EXACT_ROUNDS: usize = 6;
+/// Keeps the work linear however long the chains of calls are.
+const MAX_ROUNDS: usize = 16;
+
+/// Adds to each usage whatever its callees touch on its behalf.
+pub fn follow_calls(usages: &mut [Usage]) {
+    let settled = (0..MAX_ROUNDS).any(|round| {
+        let changes = (0..usages.len()).filter(|&index| update(usages, index, round));
+        changes.count() == 0
+    });
+    for index in 0..usages.len() {
+        for (pointer, reach) in passed(usages, index) {
+            if let Some(reach) = if settled { reach } else { Some(Span::EVERYWHERE) } {
+                usages[index].touch(pointer, reach);
+            }
+        }
+    }
+}
+
+fn passed(usages: &[Usage], index: usize) -> Vec<(Pointer, Option<Span>)> {
+    let passes = usages[index].passes.iter();
+    passes
+        .map(|pass| (pass.pointer, usages[pass.callee as usize].input(pass.input).reach))
+        .collect()
+}
+
+/// Returns whether anything that the procedure's callers rely on has changed.
+fn update(usages: &mut [Usage], index: usize, round: usize) -> bool {
+    let passed = passed(usages, index);
+    let usage = &mut usages[index];
+    let (inputs_before, all_before) = (usage.inputs.clone(), usage.reach_of_all);
+    let mut exposed = usage.exposed.clone();
+    for (pointer, reach) in passed {
+        match (pointer.origin, reach) {
+            (Origin::Frame, Some(reach)) => exposed.push(pointer.offsets.reaching_in_frame(reach)),
+            (Origin::Input(_), Some(reach)) => usage.touch(pointer, reach),
+            _ => {}
+        }
+    }
+    // An input that can be read through an address can no longer be followed.
+    if exposed.iter().any(|span| span.high >= FIRST_ARGUMENT.into()) {
+        usage.reach_of_all = Some(Span::EVERYWHERE);
+    }
+    if exposed.iter().any(|span| span.overlaps(Span { low: STATIC_LINK.into(), high: -1 })) {
+        usage.input_mut(0).reach = Some(Span::EVERYWHERE);
+    }
+    let mut changed = usage.reach_of_all != all_before;
+    for (at, input) in usage.inputs.iter_mut().enumerate() {
+        if *input != inputs_before.get(at).copied().unwrap_or_default() {
+            changed = true;
+            if round >= EXACT_ROUNDS {
+                *input = Input { reach: Some(Span::EVERYWHERE), ..*input };
+            }
+        }
+    }
+    changed
+}

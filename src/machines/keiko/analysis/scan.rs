@@ -1,0 +1,356 @@
+//! One pass over a procedure, following addresses across the stack to see how each is used.
+
+use super::Target;
+use super::usage::{Pass, Usage};
+use super::value::{Origin, Pointer, Span, Value};
+use crate::machines::keiko::frame::{self, FIRST_ARGUMENT, STATIC_LINK};
+use crate::machines::keiko::isa::{Binary, Instruction, Kind, Meaning, Mode, Width};
+use crate::machines::keiko::program::{Code, MEMORY_START, Program};
+
+/// The runtime maps at least this much on both sides of every frame.
+const FRAME_SURROUNDINGS: i64 = 1 << 15;
+
+pub fn scan(program: &Program, code: &Code) -> Usage {
+    let has_link = code.instructions.iter().any(|found| found.meaning() == Meaning::SaveLink);
+    let usage =
+        Usage { targets: vec![Target::Unknown; code.instructions.len()], ..Usage::default() };
+    let mut scan = Scan {
+        program,
+        code,
+        has_link,
+        usage,
+        stack: Vec::with_capacity(16),
+        link: Value::Unknown,
+    };
+    let jump_targets = code.jump_targets();
+    for (index, instruction) in code.instructions.iter().enumerate() {
+        if jump_targets[index] {
+            scan.lose_track();
+        }
+        if code.depths[index].is_some() {
+            scan.step(index, instruction);
+        }
+    }
+    scan.usage.count_argument_words();
+    scan.usage
+}
+
+struct Scan<'a> {
+    program: &'a Program,
+    code: &'a Code,
+    has_link: bool,
+    usage: Usage,
+    /// The words pushed since the last label or branch. Those below are unknown.
+    stack: Vec<Value>,
+    /// What `STATLINK` has set aside for the next call.
+    link: Value,
+}
+
+impl Scan<'_> {
+    fn pop(&mut self) -> Value {
+        self.stack.pop().unwrap_or(Value::Unknown)
+    }
+
+    /// From here on the value may be used to reach anything around it.
+    fn release(&mut self, value: Value) {
+        if let Value::Pointer(pointer) = value {
+            self.usage.touch(pointer, Span::EVERYWHERE);
+        }
+    }
+
+    /// Releases a value that is stored or computed with. Doing that to a frame's base is how a
+    /// program would walk the chain of frames.
+    fn consume(&mut self, value: Value) {
+        if let Value::Pointer(Pointer { origin: Origin::Frame, offsets }) = value {
+            self.usage.looks_inside |= offsets.exact().is_some_and(|at| self.is_internal(at));
+        }
+        self.release(value);
+    }
+
+    fn consume_words(&mut self, count: u32) {
+        for _ in 0..count {
+            let value = self.pop();
+            self.consume(value);
+        }
+    }
+
+    fn push_unknown(&mut self, count: u32) {
+        self.stack.extend((0..count).map(|_| Value::Unknown));
+    }
+
+    fn lose_track(&mut self) {
+        let link = std::mem::replace(&mut self.link, Value::Unknown);
+        self.release(link);
+        while let Some(value) = self.stack.pop() {
+            self.release(value);
+        }
+    }
+
+    /// Whether a frame offset is in the head or on the evaluation stack.
+    fn is_internal(&self, offset: i64) -> bool {
+        frame::is_in_head(offset) || offset < -i64::from(self.code.frame_bytes)
+    }
+
+    fn constant(&self, number: i32) -> Value {
+        if (MEMORY_START..self.program.static_end()).contains(&(number as u32)) {
+            Value::pointer(Origin::Static(number as u32), 0)
+        } else {
+            Value::constant(number)
+        }
+    }
+
+    fn add(&mut self, left: Value, right: Value) -> Value {
+        left.plus(right).unwrap_or_else(|| {
+            self.release(left);
+            self.release(right);
+            Value::Unknown
+        })
+    }
+
+    fn scale(&mut self, value: Value, factor: i32) -> Value {
+        if factor == 1 {
+            return value;
+        }
+        self.consume(value);
+        value.times(factor)
+    }
+
+    fn pop_indexed(&mut self, element_bytes: u32) -> Value {
+        let (index, base) = (self.pop(), self.pop());
+        let offset = self.scale(index, element_bytes as i32);
+        self.add(base, offset)
+    }
+
+    fn step(&mut self, index: usize, instruction: &Instruction) {
+        use Meaning::*;
+        let operand = instruction.operand;
+        let (pops, pushes) = instruction.stack_effect();
+        match instruction.meaning() {
+            Constant(Kind::Word) => self.stack.push(self.constant(operand)),
+            Local => self.stack.push(Value::pointer(Origin::Frame, operand)),
+            Adjust => self.adjust(operand),
+            ByOne(self::Binary::Add) => self.adjust(1),
+            ByOne(self::Binary::Subtract) => self.adjust(-1),
+            Index(shift) => self.index(1 << shift),
+            Binary(self::Binary::Add) => self.index(1),
+            Binary(operator @ (self::Binary::Subtract | self::Binary::Multiply))
+                if self.stack.last().and_then(|top| top.as_constant()).is_some() =>
+            {
+                let constant = self.pop().as_constant().unwrap_or(0);
+                if operator == self::Binary::Subtract {
+                    self.adjust(constant.wrapping_neg());
+                } else {
+                    let value = self.pop();
+                    let product = self.scale(value, constant);
+                    self.stack.push(product);
+                }
+            }
+            Load(width, mode) => self.load(index, width, mode, operand),
+            Store(width, mode) => {
+                let address = self.address(index, width, mode, operand);
+                self.access(index, address, width, true);
+                self.consume_words(width.kind().words());
+            }
+            AddToLocal(_) => {
+                self.load(index, Width::WORD, Mode::Frame, operand);
+                self.consume_words(1);
+            }
+            SaveLink => {
+                self.access(index, Value::pointer(Origin::Frame, STATIC_LINK), Width::WORD, true)
+            }
+            Duplicate => {
+                let at = self.stack.len().checked_sub(1 + operand as usize);
+                self.stack.push(at.map_or(Value::Unknown, |at| self.stack[at]));
+            }
+            Swap => {
+                let swapped = [self.pop(), self.pop()];
+                self.stack.extend(swapped);
+            }
+            Pop | CheckGlobal | Compare(..) => {
+                self.stack.truncate(self.stack.len().saturating_sub(pops as usize));
+                self.push_unknown(pushes);
+            }
+            CheckBound => {
+                let (limit, checked) = (self.pop(), self.pop());
+                self.consume(checked);
+                self.stack.push(checked.below(limit));
+            }
+            FixedCopy => self.copy(),
+            FlexCopy => self.copy_open_array(index),
+            PassLink => {
+                let link = self.pop();
+                let unused = std::mem::replace(&mut self.link, link);
+                self.release(unused);
+            }
+            Pack => {
+                for value in [self.pop(), self.pop()] {
+                    self.release(value);
+                }
+                self.push_unknown(1);
+            }
+            Call(_) | CallWithLink(_) => {
+                self.call(index, instruction.argument_words());
+                self.push_unknown(pushes);
+            }
+            Branch(..) | BranchOnZero(_) => {
+                self.stack.truncate(self.stack.len().saturating_sub(pops as usize));
+                self.lose_track();
+            }
+            Align | CheckPointer | CheckDivisor(_) => {}
+            other => {
+                self.consume_words(pops);
+                self.push_unknown(pushes);
+                if instruction.target().is_some()
+                    || other.table_entry().is_some()
+                    || !other.continues()
+                {
+                    self.lose_track();
+                }
+            }
+        }
+    }
+
+    fn adjust(&mut self, offset: i32) {
+        self.stack.push(Value::constant(offset));
+        self.index(1);
+    }
+
+    fn index(&mut self, element_bytes: u32) {
+        let address = self.pop_indexed(element_bytes);
+        self.stack.push(address);
+    }
+
+    fn address(&mut self, index: usize, width: Width, mode: Mode, operand: i32) -> Value {
+        match mode {
+            Mode::Pointer => self.pop(),
+            Mode::Frame => Value::pointer(Origin::Frame, operand),
+            Mode::Absolute => self.constant(operand),
+            Mode::Indexed => self.pop_indexed(width.bytes()),
+            Mode::Displaced | Mode::Enclosing => {
+                if mode == Mode::Enclosing {
+                    self.load(index, Width::WORD, Mode::Frame, STATIC_LINK);
+                }
+                self.adjust(operand);
+                self.pop()
+            }
+        }
+    }
+
+    fn load(&mut self, index: usize, width: Width, mode: Mode, operand: i32) {
+        let address = self.address(index, width, mode, operand);
+        self.access(index, address, width, false);
+        let Target::Frame(offset) = self.usage.targets[index] else {
+            return self.push_unknown(width.kind().words());
+        };
+        if width == Width::WORD && offset % 4 == 0 {
+            return self.stack.push(self.input_at(offset).unwrap_or(Value::Unknown));
+        }
+        for word in offset.div_euclid(4)..=(offset + width.bytes() as i32 - 1).div_euclid(4) {
+            self.release(self.input_at(4 * word).unwrap_or(Value::Unknown));
+        }
+        self.push_unknown(width.kind().words());
+    }
+
+    /// What the caller passed in a word of the frame. The word may since have been assigned, and
+    /// then its uses are wrongly, but harmlessly, charged to the caller's value.
+    fn input_at(&self, offset: i32) -> Option<Value> {
+        let input = match offset {
+            STATIC_LINK if self.has_link => 0,
+            FIRST_ARGUMENT.. => 1 + (offset - FIRST_ARGUMENT) as u32 / 4,
+            _ => return None,
+        };
+        Some(Value::pointer(Origin::Input(input), 0))
+    }
+
+    fn access(&mut self, index: usize, address: Value, width: Width, is_store: bool) {
+        self.usage.targets[index] = Target::Unknown;
+        let Value::Pointer(pointer) = address else { return };
+        let size = Span::of_size(width.bytes());
+        let (low, high) = match pointer.origin {
+            Origin::Frame => {
+                (-i64::from(self.code.frame_bytes) - FRAME_SURROUNDINGS, FRAME_SURROUNDINGS + 8)
+            }
+            Origin::Static(base) => (
+                i64::from(MEMORY_START) - i64::from(base),
+                i64::from(self.program.static_end() - base) - 1,
+            ),
+            Origin::Input(input) => {
+                if pointer.offsets.exact().is_some_and(frame::is_in_head) {
+                    self.usage.input_mut(input).reads_head = true;
+                }
+                return self.usage.touch(pointer, size);
+            }
+        };
+        let is_mapped = pointer.offsets.plus(size).is_within(low, high);
+        self.usage.targets[index] = match (pointer.origin, pointer.offsets.exact()) {
+            (Origin::Frame, Some(offset)) if is_mapped => {
+                self.usage.looks_inside |= self.is_internal(offset);
+                self.usage.frame_accesses.push((offset, width));
+                Target::Frame(offset as i32)
+            }
+            (Origin::Static(base), Some(offset)) if is_mapped => {
+                let address = base.wrapping_add_signed(offset as i32);
+                self.usage.static_accesses.push((address, width, is_store));
+                Target::Absolute(address)
+            }
+            _ => {
+                self.usage.touch(pointer, size);
+                if is_mapped { Target::Mapped } else { Target::Unknown }
+            }
+        };
+    }
+
+    fn copy(&mut self) {
+        let count = self.pop().as_constant();
+        let size = count.map_or(Span::UPWARD, |bytes| Span::of_size(bytes as u32));
+        for end in [self.pop(), self.pop()] {
+            if let Value::Pointer(pointer) = end {
+                self.usage.touch(pointer, size);
+            }
+        }
+    }
+
+    /// The slot is read, whatever it points to is copied, and the slot is written.
+    fn copy_open_array(&mut self, index: usize) {
+        self.pop();
+        self.load(index, Width::WORD, Mode::Pointer, 0);
+        if let Target::Absolute(address) = self.usage.targets[index] {
+            self.usage.static_accesses.push((address, Width::WORD, true));
+        }
+        if let Value::Pointer(array) = self.pop() {
+            self.usage.touch(array, Span::UPWARD);
+        }
+    }
+
+    fn call(&mut self, index: usize, argument_words: u32) {
+        let address = self.pop();
+        let callee = match address {
+            Value::Pointer(Pointer { origin: Origin::Static(at), offsets })
+                if offsets == Span::at(0) =>
+            {
+                self.program.procedure_at(at)
+            }
+            _ => None,
+        };
+        match callee {
+            Some(callee) => {
+                self.usage.targets[index] = Target::Procedure(callee);
+                self.usage.calls.push((callee, argument_words));
+            }
+            None => {
+                self.release(address);
+                self.usage.calls_indirectly = true;
+            }
+        }
+        let link = std::mem::replace(&mut self.link, Value::Unknown);
+        self.stack.push(link);
+        for input in 0..=argument_words.min(self.stack.len() as u32) {
+            match (self.pop(), callee) {
+                (Value::Pointer(pointer), Some(callee)) => {
+                    self.usage.passes.push(Pass { pointer, callee, input });
+                }
+                (value, _) => self.release(value),
+            }
+        }
+    }
+}

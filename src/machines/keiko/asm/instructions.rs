@@ -1,0 +1,163 @@
+//! The lines inside a procedure.
+
+use super::line::Line;
+use super::procedure::OpenProcedure;
+use super::{Assembler, Slot, directives};
+use crate::machines::keiko::isa::{Instruction, Opcode, Shape};
+use crate::source::{Diagnostic, nearest};
+
+/// A mnemonic, and how its line is read.
+#[derive(Clone, Copy)]
+enum Form {
+    Plain(Opcode),
+    Label,
+    /// `GHCECK`, as the machine's defining document spells `GCHECK`.
+    MisspeltCheck(Opcode),
+    /// `PUSH`: a constant of 16 bits.
+    ShortConstant(Opcode),
+    /// `LDKt`: a constant by its slot in the pool.
+    PoolLoad(Opcode),
+    /// `JPROC`, and the `SLIDEt` that makes it a call.
+    FirstHalf,
+    SecondHalf(Opcode),
+}
+
+impl Form {
+    /// Besides the table, this knows the reference linker's internal forms, which it also accepts.
+    fn of(mnemonic: &str) -> Option<Form> {
+        let as_opcode = Opcode::from_mnemonic;
+        as_opcode(mnemonic).map(Form::Plain).or_else(|| match mnemonic {
+            "LABEL" => Some(Form::Label),
+            "GHCECK" => as_opcode("GCHECK").map(Form::MisspeltCheck),
+            "PUSH" => as_opcode("CONST").map(Form::ShortConstant),
+            "LDKW" => as_opcode("CONST").map(Form::PoolLoad),
+            "LDKF" | "LDKD" | "LDKQ" => {
+                as_opcode(&format!("{}CONST", &mnemonic[3..])).map(Form::PoolLoad)
+            }
+            "JPROC" => Some(Form::FirstHalf),
+            _ => {
+                let result = mnemonic.strip_prefix("SLIDE")?;
+                as_opcode(&format!("CALL{result}")).map(Form::SecondHalf)
+            }
+        })
+    }
+}
+
+impl<'a> Assembler<'a, '_> {
+    /// Returns whether the line was an instruction or a label.
+    pub(super) fn instruction(&mut self, line: &Line<'a>) -> bool {
+        let Some(form) = Form::of(line.mnemonic) else { return false };
+        self.object.dialect.notice_mnemonic(line.mnemonic);
+        let Some(mut procedure) = self.procedure.take() else {
+            let error = Diagnostic::error(format!("`{}` is outside any procedure", line.mnemonic));
+            self.report(line.number, line.mnemonic, error);
+            return true;
+        };
+        if self.assemble_form(&mut procedure, line, form).is_none() {
+            procedure.push_broken(line.number);
+        }
+        self.procedure = Some(procedure);
+        true
+    }
+
+    fn assemble_form(
+        &mut self,
+        procedure: &mut OpenProcedure<'a>,
+        line: &Line<'a>,
+        form: Form,
+    ) -> Option<()> {
+        if !matches!(form, Form::SecondHalf(_)) {
+            self.expect_no_half_call(procedure);
+        }
+        match form {
+            Form::Plain(opcode) => self.emit(procedure, line, opcode, opcode.meaning().shape())?,
+            Form::Label => self.label(procedure, line),
+            Form::MisspeltCheck(opcode) => {
+                let message = "`GHCECK` is read as `GCHECK`, which pops its operand";
+                let help = "the text that spells it so says that the operand stays; \
+                            to keep it, write `DUP 0` and then `GCHECK`";
+                self.report(line.number, line.mnemonic, Diagnostic::warning(message).help(help));
+                self.emit(procedure, line, opcode, opcode.meaning().shape())?;
+            }
+            Form::ShortConstant(opcode) => self.emit(procedure, line, opcode, Shape::OFFSET)?,
+            Form::PoolLoad(opcode) => {
+                self.emit(procedure, line, opcode, Shape::Number(0, i16::MAX.into()))?;
+                procedure.pool_loads.push(procedure.instructions.len() - 1);
+            }
+            Form::FirstHalf => {
+                procedure.half_call = Some(line.number);
+                self.expect_operands(line, 0)?;
+            }
+            Form::SecondHalf(opcode) => {
+                if procedure.half_call.take().is_none() {
+                    let message = format!("`{}` must follow `JPROC`", line.mnemonic);
+                    self.report(line.number, "", Diagnostic::error(message));
+                }
+                self.emit(procedure, line, opcode, opcode.meaning().shape())?;
+            }
+        }
+        Some(())
+    }
+
+    pub(super) fn expect_no_half_call(&mut self, procedure: &mut OpenProcedure<'a>) {
+        if let Some(line) = procedure.half_call.take() {
+            self.report(line, "", Diagnostic::error("`JPROC` must be followed by a `SLIDE`"));
+            procedure.push_broken(line);
+        }
+    }
+
+    fn emit(
+        &mut self,
+        procedure: &mut OpenProcedure<'a>,
+        line: &Line<'a>,
+        opcode: Opcode,
+        shape: Shape,
+    ) -> Option<()> {
+        self.expect_operands(line, shape.operand_count())?;
+        let [first, second, ..] = line.operands;
+        let index = procedure.instructions.len();
+        let mut instruction = Instruction { opcode, operand: 0, extra: 0, line: line.number };
+        match shape {
+            Shape::Nothing => {}
+            Shape::Constant(kind) => {
+                let slot = Slot::Operand { procedure: procedure.index, instruction: index as u32 };
+                instruction.set_constant(self.constant(line.number, first, kind, slot));
+            }
+            Shape::Number(low, high) => {
+                // A wrong offset or line leaves the stack as it would be, but a wrong count does not.
+                let number = self.number(line, first, low, high);
+                instruction.operand = number.or((low < 0).then_some(0))?;
+            }
+            Shape::Label => procedure.jumps.push((index, first)),
+            Shape::CodeAndLine => {
+                let code = self.number(line, first, i8::MIN.into(), u8::MAX.into());
+                instruction.extra = self.number(line, second, i16::MIN.into(), i32::MAX)?;
+                instruction.operand = code?;
+            }
+            Shape::ValueAndLabel => {
+                instruction.extra = self.number(line, first, i32::MIN, i32::MAX).unwrap_or(0);
+                procedure.jumps.push((index, second));
+            }
+        }
+        procedure.instructions.push(instruction);
+        Some(())
+    }
+
+    pub(super) fn unknown_mnemonic(&mut self, line: &Line<'a>) {
+        let word = line.mnemonic;
+        let mut error = Diagnostic::error(format!("unknown instruction `{word}`"));
+        if let Some(label) = word.strip_suffix(':') {
+            error = error.help(format!("a label is written `LABEL {label}`"));
+        } else if word.starts_with([';', '/', '%']) || word.starts_with("(*") {
+            error = error.help("a comment starts with `!`");
+        } else if self.diagnostics.wants_suggestions() {
+            let known =
+                Opcode::all().map(Opcode::mnemonic).chain(directives::NAMES.iter().copied());
+            error = error.suggest(nearest(word, known));
+        }
+        self.report(line.number, word, error);
+        if let Some(procedure) = &mut self.procedure {
+            procedure.push_broken(line.number);
+        }
+    }
+}

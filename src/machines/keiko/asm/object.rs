@@ -1,0 +1,75 @@
+//! An assembled module, before linking.
+
+use super::dialect::Dialect;
+use crate::machines::keiko::program::Procedure;
+use crate::source::Source;
+
+pub struct Object<'a> {
+    pub source: &'a Source,
+    /// Empty if the header was missing, which has been reported.
+    pub name: &'a str,
+    pub line: u32,
+    pub checksum: u32,
+    pub dialect: Dialect,
+    pub imports: Vec<Import<'a>>,
+    pub procedures: Vec<Procedure>,
+    pub data: Vec<u8>,
+    pub definitions: Vec<Definition<'a>>,
+    pub references: Vec<Reference<'a>>,
+    /// Whether pentad supplied this module.
+    pub built_in: bool,
+}
+
+impl<'a> Object<'a> {
+    pub fn new(source: &'a Source) -> Object<'a> {
+        Object {
+            source,
+            name: "",
+            line: 1,
+            checksum: 0,
+            dialect: Dialect::default(),
+            imports: Vec::new(),
+            procedures: Vec::new(),
+            data: Vec::new(),
+            definitions: Vec::new(),
+            references: Vec::new(),
+            built_in: false,
+        }
+    }
+}
+
+pub struct Import<'a> {
+    pub name: &'a str,
+    pub checksum: u32,
+    pub line: u32,
+}
+
+pub struct Definition<'a> {
+    pub name: &'a str,
+    pub line: u32,
+    pub place: Place,
+}
+
+/// What a symbol stands for, relative to its module.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Place {
+    Module,
+    Procedure(u32),
+    Data { offset: u32 },
+    Variable { bytes: u32 },
+}
+
+#[derive(Clone, Copy)]
+pub struct Reference<'a> {
+    pub name: &'a str,
+    pub line: u32,
+    pub slot: Slot,
+}
+
+/// Where a symbol's value is to be written, relative to the module that mentions it.
+#[derive(Clone, Copy)]
+pub enum Slot {
+    Data { offset: u32, in_pointer_map: bool },
+    Operand { procedure: u32, instruction: u32 },
+    FrameMap { procedure: u32 },
+}

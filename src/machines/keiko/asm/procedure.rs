@@ -1,0 +1,186 @@
+//! A procedure from its heading to its `END`: labels, and verification.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::line::Line;
+use super::{Assembler, Slot};
+use crate::machines::keiko::isa::{Instruction, Kind, Meaning};
+use crate::machines::keiko::program::{Body, Code, MAX_FRAME_BYTES};
+use crate::machines::keiko::verify::{self, Problem};
+use crate::source::{Diagnostic, nearest};
+
+/// Hand-written code often puts `END` straight after calling one of these.
+const NEVER_RETURN: [&str; 5] = ["HALT", "EASSERT", "SYSTEM.LIBERROR", "lib.exit", "_exit"];
+
+pub struct OpenProcedure<'a> {
+    pub index: u32,
+    line: u32,
+    frame_bytes: u32,
+    frame_map: u32,
+    pub instructions: Vec<Instruction>,
+    /// The index of the instruction that each label names, and the label's line.
+    labels: FxHashMap<&'a str, (usize, u32)>,
+    /// The instructions whose operand is a label.
+    pub jumps: Vec<(usize, &'a str)>,
+    /// The `LDK` instructions, whose operand is still a slot of the constant pool.
+    pub pool_loads: Vec<usize>,
+    /// How many references the module had before this procedure.
+    pub first_reference: usize,
+    /// The line of a `JPROC` that awaits its `SLIDE`.
+    pub half_call: Option<u32>,
+    /// Lines whose errors have been reported, and which the verifier would only echo.
+    pub broken_lines: FxHashSet<u32>,
+}
+
+impl<'a> Assembler<'a, '_> {
+    pub(super) fn begin_procedure(&mut self, line: &Line<'a>) {
+        self.abandon_procedure();
+        let code =
+            Code { frame_bytes: 0, frame_map: 0, instructions: Vec::new(), depths: Vec::new() };
+        let index = self.add_procedure(line, Body::Code(code));
+        let has_map = line.mnemonic == "PROC";
+        let (mut frame_bytes, mut frame_map) = (None, 0);
+        if self.expect_operands(line, if has_map { 4 } else { 2 }).is_some() {
+            frame_bytes = self.decimal(line, line.operands[1], MAX_FRAME_BYTES as i32);
+            if has_map {
+                let slot = Slot::FrameMap { procedure: index };
+                frame_map = self.constant(line.number, line.operands[3], Kind::Word, slot) as u32;
+            }
+        }
+        self.procedure = Some(Box::new(OpenProcedure {
+            index,
+            line: line.number,
+            // The largest frame hides the warnings that a wrong one would cause.
+            frame_bytes: frame_bytes.map_or(MAX_FRAME_BYTES, |n| (n as u32).next_multiple_of(4)),
+            frame_map,
+            instructions: Vec::new(),
+            labels: FxHashMap::default(),
+            jumps: Vec::new(),
+            pool_loads: Vec::new(),
+            first_reference: self.object.references.len(),
+            half_call: None,
+            broken_lines: FxHashSet::default(),
+        }));
+    }
+
+    pub(super) fn label(&mut self, procedure: &mut OpenProcedure<'a>, line: &Line<'a>) {
+        self.expect_operands(line, 1);
+        let name = line.operands[0];
+        let here = (procedure.instructions.len(), line.number);
+        let (_, first_line) = *procedure.labels.entry(name).or_insert(here);
+        if first_line != line.number && !name.is_empty() {
+            let first = self.source.locate(first_line);
+            let error = Diagnostic::error(format!("multiply defined label `{name}`"));
+            self.report(line.number, name, error.help(format!("it is first defined at {first}")));
+        }
+    }
+
+    pub(super) fn end_procedure(&mut self, line: &Line<'a>) {
+        self.expect_operands(line, 0);
+        match self.procedure.take() {
+            Some(procedure) => self.close(*procedure, line.number),
+            None => {
+                let error = Diagnostic::error("`END` has no `PROC` before it");
+                self.report(line.number, "", error);
+            }
+        }
+    }
+
+    /// Closes a procedure that is still open when something else begins.
+    pub(super) fn abandon_procedure(&mut self) {
+        if let Some(mut procedure) = self.procedure.take() {
+            let line = procedure.line;
+            self.report(line, "", Diagnostic::error("this procedure has no `END`"));
+            procedure.push_broken(line);
+            self.close(*procedure, line);
+        }
+    }
+
+    fn close(&mut self, mut procedure: OpenProcedure<'a>, end_line: u32) {
+        self.expect_no_half_call(&mut procedure);
+        self.resolve_labels(&mut procedure);
+        self.resolve_pool_loads(&mut procedure);
+        self.drop_stray_results(&mut procedure);
+        if self.ends_with_exit(&procedure) {
+            procedure.instructions.push(Instruction::new(Meaning::Error, 0, end_line));
+        }
+        if procedure.is_empty() {
+            let warning = Diagnostic::warning("this procedure is empty, so it returns at once");
+            self.report(procedure.line, "", warning.help("write `RETURN` before its `END`"));
+            procedure.instructions.push(Instruction::new(Meaning::Return, 0, end_line));
+        }
+        let OpenProcedure { index, frame_bytes, frame_map, instructions, .. } = procedure;
+        let (depths, problems) = verify::verify(&instructions, frame_bytes);
+        for Problem { at, diagnostic } in problems {
+            let line = instructions.get(at).map_or(end_line, |instruction| instruction.line);
+            if !procedure.broken_lines.contains(&line) {
+                self.report(line, "", diagnostic);
+            }
+        }
+        self.object.procedures[index as usize].body =
+            Body::Code(Code { frame_bytes, frame_map, instructions, depths });
+    }
+
+    fn resolve_labels(&mut self, procedure: &mut OpenProcedure<'a>) {
+        for &(index, name) in &procedure.jumps {
+            let instruction = &mut procedure.instructions[index];
+            if let Some(&(target, _)) = procedure.labels.get(name) {
+                instruction.operand = target as i32;
+                continue;
+            }
+            instruction.operand = Instruction::NO_TARGET;
+            let mut error = Diagnostic::error(format!("undefined label `{name}`"));
+            if self.diagnostics.wants_suggestions() {
+                error = error.suggest(nearest(name, procedure.labels.keys().copied()));
+            }
+            self.report(instruction.line, name, error);
+        }
+    }
+
+    fn ends_with_exit(&self, procedure: &OpenProcedure<'a>) -> bool {
+        let end = procedure.instructions.len();
+        let mut calls = self.calls_by_name(procedure);
+        calls.any(|(name, call)| call + 1 == end && NEVER_RETURN.contains(&name))
+            && procedure.labels.values().all(|&(target, _)| target < end)
+    }
+
+    /// obc 3.0 takes a result from two built-ins that have none, and leaves it on the stack.
+    fn drop_stray_results(&self, procedure: &mut OpenProcedure<'a>) {
+        let calls: Vec<_> = self.calls_by_name(procedure).collect();
+        for (_, call) in
+            calls.into_iter().filter(|(name, _)| matches!(*name, "INCLONG" | "DECLONG"))
+        {
+            let call = &mut procedure.instructions[call];
+            if call.meaning() == Meaning::Call(Some(Kind::Long)) {
+                *call = Instruction::new(Meaning::Call(None), call.operand, call.line);
+            }
+        }
+    }
+
+    /// Each symbol that is called as soon as it is pushed, with the index of the call.
+    fn calls_by_name(
+        &self,
+        procedure: &OpenProcedure<'a>,
+    ) -> impl Iterator<Item = (&'a str, usize)> {
+        self.object.references[procedure.first_reference..].iter().filter_map(|reference| {
+            let Slot::Operand { instruction, .. } = reference.slot else { return None };
+            let call = instruction as usize + 1;
+            procedure.instructions.get(call)?.meaning().is_call().then_some((reference.name, call))
+        })
+    }
+}
+
+impl OpenProcedure<'_> {
+    /// Whether it has nothing but labels and markers.
+    fn is_empty(&self) -> bool {
+        let mut meanings = self.instructions.iter().map(Instruction::meaning);
+        meanings.all(|meaning| matches!(meaning, Meaning::Line | Meaning::Hook | Meaning::StackMap))
+    }
+
+    /// Stands in for a line that could not be assembled. Its effect on the stack is unknown, so
+    /// the verifier must not follow a path through it, and `ERROR` ends a path.
+    pub fn push_broken(&mut self, line: u32) {
+        self.instructions.push(Instruction::new(Meaning::Error, 0, line));
+        self.broken_lines.insert(line);
+    }
+}

@@ -1,0 +1,176 @@
+//! Giving each variable one home for the whole procedure.
+//!
+//! The busiest variables choose first. Each takes the cheapest of three homes: a register that
+//! calls preserve, which must be saved once for the procedure; a volatile register, which must be
+//! saved round each call that the variable outlives; or a slot of the host's frame. Variables that
+//! are never live together share a register.
+
+use super::liveness::Liveness;
+use super::variables::{Class, Set, Variable, Variables, members};
+use crate::machines::keiko::ir::{Op, Register, Routine};
+
+/// Saving a register takes a store and a load.
+const SAVE_COST: f32 = 2.0;
+
+/// The registers of one class that variables may have, by the processor's numbers.
+pub struct Bank {
+    pub preserved: &'static [u8],
+    pub volatile: &'static [u8],
+}
+
+/// What the allocator needs to know of a processor.
+pub struct Processor {
+    pub integers: Bank,
+    pub reals: Bank,
+    /// Where the registers from 0 up arrive, which saves a move if they can stay there.
+    pub incoming: &'static [u8],
+    /// The chance that an operation calls anything.
+    pub chance_of_call: fn(&Op) -> f32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Home {
+    /// The routine never mentions the register.
+    Nowhere,
+    Integer(u8),
+    Real(u8),
+    Slot(u16),
+}
+
+/// A variable in a volatile register, and the slot that keeps it during calls.
+#[derive(Clone, Copy)]
+pub struct Shelter {
+    pub home: Home,
+    pub slot: u16,
+}
+
+pub struct Allocation {
+    /// By register.
+    pub homes: Vec<Home>,
+    /// The preserved integer registers that are used.
+    pub preserved: Vec<u8>,
+    pub slot_count: u16,
+    pub liveness: Liveness,
+    sets: Vec<Set>,
+    /// By rank.
+    shelters: [Option<Shelter>; Set::BITS as usize],
+}
+
+/// What stands between a variable and a register.
+#[derive(Clone, Copy, Default)]
+struct Conflicts {
+    /// Those that are live when it is written.
+    rivals: Set,
+    /// How many calls it outlives in one call of the procedure.
+    calls: f32,
+}
+
+/// For each of the processor's registers of one class, who lives there and who therefore cannot.
+#[derive(Clone, Copy, Default)]
+struct Occupancy {
+    residents: Set,
+    rivals: Set,
+}
+
+impl Allocation {
+    pub fn new(routine: &mut Routine, frequencies: &[f32], processor: &Processor) -> Allocation {
+        let variables = Variables::new(routine, frequencies);
+        let liveness = Liveness::new(routine, &variables);
+        let conflicts = find_conflicts(routine, frequencies, &liveness, processor);
+        let mut allocation = Allocation {
+            homes: vec![Home::Nowhere; variables.sets.len()],
+            preserved: Vec::new(),
+            slot_count: 0,
+            liveness,
+            sets: variables.sets,
+            shelters: [None; _],
+        };
+        let mut occupancy = [[Occupancy::default(); 32]; 2];
+        for (rank, variable) in variables.ranked.iter().enumerate() {
+            let occupancy = &mut occupancy[variable.class as usize];
+            let home = conflicts.get(rank).and_then(|conflicts| {
+                allocation.take_register(rank, variable, conflicts, occupancy, processor)
+            });
+            let home = home.unwrap_or_else(|| Home::Slot(allocation.new_slot()));
+            allocation.homes[usize::from(variable.register)] = home;
+        }
+        allocation
+    }
+
+    fn new_slot(&mut self) -> u16 {
+        self.slot_count += 1;
+        self.slot_count - 1
+    }
+
+    /// `None` if no register is free, or a slot is cheaper.
+    fn take_register(
+        &mut self,
+        rank: usize,
+        variable: &Variable,
+        conflicts: &Conflicts,
+        occupancy: &mut [Occupancy],
+        processor: &Processor,
+    ) -> Option<Home> {
+        let (bank, home): (_, fn(u8) -> Home) = match variable.class {
+            Class::Integer => (&processor.integers, Home::Integer),
+            Class::Real => (&processor.reals, Home::Real),
+        };
+        let is_free = |&number: &u8| {
+            let Occupancy { residents, rivals } = occupancy[usize::from(number)];
+            residents & conflicts.rivals == 0 && rivals & 1 << rank == 0
+        };
+        let arrives_in = processor.incoming.get(usize::from(variable.register));
+        let usable = arrives_in.filter(|number| bank.volatile.contains(number));
+        let volatile = usable.into_iter().chain(bank.volatile).copied().find(is_free);
+        let preserved = bank.preserved.iter().copied().find(is_free);
+
+        let is_saved = |number: u8| self.preserved.contains(&number);
+        let offers = [
+            volatile.map(|number| (number, SAVE_COST * conflicts.calls)),
+            preserved.map(|number| (number, if is_saved(number) { 0.0 } else { SAVE_COST })),
+        ];
+        let (number, cost) = offers.into_iter().flatten().min_by(|a, b| a.1.total_cmp(&b.1))?;
+        if cost > variable.uses {
+            return None;
+        }
+
+        occupancy[usize::from(number)].residents |= 1 << rank;
+        occupancy[usize::from(number)].rivals |= conflicts.rivals;
+        if Some(number) != volatile {
+            self.preserved.extend((!is_saved(number)).then_some(number));
+        } else if conflicts.calls > 0.0 {
+            self.shelters[rank] = Some(Shelter { home: home(number), slot: self.new_slot() });
+        }
+        Some(home(number))
+    }
+
+    /// Whether the register's first value may be read.
+    pub fn is_live_at_entry(&self, register: Register) -> bool {
+        let (home, set) = (self.homes[usize::from(register)], self.sets[usize::from(register)]);
+        home != Home::Nowhere && (set == 0 || set & self.liveness.at_entry != 0)
+    }
+
+    /// What must be saved round a call at this step.
+    pub fn exposed_at(&self, step: usize) -> impl Iterator<Item = Shelter> {
+        members(self.liveness.steps[step].across()).filter_map(|rank| self.shelters[rank])
+    }
+}
+
+/// By rank.
+fn find_conflicts(
+    routine: &Routine,
+    frequencies: &[f32],
+    liveness: &Liveness,
+    processor: &Processor,
+) -> [Conflicts; Set::BITS as usize] {
+    let mut conflicts = [Conflicts::default(); _];
+    members(liveness.at_entry).for_each(|rank| conflicts[rank].rivals = liveness.at_entry);
+    for ((step, live), frequency) in routine.steps.iter().zip(&liveness.steps).zip(frequencies) {
+        members(live.written).for_each(|rank| conflicts[rank].rivals |= live.after);
+        let calls = (processor.chance_of_call)(&step.op) * frequency;
+        if calls > 0.0 {
+            members(live.across()).for_each(|rank| conflicts[rank].calls += calls);
+        }
+    }
+    conflicts
+}

@@ -1,0 +1,143 @@
+//! Calls. Each goes through its callee's entry, so that better code takes over at once.
+
+use super::assembler::{Gpr, R10, RAX, RCX, RDI, RDX, Rm, Size};
+use super::instructions::{Arithmetic, Flags, Shift, to_gpr};
+use super::values::{Place, XMM0};
+use super::{ARGUMENTS, Aside, Emitter};
+use crate::machines::keiko::compile::Trap;
+use crate::machines::keiko::compile::baseline::allocation::Home;
+use crate::machines::keiko::compile::callees::RING_ENTRIES;
+use crate::machines::keiko::ir::{Address, BASE, Call, Callee, Operand, Service};
+use crate::machines::keiko::program::{DESCRIPTOR_BYTES, MEMORY_START};
+use crate::machines::keiko::runtime::primitives::Allocator;
+use crate::machines::keiko::runtime::{Cell, HEADER_BYTES};
+
+impl Emitter<'_> {
+    pub fn call(&mut self, call: &Call) {
+        match call.allocator {
+            Some(how) => self.allocate(how, call.arguments[0]),
+            None => self.call_procedure(call),
+        }
+        if let Some((to, kind)) = call.result {
+            self.copy(Size::of(kind), self.home(to), Place::Gpr(RAX));
+        }
+    }
+
+    /// Leaves the result in `rax`.
+    pub fn call_procedure(&mut self, call: &Call) {
+        self.preserving_variables(|this| {
+            if let Callee::Computed(address) = call.callee {
+                this.find_procedure(address);
+            }
+            this.pass(Some((RDI, call.frame)), &call.arguments);
+            match call.callee {
+                Callee::Known(callee) => this.asm.call_through(this.cell(Cell::entry(callee))),
+                Callee::Computed(_) => {
+                    this.asm.set(to_gpr::LEA, Size::Wide, R10, this.cell(Cell::entry(0)));
+                    this.asm.shift(Shift::Shl, Size::Wide, RAX, Some(Cell::ENTRY_SHIFT));
+                    this.asm.call_through(Rm::indexed(R10, RAX, 0, 0));
+                }
+            }
+        });
+    }
+
+    pub fn serve(&mut self, to: Place, service: Service, arguments: &[Operand]) {
+        self.preserving_variables(|this| {
+            this.pass(None, arguments);
+            this.call_service(service);
+        });
+        self.copy(Size::Narrow, to, Place::Gpr(RAX));
+    }
+
+    pub fn clear_by_service(&mut self, offset: i32, bytes: u32) {
+        self.preserving_variables(|this| {
+            this.pass(Some((ARGUMENTS[0], Address::relative(BASE, offset))), &[]);
+            this.asm.mov_constant(ARGUMENTS[1], bytes.into());
+            this.call_service(Service::Clear);
+        });
+    }
+
+    fn call_service(&mut self, service: Service) {
+        let entry = Cell::entry(service.number(self.surroundings.procedures));
+        self.asm.call_through(self.cell(entry));
+    }
+
+    fn preserving_variables(&mut self, call: impl FnOnce(&mut Self)) {
+        let (allocation, at) = (self.allocation, self.at.expect("a call is a step"));
+        self.mark(Trap::Fault);
+        for shelter in allocation.exposed_at(at) {
+            let slot = self.place_of(Home::Slot(shelter.slot));
+            self.copy(Size::Wide, slot, self.place_of(shelter.home));
+        }
+        call(self);
+        for shelter in allocation.exposed_at(at) {
+            let slot = self.place_of(Home::Slot(shelter.slot));
+            self.copy(Size::Wide, self.place_of(shelter.home), slot);
+        }
+    }
+
+    /// Sets the argument registers, and one other to an address in the frame. It keeps `rax`.
+    fn pass(&mut self, address: Option<(Gpr, Address)>, arguments: &[Operand]) {
+        let mut moves = [(Place::Gpr(RAX), Place::Gpr(RAX)); 1 + ARGUMENTS.len()];
+        for ((pair, to), &from) in moves[1..].iter_mut().zip(ARGUMENTS).zip(arguments) {
+            *pair = (Place::Gpr(to), self.place(from));
+        }
+        let Some((to, Address { base, offset, .. })) = address else {
+            return self.copy_together(&mut moves[1..=arguments.len()]);
+        };
+        let base = self.home(base.expect("an address in the frame has a base"));
+        let moves = &mut moves[..=arguments.len()];
+        match base {
+            Place::Gpr(base) if moves.iter().all(|pair| pair.1 != Place::Gpr(to)) => {
+                self.asm.set(to_gpr::LEA, Size::Narrow, to, Rm::at(base, offset));
+                self.copy_together(&mut moves[1..]);
+            }
+            _ => {
+                moves[0] = (Place::Gpr(to), base);
+                self.copy_together(moves);
+                self.asm.arithmetic_constant(Arithmetic::Add, Size::Narrow, to, offset);
+            }
+        }
+    }
+
+    /// This is `Program::procedure_at`. It leaves the number in `rax`, and in the call's ring.
+    fn find_procedure(&mut self, address: Operand) {
+        let (size, count) = (Size::Narrow, self.surroundings.procedures as i32);
+        self.copy(size, Place::Gpr(RAX), self.place(address));
+        self.asm.arithmetic_constant(Arithmetic::Sub, size, RAX, MEMORY_START as i32);
+        self.asm.shift(Shift::Ror, size, RAX, Some(DESCRIPTOR_BYTES.ilog2() as u8));
+        self.asm.arithmetic_constant(Arithmetic::Cmp, size, RAX, count);
+        self.trap_if(Flags::AboveOrEqual, Trap::Fault);
+
+        let Some(ring) = self.rings.add(self.site()) else { return };
+        self.asm.set(to_gpr::LEA, Size::Wide, RDX, self.cell(ring));
+        self.asm.mov(size, RCX, Rm::at(RDX, 0));
+        self.asm.arithmetic_constant(Arithmetic::Add, Size::Wide, Rm::at(RDX, 0), 1);
+        self.asm.arithmetic_constant(Arithmetic::And, size, RCX, RING_ENTRIES as i32 - 1);
+        self.asm.store(4, Rm::indexed(RDX, RCX, 2, size_of::<u64>() as i32), RAX);
+    }
+
+    /// Takes the next cell of a free run, and calls the primitive only when the run is used up.
+    fn allocate(&mut self, how: Allocator, descriptor: Operand) {
+        let (size, (cursor, end)) = (Size::Narrow, Cell::free_run(how.bump.class));
+        let done = self.asm.new_label();
+        let refill = self.set_aside(Aside::Refill { done });
+        self.asm.mov(size, RDX, self.cell(cursor));
+        self.asm.set(to_gpr::LEA, size, RAX, Rm::at(RDX, how.bump.bytes as i32));
+        self.asm.arithmetic(Arithmetic::Cmp, size, RAX, self.cell(end));
+        self.asm.jump_if(Flags::Above, refill);
+        self.asm.store(4, self.cell(cursor), RAX);
+        let header_bytes = if how.has_descriptor { HEADER_BYTES } else { 0 };
+        if how.has_descriptor {
+            let descriptor = match self.place(descriptor) {
+                // The address may need every general register that is free.
+                slot @ Place::Slot(_) => Place::Xmm(self.in_xmm(size, slot, XMM0)),
+                other => other,
+            };
+            let header = self.guest_word(RDX, 0);
+            self.store(4, header, descriptor, RAX);
+        }
+        self.asm.set(to_gpr::LEA, size, RAX, Rm::at(RDX, header_bytes as i32));
+        self.asm.place(done);
+    }
+}

@@ -1,0 +1,144 @@
+//! Labels, branches and checks.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::I8;
+use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, MemFlagsData, Value};
+
+use super::translate::Translator;
+use crate::jit::CHECK_FAILED;
+use crate::machines::keiko::compile::Trap;
+use crate::machines::keiko::ir::{Condition, Label, Op, Operand};
+use crate::machines::keiko::isa::{Kind, Relation};
+use crate::machines::keiko::runtime::Cell;
+
+fn on_integers(relation: Relation) -> IntCC {
+    match relation.on_integers() {
+        Relation::LT => IntCC::SignedLessThan,
+        Relation::LE => IntCC::SignedLessThanOrEqual,
+        Relation::GT => IntCC::SignedGreaterThan,
+        Relation::GE => IntCC::SignedGreaterThanOrEqual,
+        Relation::EQ => IntCC::Equal,
+        _ => IntCC::NotEqual,
+    }
+}
+
+fn on_reals(relation: Relation) -> FloatCC {
+    use FloatCC::*;
+    let (ordered, or_unordered) = match relation.on_integers() {
+        Relation::LT => (LessThan, UnorderedOrLessThan),
+        Relation::LE => (LessThanOrEqual, UnorderedOrLessThanOrEqual),
+        Relation::GT => (GreaterThan, UnorderedOrGreaterThan),
+        Relation::GE => (GreaterThanOrEqual, UnorderedOrGreaterThanOrEqual),
+        Relation::EQ => (Equal, UnorderedOrEqual),
+        _ => (OrderedNotEqual, NotEqual),
+    };
+    if relation.or(Relation::UNORDERED) == relation { or_unordered } else { ordered }
+}
+
+impl Translator<'_, '_, '_> {
+    pub fn control(&mut self, op: &Op) {
+        match *op {
+            Op::Loop(_) => self.poll(),
+            Op::Jump(target) => self.jump(target),
+            Op::Branch { condition, target } => {
+                let (holds, taken) = (self.test(condition), self.label_block(target));
+                let next = self.builder.create_block();
+                self.builder.ins().brif(holds, taken, &[], next, &[]);
+                self.continue_in(next);
+            }
+            Op::Table { index, ref targets } => self.table(index, targets),
+            Op::CheckBound { index, limit } => {
+                let (index, limit) = (self.read(index, Kind::Word), self.read(limit, Kind::Word));
+                let outside =
+                    self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, limit);
+                self.trap_if(outside);
+            }
+            Op::TrapIf(condition) => {
+                let holds = self.test(condition);
+                self.trap_if(holds);
+            }
+            Op::Trap => self.trap(),
+            Op::Charge(steps) => self.charge(steps),
+            _ => unreachable!("{op:?} is not control"),
+        }
+    }
+
+    /// Goes on in a block whose only predecessors have been emitted.
+    pub fn continue_in(&mut self, block: Block) {
+        self.builder.seal_block(block);
+        self.builder.switch_to_block(block);
+    }
+
+    pub fn test(&mut self, Condition { kind, relation, left, right }: Condition) -> Value {
+        let (left, right) = (self.read(left, kind), self.read(right, kind));
+        match kind {
+            Kind::Word | Kind::Long => self.builder.ins().icmp(on_integers(relation), left, right),
+            Kind::Float | Kind::Double => self.builder.ins().fcmp(on_reals(relation), left, right),
+        }
+    }
+
+    pub fn trap_if(&mut self, condition: Value) {
+        self.builder.ins().trapnz(condition, CHECK_FAILED);
+    }
+
+    /// Cranelift folds a block that only traps into the branch before it, and the trap would then
+    /// have the branch's point. A store prevents that.
+    fn trap(&mut self) {
+        let entry = self.builder.func.layout.entry_block();
+        if let Some(block) = self.builder.current_block().filter(|&block| Some(block) != entry) {
+            self.builder.set_cold_block(block);
+        }
+        let nothing = self.word(0);
+        self.write_cell(Cell::REQUEST, nothing);
+        self.builder.ins().trap(CHECK_FAILED);
+    }
+
+    fn label_block(&mut self, label: Label) -> Block {
+        *self.body.labels.entry(label).or_insert_with(|| self.builder.create_block())
+    }
+
+    pub fn jump(&mut self, label: Label) {
+        let block = self.label_block(label);
+        self.builder.ins().jump(block, &[]);
+    }
+
+    pub fn place_label(&mut self, label: Label, falls_through: bool) {
+        if falls_through {
+            self.jump(label);
+        }
+        let block = self.label_block(label);
+        self.builder.switch_to_block(block);
+    }
+
+    fn table(&mut self, index: Operand, targets: &[Label]) {
+        let (&otherwise, targets) = targets.split_last().expect("a table has a last target");
+        let index = self.read(index, Kind::Word);
+        let mut edge = |label| {
+            let block = self.label_block(label);
+            self.builder.func.dfg.block_call(block, &[])
+        };
+        let (otherwise, edges) =
+            (edge(otherwise), targets.iter().copied().map(edge).collect::<Vec<_>>());
+        let table = self.builder.create_jump_table(JumpTableData::new(otherwise, &edges));
+        self.builder.ins().br_table(index, table);
+    }
+
+    fn charge(&mut self, steps: u32) {
+        self.mark(Trap::Steps);
+        let (fuel, steps) =
+            (self.read_cell(Cell::FUEL, Kind::Long), self.constant(steps.into(), Kind::Long));
+        let (left, none) = (self.builder.ins().isub(fuel, steps), self.constant(0, Kind::Long));
+        self.write_cell(Cell::FUEL, left);
+        let overdrawn = self.builder.ins().icmp(IntCC::SignedLessThan, left, none);
+        self.trap_if(overdrawn);
+    }
+
+    pub fn poll(&mut self) {
+        if let Some(flag) = self.vm.alarm.as_ref().map(|alarm| alarm.address()) {
+            self.mark(Trap::Time);
+            let flag = self.constant(flag as u64, Kind::Long);
+            let has_rung = self.builder.ins().atomic_load(I8, MemFlagsData::trusted(), flag);
+            self.trap_if(has_rung);
+        }
+    }
+}

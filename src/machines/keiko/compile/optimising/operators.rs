@@ -1,0 +1,145 @@
+//! Arithmetic. `isa/operators.rs` defines what each operator must give.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
+use cranelift_codegen::ir::{InstBuilder, Value};
+
+use super::translate::{Translator, type_of};
+use crate::jit::floor_divide::{self, Part};
+use crate::machines::keiko::ir::Operand;
+use crate::machines::keiko::isa::{Binary, Bits, Kind, Unary};
+
+impl Translator<'_, '_, '_> {
+    pub fn unary(&mut self, operator: Unary, operand: Operand) -> Value {
+        use Unary::*;
+        let a = self.read(operand, operator.operand_kind());
+        match operator {
+            Negate | LongNegate => self.builder.ins().ineg(a),
+            Invert => self.builder.ins().bnot(a),
+            Not => {
+                let is_zero = self.compare_with(IntCC::Equal, a, 0, Kind::Word);
+                self.builder.ins().uextend(I32, is_zero)
+            }
+            Bit => {
+                let one = self.word(1);
+                self.builder.ins().ishl(one, a)
+            }
+            ToByte => {
+                let byte = self.builder.ins().ireduce(I8, a);
+                self.builder.ins().uextend(I32, byte)
+            }
+            ToShort => {
+                let short = self.builder.ins().ireduce(I16, a);
+                self.builder.ins().sextend(I32, short)
+            }
+            WordToLong => self.builder.ins().sextend(I64, a),
+            WordToFloat => self.builder.ins().fcvt_from_sint(F32, a),
+            WordToDouble | LongToDouble => self.builder.ins().fcvt_from_sint(F64, a),
+            LowHalf | HighHalf => {
+                let distance = self.word(if operator == HighHalf { 32 } else { 0 });
+                let shifted = self.builder.ins().ushr(a, distance);
+                let (half, whole) =
+                    (self.convert(shifted, I32), self.read_as_it_is(operand, Kind::Long));
+                self.split.insert(half, (whole, operator));
+                half
+            }
+            // Cranelift would make -x * -y into x * y, which gives a NaN the other sign.
+            FloatNegate | DoubleNegate => {
+                let sign = match operator {
+                    FloatNegate => self.builder.ins().f32const(-0.0),
+                    _ => self.builder.ins().f64const(-0.0),
+                };
+                self.builder.ins().bxor(a, sign)
+            }
+            FloatRoot | DoubleRoot => self.builder.ins().sqrt(a),
+            FloatToDouble => self.builder.ins().fpromote(F64, a),
+            DoubleToFloat => self.builder.ins().fdemote(F32, a),
+            FloatToWord | DoubleToWord | DoubleToLong => self.truncate(a, operator),
+        }
+    }
+
+    fn compare_with(&mut self, condition: IntCC, value: Value, constant: i64, kind: Kind) -> Value {
+        let constant = self.constant(constant as u64, kind);
+        self.builder.ins().icmp(condition, value, constant)
+    }
+
+    fn truncate(&mut self, real: Value, operator: Unary) -> Value {
+        let (from, to) = (operator.operand_kind(), operator.result_kind());
+        let least = 1 << (type_of(to).bits() - 1);
+        let bound = if from.is_wide() {
+            (least as f64).to_register()
+        } else {
+            (least as f32).to_register()
+        };
+        let (bound, least) = (self.constant(bound, from), self.constant(least, to));
+        let fits = self.builder.ins().fcmp(FloatCC::LessThan, real, bound);
+        let truncated = self.builder.ins().fcvt_to_sint_sat(type_of(to), real);
+        self.builder.ins().select(fits, truncated, least)
+    }
+
+    pub fn binary(&mut self, operator: Binary, left: Operand, right: Operand) -> Value {
+        use Binary::*;
+        let kind = operator.operand_kind();
+        let (a, b) = (self.read(left, kind), self.read(right, kind));
+        match operator {
+            Add | LongAdd => self.builder.ins().iadd(a, b),
+            Subtract | LongSubtract => self.builder.ins().isub(a, b),
+            Multiply | LongMultiply => self.builder.ins().imul(a, b),
+            Divide | LongDivide => self.divide(Part::Quotient, a, b, right),
+            Modulo | LongModulo => {
+                let remainder = self.divide(Part::Remainder, a, b, right);
+                self.remainders.insert(remainder, b);
+                remainder
+            }
+            And | LongAnd => self.builder.ins().band(a, b),
+            Or => self.builder.ins().bor(a, b),
+            Xor => self.builder.ins().bxor(a, b),
+            AndNot => {
+                let inverse = self.builder.ins().bnot(b);
+                self.builder.ins().band(a, inverse)
+            }
+            ShiftLeft => self.builder.ins().ishl(a, b),
+            ShiftRight => self.builder.ins().ushr(a, b),
+            ShiftSigned | LongShiftSigned => self.builder.ins().sshr(a, b),
+            Rotate => self.builder.ins().rotr(a, b),
+            Both | Either => {
+                let [a, b] = [a, b].map(|word| self.compare_with(IntCC::NotEqual, word, 0, kind));
+                let ins = self.builder.ins();
+                let truth = if operator == Both { ins.band(a, b) } else { ins.bor(a, b) };
+                self.builder.ins().uextend(I32, truth)
+            }
+            JoinHalves => self.join(a, b),
+            FloatAdd | DoubleAdd => self.builder.ins().fadd(a, b),
+            FloatSubtract | DoubleSubtract => self.builder.ins().fsub(a, b),
+            FloatMultiply | DoubleMultiply => self.builder.ins().fmul(a, b),
+            FloatDivide | DoubleDivide => self.builder.ins().fdiv(a, b),
+        }
+    }
+
+    pub fn join(&mut self, high: Value, low: Value) -> Value {
+        if let Some(&(whole, Unary::HighHalf)) = self.split.get(&high)
+            && self.split.get(&low) == Some(&(whole, Unary::LowHalf))
+        {
+            return whole;
+        }
+        let (high, low, distance) =
+            (self.convert(high, I64), self.convert(low, I64), self.word(32));
+        let high = self.builder.ins().ishl(high, distance);
+        self.builder.ins().bor(high, low)
+    }
+
+    fn divide(&mut self, part: Part, a: Value, b: Value, divisor: Operand) -> Value {
+        let positive = 1..1 << (self.builder.func.dfg.value_type(a).bits() - 1);
+        match divisor {
+            Operand::Constant(divisor) if positive.contains(&divisor) => {
+                let quotient = floor_divide::by_positive(&mut self.builder, a, divisor);
+                if part == Part::Quotient {
+                    quotient
+                } else {
+                    floor_divide::remainder(&mut self.builder, a, b, quotient)
+                }
+            }
+            _ => floor_divide::by_any(&mut self.builder, a, b, part),
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! One procedure's code in an image.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use serde::{Deserialize, Serialize};
+
+use super::bytecode;
+use crate::machine::Container;
+use crate::machines::keiko::isa::{Instruction, Meaning};
+use crate::machines::keiko::program::{Body, Code};
+use crate::machines::keiko::verify::verify;
+
+/// A frame's size, and its pointer map.
+pub type Frame = (u32, u32);
+
+/// This record is part of the format: never change it, but add a version.
+#[derive(Serialize, Deserialize)]
+pub struct Listing<'a> {
+    pool: Vec<u64>,
+    bytes: &'a [u8],
+    line_steps: Vec<i32>,
+}
+
+impl Listing<'_> {
+    pub fn pack(code: &Code, mut line: u32) -> Vec<u8> {
+        let (mut encoder, mut line_steps) = (bytecode::Encoder::default(), Vec::new());
+        for (index, instruction) in code.instructions.iter().enumerate() {
+            encoder.push(index, instruction);
+            line_steps.push(instruction.line.wrapping_sub(line) as i32);
+            line = instruction.line;
+        }
+        let listing = Listing { pool: encoder.pool, bytes: &encoder.bytes, line_steps };
+        postcard::to_stdvec(&listing).expect("plain records always serialise")
+    }
+
+    pub fn unpack(bytes: &[u8]) -> Option<Listing<'_>> {
+        Container::decode(bytes).ok()
+    }
+
+    /// `None` unless the instructions decode and pass the verifier.
+    pub fn check(self, frame: Frame, first_line: u32) -> Option<Body> {
+        self.verified(frame, first_line).map(Body::Code)
+    }
+
+    fn verified(self, (frame_bytes, frame_map): Frame, first_line: u32) -> Option<Code> {
+        let instructions = bytecode::decode(self.bytes, &self.pool, first_line, &self.line_steps)?;
+        let (depths, problems) = verify(&instructions, frame_bytes);
+        let is_valid = !problems.iter().any(|problem| problem.diagnostic.is_error());
+        is_valid.then_some(Code { frame_bytes, frame_map, instructions, depths })
+    }
+}
+
+/// A procedure that is decoded and verified only when it is first wanted.
+#[derive(Debug, PartialEq)]
+pub struct Packed {
+    pub frame: Frame,
+    first_line: u32,
+    listing: Box<[u8]>,
+    code: OnceLock<Box<Code>>,
+}
+
+impl Packed {
+    pub(super) fn body(frame: Frame, first_line: u32, listing: &[u8]) -> Body {
+        Body::Packed(Packed { frame, first_line, listing: listing.into(), code: OnceLock::new() })
+    }
+
+    pub fn code(&self) -> &Code {
+        self.code.get_or_init(|| Box::new(self.unpack()))
+    }
+
+    /// The code, without keeping it if it has not been kept before.
+    pub fn peek(&self) -> Cow<'_, Code> {
+        self.code.get().map_or_else(|| Cow::Owned(self.unpack()), |code| Cow::Borrowed(&**code))
+    }
+
+    /// pentad seals only code that has passed the verifier. If the seal was forged and the code
+    /// fails now, the procedure is one that stops the run with an error.
+    fn unpack(&self) -> Code {
+        let listing = Listing::unpack(&self.listing);
+        let code = listing.and_then(|listing| listing.verified(self.frame, self.first_line));
+        code.unwrap_or_else(|| Code {
+            frame_bytes: self.frame.0,
+            frame_map: self.frame.1,
+            instructions: vec![Instruction::new(Meaning::Error, 0, self.first_line)],
+            depths: vec![Some(0)],
+        })
+    }
+}

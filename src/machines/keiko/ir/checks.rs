@@ -1,0 +1,41 @@
+//! Removing a check that the same registers have just passed.
+
+use super::{Condition, Op, Operand, Step};
+use crate::machines::keiko::isa::{Kind, Relation};
+
+const MAX_REMEMBERED: usize = 8;
+
+/// An index and its limit, or else a word that is not zero.
+type Passed = (Operand, Option<Operand>);
+
+fn passed_after(op: &Op) -> Option<Passed> {
+    match *op {
+        Op::CheckBound { index, limit } => Some((index, Some(limit))),
+        Op::TrapIf(condition) | Op::Branch { condition, .. } => match condition {
+            Condition { kind: Kind::Word, relation: Relation::EQ, left, right } => {
+                (right == Operand::word(0)).then_some((left, None))
+            }
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+pub fn drop_repeated_checks(steps: &mut Vec<Step>) {
+    let mut known: Vec<Passed> = Vec::new();
+    steps.retain_mut(|Step { op, .. }| {
+        if let Some(passed) = passed_after(op) {
+            if known.contains(&passed) {
+                return matches!(op, Op::Branch { .. });
+            }
+            known.push(passed);
+            known.drain(..known.len().saturating_sub(MAX_REMEMBERED));
+        } else if matches!(op, Op::Label(_)) {
+            known.clear();
+        } else if let Some(&mut changed) = op.destination_mut() {
+            let changed = Operand::Register(changed);
+            known.retain(|&(checked, limit)| checked != changed && limit != Some(changed));
+        }
+        true
+    });
+}

@@ -1,0 +1,126 @@
+//! Which modules are linked, and in what order their bodies run.
+
+use rustc_hash::FxHashMap;
+
+use crate::machines::keiko::asm::{Import, Object};
+use crate::machines::keiko::library;
+use crate::source::{Diagnostic, Diagnostics, nearest};
+
+/// The library modules that are needed, in the library's order, and then the user's in theirs.
+/// A user's module with a library module's name takes that one's place.
+pub fn arrange<'a>(
+    user: Vec<Object<'a>>,
+    with_library: bool,
+    diagnostics: &mut Diagnostics,
+) -> Vec<Object<'a>> {
+    let mut pool = Pool { objects: Vec::new(), by_name: FxHashMap::default() };
+    for object in user {
+        pool.add(object, diagnostics);
+    }
+    let user_count = pool.objects.len();
+    let mut first = Vec::new();
+    if with_library {
+        pool.add_library(diagnostics);
+        first.extend(library::names().filter_map(|name| pool.by_name.get(name).copied()));
+    }
+    for index in 0..user_count {
+        for import in &pool.objects[index].imports {
+            if let Some(error) = pool.check_import(index, import, with_library, diagnostics) {
+                let location = pool.objects[index].source.locate(import.line);
+                diagnostics.push(error.at(location.marking(import.name)));
+            }
+        }
+    }
+    pool.into_order(first.into_iter().chain(0..user_count))
+}
+
+struct Pool<'a> {
+    objects: Vec<Object<'a>>,
+    by_name: FxHashMap<&'a str, usize>,
+}
+
+impl<'a> Pool<'a> {
+    fn add(&mut self, object: Object<'a>, diagnostics: &mut Diagnostics) {
+        let index = self.objects.len();
+        let first = *self.by_name.entry(object.name).or_insert(index);
+        if first == index || object.name.is_empty() {
+            self.objects.push(object);
+            return;
+        }
+        let first = self.objects[first].source.locate(self.objects[first].line);
+        diagnostics.push(
+            Diagnostic::error(format!("module `{}` is loaded more than once", object.name))
+                .at(object.source.locate(object.line).marking(object.name))
+                .help(format!("it is also at {first}")),
+        );
+    }
+
+    fn add_library(&mut self, diagnostics: &mut Diagnostics) {
+        let is_course = self.objects.iter().any(|object| object.dialect.course);
+        let mut wanted = library::always_linked(is_course).to_vec();
+        wanted.extend(self.objects.iter().flat_map(|object| &object.imports).map(|i| i.name));
+        while let Some(name) = wanted.pop() {
+            if !self.by_name.contains_key(name)
+                && let Some(object) = library::assemble(name, diagnostics)
+            {
+                wanted.extend(object.imports.iter().map(|import| import.name));
+                wanted.extend(library::companion(name));
+                self.add(object, diagnostics);
+            }
+        }
+    }
+
+    fn check_import(
+        &self,
+        importer: usize,
+        import: &Import,
+        with_library: bool,
+        diagnostics: &Diagnostics,
+    ) -> Option<Diagnostic> {
+        let (module, name) = (self.objects[importer].name, import.name);
+        let in_library = with_library && library::names().any(|known| known == name);
+        let misplaced = || format!("`{module}` imports `{name}` -- please load it first");
+        let Some(&index) = self.by_name.get(name) else {
+            let known = self.by_name.keys().copied().chain(library::names().map(|name| name as _));
+            let close = diagnostics.wants_suggestions().then(|| nearest(name, known)).flatten();
+            let error = Diagnostic::error(misplaced());
+            let error = error.help(format!("name the `.k` file of `{name}` before this one"));
+            return Some(error.suggest(close.filter(|close| *close != name)));
+        };
+        let imported = &self.objects[index];
+        if index == importer {
+            return Some(Diagnostic::error(format!("`{module}` imports itself")));
+        }
+        if index > importer && !in_library {
+            let help = format!("name {} before this file", imported.source.name);
+            return Some(Diagnostic::error(misplaced()).help(help));
+        }
+        // Built-in modules have checksum 0 too, since they stand for several releases.
+        let agrees = import.checksum == imported.checksum;
+        (!agrees && import.checksum != 0 && imported.checksum != 0).then(|| {
+            Diagnostic::error(format!(
+                "checksum of module `{name}` does not match value expected by module `{module}`"
+            ))
+            .help(format!("`{name}` now has {:#010x}: compile `{module}` again", imported.checksum))
+        })
+    }
+
+    /// Lists each root after whatever it imports.
+    fn into_order(self, roots: impl Iterator<Item = usize>) -> Vec<Object<'a>> {
+        let mut waiting: Vec<Option<Object>> = self.objects.into_iter().map(Some).collect();
+        let mut ordered = Vec::new();
+        for root in roots {
+            let mut path: Vec<(Object, usize)> = Vec::from_iter(waiting[root].take().zip(Some(0)));
+            while let Some((object, next_import)) = path.pop() {
+                let Some(import) = object.imports.get(next_import) else {
+                    ordered.push(object);
+                    continue;
+                };
+                let imported = self.by_name.get(import.name).and_then(|&at| waiting[at].take());
+                path.push((object, next_import + 1));
+                path.extend(imported.zip(Some(0)));
+            }
+        }
+        ordered
+    }
+}

@@ -1,0 +1,108 @@
+//! Writing each symbol's value wherever it is mentioned.
+
+use rustc_hash::FxHashSet;
+
+use super::symbols::{Defined, Symbols};
+use crate::machines::keiko::asm::{Dialect, Object, Reference, Slot};
+use crate::machines::keiko::isa::{Instruction, Kind, Meaning};
+use crate::machines::keiko::library;
+use crate::machines::keiko::program::{Body, Code};
+use crate::source::{Diagnostic, Diagnostics, nearest};
+
+/// Returns the addresses that were written into data, other than into pointer maps.
+pub fn resolve(
+    objects: &mut [Object],
+    symbols: &Symbols,
+    diagnostics: &mut Diagnostics,
+) -> FxHashSet<u32> {
+    let linked: FxHashSet<&str> = objects.iter().map(|object| object.name).collect();
+    let mut addressed_by_data = FxHashSet::default();
+    for object in objects.iter_mut() {
+        // A missing import has been reported, and its every member would only repeat that.
+        let imports = object.imports.iter().map(|import| import.name);
+        let missing: FxHashSet<&str> = imports.filter(|name| !linked.contains(name)).collect();
+        for reference in std::mem::take(&mut object.references) {
+            let Some(address) = look_up(object, reference, symbols).map(|found| found.address)
+            else {
+                if !reference.name.split_once('.').is_some_and(|(of, _)| missing.contains(of)) {
+                    let location = object.source.locate(reference.line).marking(reference.name);
+                    let error = undefined(reference.name, symbols, &linked, diagnostics);
+                    diagnostics.push(error.at(location));
+                }
+                continue;
+            };
+            match reference.slot {
+                Slot::Data { offset, in_pointer_map } => {
+                    object.data[offset as usize..][..4].copy_from_slice(&address.to_le_bytes());
+                    addressed_by_data.extend((!in_pointer_map).then_some(address));
+                }
+                Slot::Operand { procedure, instruction } => {
+                    code_mut(object, procedure).instructions[instruction as usize].operand =
+                        address as i32;
+                }
+                Slot::FrameMap { procedure } => code_mut(object, procedure).frame_map = address,
+            }
+        }
+    }
+    addressed_by_data
+}
+
+fn code_mut<'o>(object: &'o mut Object, procedure: u32) -> &'o mut Code {
+    match &mut object.procedures[procedure as usize].body {
+        Body::Code(code) => code,
+        _ => unreachable!("only code has operands and a frame"),
+    }
+}
+
+/// A few library routines changed between releases. The library has their earlier forms under
+/// the suffix `.%old`.
+fn look_up(object: &Object, reference: Reference, symbols: &Symbols) -> Option<Defined> {
+    let found = symbols.find(reference.name)?;
+    if found.built_in && !object.built_in {
+        let call = call_after(object, reference.slot);
+        if means_old_form(reference.name, call, object.dialect) {
+            return symbols.find(&format!("{}.%old", reference.name));
+        }
+    }
+    Some(found)
+}
+
+/// The call that directly uses a procedure's address, if there is one.
+fn call_after<'o>(object: &'o Object, slot: Slot) -> Option<&'o Instruction> {
+    let Slot::Operand { procedure, instruction } = slot else { return None };
+    let Body::Code(code) = &object.procedures[procedure as usize].body else { return None };
+    let mut following = code.instructions[instruction as usize + 1..].iter().take(4);
+    following.find(|next| !next.meaning().is_annotation()).filter(|next| next.meaning().is_call())
+}
+
+/// The call itself is the surest sign, since listings do not always show their release.
+fn means_old_form(name: &str, call: Option<&Instruction>, dialect: Dialect) -> bool {
+    let lacks_width = |words| call.map_or(dialect.widthless_reals, |c| c.argument_words() == words);
+    match name {
+        "Out.Real" | "Err.Real" => lacks_width(1),
+        "Out.LongReal" | "Err.LongReal" | "Files.WriteReal" => lacks_width(2),
+        "Files.WriteLongReal" => lacks_width(3),
+        "lib.print_string" => call.is_some_and(|call| call.argument_words() == 2),
+        "ABSLONG" => {
+            call.map_or(dialect.obc30, |call| call.meaning() == Meaning::Call(Some(Kind::Double)))
+        }
+        "Args.GetArg" | "Args.GetEnv" => dialect.obc30,
+        "COPY" | "PACK" | "UNPK" | "PACKLONG" | "UNPKLONG" => dialect.obc30,
+        _ => false,
+    }
+}
+
+fn undefined(
+    name: &str,
+    symbols: &Symbols,
+    linked: &FxHashSet<&str>,
+    diagnostics: &Diagnostics,
+) -> Diagnostic {
+    let error = Diagnostic::error(format!("undefined symbol `{name}`"));
+    if let Some(module) = library::home_of(name).filter(|module| !linked.contains(module)) {
+        return error.help(format!("add `IMPORT {module} 0` to the header"));
+    }
+    let predefined = crate::machines::keiko::isa::PREDEFINED.iter().map(|(name, _)| *name);
+    let close = || nearest(name, symbols.names().chain(predefined));
+    error.suggest(diagnostics.wants_suggestions().then(close).flatten())
+}

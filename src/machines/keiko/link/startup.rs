@@ -1,0 +1,68 @@
+//! The module that the linker writes itself: `MAIN`, and the map of all global pointers.
+
+use rustc_hash::FxHashSet;
+
+use crate::machines::keiko::asm::{Definition, Object, Place};
+use crate::source::{Diagnostic, Source};
+
+pub const ENTRY: &str = "MAIN";
+pub const ROOT_MAP: &str = "%Startup.%roots";
+const USER_ROOT_MAP: &str = "GCMAP";
+
+/// A warning, if nothing will run although a procedure is named as if it should.
+pub fn missed_start(objects: &[Object]) -> Option<Diagnostic> {
+    let mut missed = None;
+    for object in objects.iter().filter(|object| !object.built_in) {
+        for Definition { name, line, place } in &object.definitions {
+            if *name == ENTRY || name.strip_suffix(".%main") == Some(object.name) {
+                return None;
+            }
+            let is_main = name.rsplit(['.', '%']).next()?.eq_ignore_ascii_case("main");
+            if is_main && matches!(place, Place::Procedure(_)) {
+                missed = Some((object, name, *line));
+            }
+        }
+    }
+    let (object, name, line) = missed?;
+    let warning =
+        Diagnostic::warning(format!("nothing calls `{name}`, so the program does nothing"));
+    let help = format!("a program starts at `{}.%main`, or at `{ENTRY}`", object.name);
+    Some(warning.at(object.source.locate(line).marking(name)).help(help))
+}
+
+pub fn write(objects: &[Object]) -> Source {
+    let definitions = || objects.iter().flat_map(|object| &object.definitions);
+    let relevant = |name: &&str| name.contains(".%") || [ENTRY, USER_ROOT_MAP].contains(name);
+    let defined: FxHashSet<&str> = definitions().map(|found| found.name).filter(relevant).collect();
+    let members = |member: &'static str| {
+        let names = objects.iter().map(move |object| format!("{}.{member}", object.name));
+        names.filter(|name| defined.contains(name.as_str()))
+    };
+
+    let mut text = String::from("MODULE %Startup 0 0\nENDHDR\n");
+    if !defined.contains(ENTRY) {
+        text += &format!("PROC {ENTRY} 0 0 0\n");
+        text.extend(members("%main").map(|body| format!("GLOBAL {body}\nCALL 0\n")));
+        text += "RETURN\nEND\n";
+    }
+    text += &format!("DEFINE {ROOT_MAP}\n");
+    if defined.contains(USER_ROOT_MAP) {
+        text += &format!("WORD GC_MAP\nWORD {USER_ROOT_MAP}\n");
+    } else {
+        text += &format!("DEFINE {USER_ROOT_MAP}\n");
+    }
+    if defined.contains(ENTRY) && !defined.contains(USER_ROOT_MAP) {
+        // Such a program has not said which variables are pointers, so any of them may be.
+        for definition in definitions() {
+            if let Place::Variable { bytes } = definition.place {
+                let (name, words) = (definition.name, bytes / 4);
+                text +=
+                    &format!("WORD GC_BASE\nWORD {name}\nWORD GC_BLOCK\nWORD 0\nWORD {words}\n");
+            }
+        }
+        text += "WORD GC_BASE\nWORD 0\n";
+    }
+    text.extend(members("%gcmap").map(|map| format!("WORD GC_MAP\nWORD {map}\n")));
+    text += "WORD GC_END\n";
+    Source::new("<startup>", text.as_bytes())
+}

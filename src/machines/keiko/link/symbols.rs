@@ -1,0 +1,135 @@
+//! Giving every symbol its address.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use crate::machine::describe_size;
+use crate::machines::keiko::asm::{Definition, Object, Place};
+use crate::machines::keiko::library;
+use crate::machines::keiko::program::{
+    DESCRIPTOR_BYTES, MAX_STATIC_BYTES, MEMORY_START, descriptor_address,
+};
+use crate::source::{Diagnostic, Diagnostics};
+
+/// Where each module's procedures, data and variables begin.
+pub struct Layout(Vec<Origin>);
+
+struct Origin {
+    procedure: u32,
+    data: u32,
+    variables: u32,
+}
+
+impl Layout {
+    pub fn new(objects: &[Object], diagnostics: &mut Diagnostics) -> Option<Layout> {
+        let procedures: usize = objects.iter().map(|object| object.procedures.len()).sum();
+        let data: usize = objects.iter().map(|object| object.data.len()).sum();
+        let data_start = procedures as u64 * u64::from(DESCRIPTOR_BYTES);
+        let (mut procedure, mut data, mut used) = (0, data_start, data_start + data as u64);
+        let mut origins = Vec::new();
+        for object in objects {
+            let address = |offset: u64| MEMORY_START.wrapping_add(offset as u32);
+            origins.push(Origin { procedure, data: address(data), variables: address(used) });
+            procedure += object.procedures.len() as u32;
+            data += object.data.len() as u64;
+            for definition in &object.definitions {
+                if let Place::Variable { bytes } = definition.place {
+                    used += u64::from(bytes);
+                }
+                if used > u64::from(MAX_STATIC_BYTES) {
+                    let limit = describe_size(MAX_STATIC_BYTES.into());
+                    let error = Diagnostic::error(format!("data and variables exceed {limit}"));
+                    diagnostics.push(error.at(object.source.locate(definition.line)));
+                    return None;
+                }
+            }
+        }
+        Some(Layout(origins))
+    }
+
+    pub fn addresses<'o, 'a>(
+        &self,
+        module: usize,
+        object: &'o Object<'a>,
+    ) -> impl Iterator<Item = (&'o Definition<'a>, u32)> + use<'o, 'a> {
+        let Origin { procedure, data, mut variables } = self.0[module];
+        object.definitions.iter().map(move |definition| {
+            let address = match definition.place {
+                Place::Module => data,
+                Place::Procedure(index) => descriptor_address(procedure + index),
+                Place::Data { offset } => data + offset,
+                Place::Variable { bytes } => {
+                    variables += bytes;
+                    variables - bytes
+                }
+            };
+            (definition, address)
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Defined {
+    pub address: u32,
+    /// The index in the program, if the symbol is a procedure.
+    pub procedure: Option<u32>,
+    pub module: usize,
+    pub line: u32,
+    pub built_in: bool,
+}
+
+pub struct Symbols<'a>(FxHashMap<&'a str, Defined>);
+
+impl<'a> Symbols<'a> {
+    pub fn collect(
+        objects: &[Object<'a>],
+        layout: &Layout,
+        diagnostics: &mut Diagnostics,
+    ) -> Symbols<'a> {
+        let mut table: FxHashMap<&str, Defined> = FxHashMap::default();
+        let gives_way = |object: &Object| object.built_in && library::gives_way(object.name);
+        for (module, object) in objects.iter().enumerate() {
+            for (&Definition { name, line, place }, address) in layout.addresses(module, object) {
+                let procedure = match place {
+                    Place::Procedure(index) => Some(layout.0[module].procedure + index),
+                    _ => None,
+                };
+                let new = Defined { address, procedure, module, line, built_in: object.built_in };
+                match table.entry(name) {
+                    Entry::Vacant(entry) => _ = entry.insert(new),
+                    Entry::Occupied(mut entry) if gives_way(&objects[entry.get().module]) => {
+                        entry.insert(new);
+                    }
+                    Entry::Occupied(_) if gives_way(object) => {}
+                    Entry::Occupied(entry) => {
+                        diagnostics.push(clash(name, *entry.get(), new, objects));
+                    }
+                }
+            }
+        }
+        Symbols(table)
+    }
+
+    pub fn find(&self, name: &str) -> Option<Defined> {
+        self.0.get(name).copied()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'a str> {
+        self.0.keys().copied()
+    }
+}
+
+/// Points at the user's definition, wherever the other one is.
+fn clash(name: &str, first: Defined, second: Defined, objects: &[Object]) -> Diagnostic {
+    let (blamed, other) = if second.built_in { (first, second) } else { (second, first) };
+    let locate = |defined: Defined| objects[defined.module].source.locate(defined.line);
+    let help = if other.built_in {
+        format!("the library module `{}` defines it too", objects[other.module].name)
+    } else {
+        format!("it is first defined at {}", locate(other))
+    };
+    Diagnostic::error(format!("multiply defined symbol `{name}`"))
+        .at(locate(blamed).marking(name))
+        .help(help)
+}

@@ -1,0 +1,180 @@
+//! Loads, stores and copies.
+
+use super::Lowering;
+use super::stack::Value;
+use crate::machines::keiko::analysis::{FrameSlot, Target};
+use crate::machines::keiko::frame::STATIC_LINK;
+use crate::machines::keiko::ir::{Access, Address, BASE, Op, Operand, Register, Service};
+use crate::machines::keiko::isa::{Kind, Mode, Unary, Width};
+use crate::machines::keiko::runtime::Cell;
+
+/// Copies of up to this many bytes become loads and stores.
+const MAX_UNROLLED_COPY: u64 = 64;
+
+/// Where a variable really is.
+#[derive(Clone, Copy)]
+pub enum Place {
+    Register(Register, FrameSlot),
+    Cell(Cell),
+    Memory(Address, bool),
+}
+
+pub fn in_frame(offset: i32, width: Width) -> Access {
+    Access { address: Address::relative(BASE, offset), width, mapped: true }
+}
+
+impl Lowering<'_> {
+    pub(super) fn frame_place(&self, offset: i32) -> Place {
+        match self.plan.slots.binary_search_by_key(&offset, |slot| slot.offset) {
+            Ok(index) => Place::Register(self.slot_registers[index], self.plan.slots[index]),
+            Err(_) => Place::Memory(Address::relative(BASE, offset), true),
+        }
+    }
+
+    /// The analysis alone says which accesses are at fixed places, so that it cannot disagree with
+    /// what the lowering manages to fold.
+    fn pop_place(&mut self, width: Width, mode: Mode, operand: i32) -> Place {
+        let address = match mode {
+            Mode::Pointer => self.pop_sum(),
+            Mode::Frame => Address::relative(BASE, operand),
+            Mode::Absolute => Address::absolute(operand),
+            Mode::Displaced => self.pop_sum().plus(operand),
+            Mode::Indexed => self.pop_indexed(width.bytes().ilog2() as u8),
+            Mode::Enclosing => {
+                self.push_from(self.frame_place(STATIC_LINK), Width::WORD);
+                self.pop_sum().plus(operand)
+            }
+        };
+        match self.plan.targets[self.at] {
+            Target::Frame(offset) => self.frame_place(offset),
+            Target::Absolute(address) => match self.analysis.private_globals.get(&address) {
+                Some(global) => Place::Cell(Cell::global(global.index)),
+                None => Place::Memory(Address::absolute(address as i32), true),
+            },
+            target => Place::Memory(address, target == Target::Mapped && !self.stack.overflowed),
+        }
+    }
+
+    fn push_from(&mut self, place: Place, width: Width) {
+        let kind = width.kind();
+        let value = match place {
+            Place::Register(register, _) => Operand::Register(register),
+            Place::Cell(cell) => match self.reading.find(self.at, cell) {
+                Some(cached) => Operand::Register(cached.register),
+                None => self.compute(|to| Op::ReadCell { to, cell, kind }),
+            },
+            Place::Memory(address, mapped) => {
+                self.compute(|to| Op::Load { to, access: Access { address, width, mapped } })
+            }
+        };
+        self.push_operand(value, kind);
+    }
+
+    /// Outside memory, a narrow variable is kept as the word that loading it would give.
+    fn narrowed(&mut self, value: Value, width: Width) -> Value {
+        let operator = match width {
+            Width::Byte => Unary::ToByte,
+            Width::Short => Unary::ToShort,
+            Width::Whole(_) => return value,
+        };
+        let operand = self.operand(value);
+        Value::of(self.apply_unary(operator, operand), Kind::Word)
+    }
+
+    pub(super) fn put(&mut self, place: Place, width: Width, value: Value) {
+        match place {
+            Place::Register(register, slot) => {
+                let value = self.narrowed(value, width);
+                self.assign(register, value);
+                if slot.shadowed {
+                    self.shadow(register, slot);
+                }
+            }
+            Place::Cell(cell) => {
+                let mut value = self.narrowed(value, width);
+                if let Some(cached) = self.reading.find(self.at, cell) {
+                    self.assign(cached.register, value);
+                    value = Value::of(Operand::Register(cached.register), width.kind());
+                }
+                if self.writing.find(self.at, cell).is_none() {
+                    let from = self.operand(value);
+                    self.emit(Op::WriteCell { from, cell, kind: width.kind() });
+                }
+            }
+            Place::Memory(address, mapped) => {
+                let from = self.operand(value);
+                self.emit(Op::Store { from, access: Access { address, width, mapped } });
+            }
+        }
+    }
+
+    pub(super) fn shadow(&mut self, register: Register, slot: FrameSlot) {
+        let access = in_frame(slot.offset, slot.width);
+        self.emit(Op::Store { from: Operand::Register(register), access });
+    }
+
+    pub(super) fn load(&mut self, width: Width, mode: Mode, operand: i32) {
+        let place = self.pop_place(width, mode, operand);
+        self.push_from(place, width);
+    }
+
+    pub(super) fn store(&mut self, width: Width, mode: Mode, operand: i32) {
+        let place = self.pop_place(width, mode, operand);
+        let value = self.pop_value(width.kind());
+        self.put(place, width, value);
+    }
+
+    pub(super) fn add_to_local(&mut self, offset: i32, amount: i32) {
+        let place = self.frame_place(offset);
+        self.push_from(place, Width::WORD);
+        let sum = self.pop_sum().plus(amount);
+        self.put(place, Width::WORD, Value::Word(sum));
+    }
+
+    pub(super) fn serve(&mut self, service: Service, given: &[Operand]) -> Operand {
+        let mut arguments = [Operand::word(0); 4];
+        arguments[..given.len()].copy_from_slice(given);
+        self.compute(|to| Op::Service { to, service, arguments: arguments.into() })
+    }
+
+    pub(super) fn copy(&mut self) {
+        let (count, source, destination) = (self.pop(Kind::Word), self.pop_sum(), self.pop_sum());
+        if let Operand::Constant(bytes @ 0..=MAX_UNROLLED_COPY) = count {
+            return self.copy_unrolled(destination, source, bytes as u32);
+        }
+        let [destination, source] = [destination, source].map(|end| self.operand(Value::Word(end)));
+        self.serve(Service::Copy, &[destination, source, count]);
+    }
+
+    /// Everything is loaded before anything is stored, so the two blocks may overlap.
+    fn copy_unrolled(&mut self, destination: Address, source: Address, bytes: u32) {
+        // A load has to wait if it spans two recent stores, so small records go as their fields do.
+        let widest = if bytes > 32 || self.uses_wide_variables { 0 } else { 1 };
+        let widths = [Width::Whole(Kind::Long), Width::WORD, Width::Short, Width::Byte];
+        let (mut done, mut pieces) = (0, Vec::new());
+        for &width in &widths[widest..] {
+            while bytes - done >= width.bytes() {
+                let at =
+                    |end: Address| Access { address: end.plus(done as i32), width, mapped: false };
+                let from = self.compute(|to| Op::Load { to, access: at(source) });
+                pieces.push(Op::Store { from, access: at(destination) });
+                done += width.bytes();
+            }
+        }
+        pieces.into_iter().for_each(|store| self.emit(store));
+    }
+
+    pub(super) fn copy_open_array(&mut self) {
+        let bytes = self.pop(Kind::Word);
+        let slot = self.pop_place(Width::WORD, Mode::Pointer, 0);
+        self.push_from(slot, Width::WORD);
+        let source = self.pop(Kind::Word);
+        let Some(floor) = self.floor.base else { unreachable!("the floor is in a register") };
+        let old_floor = Operand::Register(floor);
+        let stacked = self.code.depths[self.at].filter(|_| self.analysis.literal);
+        let stacked = Operand::word(stacked.map_or(0, |depth| 4 * (i32::from(depth) - 2)));
+        let copy = self.serve(Service::ExtendFrame, &[old_floor, source, bytes, stacked]);
+        self.emit(Op::Move { to: floor, from: copy, kind: Kind::Word });
+        self.put(slot, Width::WORD, Value::of(copy, Kind::Word));
+    }
+}

@@ -1,0 +1,177 @@
+//! Setting a run up, and summing it up.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use memmap2::{MmapMut, MmapOptions};
+
+use super::heap::Heap;
+use super::memory::{ADDRESS_SPACE, GUARD_BYTES, Memory};
+use super::primitives::{NativeLibraries, thread_time};
+use super::streams::Streams;
+use super::{BadAddress, Cause, Cell, Limit, Stop, Tier, Vm, report, steps};
+#[cfg(jit)]
+use crate::jit::{CodeSpace, Protection, on_large_stack};
+use crate::machine::{Alarm, Console, Ending, Outcome, RunOptions, describe_size};
+#[cfg(jit)]
+use crate::machines::keiko::compile::{self, CELLS_FOR_RINGS};
+use crate::machines::keiko::executable::Executable;
+use crate::machines::keiko::frame::{DESCRIPTOR, FIRST_ARGUMENT};
+use crate::machines::keiko::program::{MEMORY_START, Program, descriptor_address};
+use crate::machines::keiko::verify::MAX_STACK_WORDS;
+
+/// The reference leaves these bytes unused at the two ends of its stack. Keeping to them makes a
+/// recursion overflow at the same depth.
+const STACK_TOP_MARGIN: u32 = 128;
+const STACK_BOTTOM_MARGIN: u32 = 256;
+/// Overflow is checked against a frame alone, so its evaluation stack needs room beyond that.
+const SLACK_BELOW_STACK: u32 = 4 * MAX_STACK_WORDS + GUARD_BYTES;
+
+pub fn run(executable: &Executable, options: &RunOptions, console: &mut Console) -> Outcome {
+    #[cfg(jit)]
+    if options.engine != crate::Engine::Interp {
+        // A host that is short of address space can still interpret.
+        if let Some(outcome) = run_compiling(executable, options, console) {
+            return outcome;
+        }
+    }
+    interpreting(executable, options, console).map_or_else(Outcome::from, |vm| vm.run(|_| Ok(())))
+}
+
+#[cfg(jit)]
+fn run_compiling(
+    executable: &Executable,
+    options: &RunOptions,
+    console: &mut Console,
+) -> Option<Outcome> {
+    let program = &executable.program;
+    let cells = Cell::after_entries(program.procedures.len() as u32).number() + CELLS_FOR_RINGS;
+    let space = CodeSpace::new(Cell::from_number(cells).offset(), Protection::for_run(options))?;
+    let memory = Memory::reserve(ADDRESS_SPACE, space.data()).ok()?;
+    on_large_stack(program.settings.stack_bytes, |stack| {
+        Vm::new(executable, options, console, memory).run(|vm| compile::start(vm, space, stack))
+    })
+}
+
+/// It takes as much address space as the host will give, less some for pentad's own stacks.
+pub fn interpreting<'a, 'c>(
+    executable: &'a Executable,
+    options: &'a RunOptions,
+    console: &'a mut Console<'c>,
+) -> Result<Vm<'a, 'c>, Ending> {
+    let spans = (1..=16).rev().map(|sixteenths| ADDRESS_SPACE / 16 * sixteenths);
+    let leaving = |spare_bytes: usize| {
+        let _spare = MmapOptions::new().len(spare_bytes).no_reserve_swap().map_anon().ok()?;
+        let cells = MmapMut::map_anon(Cell::from_number(Cell::WITHOUT_JIT).offset()).ok()?;
+        let cells = Arc::new(cells.into());
+        spans.clone().find_map(|span| Memory::reserve(span, Arc::clone(&cells)).ok())
+    };
+    match [512 << 20, 128 << 20, 1].into_iter().find_map(leaving) {
+        Some(memory) => Ok(Vm::new(executable, options, console, memory)),
+        None => Err(Ending::Failure("cannot reserve memory for the program".to_owned())),
+    }
+}
+
+impl<'a, 'c> Vm<'a, 'c> {
+    fn new(
+        executable: &'a Executable,
+        options: &'a RunOptions,
+        console: &'a mut Console<'c>,
+        memory: Memory,
+    ) -> Vm<'a, 'c> {
+        let program = &executable.program;
+        let bottom = (program.static_end() + SLACK_BELOW_STACK).next_multiple_of(16);
+        let stack = bottom..bottom + program.settings.stack_bytes.next_multiple_of(4);
+        let heap_room = options.memory_limit().saturating_sub(fixed_bytes(program));
+        Vm {
+            executable,
+            analysis: &executable.analysis,
+            is_stepped: false,
+            options,
+            memory,
+            stack_limit: stack.start + STACK_BOTTOM_MARGIN,
+            frames: Vec::new(),
+            tiers: program.procedures.iter().map(|_| Tier::default()).collect(),
+            interpreter: Default::default(),
+            #[cfg(jit)]
+            jit: None,
+            alarm: None,
+            heap: Heap::new(stack.end + GUARD_BYTES, heap_room, options.gc_stress),
+            stack,
+            streams: Streams::new(console),
+            libraries: NativeLibraries::default(),
+            closure_procedures: Vec::new(),
+            earlier_time: thread_time(),
+            failure: None,
+        }
+    }
+
+    fn run(mut self, start_jit: impl FnOnce(&mut Vm) -> Result<(), Cause>) -> Outcome {
+        let started = Instant::now();
+        let budget = self.options.max_steps.map_or(i64::MAX, |n| n.try_into().unwrap_or(i64::MAX));
+        self.memory.set_cell(Cell::FUEL, budget as u64);
+        let mut stop = match self.prepare().and_then(|base| start_jit(&mut self).map(|()| base)) {
+            Ok(base) => self.call(self.executable.program.entry, base, Default::default()).err(),
+            Err(cause) => Some(self.stop(cause)),
+        }
+        .map_or(Stop { cause: Cause::Exit(0), trace: Vec::new() }, |stop| *stop);
+
+        if let (Err(lost), Cause::Exit(_)) =
+            (self.streams.flush_files().and(self.finish_plane()), &stop.cause)
+        {
+            stop.cause = lost;
+        }
+        let mut statistics = Vec::new();
+        if self.options.is_metered() {
+            let fuel = self.memory.cell(Cell::FUEL) as i64;
+            let steps = budget - steps::settle(&self.executable.program, &mut stop, fuel);
+            statistics.push(("steps", steps.to_string()));
+        }
+        statistics.push(("time", format!("{:.3} s", started.elapsed().as_secs_f64())));
+        statistics.extend(self.statistics());
+        Outcome { ending: report::ending(self.executable, self.options, stop), statistics }
+    }
+
+    /// Returns the base of the outermost frame.
+    pub(super) fn prepare(&mut self) -> Result<u32, Cause> {
+        let program = &self.executable.program;
+        let is_allowed = fixed_bytes(program) <= self.options.memory_limit();
+        if !is_allowed || !self.memory.grow((self.heap.start() - MEMORY_START).into()) {
+            return Err(Cause::Limit(Limit::Memory));
+        }
+        let base = self.stack.end - STACK_TOP_MARGIN - FIRST_ARGUMENT as u32;
+        self.load_static_data(base)?;
+        self.load_native_libraries()?;
+        self.alarm = Alarm::for_run(self.options)?;
+        Ok(base)
+    }
+
+    fn load_static_data(&mut self, base: u32) -> Result<(), BadAddress> {
+        const FRAME_SIZE: u32 = 12;
+        const FRAME_MAP: u32 = 20;
+        let program = &self.executable.program;
+        for procedure in 0..program.procedures.len() as u32 {
+            if let Some((bytes, map)) = program.procedure(procedure).body.frame() {
+                self.memory.set_word(descriptor_address(procedure) + FRAME_SIZE, bytes)?;
+                self.memory.set_word(descriptor_address(procedure) + FRAME_MAP, map)?;
+            }
+        }
+        self.memory.write(program.data_start(), &program.data)?;
+        self.memory.set_word(base + DESCRIPTOR as u32, descriptor_address(program.entry))
+    }
+
+    fn statistics(&self) -> Vec<(&'static str, String)> {
+        let mut figures = vec![
+            ("heap", describe_size(self.heap.size().into())),
+            ("collections", self.heap.collections().to_string()),
+        ];
+        #[cfg(jit)]
+        figures.extend(self.jit.iter().flat_map(|jit| jit.statistics()));
+        figures
+    }
+}
+
+/// What `--max-memory` counts besides the heap.
+fn fixed_bytes(program: &Program) -> u64 {
+    u64::from(program.static_end() - MEMORY_START) + u64::from(program.settings.stack_bytes)
+}

@@ -1,0 +1,83 @@
+//! Making heap objects, and controlling the collector.
+
+use super::{Answer, Binding, BuiltIn, Call, open_array};
+use crate::machines::keiko::runtime::heap::HEADER_BYTES;
+use crate::machines::keiko::runtime::{Bump, Cause, Limit, Vm};
+
+const fn collecting(built_in: BuiltIn) -> BuiltIn {
+    BuiltIn { collects: true, ..built_in }
+}
+
+/// What the reference's heap starts with, which programs print and compare.
+const LEAST_REPORTED_SIZE: u32 = 2 << 20;
+
+pub const ALL: &[BuiltIn] = &[
+    collecting(BuiltIn::new("NEW", "PPI", new)),
+    collecting(BuiltIn {
+        #[cfg(jit)]
+        shortcut: Some(("PPII", open_array::new_if_room)),
+        ..BuiltIn::new("NEWFLEX", "PPII", open_array::new)
+    }),
+    collecting(BuiltIn::new("lib_gc_alloc", "P@I", |vm, call| {
+        Ok(vm.allocate(size(call.int(0))?, call.base)?.into())
+    })),
+    collecting(BuiltIn::new("gc_collect", "V", |vm, call| {
+        vm.collect(call.base)?;
+        vm.heap.end_explicit_collection();
+        Ok(0)
+    })),
+    BuiltIn::new("lib_new", "P@I", |vm, call| permanent(vm, call.int(0))),
+    BuiltIn::new("scratch_alloc", "P@I", |vm, call| permanent(vm, call.int(0))),
+    BuiltIn::new("lib_new_into", "V@PI", |vm, call| {
+        let block = permanent(vm, call.int(1))?;
+        super::done(vm.memory.store::<4>(call.word(0), block))
+    }),
+    BuiltIn::new("gc_heap_size", "I", |vm, _| Ok(vm.heap.size().max(LEAST_REPORTED_SIZE).into())),
+    BuiltIn::new("gc_alloc_size", "IP", |vm, call| {
+        Ok(vm.heap.cell_bytes(call.word(0)).unwrap_or(0).into())
+    }),
+    BuiltIn::new("gc_debug", "VX", |vm, call| {
+        // The other letters ask for traces of the reference's collector.
+        if vm.memory.text(call.word(0))?.contains(&b'z') {
+            vm.heap.begin_stress(&mut vm.memory);
+        }
+        Ok(0)
+    }),
+];
+
+/// How a call of a primitive with a known size can allocate without reaching the runtime.
+#[derive(Clone, Copy, Debug)]
+pub struct Allocator {
+    pub bump: Bump,
+    /// Whether the first argument goes in the header, and the result points past it.
+    pub has_descriptor: bool,
+}
+
+impl Binding {
+    /// `size` is the call's second argument word.
+    pub fn allocator(&self, size: u32) -> Option<Allocator> {
+        let (bump, has_descriptor) = match (self.built_in?.name, &self.word_offsets[..]) {
+            ("NEW", [0, 1, 2]) => (Bump::collected(size.checked_add(HEADER_BYTES)?), true),
+            ("lib_gc_alloc", [1, 2]) => (Bump::collected(size), false),
+            ("lib_new" | "scratch_alloc", [1, 2]) => (Bump::permanent(size), false),
+            _ => return None,
+        };
+        Some(Allocator { bump: bump?, has_descriptor })
+    }
+}
+
+#[inline]
+pub fn size(bytes: impl Into<i64>) -> Result<u64, Cause> {
+    u64::try_from(bytes.into()).map_err(|_| Cause::error("allocating negative size"))
+}
+
+fn permanent(vm: &mut Vm, bytes: i32) -> Answer {
+    let block = vm.heap.allocate_permanent(size(bytes)? as u32, &mut vm.memory);
+    block.map(u64::from).ok_or(Cause::Limit(Limit::Memory))
+}
+
+fn new(vm: &mut Vm, call: &Call) -> Answer {
+    let cell = vm.allocate(size(call.int(1))? + u64::from(HEADER_BYTES), call.base)?;
+    vm.memory.set_word(cell, call.word(0))?;
+    Ok((cell + HEADER_BYTES).into())
+}

@@ -1,0 +1,118 @@
+//! The usual functions of C's maths library, for doubles and, with `f` after the name, singles.
+//!
+//! Where Rust's standard library has one, it calls the system's C library, as the reference does.
+
+use super::BuiltIn;
+use crate::machines::keiko::isa::Bits;
+
+macro_rules! pure {
+    ($name:expr, $types:literal, $function:expr, $real:ty, $($parameter:ident $position:literal),*) => {{
+        extern "C" fn direct($($parameter: $real),*) -> $real {
+            $function($($parameter),*)
+        }
+        BuiltIn {
+            direct: Some(|| direct as *const ()),
+            ..quick!($name, $types, |_, call| Ok(direct($(call.get($position)),*).to_register()))
+        }
+    }};
+}
+
+macro_rules! table {
+    (
+        one: { $($name:literal $double:expr, $single:expr;)* }
+        two: { $($name2:literal $double2:expr, $single2:expr;)* }
+        $($other:expr,)*
+    ) => {
+        &[
+            $(
+                pure!($name, "DD", $double, f64, a 0),
+                pure!(concat!($name, "f"), "FF", $single, f32, a 0),
+            )*
+            $(
+                pure!($name2, "DDD", $double2, f64, a 0, b 1),
+                pure!(concat!($name2, "f"), "FFF", $single2, f32, a 0, b 1),
+            )*
+            $($other,)*
+        ]
+    };
+}
+
+pub const ALL: &[BuiltIn] = table! {
+    one: {
+        "sqrt" f64::sqrt, f32::sqrt;
+        "cbrt" f64::cbrt, f32::cbrt;
+        "sin" f64::sin, f32::sin;
+        "cos" f64::cos, f32::cos;
+        "tan" f64::tan, f32::tan;
+        "asin" f64::asin, f32::asin;
+        "acos" f64::acos, f32::acos;
+        "atan" f64::atan, f32::atan;
+        "sinh" f64::sinh, f32::sinh;
+        "cosh" f64::cosh, f32::cosh;
+        "tanh" f64::tanh, f32::tanh;
+        "asinh" libm::asinh, libm::asinhf;
+        "acosh" libm::acosh, libm::acoshf;
+        "atanh" libm::atanh, libm::atanhf;
+        "exp" f64::exp, f32::exp;
+        "exp2" f64::exp2, f32::exp2;
+        "expm1" f64::exp_m1, f32::exp_m1;
+        "log" f64::ln, f32::ln;
+        "log2" f64::log2, f32::log2;
+        "log10" f64::log10, f32::log10;
+        "log1p" f64::ln_1p, f32::ln_1p;
+        "erf" libm::erf, libm::erff;
+        "erfc" libm::erfc, libm::erfcf;
+        "tgamma" libm::tgamma, libm::tgammaf;
+        "lgamma" libm::lgamma, libm::lgammaf;
+        "fabs" f64::abs, f32::abs;
+        "floor" f64::floor, f32::floor;
+        "ceil" f64::ceil, f32::ceil;
+        "trunc" f64::trunc, f32::trunc;
+        "round" f64::round, f32::round;
+        "rint" f64::round_ties_even, f32::round_ties_even;
+        "nearbyint" f64::round_ties_even, f32::round_ties_even;
+    }
+    two: {
+        "pow" f64::powf, f32::powf;
+        "atan2" f64::atan2, f32::atan2;
+        "hypot" f64::hypot, f32::hypot;
+        "fmod" libm::fmod, libm::fmodf;
+        "remainder" libm::remainder, libm::remainderf;
+        "fmin" f64::min, f32::min;
+        "fmax" f64::max, f32::max;
+        "fdim" libm::fdim, libm::fdimf;
+        "copysign" f64::copysign, f32::copysign;
+        "nextafter" libm::nextafter, libm::nextafterf;
+    }
+    BuiltIn::new("fma", "DDDD", |_, call| {
+        Ok(f64::mul_add(call.get(0), call.get(1), call.get(2)).to_register())
+    }),
+    BuiltIn::new("fmaf", "FFFF", |_, call| {
+        Ok(f32::mul_add(call.get(0), call.get(1), call.get(2)).to_register())
+    }),
+    BuiltIn::new("ldexp", "DDI", |_, call| Ok(libm::ldexp(call.get(0), call.int(1)).to_register())),
+    BuiltIn::new("ldexpf", "FFI", |_, call| Ok(libm::ldexpf(call.get(0), call.int(1)).to_register())),
+    BuiltIn::new("frexp", "DDP", |vm, call| {
+        let (fraction, exponent) = libm::frexp(call.get(0));
+        vm.memory.store::<4>(call.word(1), exponent.to_register())?;
+        Ok(fraction.to_register())
+    }),
+    BuiltIn::new("frexpf", "FFP", |vm, call| {
+        let (fraction, exponent) = libm::frexpf(call.get(0));
+        vm.memory.store::<4>(call.word(1), exponent.to_register())?;
+        Ok(fraction.to_register())
+    }),
+    BuiltIn::new("modf", "DDP", |vm, call| {
+        let (fraction, whole) = libm::modf(call.get(0));
+        vm.memory.store::<8>(call.word(1), whole.to_register())?;
+        Ok(fraction.to_register())
+    }),
+    BuiltIn::new("modff", "FFP", |vm, call| {
+        let (fraction, whole) = libm::modff(call.get(0));
+        vm.memory.store::<4>(call.word(1), whole.to_register())?;
+        Ok(fraction.to_register())
+    }),
+    BuiltIn::new("abs", "II", |_, call| Ok(call.int(0).wrapping_abs().to_register())),
+    BuiltIn::new("labs", "LL", |_, call| Ok(call.get::<i64>(0).wrapping_abs().to_register())),
+    BuiltIn::new("llabs", "LL", |_, call| Ok(call.get::<i64>(0).wrapping_abs().to_register())),
+};

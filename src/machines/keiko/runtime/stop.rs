@@ -1,0 +1,97 @@
+//! Why and where a guest stops.
+
+use std::borrow::Cow;
+
+use super::memory::BadAddress;
+use crate::machine::Ending;
+use crate::machines::keiko::isa::{Instruction, Kind, Meaning, error_code, error_message};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Limit {
+    Steps,
+    Time,
+    Memory,
+}
+
+#[derive(Debug)]
+pub enum Cause {
+    Exit(u8),
+    Error(RuntimeError),
+    /// An error that the primitive at the top of the stack reports on behalf of its caller.
+    CallerError(RuntimeError),
+    /// What the reference calls a fatal error.
+    Fatal(String),
+    Limit(Limit),
+    Host(Box<Ending>),
+}
+
+#[derive(Debug)]
+pub struct RuntimeError {
+    pub message: Cow<'static, str>,
+    /// A line of the program that was compiled to Keiko, or 0.
+    pub line: i32,
+}
+
+impl Cause {
+    pub fn error(message: impl Into<Cow<'static, str>>) -> Cause {
+        Cause::Error(RuntimeError { message: message.into(), line: 0 })
+    }
+
+    pub fn coded(code: i32, line: i32) -> Cause {
+        Cause::Error(RuntimeError { message: error_message(code).into(), line })
+    }
+
+    pub fn stack_overflow() -> Cause {
+        Cause::coded(error_code::STACK, 0)
+    }
+
+    /// What it means when the register code of an instruction traps.
+    pub fn of_trap(instruction: &Instruction) -> Cause {
+        let line = instruction.operand;
+        match instruction.meaning() {
+            Meaning::CheckBound => Cause::coded(error_code::BOUND, line),
+            Meaning::CheckPointer => Cause::coded(error_code::NULL, line),
+            Meaning::CheckGlobal => Cause::coded(error_code::LOCAL_PROCEDURE, line),
+            Meaning::CheckDivisor(Kind::Word | Kind::Long) => {
+                Cause::coded(error_code::DIVIDE, line)
+            }
+            Meaning::CheckDivisor(_) => Cause::coded(error_code::FLOAT_DIVIDE, line),
+            Meaning::Binary(_) => Cause::coded(error_code::DIVIDE, 0),
+            Meaning::Error => Cause::coded(instruction.operand, instruction.extra),
+            call if call.is_call() => Cause::error("call of a non-procedure"),
+            _ => Cause::coded(0, 0),
+        }
+    }
+}
+
+impl RuntimeError {
+    pub fn failed_assertion(value: i32, line: i32) -> RuntimeError {
+        RuntimeError { message: format!("assertion failed ({value})").into(), line }
+    }
+}
+
+impl From<BadAddress> for Cause {
+    fn from(BadAddress(address): BadAddress) -> Cause {
+        Cause::error(format!("bad memory address {address:#010x}"))
+    }
+}
+
+impl From<Ending> for Cause {
+    fn from(ending: Ending) -> Cause {
+        Cause::Host(Box::new(ending))
+    }
+}
+
+/// A point in a running procedure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Site {
+    pub procedure: u32,
+    /// `None` in a primitive, or on the way into a procedure.
+    pub instruction: Option<u32>,
+}
+
+pub struct Stop {
+    pub cause: Cause,
+    /// Every running procedure, innermost first.
+    pub trace: Vec<Site>,
+}

@@ -1,0 +1,95 @@
+//! Values of several words. They go through an SSE register, which no variable can be in.
+
+use super::Emitter;
+use crate::ia32::Register::{EAX, XMM0};
+use crate::ia32::{Label, Mnemonic, emit};
+use crate::machines::mu::steps::{Argument, Base, Place, SMALL_BYTES, Slot, WORD};
+
+fn word_offsets(bytes: u32) -> impl DoubleEndedIterator<Item = u32> {
+    (0..bytes / WORD).map(|word| word * WORD)
+}
+
+/// One word of a value. A literal stands for all its words.
+fn word_of(place: Place, offset: u32) -> Place {
+    if let Place::Memory(slot) = place { Place::Memory(slot.plus(offset)) } else { place }
+}
+
+impl Emitter<'_> {
+    fn call_runtime(&mut self, service: &str, inputs: &[Argument]) {
+        let callee = self.builder.runtime(service);
+        self.call(callee, inputs, |_| ());
+    }
+
+    pub(super) fn copy_block(&mut self, to: Slot, from: Slot, bytes: u32) {
+        if bytes > SMALL_BYTES {
+            return self.call_runtime(
+                "copy_block",
+                &[
+                    Argument::AddressOf(to),
+                    Argument::AddressOf(from),
+                    Argument::Value(Place::number(bytes), WORD),
+                ],
+            );
+        }
+        for offset in word_offsets(bytes) {
+            emit!(self.builder => Movd XMM0, self.address(from.plus(offset)); Movd self.address(to.plus(offset)), XMM0;);
+        }
+    }
+
+    pub(super) fn clear(&mut self, at: Slot, bytes: u32, sizer: Option<Label>) {
+        if bytes <= SMALL_BYTES && sizer.is_none() {
+            return word_offsets(bytes).for_each(|offset| {
+                self.binary(Mnemonic::Mov, Place::Memory(at.plus(offset)), Place::number(0))
+            });
+        }
+        let sizer = sizer.map_or(Place::number(0), |sizer| Place::Literal(sizer.into()));
+        self.call_runtime(
+            "clear_block",
+            &[
+                Argument::Value(Place::number(bytes), WORD),
+                Argument::Value(sizer, WORD),
+                Argument::AddressOf(at),
+            ],
+        );
+    }
+
+    /// What has been pushed last.
+    fn top(&self) -> Slot {
+        Slot::at(Base::Locals).plus(self.pushed.wrapping_neg())
+    }
+
+    pub(super) fn push(&mut self, argument: Argument) {
+        match argument {
+            Argument::AddressOf(slot) => {
+                emit!(self.builder => Movd XMM0, EAX; Lea EAX, self.address(slot); Push EAX; Movd EAX, XMM0;);
+                self.pushed += WORD;
+            }
+            Argument::Value(Place::Memory(from), bytes) if bytes > SMALL_BYTES => {
+                self.grow_stack(bytes);
+                self.pushed += bytes;
+                self.copy_block(self.top(), from, bytes);
+            }
+            Argument::Value(place, bytes) => {
+                for offset in word_offsets(bytes).rev() {
+                    emit!(self.builder => Push self.word(word_of(place, offset)););
+                    self.pushed += WORD;
+                }
+            }
+        }
+    }
+
+    pub(super) fn pop(&mut self, place: Place, bytes: u32) {
+        if let Place::Memory(to) = place
+            && bytes > SMALL_BYTES
+        {
+            self.copy_block(to, self.top(), bytes);
+            self.pushed -= bytes;
+            return self.shrink_stack(bytes);
+        }
+        for offset in word_offsets(bytes) {
+            // The processor works out the address after it has moved the stack pointer.
+            self.pushed -= WORD;
+            emit!(self.builder => Pop self.operand(word_of(place, offset)););
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Random programs that try to be unsafe. Whatever pass 1 accepts of them runs under the watcher.
+
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
+
+use super::input;
+use crate::ia32::{Image, find_violation};
+use crate::machines::mu::steps::{Check, Program, Step};
+use crate::machines::mu::{check_inputs, emit};
+use crate::source::Diagnostics;
+use crate::testing::{observe_ia32, seeded};
+
+const MAX_STEPS: u32 = 50_000;
+
+const START: &str = "type node [ value : int, next : (ref node), extra : either ]
+choice either [ number : int, link : (ref node), pair : (array int 2) ]
+var shared : (ref node)
+fn drop r : (ref node) [ free r ]
+fn keep x : T -> y : T [ y <- copy x ]
+fn main [
+var a : (ref node); var b : (ref node); var v : (ref array node); var w : (ref array node)
+var c : either; var d : either; var n : node; var cells : (array int 2); var after : (ref node); var i : int
+a <- alloc; b <- copy a; shared <- alloc; after <- alloc; v <- alloc 3; w <- copy v";
+
+/// Each capital stands for one of its words, the same one throughout a fragment.
+const WORDS: [(&str, &[&str]); 7] = [
+    ("$R", &["a", "b", "shared", "after"]),
+    ("$S", &["b", "a", "after"]),
+    ("$V", &["v", "w"]),
+    ("$C", &["c", "d"]),
+    (
+        "$N",
+        &["0", "1", "0", "1", "0", "1", "0", "1", "2", "3", "4", "-1", "0x0aaaaaab", "0x40000001"],
+    ),
+    ("$K", &["%number", "%link", "%pair"]),
+    ("$L", &["one", "two"]),
+];
+
+/// `p` is always of a node, `e` of a choice, `l` of a ref and `q` of an int. `l` and `q` share a register.
+const FRAGMENTS: &[&str] = &[
+    "$R <- alloc",
+    "$R <- alloc",
+    "$R <- copy $S",
+    "free $R; $R <- alloc",
+    "drop $R; $R <- alloc",
+    "$R <- keep $S",
+    "free $V; $V <- alloc 3",
+    "$V <- copy v",
+    "p/EAX <- deref $R",
+    "p/EAX <- deref $R; q/EBX <- get p, %value; *q <- add 77",
+    "q/EBX <- get *$R, %value",
+    "l/EBX <- get *$R, %next; *l <- copy $S",
+    "l/EBX <- get p, %next",
+    "e/ECX <- get *$R, %extra",
+    "e/ECX <- get n, %extra",
+    "i <- copy $N; k/EDX <- index i, %size(node); p/EAX <- advance *$V, k; q/EBX <- get p, %value; *q <- copy 99",
+    "i <- copy $N; j/EDX <- index i, %size(int); q/EBX <- advance cells, j; *q <- copy 88",
+    "p/EAX <- advance *$V, k",
+    "*q <- copy 12345",
+    "*q <- copy 12345",
+    "*p <- copy n",
+    "n <- copy *p",
+    "*l <- copy $S",
+    "*l <- alloc",
+    "$C <- choose $K",
+    "*e <- choose $K",
+    "*e <- copy $C",
+    "$C <- copy d",
+    "$C <- choose %number; q/EBX <- variant $C, %number",
+    "$C <- choose %link; l/EBX <- variant $C, %link; *l <- copy $S",
+    "$C <- choose %pair; t/ESI <- variant $C, %pair; q/EBX <- advance t, 4; *q <- copy 66",
+    "{; x/EDI <- tag $C; compare x, 1; break-if !=; l/EBX <- variant $C, %link; compare *l, 0; break-if =; p/EAX <- deref *l; n <- copy *p; }",
+    "$C <- choose %pair; t/ESI <- variant $C, %pair; q/EBX <- advance t, 0; *q <- copy 66; compare i, 1; jump-if != end; l/EBX <- variant $C, %link; p/EAX <- deref *l",
+    "y/EAX : int <- copy 4096",
+    "q <- add 4",
+    "q <- copy y",
+    "compare i, 1; jump-if = $L",
+    "$L:",
+    "var late : (ref node); late <- copy $R",
+    "{; compare late, 0; break-if =; p/EAX <- deref late; n <- copy *p; }",
+];
+
+type Choices = Vec<[Index; 8]>;
+
+fn choices() -> impl Strategy<Value = Choices> {
+    proptest::collection::vec(any::<[Index; 8]>(), 10..40)
+}
+
+/// Blanks the lines that are refused, until none is.
+fn accepted(choices: &Choices) -> Program {
+    let fragment = |[which, words @ ..]: &[Index; 8]| {
+        WORDS
+            .iter()
+            .zip(words)
+            .fold(which.get(FRAGMENTS).to_string(), |text, ((mark, options), word)| {
+                text.replace(mark, options[word.index(options.len())])
+            })
+    };
+    let text =
+        format!("{START};{};end:;]", choices.iter().map(fragment).collect::<Vec<_>>().join(";"));
+    let mut lines: Vec<_> = text.split([';', '\n']).collect();
+    loop {
+        let mut diagnostics = Diagnostics::default();
+        if let Some(program) = check_inputs(&input(&lines.join(";")), false, &mut diagnostics) {
+            return program;
+        }
+        let errors = diagnostics.to_string();
+        for place in errors.split("--> test.mu:").skip(1) {
+            let line: usize = place.split(':').next().unwrap().parse().unwrap();
+            assert!(!std::mem::take(&mut lines[line - 1]).is_empty(), "{errors}");
+        }
+    }
+}
+
+/// Leaves out the checks that `is_off` picks.
+fn image(choices: &Choices, is_off: fn(&Check) -> bool) -> Image {
+    let mut program = accepted(choices);
+    for function in &mut program.functions {
+        function.steps.retain(|(_, step)| !matches!(step, Step::Check(check) if is_off(check)));
+    }
+    emit::emit(program).unwrap()
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn no_accepted_program_is_unsafe(choices in choices()) {
+        let image = image(&choices, |_| false);
+        prop_assert_eq!(find_violation(&image, MAX_STEPS), None);
+    }
+}
+
+fn samples() -> impl Iterator<Item = Choices> {
+    let mut runner = TestRunner::deterministic();
+    (0..2000).map(move |_| choices().new_tree(&mut runner).unwrap().current())
+}
+
+#[test]
+fn each_check_is_needed() {
+    type IsOff = fn(&Check) -> bool;
+    let cases: [(IsOff, &str); 3] = [
+        (|check| matches!(check, Check::Alive { .. }), "use after free"),
+        (|check| matches!(check, Check::Tag { .. }), "forged pointer"),
+        (|check| matches!(check, Check::Bounds { .. }), "out of bounds"),
+    ];
+    for (is_off, violation) in cases {
+        assert!(
+            samples()
+                .any(|choices| find_violation(&image(&choices, is_off), MAX_STEPS)
+                    == Some(violation)),
+            "no {violation}"
+        );
+    }
+}
+
+#[test]
+fn the_engines_agree() {
+    // A program with a jump back may never end.
+    let loops =
+        |choices: &Choices| choices.iter().any(|choice| choice[0].get(FRAGMENTS).contains("= $L"));
+    let statuses: Vec<_> = samples()
+        .filter(|choices| !loops(choices))
+        .take(40)
+        .map(|choices| observe_ia32(&image(&choices, |_| false), b"").status)
+        .collect();
+    assert!(statuses.contains(&0) && statuses.contains(&70));
+}

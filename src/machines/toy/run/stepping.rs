@@ -1,0 +1,241 @@
+//! TOY for the debugger. It has no calls, so a `jl` counts as one until a `jr` comes back after it.
+
+use super::cpu::Cpu;
+use super::input::WordReader;
+use super::strict::Checker;
+use super::{Terminal, ending};
+use crate::machine::stepping::{
+    Chart, Driver, Format, Inspect, Line, Pages, Place, Point, Section, Selector, Snapshot, Space,
+    Steppable, Stepper,
+};
+use crate::machine::{Console, Ending, RunOptions};
+use crate::machines::toy::isa::{Field, Op, START};
+use crate::machines::toy::program::{MEMORY_WORDS, Program, Role};
+
+/// A program may use `jl` as a plain jump, so the oldest calls are forgotten.
+const MAX_CALLS: usize = 256;
+const COUNTER: usize = 16;
+/// The spaces of `M` and `R`, which can only be indexed.
+const ALL_MEMORY: Space = Space::Own(0);
+const ALL_REGISTERS: Space = Space::Own(1);
+const ROW_WORDS: usize = 8;
+
+#[derive(Clone)]
+struct State {
+    cpu: Cpu,
+    checker: Option<Checker>,
+    /// The address of each `jl`.
+    calls: Vec<u8>,
+}
+
+struct Stepping<'a, 'c> {
+    program: &'a Program,
+    options: &'a RunOptions,
+    terminal: Terminal<'a, 'c>,
+    state: State,
+}
+
+impl Steppable for Program {
+    fn chart(&self) -> Chart {
+        let words =
+            self.cells.iter().filter(|cell| cell.role != Role::Data).filter_map(|cell| cell.value);
+        let calls = words.filter(|word| word.op() == Op::JumpAndLink && word.get(Field::D) != 0);
+        let called: Vec<u8> = calls.map(|word| word.get(Field::Address)).collect();
+        let mut chart = Chart::default();
+        chart.begin_procedure("main");
+        for (address, cell) in (0..=u8::MAX).zip(&self.cells) {
+            if called.contains(&address) {
+                chart.begin_procedure(&cell.label.clone().unwrap_or(format!("{address:02X}")));
+            }
+            chart.labels.extend(cell.label.clone().zip(Some(address.into())));
+            // A `.toy` file does not say which words are data, but they are usually those before the start.
+            let is_code =
+                cell.role != Role::Data && (cell.role != Role::Unknown || address >= START);
+            let origin = cell.origin.as_ref().filter(|_| is_code && cell.value.is_some());
+            let line = origin.map(|at| Line { file: chart.file(at.file()), number: at.line() });
+            chart.add(line).is_statement |= line.is_none();
+        }
+        chart.procedures[0].1 = START.into();
+        chart
+    }
+
+    fn step_through(&self, options: &RunOptions, console: &mut Console, driver: Driver) -> Ending {
+        let checker = options.strict.then(|| Checker::new(self));
+        let state = State { cpu: Cpu::new(self), checker, calls: Vec::new() };
+        let terminal = Terminal { console, alarm: None, reader: WordReader::default() };
+        driver(&mut Stepping { program: self, options, terminal, state })
+    }
+}
+
+impl Stepper for Stepping<'_, '_> {
+    fn point(&self) -> Point {
+        Point { instruction: self.state.cpu.counter.into(), depth: self.state.calls.len() as u32 }
+    }
+
+    fn step(&mut self) -> Result<Point, Box<Ending>> {
+        let State { cpu, checker, calls } = &mut self.state;
+        let (address, word) = (cpu.counter, cpu.next_word());
+        match checker {
+            Some(checker) => checker.step(cpu, &mut self.terminal),
+            None => cpu.run(1, &mut self.terminal),
+        }
+        .map_err(|stop| ending(stop, self.program, cpu, self.options))?;
+        match word.op() {
+            Op::JumpAndLink if word.get(Field::D) != 0 => {
+                calls.push(address);
+                calls.drain(..calls.len().saturating_sub(MAX_CALLS));
+            }
+            Op::JumpRegister => {
+                let returned = calls.iter().rposition(|call| call.wrapping_add(1) == cpu.counter);
+                calls.truncate(returned.unwrap_or(calls.len()));
+            }
+            _ => {}
+        }
+        Ok(self.point())
+    }
+
+    fn save(&mut self, _: Option<&Snapshot>) -> Snapshot {
+        Snapshot::new((self.state.clone(), self.terminal.reader), MAX_CALLS, Pages::default())
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot) {
+        (self.state, self.terminal.reader) = snapshot.state::<(State, WordReader)>().clone();
+    }
+}
+
+fn cell(address: u8) -> Place {
+    Place::memory(address.into(), Format::Short)
+}
+
+fn show_word(word: u16) -> String {
+    format!("{word:04X} ({})", word as i16)
+}
+
+impl Inspect for Stepping<'_, '_> {
+    fn instruction(&self) -> (String, String) {
+        let word = self.state.cpu.next_word();
+        (
+            format!("{:02X}", self.state.cpu.counter),
+            format!("{:04X}  {}", word.0, word.assembly(None)),
+        )
+    }
+
+    fn callers(&self) -> Box<dyn Iterator<Item = u32> + '_> {
+        Box::new(self.state.calls.iter().rev().map(|&call| call.into()))
+    }
+
+    fn sections(&self) -> Vec<Section> {
+        let cpu = &self.state.cpu;
+        let counter = ("PC".to_owned(), format!("{:02X}", cpu.counter));
+        let rows = cpu
+            .memory
+            .chunks(ROW_WORDS)
+            .enumerate()
+            .filter(|(_, row)| row.iter().any(|&word| word != 0));
+        let rows = rows.map(|(index, row)| {
+            let words: Vec<_> = row.iter().map(|word| format!("{word:04X}")).collect();
+            (format!("{:02X}", index * ROW_WORDS), words.join(" "))
+        });
+        vec![
+            Section::new("Registers", [counter].into_iter().chain(self.summary())),
+            Section::new("Memory", rows),
+        ]
+    }
+
+    fn summary(&self) -> Vec<(String, String)> {
+        let registers = self.state.cpu.registers.iter().enumerate();
+        registers.map(|(number, &word)| (format!("R{number:X}"), show_word(word))).collect()
+    }
+
+    fn targets(&self) -> Vec<(String, Place)> {
+        let (cpu, word) = (&self.state.cpu, self.state.cpu.next_word());
+        let address = match word.op() {
+            Op::Store | Op::Load => word.get(Field::Address),
+            Op::StoreIndirect | Op::LoadIndirect => cpu.register(word, Field::T) as u8,
+            _ => return Vec::new(),
+        };
+        vec![(format!("M[{address:02X}]"), cell(address))]
+    }
+
+    fn names(&self) -> Vec<String> {
+        let labels = self.program.cells.iter().filter_map(|cell| cell.label.clone());
+        self.summary()
+            .into_iter()
+            .map(|(name, _)| name)
+            .chain(labels)
+            .chain(["PC".to_owned()])
+            .collect()
+    }
+
+    fn lookup(&self, name: &str) -> Option<Place> {
+        let is_labelled = |&at: &u8| {
+            self.program.cell(at).label.as_deref().is_some_and(|it| it.eq_ignore_ascii_case(name))
+        };
+        let hexadecimal = |digits| u8::from_str_radix(digits, 16).ok();
+        (0..=u8::MAX).find(is_labelled).map(cell).or(match &*name.to_ascii_uppercase() {
+            "PC" => Some(Place::register(COUNTER, Format::Short)),
+            "R" => Some(Place { space: ALL_REGISTERS, ..cell(0) }),
+            "M" => Some(Place { space: ALL_MEMORY, ..cell(0) }),
+            other => match other.strip_prefix('R').filter(|digit| digit.len() == 1) {
+                Some(digit) => {
+                    hexadecimal(digit).map(|number| Place::register(number.into(), Format::Short))
+                }
+                None => None,
+            },
+        })
+    }
+
+    fn word(&self) -> Option<(Format, u32)> {
+        Some((Format::Short, 1))
+    }
+
+    fn select(&self, whole: Place, selector: Selector) -> Option<Result<Place, String>> {
+        let Selector::Index(index) = selector else { return None };
+        match whole.space {
+            ALL_MEMORY => Some(
+                u8::try_from(index)
+                    .map(cell)
+                    .map_err(|_| "an address is from 0 to 0xFF".to_owned()),
+            ),
+            ALL_REGISTERS => Some(
+                (0..16)
+                    .contains(&index)
+                    .then(|| Place::register(index as usize, Format::Short))
+                    .ok_or("a register is from 0 to 0xF".to_owned()),
+            ),
+            _ => None,
+        }
+    }
+
+    fn read(&self, place: Place) -> Option<u64> {
+        let (cpu, at) = (&self.state.cpu, place.address as usize);
+        match place.space {
+            Space::Register if at == COUNTER => Some(cpu.counter.into()),
+            Space::Register => Some(cpu.registers[at].into()),
+            Space::Memory if place.format == Format::Short => {
+                cpu.memory.get(at).map(|&word| word.into())
+            }
+            _ => None,
+        }
+    }
+
+    fn write(&mut self, place: Place, bits: u64) -> Result<(), String> {
+        let (State { cpu, checker, .. }, at) = (&mut self.state, place.address as usize);
+        match place.space {
+            Space::Register if at == COUNTER => {
+                cpu.counter = bits.try_into().map_err(|_| "an address is from 0 to 0xFF")?;
+                return Ok(());
+            }
+            Space::Register if at == 0 => return Err("R0 is always 0".to_owned()),
+            Space::Register => cpu.registers[at] = bits as u16,
+            Space::Memory if at < MEMORY_WORDS => cpu.memory[at] = bits as u16,
+            _ => return Err("there is no such word".to_owned()),
+        }
+        checker.iter_mut().for_each(|checker| checker.note_set(place.space == Space::Register, at));
+        Ok(())
+    }
+
+    fn show(&self, place: Place) -> Option<String> {
+        self.read(place).map(|word| show_word(word as u16))
+    }
+}
