@@ -21,7 +21,7 @@ fn main() -> io::Result<()> {
     hash_files(Path::new("src/machines/keiko"), &mut edition)?;
     println!("cargo::rustc-env=KEIKO_EDITION={:016x}", edition.finish());
 
-    // These are the hosts that `src/jit` supports, and that can run IA-32 in a confined process.
+    // These are the hosts that `src/backends/jit` supports, and that can run IA-32 in a confined process.
     // The others get the interpreters alone.
     let target_is = |key: &str, value: &str| env::var(key).is_ok_and(|found| found == value);
     if target_is("CARGO_CFG_TARGET_ARCH", "x86_64") && target_is("CARGO_CFG_TARGET_OS", "linux") {

@@ -18,6 +18,7 @@
 // Much of what the engines share has no use on a host that has only the interpreters.
 #![cfg_attr(not(jit), allow(unused))]
 
+mod backends;
 mod batch;
 mod cli;
 mod debug;
@@ -26,10 +27,7 @@ mod draft;
 #[doc(hidden)]
 pub mod fuzzing;
 mod grade;
-mod ia32;
 mod interrupt;
-#[cfg(jit)]
-mod jit;
 mod machine;
 mod machines;
 mod profile;

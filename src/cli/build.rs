@@ -40,7 +40,8 @@ pub fn main(arguments: &Arguments) -> u8 {
 
 /// Writes a built file or says why not, and returns the status.
 pub fn deliver(path: &Path, contents: &[u8], inputs: &[PathBuf]) -> u8 {
-    let is_executable = contents.starts_with(b"#!") || crate::ia32::is_executable(contents);
+    let is_executable =
+        contents.starts_with(b"#!") || crate::backends::ia32::is_executable(contents);
     let purpose = if is_executable { Purpose::Executable } else { Purpose::Built };
     let written = Draft::create(path, inputs, purpose)
         .and_then(|draft| draft.complete(|output| output.write_all(contents)));

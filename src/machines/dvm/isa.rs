@@ -1,6 +1,6 @@
 //! The operations and the registers.
 
-use crate::ia32::{Mnemonic, Register};
+use crate::backends::ia32::{Mnemonic, Register};
 
 pub const REGISTERS: [(&str, Register); 8] = [
     ("ax", Register::EAX),

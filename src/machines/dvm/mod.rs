@@ -15,7 +15,7 @@ mod vocabulary;
 pub use asm::assemble;
 pub use report::write_report;
 
-use crate::ia32;
+use crate::backends::ia32;
 use crate::machine::{LoadOptions, Loaded, Machine, Starter};
 use crate::source::{Diagnostics, Input};
 

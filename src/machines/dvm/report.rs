@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::asm::Assembly;
-use crate::ia32::Disassembler;
+use crate::backends::ia32::Disassembler;
 use crate::source::printable;
 
 /// So many words of zeros, or more, take one line.

@@ -1,7 +1,7 @@
 //! What the debugger calls things in DvmAsm.
 
 use super::isa::REGISTERS;
-use crate::ia32::Vocabulary;
+use crate::backends::ia32::Vocabulary;
 use crate::machine::stepping::Format;
 
 pub struct Names {

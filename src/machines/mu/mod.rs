@@ -14,7 +14,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use crate::ia32::{self, Image};
+use crate::backends::ia32::{self, Image};
 use crate::machine::{LoadOptions, Loaded, Machine, OwnTests, Starter};
 use crate::source::{Diagnostic, Diagnostics, Input, Source};
 

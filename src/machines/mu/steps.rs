@@ -1,7 +1,7 @@
 //! What pass 1 hands to pass 2. Types are gone: only places, sizes and checks are left.
 
 use super::symbols::Symbols;
-use crate::ia32::{Builder, Immediate, Label, Mnemonic, OriginId, Register, SourceMap};
+use crate::backends::ia32::{Builder, Immediate, Label, Mnemonic, OriginId, Register, SourceMap};
 
 pub const WORD: u32 = 4;
 /// A ref is its allocation id, and then the address of its object. The word before the object has

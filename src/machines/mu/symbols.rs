@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::ia32::{OriginId, Paused, Vocabulary};
+use crate::backends::ia32::{OriginId, Paused, Vocabulary};
 use crate::machine::stepping::{Format, Inspect, Place, Selector, Space};
 use crate::source::printable;
 

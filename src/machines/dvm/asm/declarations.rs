@@ -6,7 +6,7 @@ use super::Assembler;
 use super::names::{Kind, Meaning, kind_of};
 use super::operand::Value;
 use super::statement::Statement;
-use crate::ia32::{Immediate, Label, MAX_DATA_BYTES, OriginId, Part};
+use crate::backends::ia32::{Immediate, Label, MAX_DATA_BYTES, OriginId, Part};
 use crate::machines::dvm::externals;
 use crate::source::{Checked, Problem};
 

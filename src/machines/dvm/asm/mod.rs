@@ -18,7 +18,7 @@ use statement::Statement;
 use super::script::Script;
 use super::vocabulary::Names;
 use super::{externals, isa};
-use crate::ia32::{Builder, Image, Label, OriginId, Part, SourceMap};
+use crate::backends::ia32::{Builder, Image, Label, OriginId, Part, SourceMap};
 use crate::machine::{LoadOptions, Switches};
 use crate::source::{Checked, Diagnostic, Diagnostics, Input, Problem};
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Assembler;
 use super::macros::Macro;
 use super::operand::{Value, is_name_character};
-use crate::ia32::{Label, OriginId, Part};
+use crate::backends::ia32::{Label, OriginId, Part};
 use crate::machines::dvm::isa;
 use crate::source::{Checked, Problem, nearest};
 

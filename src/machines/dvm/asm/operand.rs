@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Assembler, literals};
-use crate::ia32::{Address, Immediate, Register};
+use crate::backends::ia32::{Address, Immediate, Register};
 use crate::source::{Checked, Problem};
 
 const NO_COMMAS: &str = "operands are separated by blanks, with no comma";

@@ -3,7 +3,7 @@
 use super::Assembler;
 use super::operand::Value;
 use super::statement::Statement;
-use crate::ia32::{Immediate, Operand, Part};
+use crate::backends::ia32::{Immediate, Operand, Part};
 use crate::machines::dvm::isa::{Operation, Recipe};
 use crate::machines::dvm::lower;
 use crate::source::{Checked, Problem};

@@ -6,8 +6,8 @@
 use std::cell::RefCell;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Sub};
 
-use crate::ia32::Register::{ESP, XMM0, XMM1};
-use crate::ia32::{Address, Builder, Mnemonic, Operand, Part, emit};
+use crate::backends::ia32::Register::{ESP, XMM0, XMM1};
+use crate::backends::ia32::{Address, Builder, Mnemonic, Operand, Part, emit};
 
 pub struct Formula<'f>(RefCell<&'f mut Builder>);
 

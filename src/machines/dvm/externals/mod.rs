@@ -6,8 +6,8 @@ mod wide;
 
 use formula::{Formula, Real};
 
-use crate::ia32::Register::{EAX, ESP};
-use crate::ia32::{Address, Builder, Label, Part, emit};
+use crate::backends::ia32::Register::{EAX, ESP};
+use crate::backends::ia32::{Address, Builder, Label, Part, emit};
 
 enum Body {
     /// In `routines.s`, under its own name.

@@ -1,8 +1,8 @@
 //! Pushes, calls and jumps through a table. They all keep the flags.
 
 use super::scratch;
-use crate::ia32::Register::{AL, EAX, ECX, ESP};
-use crate::ia32::{Address, Builder, Operand, Part, emit};
+use crate::backends::ia32::Register::{AL, EAX, ECX, ESP};
+use crate::backends::ia32::{Address, Builder, Operand, Part, emit};
 
 /// A store as it must be written once the stack has grown by so many bytes.
 pub fn after_pushing(operand: Operand, bytes: i32) -> Operand {

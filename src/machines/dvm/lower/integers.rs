@@ -4,8 +4,8 @@
 //! program must not be able to tell the engines apart.
 
 use super::{copy, scratch};
-use crate::ia32::Register::{self, CL, EAX, ECX, EDX};
-use crate::ia32::{Builder, Immediate, Mnemonic, Operand, emit};
+use crate::backends::ia32::Register::{self, CL, EAX, ECX, EDX};
+use crate::backends::ia32::{Builder, Immediate, Mnemonic, Operand, emit};
 
 pub fn widen(builder: &mut Builder, to: Operand, from: Operand) {
     match from {

@@ -8,8 +8,8 @@ mod integers;
 mod reals;
 
 use super::isa::Recipe;
-use crate::ia32::Register::{self, ESP, XMM0};
-use crate::ia32::{Address, Builder, Mnemonic, Operand, emit};
+use crate::backends::ia32::Register::{self, ESP, XMM0};
+use crate::backends::ia32::{Address, Builder, Mnemonic, Operand, emit};
 
 /// The operands must fit a signature. The only error is a register that has no byte.
 pub fn lower(

@@ -1,8 +1,8 @@
 //! The operations on the accumulator that take more than one instruction.
 
 use super::{scratch, variable};
-use crate::ia32::Register::{AH, AL, EAX, XMM0, XMM1};
-use crate::ia32::{Builder, Operand, emit};
+use crate::backends::ia32::Register::{AH, AL, EAX, XMM0, XMM1};
+use crate::backends::ia32::{Builder, Operand, emit};
 use crate::machines::dvm::isa::Rounding;
 
 pub fn negate(builder: &mut Builder) {

@@ -9,7 +9,7 @@ use super::access::WORD_BYTES;
 use super::compiler::{DATA_BOTTOM, Materials, NURSERY_LIMIT, REGISTER_COUNT, Registers, Shared};
 use super::region::is_compilable;
 use super::workshop::Workshop;
-use crate::jit::{self, Exit, Host, Protection, Request};
+use crate::backends::jit::{self, Exit, Host, Protection, Request};
 use crate::machine::describe_size;
 use crate::machines::gcc::heap::Heap;
 use crate::machines::gcc::vm::Vm;

@@ -13,7 +13,7 @@ use memmap2::MmapRaw;
 
 use super::access::WORD_BYTES;
 use super::region::{Region, translate};
-use crate::jit::{Backend, CodeSpace, Effort, Entry, Pinning, Protection, import};
+use crate::backends::jit::{Backend, CodeSpace, Effort, Entry, Pinning, Protection, import};
 use crate::machines::gcc::isa::Instruction;
 use crate::machines::gcc::vm::Profile;
 

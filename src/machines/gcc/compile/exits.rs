@@ -7,7 +7,7 @@ use super::access::WORD_BYTES;
 use super::compiler::Registers;
 use super::path::{FrameFacts, Known, Path, Pointer};
 use super::region::Region;
-use crate::jit::{Entry, import};
+use crate::backends::jit::{Entry, import};
 use crate::machines::gcc::heap::{Header, LINK_WORD};
 use crate::machines::gcc::value::{Control, Value};
 

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, Value as Ssa};
 
 use super::path::{Known, Path, Pointer};
 use super::region::Region;
-use crate::jit::floor_divide;
+use crate::backends::jit::floor_divide;
 use crate::machines::gcc::isa::Op;
 use crate::machines::gcc::value::{INTEGER_TAG, PAIR_TAG};
 

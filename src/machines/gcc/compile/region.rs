@@ -7,7 +7,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
 use super::compiler::{Compiler, Registers, region_signature};
 use super::path::{Known, Path, Pending};
-use crate::jit::CHECK_FAILED;
+use crate::backends::jit::CHECK_FAILED;
 use crate::machines::gcc::heap::NURSERY_SLACK;
 use crate::machines::gcc::isa::{Instruction, Op};
 use crate::machines::gcc::vm::{LARGEST_UNCHECKED_DUMMY, Profile};

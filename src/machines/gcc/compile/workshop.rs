@@ -6,7 +6,7 @@
 use std::sync::mpsc::{self, Receiver, SyncSender, TrySendError};
 
 use super::compiler::{Compiler, Materials};
-use crate::jit::spawn_compiler;
+use crate::backends::jit::spawn_compiler;
 use crate::machine::{Engine, RunOptions};
 
 pub enum Workshop {

@@ -3,7 +3,7 @@
 #![allow(unsafe_code)]
 
 use super::{Jit, Point, Trap};
-use crate::jit::{self, Entry, Exit, Host, Request};
+use crate::backends::jit::{self, Entry, Exit, Host, Request};
 use crate::machines::keiko::ir::Service;
 use crate::machines::keiko::runtime::{
     Arguments, BadAddress, Cause, Cell, Frame, Limit, Returned, Site, Vm,

@@ -22,7 +22,7 @@ pub use promotion::Progress;
 use super::ir::Service;
 use super::runtime::{Cause, Cell, Site, Stop, Vm, shortcuts};
 use crate::Engine;
-use crate::jit::{CodeSpace, Entry, HostStack};
+use crate::backends::jit::{CodeSpace, Entry, HostStack};
 use crate::machine::describe_size;
 use baseline::{Baseline, FirstEntry, Plan, Stubs, Surroundings};
 use callees::Rings;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::optimising::{Job, translate};
 use super::promotion::Progress;
 use super::{Jit, Point};
-use crate::jit::{Backend, Effort, Emitted, Entry, Pinning, Worker};
+use crate::backends::jit::{Backend, Effort, Emitted, Entry, Pinning, Worker};
 use crate::machines::keiko::frame::FIRST_ARGUMENT;
 use crate::machines::keiko::ir::Label;
 use crate::machines::keiko::runtime::{Cell, Vm};

@@ -11,7 +11,7 @@ use std::time::Duration;
 use super::Jit;
 use super::baseline::{Plan, SavedRegisters};
 use super::optimiser::{Optimiser, cost_of};
-use crate::jit::Entry;
+use crate::backends::jit::Entry;
 use crate::machines::keiko::ir::Label;
 use crate::machines::keiko::runtime::{Cell, Vm};
 

@@ -11,7 +11,7 @@ use super::primitives::{NativeLibraries, thread_time};
 use super::streams::Streams;
 use super::{BadAddress, Cause, Cell, Limit, Stop, Tier, Vm, report, steps};
 #[cfg(jit)]
-use crate::jit::{CodeSpace, Protection, on_large_stack};
+use crate::backends::jit::{CodeSpace, Protection, on_large_stack};
 use crate::machine::{Alarm, Console, Ending, Outcome, RunOptions, describe_size};
 #[cfg(jit)]
 use crate::machines::keiko::compile::{self, CELLS_FOR_RINGS};

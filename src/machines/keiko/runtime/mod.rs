@@ -51,7 +51,7 @@ pub enum Frame {
 
     /// Stands for all the compiled procedures between two other frames.
     #[cfg(jit)]
-    Compiled(crate::jit::Frame),
+    Compiled(crate::backends::jit::Frame),
     /// A primitive, or a procedure that could not be entered.
     Entered(u32),
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Vm;
 #[cfg(jit)]
-use crate::jit::Entry;
+use crate::backends::jit::Entry;
 #[cfg(jit)]
 use crate::machines::keiko::compile::{self, Progress};
 use crate::machines::keiko::interp::{Threaded, Watch};

@@ -4,7 +4,7 @@ use super::body::{Body, shaped};
 use super::layout::Field;
 use super::operands::{Access, Value};
 use super::types::{CHAR, INT, Shape, Type};
-use crate::ia32::{Mnemonic, Register};
+use crate::backends::ia32::{Mnemonic, Register};
 use crate::machines::mu::steps::{Base, Check, Place, Slot, Step, WORD};
 use crate::machines::mu::syntax::{Instruction, Operand, Term};
 use crate::source::{Checked, Problem};

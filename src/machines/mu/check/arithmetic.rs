@@ -3,8 +3,8 @@
 use super::body::{Body, misshapen, shaped};
 use super::operands::{Access, Value};
 use super::types::INT;
-use crate::ia32::Register::{EAX, ECX, EDX};
-use crate::ia32::{Mnemonic, Register};
+use crate::backends::ia32::Register::{EAX, ECX, EDX};
+use crate::backends::ia32::{Mnemonic, Register};
 use crate::machines::mu::steps::{Place, REF_BYTES, Step, WORD};
 use crate::machines::mu::syntax::{Instruction, Operand, Term};
 use crate::source::{Checked, Problem};

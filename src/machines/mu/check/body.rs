@@ -7,7 +7,7 @@ use super::loops::Loops;
 use super::notes::Scopes;
 use super::operands::Value;
 use super::variables::Variables;
-use crate::ia32::{Mnemonic, OriginId};
+use crate::backends::ia32::{Mnemonic, OriginId};
 use crate::machines::mu::steps::{Function, Step};
 use crate::machines::mu::syntax::{Instruction, Operand, Statement};
 use crate::source::{Checked, Problem};

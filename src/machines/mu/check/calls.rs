@@ -9,7 +9,7 @@ use crate::machines::mu::syntax::{Instruction, Operand, Term, register_name};
 use crate::source::{Checked, Problem};
 
 /// As a source of any size, the literal 0 pushes zeros.
-const ZEROS: Place = Place::Literal(crate::ia32::Immediate { label: None, number: 0 });
+const ZEROS: Place = Place::Literal(crate::backends::ia32::Immediate { label: None, number: 0 });
 
 fn word(place: Place) -> Argument {
     Argument::Value(place, WORD)

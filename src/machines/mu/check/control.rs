@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::body::{Body, misshapen};
 use super::require_distinct;
-use crate::ia32::{Builder, Label, Mnemonic};
+use crate::backends::ia32::{Builder, Label, Mnemonic};
 use crate::machines::mu::steps::Step;
 use crate::machines::mu::syntax::{Instruction, Statement, Term};
 use crate::source::{Checked, Problem};

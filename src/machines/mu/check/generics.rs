@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::types::{Bindings, Shape, Type};
 use super::{Checker, body, require_distinct};
-use crate::ia32::{Label, Register};
+use crate::backends::ia32::{Label, Register};
 use crate::machines::mu::steps::test_symbol;
 use crate::machines::mu::syntax::{Declarations, Function, Operand, Term, register_name};
 use crate::source::{Checked, Problem};
@@ -128,7 +128,7 @@ impl<'a> Checker<'a, '_> {
             operand.register.map_or(Ok(()), |_| self.require_word(kind, operand.text))?;
             let bytes = self.layout(kind, operand.text)?.bytes;
             total += u64::from(bytes);
-            if total > crate::ia32::MAX_DATA_BYTES.into() {
+            if total > crate::backends::ia32::MAX_DATA_BYTES.into() {
                 return Problem::new(
                     operand.text,
                     "these operands are far too large for the stack",

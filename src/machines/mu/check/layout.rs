@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::Checker;
 use super::types::{CHAR, Shape, Type};
-use crate::ia32::{Label, MAX_DATA_BYTES};
+use crate::backends::ia32::{Label, MAX_DATA_BYTES};
 use crate::machines::mu::steps::{REF_BYTES, SizedParts, Sizer, WORD};
 use crate::source::{Checked, Problem};
 

@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::types::{Bindings, CHAR, Shape, Type};
-use crate::ia32::{Immediate, Label, MAX_DATA_BYTES, Part};
+use crate::backends::ia32::{Immediate, Label, MAX_DATA_BYTES, Part};
 use crate::machines::mu::steps::{PERMANENT_ID, WORD};
 use crate::machines::mu::syntax::{Operand, Term};
 use crate::source::{Checked, Problem};

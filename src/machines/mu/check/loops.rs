@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ia32::{Label, Register};
+use crate::backends::ia32::{Label, Register};
 use crate::machines::mu::steps::Step;
 use crate::machines::mu::syntax::Reporter;
 

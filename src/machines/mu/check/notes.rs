@@ -3,7 +3,7 @@
 use super::Checker;
 use super::operands::Value;
 use super::types::{CHAR, Shape, Type};
-use crate::ia32::OriginId;
+use crate::backends::ia32::OriginId;
 use crate::machines::mu::steps::{Base, Place, Slot, WORD};
 use crate::machines::mu::symbols::{self, BYTE, Form, Home, Variable};
 

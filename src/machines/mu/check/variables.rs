@@ -8,7 +8,7 @@ use super::generics::Instance;
 use super::notes::Scopes;
 use super::operands::{Access, READ_ONLY, Value};
 use super::types::{INT, Type};
-use crate::ia32::{OriginId, Register};
+use crate::backends::ia32::{OriginId, Register};
 use crate::machines::mu::steps::{Base, Place, Slot, Step};
 use crate::machines::mu::syntax::{Operand, REGISTERS, Term, register_name};
 use crate::source::{Checked, Problem};

@@ -1,8 +1,8 @@
 //! Values of several words. They go through an SSE register, which no variable can be in.
 
 use super::Emitter;
-use crate::ia32::Register::{EAX, XMM0};
-use crate::ia32::{Label, Mnemonic, emit};
+use crate::backends::ia32::Register::{EAX, XMM0};
+use crate::backends::ia32::{Label, Mnemonic, emit};
 use crate::machines::mu::steps::{Argument, Base, Place, SMALL_BYTES, Slot, WORD};
 
 fn word_offsets(bytes: u32) -> impl DoubleEndedIterator<Item = u32> {

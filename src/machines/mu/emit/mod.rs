@@ -11,8 +11,10 @@ pub use support::FIRST_CALL;
 
 use super::steps::{Argument, Base, Check, Function, Place, Program, Slot, Step, WORD};
 use super::symbols::{Home, Variable};
-use crate::ia32::Register::ESP;
-use crate::ia32::{Address, Builder, Image, Label, Mnemonic, Operand, OriginId, STACK_START, emit};
+use crate::backends::ia32::Register::ESP;
+use crate::backends::ia32::{
+    Address, Builder, Image, Label, Mnemonic, Operand, OriginId, STACK_START, emit,
+};
 use crate::source::Diagnostic;
 
 /// The gap below the stack is far wider than this, so a smaller step down cannot cross it.

@@ -1,7 +1,7 @@
 //! The code that is no function's: the start, the runtime's services, and the sizers.
 
-use crate::ia32::Register::{EAX, ECX};
-use crate::ia32::{Address, Builder, Label, Part, emit};
+use crate::backends::ia32::Register::{EAX, ECX};
+use crate::backends::ia32::{Address, Builder, Label, Part, emit};
 use crate::machines::mu::steps::{Place, SizedParts, Sizer};
 
 /// The variable that holds the address to start from.

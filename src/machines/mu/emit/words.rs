@@ -6,8 +6,8 @@
 use iced_x86::Code;
 
 use super::Emitter;
-use crate::ia32::Register::{self, AL, CL, EAX, ECX, XMM0};
-use crate::ia32::{Address, Mnemonic, Operand, emit};
+use crate::backends::ia32::Register::{self, AL, CL, EAX, ECX, XMM0};
+use crate::backends::ia32::{Address, Mnemonic, Operand, emit};
 use crate::machines::mu::steps::Place;
 
 /// The design always has a whole word for a literal, though a byte would often do.

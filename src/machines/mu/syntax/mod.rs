@@ -7,7 +7,7 @@ mod tokens;
 pub use parser::parse;
 pub use reporter::Reporter;
 
-use crate::ia32::Register;
+use crate::backends::ia32::Register;
 use crate::source::Checked;
 
 /// A type's words and brackets.

@@ -5,7 +5,7 @@ use super::{
     Declarations, Function, Global, Instruction, Operand, REGISTERS, Reporter, Statement, Term,
     TypeDeclaration, TypeText,
 };
-use crate::ia32::Register;
+use crate::backends::ia32::Register;
 use crate::source::{Checked, Problem, Source};
 
 const MAX_NESTING: usize = 64;

@@ -6,7 +6,7 @@ use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
 use super::input;
-use crate::ia32::{Image, find_violation};
+use crate::backends::ia32::{Image, find_violation};
 use crate::machines::mu::steps::{Check, Program, Step};
 use crate::machines::mu::{check_inputs, emit};
 use crate::source::Diagnostics;

@@ -4,7 +4,7 @@ mod holes;
 mod meaning;
 mod refusals;
 
-use crate::ia32::Image;
+use crate::backends::ia32::Image;
 use crate::source::{Diagnostics, Input};
 use crate::testing::{Observed, observe_ia32};
 

@@ -15,7 +15,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch, Variab
 
 use super::cpu::Cpu;
 use super::observe::{Cell, form_mask};
-use crate::jit::Backend;
+use crate::backends::jit::Backend;
 use crate::machines::toy::isa::{Field, Op, PORT, Word};
 use crate::machines::toy::program::MEMORY_WORDS;
 

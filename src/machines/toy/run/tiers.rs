@@ -6,7 +6,7 @@ use super::Stop;
 use super::compile::{self, LONGEST_RUN};
 use super::cpu::{Cpu, Ports};
 use super::observe::Observations;
-use crate::jit::{
+use crate::backends::jit::{
     self, Backend, CodeSpace, Effort, Entry, Exit, Host, Pinning, Protection, Request,
 };
 use crate::machine::{Engine, RunOptions};

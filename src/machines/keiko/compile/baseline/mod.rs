@@ -17,7 +17,7 @@ pub use x64::{SavedRegisters, Stubs};
 use super::callees::Rings;
 use super::promotion::Pace;
 use super::{Point, Trap};
-use crate::jit::{CodeSpace, Entry, HostStack};
+use crate::backends::jit::{CodeSpace, Entry, HostStack};
 use crate::machines::keiko::ir::Routine;
 use crate::machines::keiko::runtime::Site;
 use crate::machines::keiko::runtime::shortcuts::Shortcut;

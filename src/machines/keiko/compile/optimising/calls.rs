@@ -8,7 +8,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::translate::{Body, Translator, signature, type_of};
 use crate::Engine;
-use crate::jit::{RECURSION, import};
+use crate::backends::jit::{RECURSION, import};
 use crate::machines::keiko::compile::Trap;
 use crate::machines::keiko::ir::{Call, Callee, Operand, Routine};
 use crate::machines::keiko::isa::Kind;

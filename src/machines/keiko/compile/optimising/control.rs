@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::I8;
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, MemFlagsData, Value};
 
 use super::translate::Translator;
-use crate::jit::CHECK_FAILED;
+use crate::backends::jit::CHECK_FAILED;
 use crate::machines::keiko::compile::Trap;
 use crate::machines::keiko::ir::{Condition, Label, Op, Operand};
 use crate::machines::keiko::isa::{Kind, Relation};

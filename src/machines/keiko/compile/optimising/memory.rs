@@ -4,7 +4,7 @@ use cranelift_codegen::ir::types::{I8X16, I32, I64};
 use cranelift_codegen::ir::{AliasRegionData, InstBuilder, MemFlagsData, Value};
 
 use super::translate::{Translator, type_of};
-use crate::jit::access_code;
+use crate::backends::jit::access_code;
 use crate::machines::keiko::compile::Trap;
 use crate::machines::keiko::ir::{Access, Address, BASE, Operand, Service};
 use crate::machines::keiko::isa::{Kind, Width};

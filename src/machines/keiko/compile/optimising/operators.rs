@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::translate::{Translator, type_of};
-use crate::jit::floor_divide::{self, Part};
+use crate::backends::jit::floor_divide::{self, Part};
 use crate::machines::keiko::ir::Operand;
 use crate::machines::keiko::isa::{Binary, Bits, Kind, Unary};
 

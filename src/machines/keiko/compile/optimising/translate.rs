@@ -12,7 +12,7 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
 
-use crate::jit::{Backend, CodeSpace, Remainders};
+use crate::backends::jit::{Backend, CodeSpace, Remainders};
 use crate::machines::keiko::compile::callees::Rings;
 use crate::machines::keiko::compile::{Point, Trap};
 use crate::machines::keiko::ir::{

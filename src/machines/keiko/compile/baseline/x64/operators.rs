@@ -152,7 +152,7 @@ impl Emitter<'_> {
             return self.asm.call_address(self.surroundings.stubs.divide(size));
         };
         // This is `floor_divide::by_positive`.
-        let (reciprocal, distance) = crate::jit::floor_divide::reciprocal(divisor as u64);
+        let (reciprocal, distance) = crate::backends::jit::floor_divide::reciprocal(divisor as u64);
         self.asm.spread_sign(size);
         self.asm.arithmetic(Arithmetic::Xor, size, RAX, RDX);
         self.asm.mov_constant(RCX, reciprocal);

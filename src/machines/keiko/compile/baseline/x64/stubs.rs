@@ -8,7 +8,7 @@ use super::assembler::{
 use super::instructions::{Arithmetic, Flags, Scalar, Single, to_gpr};
 use super::values::Place;
 use super::{ARGUMENTS, PROCESSOR};
-use crate::jit::CodeSpace;
+use crate::backends::jit::CodeSpace;
 use crate::machines::keiko::compile::baseline::FirstEntry;
 use crate::machines::keiko::compile::baseline::allocation::Allocation;
 use crate::machines::keiko::compile::promotion;

@@ -123,7 +123,7 @@ impl Vm<'_, '_> {
 /// Runs foreign code. If it crashes, that is a fault of the guest's, where the host can catch it.
 fn guarded(name: &str, mut invoke: impl FnMut()) -> Result<(), Cause> {
     let survived = cfg_select! {
-        jit => crate::jit::survive(&mut invoke),
+        jit => crate::backends::jit::survive(&mut invoke),
         _ => (invoke(), true).1,
     };
     if survived { Ok(()) } else { Err(Cause::error(format!("the native function {name} crashed"))) }

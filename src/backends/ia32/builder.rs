@@ -186,8 +186,8 @@ impl Builder {
 /// Emits instructions, each written as a mnemonic and its operands and ended by `;`.
 macro_rules! emit {
     ($builder:expr => $($mnemonic:ident $($operand:expr),*;)*) => {{$(
-        let operands: &[$crate::ia32::Operand] = &[$($operand.into()),*];
-        $builder.emit($crate::ia32::Mnemonic::$mnemonic, operands);
+        let operands: &[$crate::backends::ia32::Operand] = &[$($operand.into()),*];
+        $builder.emit($crate::backends::ia32::Mnemonic::$mnemonic, operands);
     )*}};
 }
 

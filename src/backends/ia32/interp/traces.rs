@@ -4,7 +4,7 @@ use iced_x86::Mnemonic;
 
 use super::decode::{Decoded, decode};
 use super::handlers::{Handler, handler};
-use crate::ia32::image::Segment;
+use crate::backends::ia32::image::Segment;
 
 /// A jump into a trace starts another, so this bounds how often an instruction is decoded.
 const MAX_INSTRUCTIONS: usize = 48;

@@ -1,8 +1,8 @@
 //! The few of Linux's system calls that the runtime makes. On both engines pentad answers them
 //! itself, so none reaches the host.
 
-use crate::ia32::image::Image;
-use crate::ia32::layout::{HEAP_START, MAX_HEAP_BYTES, PAGE_BYTES};
+use crate::backends::ia32::image::Image;
+use crate::backends::ia32::layout::{HEAP_START, MAX_HEAP_BYTES, PAGE_BYTES};
 use crate::interrupt::Respite;
 use crate::machine::{Console, Ending, ReadError, Report, RunOptions};
 

@@ -29,8 +29,8 @@ use seccompiler::{
 use super::kernel::{Cause, GuestMemory, Kernel, Readable};
 use super::real_loops::Copies;
 use super::{Halted, wrapping};
-use crate::ia32::elf::{self, Purpose};
-use crate::ia32::image::Image;
+use crate::backends::ia32::elf::{self, Purpose};
+use crate::backends::ia32::image::Image;
 use crate::machine::{Ending, Timer};
 
 /// The code segment of a 32-bit process. In any other, system calls have other numbers.

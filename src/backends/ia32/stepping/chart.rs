@@ -4,8 +4,8 @@
 use iced_x86::{Decoder, DecoderOptions, Instruction};
 use rustc_hash::FxHashSet;
 
-use crate::ia32::image::Image;
-use crate::ia32::source_map::OriginId;
+use crate::backends::ia32::image::Image;
+use crate::backends::ia32::source_map::OriginId;
 use crate::machine::stepping::{Chart, Line, Point};
 
 fn instructions(image: &Image) -> impl Iterator<Item = Instruction> {

@@ -2,8 +2,8 @@
 
 use super::Halted;
 use super::kernel::Cause;
-use crate::ia32::image::Image;
-use crate::ia32::layout::{IMAGE_END, STACK_START};
+use crate::backends::ia32::image::Image;
+use crate::backends::ia32::layout::{IMAGE_END, STACK_START};
 use crate::machine::{Ending, Report, RunOptions, abridged};
 use crate::source::printable;
 

@@ -1,10 +1,10 @@
 //! Registers, flags, the stack and labels, and whatever the language calls them.
 
 use super::Stepping;
-use crate::ia32::interp::{EAX, Interpreter};
-use crate::ia32::listing::Disassembler;
-use crate::ia32::run::{GuestMemory, Readable};
-use crate::ia32::source_map::OriginId;
+use crate::backends::ia32::interp::{EAX, Interpreter};
+use crate::backends::ia32::listing::Disassembler;
+use crate::backends::ia32::run::{GuestMemory, Readable};
+use crate::backends::ia32::source_map::OriginId;
 use crate::machine::stepping::{Format, Inspect, Place, Section, Selector, Space};
 use crate::source::printable;
 

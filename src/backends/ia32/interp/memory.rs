@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use memmap2::{MmapMut, MmapOptions};
 
-use crate::ia32::image::Image;
-use crate::ia32::layout::{HEAP_START, PAGE_BYTES, STACK_BYTES, STACK_START};
-use crate::ia32::run::{GuestMemory, Readable};
+use crate::backends::ia32::image::Image;
+use crate::backends::ia32::layout::{HEAP_START, PAGE_BYTES, STACK_BYTES, STACK_START};
+use crate::backends::ia32::run::{GuestMemory, Readable};
 use crate::machine::Ending;
 use crate::machine::stepping::{self, Pages, Snapshot};
 use crate::source::describe_io_error;

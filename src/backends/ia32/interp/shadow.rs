@@ -10,9 +10,9 @@ use rustc_hash::FxHashMap;
 use super::Interpreter;
 use super::cpu::{EAX, ESP};
 use super::decode::{Decoded, Place, ZERO, decode};
-use crate::ia32::image::Image;
-use crate::ia32::layout::{BASE, HEAP_START};
-use crate::ia32::run::Kernel;
+use crate::backends::ia32::image::Image;
+use crate::backends::ia32::layout::{BASE, HEAP_START};
+use crate::backends::ia32::run::Kernel;
 use crate::machine::{Buffering, Console, RunOptions};
 
 #[derive(Clone, Copy, Default, PartialEq)]

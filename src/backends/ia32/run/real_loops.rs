@@ -10,8 +10,8 @@ use iced_x86::{
     InstructionBlock, InstructionInfoFactory, MemoryOperand, OpAccess, OpKind, Register,
 };
 
-use crate::ia32::image::{Image, Segment};
-use crate::ia32::layout::{LOOP_COPIES, PAGE_BYTES};
+use crate::backends::ia32::image::{Image, Segment};
+use crate::backends::ia32::layout::{LOOP_COPIES, PAGE_BYTES};
 
 /// The runtime keeps nothing in these between calls, and a program cannot name them.
 const SPARE: [Register; 6] = [
