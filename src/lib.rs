@@ -19,22 +19,18 @@
 #![cfg_attr(not(jit), allow(unused))]
 
 mod backends;
-mod batch;
 mod cli;
-mod debug;
 mod draft;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod grade;
 mod interrupt;
 mod machine;
 mod machines;
-mod profile;
 mod source;
 #[cfg(test)]
 mod testing;
-mod trace;
+mod tools;
 
 use std::io::{Read, Write};
 use std::path::Path;

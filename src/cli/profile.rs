@@ -8,7 +8,7 @@ use super::{run, streams};
 use crate::draft::Draft;
 use crate::interrupt;
 use crate::machine::{Ending, status};
-use crate::profile::{Profile, write_flame_graph, write_lcov, write_report};
+use crate::tools::profile::{Profile, write_flame_graph, write_lcov, write_report};
 
 #[derive(clap::Args)]
 pub struct Arguments {

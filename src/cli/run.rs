@@ -12,7 +12,7 @@ use super::streams::{self, RawOutput, TimedInput};
 use crate::draft::Draft;
 use crate::interrupt;
 use crate::machine::{Buffering, Console, Ending, Loaded, Outcome, RunOptions, Timer, status};
-use crate::trace::{Style, trace};
+use crate::tools::trace::{Style, trace};
 
 /// How long past its timeout a run has to stop by itself.
 const GRACE: Duration = Duration::from_secs(2);

@@ -1,6 +1,6 @@
 //! The options of a command that has many independent jobs.
 
-use crate::batch::Shard;
+use crate::tools::batch::Shard;
 
 #[derive(clap::Args)]
 pub struct Spread {

@@ -8,12 +8,12 @@ use std::path::PathBuf;
 
 use super::streams::{self, RawOutput};
 use super::subject::Subject;
-use crate::debug::web::Page;
-use crate::debug::{Debugger, Reply, Session};
 use crate::interrupt;
 use crate::machine::stepping::Steppable;
 use crate::machine::{Ending, status};
 use crate::source::{Diagnostics, Input, describe_io_error, plain_input};
+use crate::tools::debug::web::Page;
+use crate::tools::debug::{Debugger, Reply, Session};
 use prompt::Prompt;
 use script::Script;
 

@@ -7,9 +7,9 @@ use rustyline::{Behavior, CompletionType, Config, Context, Editor};
 
 use super::Commander;
 use crate::cli::streams;
-use crate::debug::{COMMANDS, Command, Debugger};
 use crate::machine::Ending;
 use crate::source::{Diagnostic, printable};
+use crate::tools::debug::{COMMANDS, Command, Debugger};
 
 pub struct Prompt {
     editor: Editor<Names, DefaultHistory>,

@@ -4,9 +4,9 @@ use std::io::{self, BufRead, Cursor, Read};
 
 use super::Commander;
 use crate::cli::streams;
-use crate::debug::Debugger;
 use crate::machine::status;
 use crate::source::{Diagnostic, Location, decode, is_wide};
+use crate::tools::debug::Debugger;
 
 const MAX_LINE_BYTES: u64 = 1 << 16;
 const MAX_WIDE_BYTES: u64 = 256 << 20;

@@ -10,11 +10,11 @@ use super::execution::Execution;
 use super::files::Warnings;
 use super::spread::Spread;
 use super::streams::{self, print};
-use crate::batch;
 use crate::machine::{Ending, status};
 use crate::machines::gcc::{self, Program};
 use crate::machines::lambdaman::{Game, GhostProgram, Map, Played, Ranking, Rules};
 use crate::source::{Diagnostic, Diagnostics, Input, printable};
+use crate::tools::batch;
 use audience::Audience;
 
 #[derive(clap::Args)]

@@ -11,13 +11,13 @@ use super::execution::{Execution, size};
 use super::files::Dialect;
 use super::spread::Spread;
 use super::streams;
-use crate::batch;
 use crate::draft::{Draft, Purpose};
-use crate::grade::reports::{write_junit, write_marks, write_marks_csv, write_tests_csv};
-use crate::grade::{Compiler, Judge, Mark, Search, Subject, Verdict};
 use crate::machine::{Ending, status};
 use crate::machines;
 use crate::source::{Input, has_extension, printable};
+use crate::tools::batch;
+use crate::tools::grade::reports::{write_junit, write_marks, write_marks_csv, write_tests_csv};
+use crate::tools::grade::{Compiler, Judge, Mark, Search, Subject, Verdict};
 use worker::Terms;
 
 #[derive(clap::Args)]

@@ -11,11 +11,11 @@ use serde::{Deserialize, Serialize};
 use crate::cli::execution::Execution;
 use crate::cli::files::Dialect;
 use crate::cli::run::enforce_timeout;
-use crate::grade::child::{self, Stopped};
-use crate::grade::trial::{End, Record, Trial};
 use crate::machine::{LoadOptions, RunOptions, status};
 use crate::machines;
 use crate::source::{Diagnostics, describe_io_error};
+use crate::tools::grade::child::{self, Stopped};
+use crate::tools::grade::trial::{End, Record, Trial};
 
 pub const COMMAND: &str = "test-worker";
 /// The timeout starts once the program has loaded.

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::debug::Debugger;
 use crate::machine::Ending;
 use crate::machine::stepping::Line;
+use crate::tools::debug::Debugger;
 
 const SHOWN_FRAMES: usize = 30;
 

@@ -4,11 +4,11 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::{Search, Subject};
-use crate::grade::block;
-use crate::grade::cases::{self, Case, Folder};
 use crate::machine::{Machine, Outline, OwnTests};
 use crate::machines;
 use crate::source::{Diagnostic, Diagnostics};
+use crate::tools::grade::block;
+use crate::tools::grade::cases::{self, Case, Folder};
 
 impl Search<'_> {
     /// `named` is what the command line had. A subject that has no tests is left out.

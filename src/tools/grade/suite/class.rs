@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
 use super::{Search, Subject, walk, without_dot};
-use crate::grade::cases::{Folder, is_case_file};
 use crate::source::{Diagnostic, Diagnostics, cannot_read};
+use crate::tools::grade::cases::{Folder, is_case_file};
 
 impl Search<'_> {
     pub(super) fn share_cases(
