@@ -20,11 +20,10 @@
 
 mod backends;
 mod cli;
-mod draft;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod interrupt;
+mod host;
 mod machine;
 mod machines;
 mod source;

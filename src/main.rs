@@ -1,5 +1,6 @@
 //! The `pentad` command.
 
+#[path = "host/allocator.rs"]
 mod allocator;
 
 fn main() -> std::process::ExitCode {

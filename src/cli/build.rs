@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::files::Files;
 use super::streams;
-use crate::draft::{Draft, Purpose};
 use crate::machine::status;
 use crate::machines;
 use crate::source::{Diagnostic, Input};
+use crate::tools::draft::{Draft, Purpose};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -9,10 +9,10 @@ use super::execution::Execution;
 use super::files::Warnings;
 use super::{run, streams};
 use crate::backends::ia32;
-use crate::draft::{Draft, Purpose};
 use crate::machine::{Ending, LoadOptions, Switch, Switches, status};
 use crate::machines::{self, dvm};
 use crate::source::Diagnostic;
+use crate::tools::draft::{Draft, Purpose};
 
 const OPTIONS: &str = "\
 +x turns option x on and -x turns it off. The script sees each as @x.

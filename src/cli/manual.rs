@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use clap::CommandFactory;
 
 use super::{CommandLine, streams};
-use crate::draft::{Draft, Purpose};
 use crate::machine::{Ending, status};
+use crate::tools::draft::{Draft, Purpose};
 
 #[derive(clap::Args)]
 pub struct Completions {

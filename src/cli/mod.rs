@@ -94,7 +94,7 @@ fn old_tool(name: &str) -> Option<fn(&str, &[OsString]) -> u8> {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    crate::interrupt::listen();
+    crate::host::interrupt::listen();
     let arguments: Vec<OsString> = std::env::args_os().collect();
     // A link to pentad acts as the tool that it is named after.
     let invoked_as = arguments.first().and_then(|path| Path::new(path).file_stem());

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::builder::PossibleValuesParser;
 
 use super::streams;
-use crate::draft::{Draft, Purpose};
 use crate::machine::{Ending, Starter, status};
 use crate::machines;
+use crate::tools::draft::{Draft, Purpose};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use super::subject::Subject;
 use super::{run, streams};
-use crate::draft::Draft;
-use crate::interrupt;
+use crate::host::interrupt;
 use crate::machine::{Ending, status};
+use crate::tools::draft::Draft;
 use crate::tools::profile::{Profile, write_flame_graph, write_lcov, write_report};
 
 #[derive(clap::Args)]

@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 use super::execution::{Execution, GC_STRESS_VARIABLE};
 use super::files::Files;
 use super::streams::{self, RawOutput, TimedInput};
-use crate::draft::Draft;
-use crate::interrupt;
+use crate::host::interrupt;
 use crate::machine::{Buffering, Console, Ending, Loaded, Outcome, RunOptions, Timer, status};
+use crate::tools::draft::Draft;
 use crate::tools::trace::{Style, trace};
 
 /// How long past its timeout a run has to stop by itself.

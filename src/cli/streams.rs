@@ -7,7 +7,7 @@ use std::time::Instant;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 
-use crate::interrupt::Chore;
+use crate::host::interrupt::Chore;
 use crate::machine::{Console, Ending, Outcome};
 use crate::source::{Diagnostics, Palette};
 

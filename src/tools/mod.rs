@@ -2,6 +2,7 @@
 
 pub mod batch;
 pub mod debug;
+pub mod draft;
 pub mod grade;
 pub mod profile;
 pub mod trace;

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use super::streams::{self, RawOutput};
 use super::subject::Subject;
-use crate::interrupt;
+use crate::host::interrupt;
 use crate::machine::stepping::Steppable;
 use crate::machine::{Ending, status};
 use crate::source::{Diagnostics, Input, describe_io_error, plain_input};

@@ -4,10 +4,10 @@ use std::io::{self, BufWriter, Stderr, Write};
 
 use super::Arguments;
 use crate::cli::streams;
-use crate::draft::Draft;
 use crate::machine::Ending;
 use crate::machines::lambdaman::{Board, Played, Replay, Spectator, write_trace};
 use crate::source::Diagnostic;
+use crate::tools::draft::Draft;
 
 pub struct Audience {
     trace: Option<Draft>,

@@ -7,7 +7,7 @@ use rustix::termios::{
     LocalModes, OptionalActions, SpecialCodeIndex, Termios, tcgetattr, tcsetattr,
 };
 
-use crate::interrupt::Chore;
+use crate::host::interrupt::Chore;
 
 /// While this lives, the terminal on standard input neither waits for whole lines nor echoes them.
 pub struct Keyboard {

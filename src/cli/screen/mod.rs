@@ -9,9 +9,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::streams;
-use crate::draft::{Draft, Purpose};
 use crate::machine::{Ending, Picture, Screen};
 use crate::source::has_extension;
+use crate::tools::draft::{Draft, Purpose};
 use keyboard::Keyboard;
 use terminal::Terminal;
 

@@ -6,7 +6,7 @@ use std::io;
 use std::ops::Range;
 
 use crate::cli::streams::say;
-use crate::interrupt::Chore;
+use crate::host::interrupt::Chore;
 use crate::machine::Picture;
 
 /// The bit that a Braille character has for each of its dots, by row and then column.

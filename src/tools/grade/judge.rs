@@ -12,9 +12,9 @@ use super::compare::{difference, shown};
 use super::trial::{End, Record, Trial};
 use super::verdict::{Mark, Verdict};
 use super::{Compiler, Subject, block};
-use crate::draft::{Draft, Purpose};
 use crate::machine::Outcome;
 use crate::source::{Input, describe_io_error, plain_input};
+use crate::tools::draft::{Draft, Purpose};
 
 pub struct Judge<'j> {
     /// It carries out a trial in another process.

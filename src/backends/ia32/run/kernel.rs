@@ -3,7 +3,7 @@
 
 use crate::backends::ia32::image::Image;
 use crate::backends::ia32::layout::{HEAP_START, MAX_HEAP_BYTES, PAGE_BYTES};
-use crate::interrupt::Respite;
+use crate::host::interrupt::Respite;
 use crate::machine::{Console, Ending, ReadError, Report, RunOptions};
 
 /// In `ecx` at a `brk`, where Linux ignores it.

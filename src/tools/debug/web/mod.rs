@@ -12,7 +12,7 @@ use std::time::{Duration, SystemTime};
 use serde_json::{Value, json};
 
 use super::{Debugger, Reply, Session};
-use crate::interrupt;
+use crate::host::interrupt;
 use crate::machine::Ending;
 use crate::machine::stepping::Steppable;
 use crate::source::Diagnostics;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf, absolute};
 
 use tempfile::TempPath;
 
-use crate::interrupt::Chore;
+use crate::host::interrupt::Chore;
 use crate::machine::Ending;
 use crate::machines;
 use crate::source::has_extension;

@@ -1,0 +1,3 @@
+//! All that touches the operating system.
+
+pub mod interrupt;
