@@ -4,6 +4,6 @@ import globals from "globals";
 export default [
   js.configs.recommended,
   { languageOptions: { globals: globals.browser } },
-  { files: ["src/debug/web/*.js"], languageOptions: { sourceType: "script" } },
+  { files: ["web/*.js"], languageOptions: { sourceType: "script" } },
   { files: ["tests/**/*.mjs"], languageOptions: { globals: globals.node } },
 ];
