@@ -78,13 +78,13 @@ fn run(program: &dyn Loaded, options: &RunOptions) -> (Vec<u8>, u8, Option<Strin
 fn step(program: &dyn Loaded) {
     let (mut input, mut output, mut errors) = (GUEST_INPUT, &mut [0; 1 << 12][..], io::sink());
     let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);
-    program.chart();
+    program.debug_info();
     program.step_through(&options(Engine::Interp).unlimited(), &mut console, &mut |machine| {
         for count in 0..MAX_STEPS / 10 {
             if count % 50 == 7 {
                 _ = (
                     machine.instruction(),
-                    machine.sections(),
+                    machine.scopes(),
                     machine.targets(),
                     machine.callers().count(),
                 );

@@ -7,7 +7,7 @@ use std::time::Instant;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 
-use crate::host::interrupt::Chore;
+use crate::host::interrupt::Cleanup;
 use crate::machine::{Console, Ending, Outcome};
 use crate::source::{Diagnostics, Palette};
 
@@ -98,9 +98,9 @@ impl Write for RawOutput {
 }
 
 /// What the guest has written is not lost to Ctrl-C while the result lives.
-pub fn rescue_output(console: &Console) -> Chore {
+pub fn rescue_output(console: &Console) -> Cleanup {
     let backlog = Arc::clone(&console.backlog);
-    Chore::new(move || backlog.rescue(&mut RawOutput))
+    Cleanup::new(move || backlog.rescue(&mut RawOutput))
 }
 
 /// The old tools answer `-v` on standard error.

@@ -11,7 +11,7 @@ use signal_hook::iterator::Signals;
 
 /// A chore may be stuck on a full pipe, which is also why each has a thread.
 const TIME_FOR_CHORES: Duration = Duration::from_millis(500);
-/// A guest that waits for input cannot use its respite, and Ctrl-C should still feel prompt.
+/// A guest that waits for input cannot use its grace period, and Ctrl-C should still feel prompt.
 const TIME_FOR_RESPITES: Duration = Duration::from_millis(300);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -85,33 +85,33 @@ fn do_chores() {
 }
 
 /// Something to do if the process is ended while this lives.
-pub struct Chore((Round, u64));
+pub struct Cleanup((Round, u64));
 
-impl Chore {
-    pub fn new(action: impl FnOnce() + Send + 'static) -> Chore {
-        Chore::file(&mut chores(), Round::Last, action)
+impl Cleanup {
+    pub fn new(action: impl FnOnce() + Send + 'static) -> Cleanup {
+        Cleanup::file(&mut chores(), Round::Last, action)
     }
 
     /// Makes something and its chore, with no moment between in which the process could end.
     pub fn with<T, E, F: FnOnce() + Send + 'static>(
         make: impl FnOnce() -> Result<T, E>,
         undo: impl FnOnce(&T) -> F,
-    ) -> Result<(T, Chore), E> {
+    ) -> Result<(T, Cleanup), E> {
         let mut chores = chores();
         let made = make()?;
-        let chore = Chore::file(&mut chores, Round::Last, undo(&made));
+        let chore = Cleanup::file(&mut chores, Round::Last, undo(&made));
         Ok((made, chore))
     }
 
-    fn file(chores: &mut Chores, round: Round, action: impl FnOnce() + Send + 'static) -> Chore {
+    fn file(chores: &mut Chores, round: Round, action: impl FnOnce() + Send + 'static) -> Cleanup {
         static COUNT: AtomicU64 = AtomicU64::new(0);
         let key = (round, COUNT.fetch_add(1, Relaxed));
         chores.insert(key, Box::new(action));
-        Chore(key)
+        Cleanup(key)
     }
 }
 
-impl Drop for Chore {
+impl Drop for Cleanup {
     fn drop(&mut self) {
         chores().remove(&self.0);
     }
@@ -119,22 +119,22 @@ impl Drop for Chore {
 
 /// An ending process waits a moment for this to be dropped, before its chores. The thread that
 /// drops it then gets no further.
-pub struct Respite {
+pub struct GracePeriod {
     /// It comes first, because dropping a chore is what blocks.
     _done: mpsc::Sender<()>,
-    chores: Vec<Chore>,
+    chores: Vec<Cleanup>,
 }
 
-impl Respite {
-    pub fn new() -> Respite {
+impl GracePeriod {
+    pub fn new() -> GracePeriod {
         let (done, finished) = mpsc::channel();
-        let wait = Chore::file(&mut chores(), Round::Respites, move || _ = finished.recv());
-        Respite { _done: done, chores: vec![wait] }
+        let wait = Cleanup::file(&mut chores(), Round::Respites, move || _ = finished.recv());
+        GracePeriod { _done: done, chores: vec![wait] }
     }
 
     /// For an owner that cannot look at `has_begun`.
     pub fn stop_with(&mut self, action: impl FnOnce() + Send + 'static) {
-        self.chores.push(Chore::file(&mut chores(), Round::Respites, action));
+        self.chores.push(Cleanup::file(&mut chores(), Round::Respites, action));
     }
 
     pub fn has_begun(&self) -> bool {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf, absolute};
 
 use tempfile::TempPath;
 
-use crate::host::interrupt::Chore;
+use crate::host::interrupt::Cleanup;
 use crate::machine::Ending;
 use crate::machines;
 use crate::source::has_extension;
@@ -43,7 +43,7 @@ pub struct Draft {
     name: String,
     output: Output,
     /// The temporary file, the path that it is for, and its removal on Ctrl-C.
-    renaming: Option<(TempPath, PathBuf, Chore)>,
+    renaming: Option<(TempPath, PathBuf, Cleanup)>,
 }
 
 impl Draft {
@@ -103,7 +103,7 @@ impl Draft {
             move || _ = fs::remove_file(path)
         };
         let ((file, temporary), chore) =
-            Chore::with(|| create_beside(&real, purpose), removal).map_err(failure)?;
+            Cleanup::with(|| create_beside(&real, purpose), removal).map_err(failure)?;
         Ok(Draft {
             renaming: Some((temporary, real, chore)),
             ..Draft::direct(name, Box::new(file))

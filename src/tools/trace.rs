@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
-use crate::machine::stepping::{Chart, Limits, Steppable, Stepper};
+use crate::machine::stepping::{DebugInfo, Limits, Steppable, Stepper};
 use crate::machine::{Console, Ending, Outcome, RunOptions};
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -32,8 +32,8 @@ pub fn trace(
     style: Style,
     sink: Sink,
 ) -> Outcome {
-    let chart = program.chart();
-    let mut limits = match Limits::new(options, &chart) {
+    let debug_info = program.debug_info();
+    let mut limits = match Limits::new(options, &debug_info) {
         Ok(limits) => limits,
         Err(failure) => return failure.into(),
     };
@@ -43,8 +43,8 @@ pub fn trace(
             limits.allow_step(machine.point())?;
             let (entry, stepped) = take_step(machine, limits.steps, &mut summary);
             sink(&|output| match style {
-                Style::Text => entry.write_text(&chart, output),
-                Style::Json => writeln!(output, "{}", entry.json(&chart)),
+                Style::Text => entry.write_text(&debug_info, output),
+                Style::Json => writeln!(output, "{}", entry.json(&debug_info)),
             })?;
             stepped
         };
@@ -85,11 +85,12 @@ fn take_step(
 }
 
 impl Entry {
-    fn write_text(&self, chart: &Chart, output: &mut dyn Write) -> io::Result<()> {
+    fn write_text(&self, debug_info: &DebugInfo, output: &mut dyn Write) -> io::Result<()> {
         let Entry { step, address, text, .. } = self;
-        let place = chart
-            .line(self.instruction)
-            .map_or_else(|| chart.procedure_name(self.instruction), |line| chart.describe(line));
+        let place = debug_info.line(self.instruction).map_or_else(
+            || debug_info.procedure_name(self.instruction),
+            |line| debug_info.describe(line),
+        );
         let changes: Vec<_> =
             self.changes.iter().map(|(name, value)| format!("{name} = {value}")).collect();
         let row = format!(
@@ -100,13 +101,13 @@ impl Entry {
         writeln!(output, "{}", row.trim_end())
     }
 
-    fn json(&self, chart: &Chart) -> Value {
-        let line = chart.line(self.instruction);
+    fn json(&self, debug_info: &DebugInfo) -> Value {
+        let line = debug_info.line(self.instruction);
         json!({
             "step": self.step,
-            "file": line.map(|line| &chart.files[line.file as usize]),
+            "file": line.map(|line| &debug_info.files[line.file as usize]),
             "line": line.map(|line| line.number),
-            "procedure": chart.procedure_name(self.instruction),
+            "procedure": debug_info.procedure_name(self.instruction),
             "address": self.address,
             "instruction": self.text,
             "changes": Map::from_iter(self.changes.iter().map(|(name, value)| (name.clone(), json!(value)))),

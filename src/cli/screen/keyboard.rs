@@ -7,12 +7,12 @@ use rustix::termios::{
     LocalModes, OptionalActions, SpecialCodeIndex, Termios, tcgetattr, tcsetattr,
 };
 
-use crate::host::interrupt::Chore;
+use crate::host::interrupt::Cleanup;
 
 /// While this lives, the terminal on standard input neither waits for whole lines nor echoes them.
 pub struct Keyboard {
     usual: Termios,
-    _on_interrupt: Chore,
+    _on_interrupt: Cleanup,
 }
 
 /// A terminal that has gone away needs no setting.
@@ -25,7 +25,7 @@ impl Keyboard {
     pub fn claim() -> Option<Keyboard> {
         let usual = tcgetattr(io::stdin()).ok()?;
         let (restored, mut eager) = (usual.clone(), usual.clone());
-        let on_interrupt = Chore::new(move || set(&restored));
+        let on_interrupt = Cleanup::new(move || set(&restored));
         eager.local_modes.remove(LocalModes::ICANON | LocalModes::ECHO);
         eager.special_codes[SpecialCodeIndex::VMIN] = 1;
         eager.special_codes[SpecialCodeIndex::VTIME] = 0;

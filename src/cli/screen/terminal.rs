@@ -6,7 +6,7 @@ use std::io;
 use std::ops::Range;
 
 use crate::cli::streams::say;
-use crate::host::interrupt::Chore;
+use crate::host::interrupt::Cleanup;
 use crate::machine::Picture;
 
 /// The bit that a Braille character has for each of its dots, by row and then column.
@@ -23,7 +23,7 @@ const RESTORE_CURSOR: &str = "\x1b8";
 pub struct Terminal {
     /// One Braille dot stands for a square of the picture with this side.
     scale: usize,
-    _on_interrupt: Chore,
+    _on_interrupt: Cleanup,
 }
 
 impl Terminal {
@@ -36,7 +36,7 @@ impl Terminal {
         let room = rows.saturating_sub(ROWS_FOR_TEXT).max(1);
         let scale = picture.width.div_ceil(2 * columns).max(picture.height().div_ceil(4 * room));
         let below = picture.height().div_ceil(4 * scale) + 1;
-        let on_interrupt = Chore::new(release);
+        let on_interrupt = Cleanup::new(release);
         say(&format!("{}\x1b[{below};{rows}r\x1b[{below};1H", "\n".repeat(rows)));
         Terminal { scale, _on_interrupt: on_interrupt }
     }

@@ -1,18 +1,18 @@
 //! Running a program one instruction at a time, for the debugger, the profiler and the trace.
 
-mod chart;
+mod debug_info;
+mod inspect;
 mod journal;
 mod limits;
-mod place;
 mod snapshot;
 mod texts;
 
-pub use chart::{Chart, Line};
+pub use debug_info::{DebugInfo, Line};
+pub use inspect::{Format, Inspect, Lvalue, Scope, Selector, Space, show_plainly};
 pub use journal::{Journal, JournalPosition};
 pub use limits::Limits;
-pub use place::{Format, Inspect, Place, Section, Selector, Space, show_plainly};
 pub use snapshot::{PAGE_BYTES, Pages, Snapshot};
-pub use texts::Texts;
+pub use texts::SourceTexts;
 
 use super::{Console, Ending, RunOptions};
 
@@ -20,7 +20,7 @@ use super::{Console, Ending, RunOptions};
 pub type Driver<'d> = &'d mut dyn FnMut(&mut dyn Stepper) -> Ending;
 
 pub trait Steppable {
-    fn chart(&self) -> Chart;
+    fn debug_info(&self) -> DebugInfo;
 
     /// Hands the driver the machine before its first instruction. A game does that for each call
     /// of its AI. Steps and time are the driver's to limit.
@@ -29,7 +29,7 @@ pub trait Steppable {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Point {
-    /// The next instruction's place in the [`Chart`]. After a wild jump it has none there.
+    /// The next instruction's place in the [`DebugInfo`]. After a wild jump it has none there.
     pub instruction: u32,
     /// How many calls are under way.
     pub depth: u32,

@@ -1,22 +1,22 @@
-//! The text of the files that a [`Chart`] names, for those that can still be found.
+//! The text of the files that a [`DebugInfo`] names, for those that can still be found.
 
 use std::path::Path;
 
-use super::{Chart, Line};
+use super::{DebugInfo, Line};
 use crate::source::{Input, Source, printable};
 
 const MAX_SHOWN_BYTES: usize = 400;
 const TAB_COLUMNS: usize = 8;
 
-pub struct Texts(Vec<Option<Source>>);
+pub struct SourceTexts(Vec<Option<Source>>);
 
-impl Texts {
-    pub fn read(chart: &Chart) -> Texts {
+impl SourceTexts {
+    pub fn read(debug_info: &DebugInfo) -> SourceTexts {
         let read = |name: &String| {
             let input = Input::read_regular(Path::new(name), Input::MAX_BYTES).ok()?;
             Some(Source::new(name, &input.bytes))
         };
-        Texts(chart.files.iter().map(read).collect())
+        SourceTexts(debug_info.files.iter().map(read).collect())
     }
 
     /// Fit to show on a terminal.

@@ -2,7 +2,7 @@
 
 use super::game::{Game, Spectator};
 use super::{GhostProgram, Map, Rules};
-use crate::machine::stepping::{Chart, Driver, Steppable};
+use crate::machine::stepping::{DebugInfo, Driver, Steppable};
 use crate::machine::{Console, Ending, RunOptions};
 use crate::machines::gcc::{Entry, Halt, Program, Stepping, Value, Vm};
 
@@ -41,8 +41,8 @@ impl Spectator for Follower<'_, '_, '_> {
 }
 
 impl Steppable for Calls {
-    fn chart(&self) -> Chart {
-        self.ai.chart()
+    fn debug_info(&self) -> DebugInfo {
+        self.ai.debug_info()
     }
 
     fn step_through(&self, options: &RunOptions, console: &mut Console, driver: Driver) -> Ending {

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::backends::ia32::{OriginId, Paused, Vocabulary};
-use crate::machine::stepping::{Format, Inspect, Place, Selector, Space};
+use crate::machine::stepping::{Format, Inspect, Lvalue, Selector, Space};
 use crate::source::printable;
 
 use super::steps::WORD;
@@ -62,45 +62,48 @@ pub struct Symbols {
     pub variables: Vec<Variable>,
 }
 
-fn word(machine: &dyn Inspect, place: Place, offset: u32) -> Option<u32> {
+fn word(machine: &dyn Inspect, place: Lvalue, offset: u32) -> Option<u32> {
     let address = if place.space == Space::Memory {
         place.address + u64::from(offset)
     } else {
         place.address
     };
-    machine.read(Place { address, format: Format::Word, ..place }).map(|bits| bits as u32)
+    machine.read(Lvalue { address, format: Format::Word, ..place }).map(|bits| bits as u32)
 }
 
-fn within(whole: Place, offset: u32, kind: u32) -> Place {
-    Place::memory((whole.address as u32).wrapping_add(offset), Format::Own(kind))
+fn within(whole: Lvalue, offset: u32, kind: u32) -> Lvalue {
+    Lvalue::memory((whole.address as u32).wrapping_add(offset), Format::Own(kind))
 }
 
 impl Symbols {
-    fn form(&self, place: Place) -> Option<&Form> {
+    fn form(&self, place: Lvalue) -> Option<&Form> {
         let Format::Own(kind) = place.format else { return None };
         Some(self.types.get(kind as usize).map_or(&Form::Char, |kind| &kind.form))
     }
 
-    fn target(&self, machine: &dyn Inspect, place: Place) -> Option<Result<Place, &'static str>> {
+    fn target(&self, machine: &dyn Inspect, place: Lvalue) -> Option<Result<Lvalue, &'static str>> {
         Some(match *self.form(place)? {
             Form::Address(kind, bias) => {
-                Ok(Place::memory(word(machine, place, 0)?.wrapping_sub(bias), Format::Own(kind)))
+                Ok(Lvalue::memory(word(machine, place, 0)?.wrapping_sub(bias), Format::Own(kind)))
             }
             Form::Ref(kind) => match (word(machine, place, 0)?, word(machine, place, WORD)?) {
                 (_, 0) => Err("null"),
                 (id, object)
-                    if word(machine, Place::memory(object.wrapping_sub(WORD), Format::Word), 0)
-                        != Some(id) =>
+                    if word(
+                        machine,
+                        Lvalue::memory(object.wrapping_sub(WORD), Format::Word),
+                        0,
+                    ) != Some(id) =>
                 {
                     Err("stale")
                 }
-                (_, object) => Ok(Place::memory(object, Format::Own(kind))),
+                (_, object) => Ok(Lvalue::memory(object, Format::Own(kind))),
             },
             _ => return None,
         })
     }
 
-    fn value(&self, machine: &dyn Inspect, place: Place, nesting: usize) -> Option<String> {
+    fn value(&self, machine: &dyn Inspect, place: Lvalue, nesting: usize) -> Option<String> {
         let part = |place| self.value(machine, place, nesting + 1).unwrap_or("?".to_owned());
         Some(match self.form(place)? {
             Form::Int => (word(machine, place, 0)? as i32).to_string(),
@@ -159,7 +162,7 @@ impl Vocabulary for Symbols {
         ["EAX", "ECX", "EDX", "EBX", "ESP", "EBP", "ESI", "EDI", "EIP", "XMM0"]
     }
 
-    fn variables(&self, paused: &Paused) -> Option<Vec<(String, Place)>> {
+    fn variables(&self, paused: &Paused) -> Option<Vec<(String, Lvalue)>> {
         let is_visible = |variable: &&Variable| {
             variable
                 .scope
@@ -170,19 +173,19 @@ impl Vocabulary for Symbols {
             let format = Format::Own(variable.kind);
             let place = match variable.home {
                 Home::Register(number) => {
-                    paused.has_registers.then_some(Place::register(number, format))?
+                    paused.has_registers.then_some(Lvalue::register(number, format))?
                 }
                 Home::Frame(offset) => {
-                    Place::memory(paused.return_slot.wrapping_add_signed(offset), format)
+                    Lvalue::memory(paused.return_slot.wrapping_add_signed(offset), format)
                 }
-                Home::Global(address) => Place::memory(address, format),
+                Home::Global(address) => Lvalue::memory(address, format),
             };
             Some((variable.name.clone(), place))
         });
         Some(placed.collect())
     }
 
-    fn describe(&self, machine: &dyn Inspect, place: Place) -> Option<(String, String)> {
+    fn describe(&self, machine: &dyn Inspect, place: Lvalue) -> Option<(String, String)> {
         let Format::Own(kind) = place.format else { return None };
         let name = self.types.get(kind as usize).map_or("char", |kind| &kind.name);
         Some((name.to_owned(), self.value(machine, place, 0)?))
@@ -192,9 +195,9 @@ impl Vocabulary for Symbols {
     fn select(
         &self,
         machine: &dyn Inspect,
-        whole: Place,
+        whole: Lvalue,
         selector: Selector,
-    ) -> Option<Result<Place, String>> {
+    ) -> Option<Result<Lvalue, String>> {
         let whole = match (self.target(machine, whole), selector) {
             (Some(Err(state)), _) => return Some(Err(format!("the ref is {state}"))),
             (Some(Ok(target)), Selector::Target) => return Some(Ok(target)),

@@ -224,7 +224,7 @@ impl Debugger<'_> {
     }
 
     fn add_breakpoint(&mut self, spec: &str) -> Result<String, String> {
-        let breakpoint = locate(self.chart, spec, self.current_file())?;
+        let breakpoint = locate(self.debug_info, spec, self.current_file())?;
         let place = self.describe_instruction(breakpoint.instructions[0]);
         let others = match breakpoint.instructions.len() - 1 {
             0 => String::new(),
@@ -232,14 +232,14 @@ impl Debugger<'_> {
         };
         Ok(format!(
             "Breakpoint {} in {place}{others}\n",
-            self.marks.add_breakpoint(self.chart, breakpoint)
+            self.marks.add_breakpoint(self.debug_info, breakpoint)
         ))
     }
 
     fn delete(&mut self, ids: &str) -> Result<String, String> {
         let ids: Vec<u64> =
             ids.split_whitespace().map(|id| number(id, 0)).collect::<Result<_, _>>()?;
-        match self.marks.delete(self.chart, |id| ids.is_empty() || ids.contains(&id.into())) {
+        match self.marks.delete(self.debug_info, |id| ids.is_empty() || ids.contains(&id.into())) {
             0 if !ids.is_empty() => {
                 Err("there is no breakpoint or watch with that number".to_owned())
             }
@@ -249,10 +249,10 @@ impl Debugger<'_> {
 
     fn line_to_list(&self, spec: &str) -> Result<Line, String> {
         match spec.parse() {
-            Ok(number) if !self.chart.files.is_empty() => {
+            Ok(number) if !self.debug_info.files.is_empty() => {
                 Ok(Line { file: self.current_file(), number })
             }
-            _ => locate(self.chart, spec, self.current_file())?
+            _ => locate(self.debug_info, spec, self.current_file())?
                 .line
                 .ok_or(format!("`{spec}` has no source")),
         }

@@ -2,7 +2,7 @@
 //! `.field` and `[index]`.
 
 use super::marks::unknown;
-use crate::machine::stepping::{Format, Inspect, Place, Selector, Space};
+use crate::machine::stepping::{Format, Inspect, Lvalue, Selector, Space};
 
 /// This also bounds how deeply an expression can nest.
 const MAX_BYTES: usize = 500;
@@ -11,7 +11,7 @@ const MAX_BYTES: usize = 500;
 pub enum Value {
     Integer(i64),
     Real(f64),
-    Place(Place),
+    Lvalue(Lvalue),
 }
 
 struct Parser<'p> {
@@ -27,7 +27,7 @@ pub fn evaluate(machine: &dyn Inspect, text: &str) -> Result<Value, String> {
 
 pub fn evaluate_address(machine: &dyn Inspect, text: &str) -> Result<u32, String> {
     match (Parser { machine, rest: text, wants_address: true }).whole()? {
-        Value::Place(Place { space: Space::Memory, address, format: Format::Own(_) }) => {
+        Value::Lvalue(Lvalue { space: Space::Memory, address, format: Format::Own(_) }) => {
             Ok(address as u32)
         }
         value => Ok(value.integer(machine)? as u32),
@@ -41,7 +41,7 @@ pub fn word(machine: &dyn Inspect) -> Result<(Format, u32), String> {
 impl Value {
     /// A place gives the number that it holds.
     pub fn load(self, machine: &dyn Inspect) -> Result<Value, String> {
-        let Value::Place(place) = self else { return Ok(self) };
+        let Value::Lvalue(place) = self else { return Ok(self) };
         let bits = machine.read(place).ok_or("there is no number there")?;
         Ok(match place.format {
             Format::Float => Value::Real(f32::from_bits(bits as u32).into()),
@@ -105,7 +105,7 @@ impl<'p> Parser<'p> {
         }
         if self.eat('&') {
             return match self.within(false, Parser::unary)? {
-                Value::Place(Place { space: Space::Memory, address, .. }) => {
+                Value::Lvalue(Lvalue { space: Space::Memory, address, .. }) => {
                     Ok(Value::Integer(address as i64))
                 }
                 _ => Err("that is not in memory, so it has no address".to_owned()),
@@ -113,7 +113,7 @@ impl<'p> Parser<'p> {
         }
         let is_bracketed = self.rest.trim_start().starts_with('[');
         Ok(match self.selections()? {
-            Value::Place(Place { space: Space::Memory, address, format })
+            Value::Lvalue(Lvalue { space: Space::Memory, address, format })
                 if self.wants_address && !is_bracketed && !matches!(format, Format::Own(_)) =>
             {
                 Value::Integer(address as i64)
@@ -153,15 +153,15 @@ impl<'p> Parser<'p> {
     }
 
     fn select(&self, whole: Value, selector: Selector) -> Result<Value, String> {
-        if let Value::Place(place) = whole
+        if let Value::Lvalue(place) = whole
             && let Some(part) = self.machine.select(place, selector)
         {
-            return part.map(Value::Place);
+            return part.map(Value::Lvalue);
         }
         let (format, stride) = word(self.machine)?;
         let (start, format, stride, index) = match (whole, selector) {
             (_, Selector::Field(name)) => return Err(format!("it has no field `{name}`")),
-            (Value::Place(place), Selector::Index(index)) if place.space == Space::Memory => (
+            (Value::Lvalue(place), Selector::Index(index)) if place.space == Space::Memory => (
                 place.address as i64,
                 place.format,
                 if place.format == format { stride } else { place.format.bytes() },
@@ -170,7 +170,7 @@ impl<'p> Parser<'p> {
             (_, Selector::Index(index)) => (whole.integer(self.machine)?, format, stride, index),
             (_, Selector::Target) => (whole.integer(self.machine)?, format, stride, 0),
         };
-        Ok(Value::Place(Place::memory(
+        Ok(Value::Lvalue(Lvalue::memory(
             start.wrapping_add(index.wrapping_mul(stride.into())) as u32,
             format,
         )))
@@ -201,7 +201,7 @@ impl<'p> Parser<'p> {
                     .or_else(|| parser.machine.lookup(name.strip_prefix(['$', '%'])?))
             };
             let hexadecimal = || i64::from_str_radix(name, 16).ok().map(Value::Integer);
-            let value = number(name).or_else(|| place().map(Value::Place)).or_else(hexadecimal);
+            let value = number(name).or_else(|| place().map(Value::Lvalue)).or_else(hexadecimal);
             value.ok_or_else(|| {
                 unknown(
                     "name in scope like",

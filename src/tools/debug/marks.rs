@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::machine::stepping::{Chart, Inspect, Line, Place};
+use crate::machine::stepping::{DebugInfo, Inspect, Line, Lvalue};
 use crate::source::{nearest, printable};
 
 pub struct Breakpoint {
@@ -16,7 +16,7 @@ pub struct Breakpoint {
 pub struct Watch {
     pub id: u32,
     pub text: String,
-    pub place: Place,
+    pub place: Lvalue,
     fingerprint: Option<u64>,
 }
 
@@ -31,21 +31,22 @@ pub struct Marks {
 
 impl Marks {
     /// Finds each breakpoint again, in a program that may have been edited.
-    pub fn place_in(&mut self, chart: &Chart) {
-        let found =
-            |old: &Breakpoint| Some(Breakpoint { id: old.id, ..locate(chart, &old.spec, 0).ok()? });
+    pub fn place_in(&mut self, debug_info: &DebugInfo) {
+        let found = |old: &Breakpoint| {
+            Some(Breakpoint { id: old.id, ..locate(debug_info, &old.spec, 0).ok()? })
+        };
         self.breakpoints = self.breakpoints.iter().filter_map(found).collect();
-        self.index(chart);
+        self.index(debug_info);
     }
 
-    fn index(&mut self, chart: &Chart) {
-        self.stops = chart.spots.iter().map(|spot| spot.is_breakpoint).collect();
+    fn index(&mut self, debug_info: &DebugInfo) {
+        self.stops = debug_info.instructions.iter().map(|spot| spot.is_breakpoint).collect();
         for &instruction in self.breakpoints.iter().flat_map(|it| &it.instructions) {
             self.stops.get_mut(instruction as usize).into_iter().for_each(|stop| *stop = true);
         }
     }
 
-    pub fn add_breakpoint(&mut self, chart: &Chart, breakpoint: Breakpoint) -> u32 {
+    pub fn add_breakpoint(&mut self, debug_info: &DebugInfo, breakpoint: Breakpoint) -> u32 {
         if let Some(same) =
             self.breakpoints.iter().find(|it| it.instructions == breakpoint.instructions)
         {
@@ -53,11 +54,11 @@ impl Marks {
         }
         self.last_id += 1;
         self.breakpoints.push(Breakpoint { id: self.last_id, ..breakpoint });
-        self.index(chart);
+        self.index(debug_info);
         self.last_id
     }
 
-    pub fn add_watch(&mut self, text: &str, place: Place) -> u32 {
+    pub fn add_watch(&mut self, text: &str, place: Lvalue) -> u32 {
         self.last_id += 1;
         self.watches.push(Watch {
             id: self.last_id,
@@ -69,10 +70,10 @@ impl Marks {
     }
 
     /// Says how many there were.
-    pub fn delete(&mut self, chart: &Chart, is_chosen: impl Fn(u32) -> bool) -> usize {
+    pub fn delete(&mut self, debug_info: &DebugInfo, is_chosen: impl Fn(u32) -> bool) -> usize {
         let count = self.breakpoints.extract_if(.., |it| is_chosen(it.id)).count()
             + self.watches.extract_if(.., |it| is_chosen(it.id)).count();
-        self.index(chart);
+        self.index(debug_info);
         count
     }
 
@@ -96,37 +97,37 @@ impl Marks {
 }
 
 /// Reads `LINE`, `FILE:LINE` or a name.
-pub fn locate(chart: &Chart, spec: &str, current_file: u32) -> Result<Breakpoint, String> {
+pub fn locate(debug_info: &DebugInfo, spec: &str, current_file: u32) -> Result<Breakpoint, String> {
     let (file, number) =
         spec.rsplit_once(':').map_or((None, spec), |(file, number)| (Some(file), number));
-    let Ok(number) = number.parse() else { return named(chart, spec) };
+    let Ok(number) = number.parse() else { return named(debug_info, spec) };
     let wanted =
-        Line { file: file.map_or(Ok(current_file), |name| find_file(chart, name))?, number };
-    let later = chart
+        Line { file: file.map_or(Ok(current_file), |name| find_file(debug_info, name))?, number };
+    let later = debug_info
         .arrivals
         .iter()
         .map(|&(line, _)| line)
         .filter(|line| line.file == wanted.file && *line >= wanted);
     let line = later.min().ok_or(format!("there is no instruction at or after line {number}"))?;
-    let instructions = chart
+    let instructions = debug_info
         .arrivals
         .iter()
         .filter(|(at, _)| *at == line)
         .map(|&(_, instruction)| instruction)
         .collect();
-    let spec = format!("{}:{}", chart.files[line.file as usize], line.number);
+    let spec = format!("{}:{}", debug_info.files[line.file as usize], line.number);
     Ok(Breakpoint { id: 0, spec, instructions, line: Some(line) })
 }
 
-fn find_file(chart: &Chart, name: &str) -> Result<u32, String> {
-    let exact = chart.files.iter().position(|file| file == name);
-    let found = exact.or(chart.files.iter().position(|file| Path::new(file).ends_with(name)));
+fn find_file(debug_info: &DebugInfo, name: &str) -> Result<u32, String> {
+    let exact = debug_info.files.iter().position(|file| file == name);
+    let found = exact.or(debug_info.files.iter().position(|file| Path::new(file).ends_with(name)));
     found.map(|file| file as u32).ok_or(format!("the program has no file `{name}`"))
 }
 
 /// A name may leave out its module, or have the wrong case, if no name is exactly that.
-fn named(chart: &Chart, name: &str) -> Result<Breakpoint, String> {
-    let known = || chart.procedures.iter().chain(&chart.labels);
+fn named(debug_info: &DebugInfo, name: &str) -> Result<Breakpoint, String> {
+    let known = || debug_info.procedures.iter().chain(&debug_info.labels);
     let tests: [&dyn Fn(&str) -> bool; 3] = [
         &|it| it == name,
         &|it| it.strip_suffix(name).is_some_and(|module| module.ends_with('.')),
@@ -141,7 +142,7 @@ fn named(chart: &Chart, name: &str) -> Result<Breakpoint, String> {
             return Ok(Breakpoint {
                 id: 0,
                 spec: name.to_owned(),
-                line: chart.line(first),
+                line: debug_info.line(first),
                 instructions,
             });
         }

@@ -2,7 +2,7 @@
 
 use super::Debugger;
 use super::expression::{Value, evaluate, evaluate_address, word};
-use crate::machine::stepping::{Format, Place, Space};
+use crate::machine::stepping::{Format, Lvalue, Space};
 use crate::source::printable;
 
 const DEFAULT_WORDS: u32 = 8;
@@ -40,17 +40,17 @@ impl Shape {
 impl Debugger<'_> {
     fn value(&self, text: &str, shape: Shape) -> Result<Value, String> {
         Ok(match (evaluate(self.timeline.machine, text)?, shape.format) {
-            (Value::Place(place), Some(format)) if place.space == Space::Memory => {
-                Value::Place(Place { format, ..place })
+            (Value::Lvalue(place), Some(format)) if place.space == Space::Memory => {
+                Value::Lvalue(Lvalue { format, ..place })
             }
             (_, Some(_)) => return Err("only memory can be given a size".to_owned()),
             (value, None) => value,
         })
     }
 
-    fn place(&self, text: &str, shape: Shape) -> Result<Place, String> {
+    fn place(&self, text: &str, shape: Shape) -> Result<Lvalue, String> {
         match self.value(text, shape)? {
-            Value::Place(place) => Ok(place),
+            Value::Lvalue(place) => Ok(place),
             _ => Err(format!("`{text}` is a number; the word at that address is `[{text}]`")),
         }
     }
@@ -60,7 +60,7 @@ impl Debugger<'_> {
             Value::Integer(integer @ 0..) => format!("{integer} ({integer:#x})"),
             Value::Integer(integer) => integer.to_string(),
             Value::Real(real) => format!("{real:?}"),
-            Value::Place(place) => {
+            Value::Lvalue(place) => {
                 self.timeline.machine.show(place).ok_or(format!("`{text}` cannot be read"))?
             }
         };
@@ -81,10 +81,10 @@ impl Debugger<'_> {
         let format = shape.format.filter(|_| stride > 1).unwrap_or(usual);
         let (stride, digits) = if stride > 1 { (format.bytes(), 8) } else { (1, 2) };
         let places = |count: u32| {
-            (0..count).map(move |index| Place::memory(start.wrapping_add(index * stride), format))
+            (0..count).map(move |index| Lvalue::memory(start.wrapping_add(index * stride), format))
         };
         machine
-            .read(Place::memory(start, format))
+            .read(Lvalue::memory(start, format))
             .ok_or(format!("address {start:#x} cannot be read"))?;
         if shape.is_string {
             let codes = places(MAX_STRING_BYTES)

@@ -25,7 +25,7 @@ use tape::{Stream, Tape};
 use timeline::Timeline;
 use travel::Goal;
 
-use crate::machine::stepping::{Chart, Journal, Line, Steppable, Texts};
+use crate::machine::stepping::{DebugInfo, Journal, Line, SourceTexts, Steppable};
 use crate::machine::{Buffering, Console, Ending, RunOptions};
 
 /// It is told the step every so often while the program runs, and says whether to go on.
@@ -42,8 +42,8 @@ pub struct Session {
 /// A paused run.
 pub struct Debugger<'d> {
     timeline: Timeline<'d>,
-    chart: &'d Chart,
-    texts: &'d Texts,
+    debug_info: &'d DebugInfo,
+    texts: &'d SourceTexts,
     marks: &'d mut Marks,
     /// For each command.
     timeout: Option<Duration>,
@@ -65,10 +65,10 @@ impl Session {
         [output, errors]: [&mut (dyn Write + Send); 2],
         mut user: impl FnMut(&mut Debugger) -> T,
     ) -> Result<T, Ending> {
-        let (chart, tape, journal) =
-            (program.chart(), Tape::new(self.input.clone()), Journal::default());
-        let texts = Texts::read(&chart);
-        self.marks.place_in(&chart);
+        let (debug_info, tape, journal) =
+            (program.debug_info(), Tape::new(self.input.clone()), Journal::default());
+        let texts = SourceTexts::read(&debug_info);
+        self.marks.place_in(&debug_info);
 
         let (mut input, mut output, mut errors) =
             (tape.clone(), Stream(&tape, output), Stream(&tape, errors));
@@ -78,11 +78,12 @@ impl Session {
         let mut parting = None;
         let ending =
             program.step_through(&self.options.unlimited(), &mut console, &mut |machine| {
-                let timeline = Timeline::begin(machine, &chart, &self.options, &tape, &journal);
+                let timeline =
+                    Timeline::begin(machine, &debug_info, &self.options, &tape, &journal);
                 let (marks, timeout) = (&mut self.marks, self.options.timeout);
                 parting = Some(user(&mut Debugger {
                     timeline,
-                    chart: &chart,
+                    debug_info: &debug_info,
                     texts: &texts,
                     marks,
                     timeout,
@@ -115,8 +116,12 @@ impl Debugger<'_> {
 
     /// Whatever may follow a command.
     pub fn names(&self) -> Vec<String> {
-        let places =
-            self.chart.procedures.iter().chain(&self.chart.labels).map(|(name, _)| name.clone());
+        let places = self
+            .debug_info
+            .procedures
+            .iter()
+            .chain(&self.debug_info.labels)
+            .map(|(name, _)| name.clone());
         self.timeline.machine.names().into_iter().chain(places).collect()
     }
 }

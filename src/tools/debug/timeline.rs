@@ -3,7 +3,7 @@
 use super::Patience;
 use super::checkpoints::{Checkpoint, Checkpoints};
 use super::tape::Tape;
-use crate::machine::stepping::{Chart, Journal, Place, Point, Snapshot, Stepper};
+use crate::machine::stepping::{DebugInfo, Journal, Lvalue, Point, Snapshot, Stepper};
 use crate::machine::{Ending, RunOptions};
 
 const STEPS_BETWEEN_POLLS: u64 = 1 << 14;
@@ -25,7 +25,7 @@ pub enum Halt {
 /// A `set`, which every replay makes again.
 struct Edit {
     time: u64,
-    place: Place,
+    place: Lvalue,
     bits: u64,
 }
 
@@ -34,7 +34,7 @@ pub struct Timeline<'t> {
     pub tape: &'t Tape,
     pub time: u64,
     pub furthest: u64,
-    chart: &'t Chart,
+    debug_info: &'t DebugInfo,
     options: &'t RunOptions,
     journal: &'t Journal,
     checkpoints: Checkpoints,
@@ -50,7 +50,7 @@ impl<'t> Timeline<'t> {
     /// Runs whatever pentad supplies before the program's own first instruction.
     pub fn begin(
         machine: &'t mut dyn Stepper,
-        chart: &'t Chart,
+        debug_info: &'t DebugInfo,
         options: &'t RunOptions,
         tape: &'t Tape,
         journal: &'t Journal,
@@ -61,14 +61,14 @@ impl<'t> Timeline<'t> {
             tape,
             time: 0,
             furthest: 0,
-            chart,
+            debug_info,
             options,
             journal,
             checkpoints,
             edits: Vec::new(),
             end: None,
         };
-        let is_own = |point: Point| chart.line(point.instruction).is_some();
+        let is_own = |point: Point| debug_info.line(point.instruction).is_some();
         if !is_own(timeline.machine.point()) {
             match timeline.advance(MAX_PRELUDE_STEPS, &mut |_| true, |_, point, _| is_own(point)) {
                 Halt::Found => timeline.checkpoints = Checkpoints::new(timeline.save()),
@@ -98,7 +98,7 @@ impl<'t> Timeline<'t> {
             if Some(self.time) == self.options.max_steps {
                 self.end = Some((
                     self.time,
-                    self.chart.limit(self.options.step_limit_message(), self.machine.point()),
+                    self.debug_info.limit(self.options.step_limit_message(), self.machine.point()),
                 ));
             }
             if self.ending().is_some() {
@@ -189,7 +189,7 @@ impl<'t> Timeline<'t> {
     }
 
     /// Changes a value, and so everything that was known of the future.
-    pub fn edit(&mut self, place: Place, bits: u64) -> Result<(), String> {
+    pub fn edit(&mut self, place: Lvalue, bits: u64) -> Result<(), String> {
         if !self.journal.can_forget_future() {
             return Err("the program has used a file since this step, so its past cannot be changed; `restart` runs it afresh".to_owned());
         }

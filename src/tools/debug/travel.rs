@@ -2,7 +2,7 @@
 
 use super::timeline::Halt;
 use super::{Debugger, Patience};
-use crate::machine::stepping::{Chart, Point};
+use crate::machine::stepping::{DebugInfo, Point};
 
 #[derive(Clone, Copy)]
 pub enum Goal {
@@ -22,12 +22,14 @@ pub enum Goal {
 
 impl Goal {
     #[inline]
-    fn is_met(&mut self, chart: &Chart, point: Point) -> bool {
+    fn is_met(&mut self, debug_info: &DebugInfo, point: Point) -> bool {
         match self {
             Goal::Lines { count, depth } => {
                 *count -= u64::from(
                     point.depth <= *depth
-                        && chart.spot(point.instruction).is_some_and(|spot| spot.is_statement),
+                        && debug_info
+                            .instruction(point.instruction)
+                            .is_some_and(|spot| spot.is_statement),
                 );
                 *count == 0
             }
@@ -42,14 +44,16 @@ impl Debugger<'_> {
     pub(super) fn go_forward(&mut self, mut goal: Goal, patience: Patience) -> String {
         let (before, mut writer, mut changed) =
             (self.watched_values(), self.timeline.machine.point(), None);
-        let (marks, chart) = (&mut *self.marks, self.chart);
+        let (marks, debug_info) = (&mut *self.marks, self.debug_info);
         marks.changed_watch(self.timeline.machine);
         let halt = match goal {
             Goal::Time(time) => self.timeline.go_to(time, patience),
             _ => self.timeline.advance(u64::MAX, patience, |machine, point, _| {
                 changed = marks.changed_watch(machine);
                 writer = if changed.is_some() { writer } else { point };
-                changed.is_some() || marks.stops_at(point.instruction) || goal.is_met(chart, point)
+                changed.is_some()
+                    || marks.stops_at(point.instruction)
+                    || goal.is_met(debug_info, point)
             }),
         };
         self.unfinished = (halt == Halt::Starved).then_some(goal);
@@ -96,8 +100,8 @@ impl Debugger<'_> {
         goal: Goal,
         patience: Patience,
     ) -> Result<Option<usize>, &'static str> {
-        let (timeline, marks, chart) = (&mut self.timeline, &mut *self.marks, self.chart);
-        let is_goal = |point: Point| { goal }.is_met(chart, point);
+        let (timeline, marks, debug_info) = (&mut self.timeline, &mut *self.marks, self.debug_info);
+        let is_goal = |point: Point| { goal }.is_met(debug_info, point);
         let mut end = timeline.time;
         while end > timeline.earliest() {
             timeline.restore(end - 1);

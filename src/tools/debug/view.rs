@@ -14,21 +14,22 @@ impl Debugger<'_> {
         let frames: Vec<_> =
             [machine.point().instruction].into_iter().chain(machine.callers()).collect();
         let outermost =
-            frames.iter().rposition(|&instruction| self.chart.line(instruction).is_some());
+            frames.iter().rposition(|&instruction| self.debug_info.line(instruction).is_some());
         frames.into_iter().take(outermost.map_or(usize::MAX, |outermost| outermost + 1))
     }
 
     /// The innermost line of the program's own.
     pub(super) fn focus(&self) -> Option<Line> {
-        let own = self.chart.line(self.timeline.machine.point().instruction);
-        own.or_else(|| self.frames().find_map(|instruction| self.chart.line(instruction)))
+        let own = self.debug_info.line(self.timeline.machine.point().instruction);
+        own.or_else(|| self.frames().find_map(|instruction| self.debug_info.line(instruction)))
     }
 
     pub(super) fn describe_instruction(&self, instruction: u32) -> String {
-        let spot = self.chart.spot(instruction).copied().unwrap_or_default();
-        let line = spot.line.map(|line| format!(" at {}", self.chart.describe(line)));
-        let origin = spot.compiled_from.map(|line| format!(" ({})", self.chart.describe(line)));
-        self.chart.procedure_name(instruction)
+        let spot = self.debug_info.instruction(instruction).copied().unwrap_or_default();
+        let line = spot.line.map(|line| format!(" at {}", self.debug_info.describe(line)));
+        let origin =
+            spot.compiled_from.map(|line| format!(" ({})", self.debug_info.describe(line)));
+        self.debug_info.procedure_name(instruction)
             + &line.unwrap_or_default()
             + &origin.unwrap_or_default()
     }
@@ -39,10 +40,10 @@ impl Debugger<'_> {
         let tick = machine.tick().map(|tick| format!(" of tick {tick}")).unwrap_or_default();
         let mut text =
             format!("Step {}{tick}, in {}", self.timeline.time, self.describe_instruction(next));
-        if let (None, Some(caller)) = (self.chart.line(next), self.focus()) {
-            text += &format!(", called from {}", self.chart.describe(caller));
+        if let (None, Some(caller)) = (self.debug_info.line(next), self.focus()) {
+            text += &format!(", called from {}", self.debug_info.describe(caller));
         }
-        let origin = self.chart.spot(next).and_then(|spot| spot.compiled_from);
+        let origin = self.debug_info.instruction(next).and_then(|spot| spot.compiled_from);
         let lines = origin.into_iter().chain(self.focus());
         let rows: String = lines
             .filter_map(|line| Some(format!("{:>7} | {}\n", line.number, self.texts.line(line)?)))
@@ -105,7 +106,7 @@ impl Debugger<'_> {
 
     pub(super) fn describe_state(&self) -> String {
         let mut text = String::new();
-        for section in self.timeline.machine.sections() {
+        for section in self.timeline.machine.scopes() {
             let width =
                 section.rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
             text += &format!(
@@ -164,6 +165,6 @@ impl Debugger<'_> {
         self.listed = Some(Line { number: end, ..first });
         Some(text)
             .filter(|text| !text.is_empty())
-            .ok_or(format!("cannot read {}", self.chart.describe(first)))
+            .ok_or(format!("cannot read {}", self.debug_info.describe(first)))
     }
 }

@@ -10,7 +10,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 
-use crate::host::interrupt::Chore;
+use crate::host::interrupt::Cleanup;
 
 /// Something that the child started may hold its pipes open after it has gone.
 const BETWEEN_LOOKS: Timespec = Timespec { tv_sec: 0, tv_nsec: 20_000_000 };
@@ -46,7 +46,7 @@ pub fn run(
         let group = Pid::from_child(child);
         move || _ = kill_process_group(group, Signal::KILL)
     };
-    let (mut child, chore) = Chore::with(|| command.spawn(), killing)?;
+    let (mut child, chore) = Cleanup::with(|| command.spawn(), killing)?;
     // If it has died, its status says more than this error would.
     _ = child.stdin.take().map(|mut pipe| pipe.write_all(input));
     let gathered = gather(&mut child, time, max_bytes);

@@ -13,7 +13,7 @@ pub fn write_flame_graph(profile: &Profile, output: &mut dyn Write) -> io::Resul
     let tree = &profile.calls.tree;
     // `;` separates the names of a stack, and a blank comes before its count.
     let name = |node: usize| {
-        let name = &profile.chart.procedures[tree[node].procedure as usize].0;
+        let name = &profile.debug_info.procedures[tree[node].procedure as usize].0;
         printable(&name[..name.floor_char_boundary(MAX_NAME_BYTES)])
             .replace(';', ",")
             .replace(['#', ' '], "_")
@@ -30,7 +30,7 @@ pub fn write_flame_graph(profile: &Profile, output: &mut dyn Write) -> io::Resul
         stacks.push("(no_steps) 1".to_owned());
     }
     let mut options = Options::default();
-    options.title = printable(profile.chart.files.last().map_or("", String::as_str));
+    options.title = printable(profile.debug_info.files.last().map_or("", String::as_str));
     (options.count_name, options.name_type, options.deterministic) =
         ("steps".to_owned(), "Procedure:".to_owned(), true);
     from_lines(&mut options, stacks.iter().map(String::as_str), output)

@@ -11,14 +11,14 @@ pub use lcov::write_lcov;
 pub use report::write_report;
 use tally::Tally;
 
-use crate::machine::stepping::{Chart, Limits, Steppable, Stepper};
+use crate::machine::stepping::{DebugInfo, Limits, Steppable, Stepper};
 use crate::machine::{Console, Ending, RunOptions};
 use calls::Calls;
 
 const STEPS_BETWEEN_POLLS: u64 = 1 << 14;
 
 pub struct Profile {
-    chart: Chart,
+    debug_info: DebugInfo,
     /// How often each instruction was started.
     counts: Vec<u64>,
     steps: u64,
@@ -43,14 +43,14 @@ impl Profile {
         console: &mut Console,
         is_enough: &dyn Fn() -> bool,
     ) -> (Profile, Ending) {
-        let chart = program.chart();
+        let debug_info = program.debug_info();
         let (mut counts, mut calls) =
-            (vec![0; chart.spots.len()], Calls::new(chart.procedures.len()));
+            (vec![0; debug_info.instructions.len()], Calls::new(debug_info.procedures.len()));
         let (mut steps, mut game) = (0, None::<GameCosts>);
-        let ending = Limits::new(options, &chart).map(|mut limits| {
+        let ending = Limits::new(options, &debug_info).map(|mut limits| {
             program.step_through(&options.unlimited(), console, &mut |machine| {
                 let Err(ending) =
-                    count(machine, &chart, &mut limits, &mut counts, &mut calls, is_enough);
+                    count(machine, &debug_info, &mut limits, &mut counts, &mut calls, is_enough);
                 calls.leave_all(limits.steps);
                 if let Some(tick) = machine.tick() {
                     game.get_or_insert_default().add(tick, limits.steps - steps);
@@ -60,13 +60,13 @@ impl Profile {
             })
         });
         let ending = ending.unwrap_or_else(|failure| failure);
-        (Profile { chart, counts, steps, calls, game }, ending)
+        (Profile { debug_info, counts, steps, calls, game }, ending)
     }
 }
 
 fn count(
     machine: &mut dyn Stepper,
-    chart: &Chart,
+    debug_info: &DebugInfo,
     limits: &mut Limits,
     counts: &mut [u64],
     calls: &mut Calls,
@@ -75,13 +75,14 @@ fn count(
     let mut point = machine.point();
     loop {
         if limits.steps.is_multiple_of(STEPS_BETWEEN_POLLS) && is_enough() {
-            return Err(chart.limit("Stopped: the run was interrupted".to_owned(), point));
+            return Err(debug_info.limit("Stopped: the run was interrupted".to_owned(), point));
         }
         limits.allow_step(point)?;
-        if let Some(spot) = chart.spot(point.instruction) {
+        if let Some(spot) = debug_info.instruction(point.instruction) {
             counts[point.instruction as usize] += 1;
             if calls.innermost != Some((point.depth, spot.procedure)) {
-                let is_entry = chart.procedures[spot.procedure as usize].1 == point.instruction;
+                let is_entry =
+                    debug_info.procedures[spot.procedure as usize].1 == point.instruction;
                 calls.arrive(point.depth, spot.procedure, is_entry, limits.steps - 1);
             }
         }

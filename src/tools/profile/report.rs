@@ -5,12 +5,12 @@ use std::io::{self, Write};
 
 use super::tally::LineTally;
 use super::{GameCosts, Profile, Tally};
-use crate::machine::stepping::Texts;
+use crate::machine::stepping::SourceTexts;
 use crate::source::printable;
 
 /// Each table has up to `most` rows.
 pub fn write_report(profile: &Profile, most: usize, output: &mut dyn Write) -> io::Result<()> {
-    let (tally, texts) = (profile.tally(), Texts::read(&profile.chart));
+    let (tally, texts) = (profile.tally(), SourceTexts::read(&profile.debug_info));
     let share = |steps: u64| {
         format!("{steps:>12} {:>6.1}%", 100.0 * steps as f64 / tally.steps.max(1) as f64)
     };
@@ -38,8 +38,10 @@ pub fn write_report(profile: &Profile, most: usize, output: &mut dyn Write) -> i
             most,
             output,
             |it| {
-                let (place, text) =
-                    (profile.chart.describe(it.place), texts.line(it.place).unwrap_or_default());
+                let (place, text) = (
+                    profile.debug_info.describe(it.place),
+                    texts.line(it.place).unwrap_or_default(),
+                );
                 format!(
                     "{} {:>12}  {place:<w$}  {}",
                     share(it.steps),

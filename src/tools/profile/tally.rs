@@ -41,8 +41,8 @@ pub(super) struct LineTally<'p> {
 
 impl Profile {
     pub fn tally(&self) -> Tally<'_> {
-        let chart = &self.chart;
-        let file = |line: Line| chart.files[line.file as usize].as_str();
+        let debug_info = &self.debug_info;
+        let file = |line: Line| debug_info.files[line.file as usize].as_str();
         let new = |place| LineTally {
             place,
             file: file(place),
@@ -52,12 +52,12 @@ impl Profile {
             compiled: false,
         };
         let mut lines = BTreeMap::new();
-        for &(line, instruction) in &chart.arrivals {
+        for &(line, instruction) in &debug_info.arrivals {
             lines.entry(line).or_insert_with(|| new(line)).times +=
                 self.counts.get(instruction as usize).unwrap_or(&0);
         }
-        let mut own_steps = vec![0; chart.procedures.len()];
-        for (spot, &count) in chart.spots.iter().zip(&self.counts) {
+        let mut own_steps = vec![0; debug_info.procedures.len()];
+        for (spot, &count) in debug_info.instructions.iter().zip(&self.counts) {
             own_steps[spot.procedure as usize] += count;
             for (line, compiled) in [(spot.line, false), (spot.compiled_from, true)] {
                 if let Some(tally) = line.and_then(|line| lines.get_mut(&line)) {
@@ -65,9 +65,9 @@ impl Profile {
                 }
             }
         }
-        let procedures = chart.procedures.iter().zip(own_steps).zip(&self.calls.usage).map(
+        let procedures = debug_info.procedures.iter().zip(own_steps).zip(&self.calls.usage).map(
             |(((name, entry), steps), usage)| {
-                let line = chart.line(*entry);
+                let line = debug_info.line(*entry);
                 ProcedureTally {
                     name,
                     file: line.map(file),

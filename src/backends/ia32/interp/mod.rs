@@ -50,7 +50,7 @@ impl<'a> Interpreter<'a> {
             if self.steps == max_steps {
                 break Cause::StepLimit;
             }
-            if alarm.is_some_and(Alarm::has_rung) || kernel.respite.has_begun() {
+            if alarm.is_some_and(Alarm::has_rung) || kernel.grace_period.has_begun() {
                 break Cause::TimeLimit;
             }
             if let Err(cause) = self.run_slice(SLICE_STEPS.min(max_steps - self.steps), kernel) {

@@ -3,7 +3,7 @@
 
 use crate::backends::ia32::image::Image;
 use crate::backends::ia32::layout::{HEAP_START, MAX_HEAP_BYTES, PAGE_BYTES};
-use crate::host::interrupt::Respite;
+use crate::host::interrupt::GracePeriod;
 use crate::machine::{Console, Ending, ReadError, Report, RunOptions};
 
 /// In `ecx` at a `brk`, where Linux ignores it.
@@ -68,7 +68,7 @@ pub struct Kernel<'a, 'c> {
     /// The start of what has been read.
     pub input: Vec<u8>,
     /// On Ctrl-C, an engine stops as for a timeout, so that the program's own buffer is drained.
-    pub respite: Respite,
+    pub grace_period: GracePeriod,
 }
 
 impl<'a, 'c> Kernel<'a, 'c> {
@@ -94,7 +94,7 @@ impl<'a, 'c> Kernel<'a, 'c> {
             heap_end: HEAP_START,
             stops_when_full,
             input: Vec::new(),
-            respite: Respite::new(),
+            grace_period: GracePeriod::new(),
         })
     }
 

@@ -55,7 +55,7 @@ pub fn run(
     process.read(image.entry, 1)?;
     let timer = timeout.map(|timeout| Timer::after(timeout, process.stopper()?));
     let _timer = timer.transpose().ok()?;
-    kernel.respite.stop_with(process.stopper().ok()?);
+    kernel.grace_period.stop_with(process.stopper().ok()?);
     Some(match process.supervise(kernel) {
         Ok((cause, address)) => Ok(Halted {
             cause,

@@ -5,7 +5,7 @@ use crate::backends::ia32::interp::{EAX, Interpreter};
 use crate::backends::ia32::listing::Disassembler;
 use crate::backends::ia32::run::{GuestMemory, Readable};
 use crate::backends::ia32::source_map::OriginId;
-use crate::machine::stepping::{Format, Inspect, Place, Section, Selector, Space};
+use crate::machine::stepping::{Format, Inspect, Lvalue, Scope, Selector, Space};
 use crate::source::printable;
 
 const COUNTER: usize = 8;
@@ -36,17 +36,17 @@ pub trait Vocabulary: Send + Sync {
     }
 
     /// The variables in scope, outermost first, or `None` if the language has only labels.
-    fn variables(&self, _: &Paused) -> Option<Vec<(String, Place)>> {
+    fn variables(&self, _: &Paused) -> Option<Vec<(String, Lvalue)>> {
         None
     }
 
     // These are asked only about a place whose format is the language's own.
 
-    fn describe(&self, _: &dyn Inspect, _: Place) -> Option<(String, String)> {
+    fn describe(&self, _: &dyn Inspect, _: Lvalue) -> Option<(String, String)> {
         None
     }
 
-    fn select(&self, _: &dyn Inspect, _: Place, _: Selector) -> Option<Result<Place, String>> {
+    fn select(&self, _: &dyn Inspect, _: Lvalue, _: Selector) -> Option<Result<Lvalue, String>> {
         None
     }
 
@@ -61,7 +61,7 @@ pub struct X86;
 impl Vocabulary for X86 {}
 
 impl Stepping<'_, '_> {
-    fn variables(&self) -> Option<Vec<(String, Place)>> {
+    fn variables(&self) -> Option<Vec<(String, Lvalue)>> {
         let (annotations, counter) = (&self.image.annotations, self.interpreter.counter);
         let addresses =
             [counter].into_iter().chain(self.calls.iter().rev().map(|call| call.address));
@@ -76,7 +76,7 @@ impl Stepping<'_, '_> {
         })
     }
 
-    fn row(&self, name: &str, place: Place) -> (String, String) {
+    fn row(&self, name: &str, place: Lvalue) -> (String, String) {
         let described = self.image.vocabulary.describe(self, place);
         described.map_or_else(
             || (printable(name), self.show(place).unwrap_or_default()),
@@ -92,7 +92,7 @@ impl Stepping<'_, '_> {
             .filter(|(address, _)| *address >= self.image.annotations.code.end)
     }
 
-    fn size(&self, place: Place) -> (u32, bool) {
+    fn size(&self, place: Lvalue) -> (u32, bool) {
         match place.format {
             Format::Own(kind) => self.image.vocabulary.size(kind),
             plain => (plain.bytes(), true),
@@ -108,8 +108,8 @@ impl Stepping<'_, '_> {
     }
 }
 
-fn register(number: usize) -> Place {
-    Place::register(number, if number == ACCUMULATOR { Format::Double } else { Format::Word })
+fn register(number: usize) -> Lvalue {
+    Lvalue::register(number, if number == ACCUMULATOR { Format::Double } else { Format::Word })
 }
 
 impl Inspect for Stepping<'_, '_> {
@@ -126,9 +126,9 @@ impl Inspect for Stepping<'_, '_> {
         Box::new(self.calls.iter().rev().map(|call| self.numbering.number(call.address)))
     }
 
-    fn sections(&self) -> Vec<Section> {
+    fn scopes(&self) -> Vec<Scope> {
         let named = match self.variables() {
-            Some(variables) => Section::new(
+            Some(variables) => Scope::new(
                 "Variables",
                 variables
                     .iter()
@@ -139,10 +139,10 @@ impl Inspect for Stepping<'_, '_> {
             ),
             None => {
                 let data = self.own_data().take(SHOWN_DATA);
-                Section::new(
+                Scope::new(
                     "Data",
                     data.map(|(at, name)| {
-                        self.row(name, Place::memory(*at, self.image.vocabulary.format_at(*at)))
+                        self.row(name, Lvalue::memory(*at, self.image.vocabulary.format_at(*at)))
                     }),
                 )
             }
@@ -152,9 +152,9 @@ impl Inspect for Stepping<'_, '_> {
         let stack = (0..SHOWN_WORDS).map(|word| {
             let name =
                 if word == 0 { format!("[{name}]") } else { format!("[{name}+{}]", 4 * word) };
-            self.row(&name, Place::memory(pointer.wrapping_add(4 * word), Format::Word))
+            self.row(&name, Lvalue::memory(pointer.wrapping_add(4 * word), Format::Word))
         });
-        vec![named, Section::new("Registers", self.summary()), Section::new("Stack", stack)]
+        vec![named, Scope::new("Registers", self.summary()), Scope::new("Stack", stack)]
     }
 
     fn summary(&self) -> Vec<(String, String)> {
@@ -169,10 +169,10 @@ impl Inspect for Stepping<'_, '_> {
         names.map(|(number, name)| self.row(name, register(number))).chain([flags]).collect()
     }
 
-    fn targets(&self) -> Vec<(String, Place)> {
+    fn targets(&self) -> Vec<(String, Lvalue)> {
         let target = self.interpreter.target();
         target
-            .map(|(address, format)| (self.name_address(address), Place::memory(address, format)))
+            .map(|(address, format)| (self.name_address(address), Lvalue::memory(address, format)))
             .into_iter()
             .collect()
     }
@@ -183,22 +183,22 @@ impl Inspect for Stepping<'_, '_> {
         variables.chain(registers).chain(self.own_data().map(|(_, name)| name.clone())).collect()
     }
 
-    fn lookup(&self, name: &str) -> Option<Place> {
+    fn lookup(&self, name: &str) -> Option<Lvalue> {
         let variable = self.variables().into_iter().flatten().rfind(|(known, _)| known == name);
         let position =
             |names: [&str; 10]| names.iter().position(|known| known.eq_ignore_ascii_case(name));
         let number = position(self.image.vocabulary.registers()).or(position(X86.registers()));
         let label = self.image.annotations.symbols.iter().find(|(_, known)| known == name);
         let labelled = label
-            .map(|&(address, _)| Place::memory(address, self.image.vocabulary.format_at(address)));
+            .map(|&(address, _)| Lvalue::memory(address, self.image.vocabulary.format_at(address)));
         variable.map(|(_, place)| place).or(labelled).or(number.map(register))
     }
 
-    fn select(&self, whole: Place, selector: Selector) -> Option<Result<Place, String>> {
+    fn select(&self, whole: Lvalue, selector: Selector) -> Option<Result<Lvalue, String>> {
         self.image.vocabulary.select(self, whole, selector)
     }
 
-    fn read(&self, place: Place) -> Option<u64> {
+    fn read(&self, place: Lvalue) -> Option<u64> {
         let interpreter @ Interpreter { counter, .. } = &self.interpreter;
         match (place.space, place.address as usize) {
             (Space::Register, COUNTER) => Some((*counter).into()),
@@ -215,7 +215,7 @@ impl Inspect for Stepping<'_, '_> {
         }
     }
 
-    fn fingerprint(&self, place: Place) -> Option<u64> {
+    fn fingerprint(&self, place: Lvalue) -> Option<u64> {
         const MAX_WATCHED_BYTES: u32 = 1 << 12;
         match self.size(place).0 {
             ..=8 => self.read(place),
@@ -227,7 +227,7 @@ impl Inspect for Stepping<'_, '_> {
         }
     }
 
-    fn write(&mut self, place: Place, bits: u64) -> Result<(), String> {
+    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), String> {
         let (bytes, true) = self.size(place) else {
             return Err("only a number or a character can be set".to_owned());
         };
@@ -246,7 +246,7 @@ impl Inspect for Stepping<'_, '_> {
         Ok(())
     }
 
-    fn show(&self, place: Place) -> Option<String> {
+    fn show(&self, place: Lvalue) -> Option<String> {
         match place.format {
             Format::Own(_) => self
                 .image

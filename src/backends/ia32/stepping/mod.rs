@@ -1,6 +1,6 @@
 //! IA-32 for the debugger. A language adds its own names through a [`Vocabulary`].
 
-mod chart;
+mod debug_info;
 mod inspect;
 
 use iced_x86::Mnemonic;
@@ -10,9 +10,9 @@ pub use inspect::{Paused, Vocabulary, X86};
 use super::image::Image;
 use super::interp::{EAX, Interpreter, Processor};
 use super::run::{Cause, Halted, Kernel, report};
-use crate::machine::stepping::{Chart, Driver, Point, Snapshot, Steppable, Stepper};
+use crate::machine::stepping::{DebugInfo, Driver, Point, Snapshot, Steppable, Stepper};
 use crate::machine::{Console, Ending, RunOptions};
-use chart::Numbering;
+use debug_info::Numbering;
 
 /// A call counts as over once the stack pointer has risen past its return address.
 #[derive(Clone, Copy)]
@@ -41,8 +41,8 @@ struct Saved {
 }
 
 impl Steppable for Image {
-    fn chart(&self) -> Chart {
-        chart::chart(self)
+    fn debug_info(&self) -> DebugInfo {
+        debug_info::debug_info(self)
     }
 
     fn step_through(&self, options: &RunOptions, console: &mut Console, driver: Driver) -> Ending {
@@ -97,7 +97,7 @@ impl Stepper for Stepping<'_, '_> {
     }
 
     fn step(&mut self) -> Result<Point, Box<Ending>> {
-        if self.kernel.respite.has_begun() {
+        if self.kernel.grace_period.has_begun() {
             return Err(self.ending(Cause::TimeLimit).into());
         }
         let (address, mnemonic) = (self.interpreter.counter, self.interpreter.next_mnemonic());

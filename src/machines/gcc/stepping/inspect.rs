@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 
 use super::Stepping;
-use crate::machine::stepping::{Format, Inspect, Place, Section, Selector, Space};
+use crate::machine::stepping::{Format, Inspect, Lvalue, Scope, Selector, Space};
 use crate::machines::gcc::heap::{FIRST_SLOT, NO_FRAME};
 use crate::machines::gcc::isa::Op;
 use crate::machines::gcc::print::as_lists;
@@ -30,17 +30,17 @@ const SHOWN_FRAMES: usize = 4;
 const ROW_BYTES: usize = 100;
 const VALUE_BYTES: usize = 4000;
 
-fn place(space: Space, address: u64) -> Place {
-    Place { space, address, format: Format::Word }
+fn place(space: Space, address: u64) -> Lvalue {
+    Lvalue { space, address, format: Format::Word }
 }
 
 impl Stepping<'_, '_> {
-    fn name_frame(&self, space: Space, frame: value::Place) -> Result<Place, String> {
+    fn name_frame(&self, space: Space, frame: value::Place) -> Result<Lvalue, String> {
         let number = self.vm.heap.number_of(frame).ok_or("there is no such frame")?;
         Ok(place(space, number << SLOT_BITS))
     }
 
-    fn frame(&self, place: Place) -> Option<value::Place> {
+    fn frame(&self, place: Lvalue) -> Option<value::Place> {
         self.vm.heap.numbered(place.address >> SLOT_BITS)
     }
 
@@ -54,7 +54,7 @@ impl Stepping<'_, '_> {
             .take_while(|&it| it != NO_FRAME)
     }
 
-    fn value(&self, place: Place) -> Option<Value> {
+    fn value(&self, place: Lvalue) -> Option<Value> {
         match place.space {
             ON_STACK => self.vm.data.live().get(place.address as usize).copied(),
             SLOT => self.slots(self.frame(place)?).nth((place.address % (1 << SLOT_BITS)) as usize),
@@ -75,7 +75,7 @@ impl Stepping<'_, '_> {
         format!("{{{}}}", shown.join(", "))
     }
 
-    fn part(&self, whole: Place, selector: Selector) -> Option<Place> {
+    fn part(&self, whole: Lvalue, selector: Selector) -> Option<Lvalue> {
         let index = |index: i64| usize::try_from(index).ok();
         match (whole.space, selector) {
             (STACK, Selector::Index(down)) => {
@@ -121,11 +121,10 @@ impl Inspect for Stepping<'_, '_> {
         Box::new(self.vm.callers())
     }
 
-    fn sections(&self) -> Vec<Section> {
+    fn scopes(&self) -> Vec<Scope> {
         let data = self.vm.data.live().iter().rev().take(SHOWN_ROWS).enumerate();
         let data = data.map(|(down, &value)| self.row(format!("stack[{down}]"), value));
-        let mut sections =
-            vec![Section::new(&format!("Data stack of {}", self.vm.data.depth), data)];
+        let mut scopes = vec![Scope::new(&format!("Data stack of {}", self.vm.data.depth), data)];
         for (up, frame) in self.chain(self.vm.frame).take(SHOWN_FRAMES).enumerate() {
             let header = self.vm.heap.header(frame);
             let title = format!(
@@ -135,7 +134,7 @@ impl Inspect for Stepping<'_, '_> {
             );
             let slots =
                 self.slots(frame).take(SHOWN_ROWS.min(header.usable_slots() as usize)).enumerate();
-            sections.push(Section::new(
+            scopes.push(Scope::new(
                 &title,
                 slots.map(|(slot, value)| self.row(format!("env[{up}][{slot}]"), value)),
             ));
@@ -153,8 +152,8 @@ impl Inspect for Stepping<'_, '_> {
                 )
             },
         );
-        sections.push(Section::new("Control stack", control));
-        sections
+        scopes.push(Scope::new("Control stack", control));
+        scopes
     }
 
     fn summary(&self) -> Vec<(String, String)> {
@@ -167,7 +166,7 @@ impl Inspect for Stepping<'_, '_> {
         ["top", "depth", "env[0]"].map(str::to_owned).into_iter().zip(values).collect()
     }
 
-    fn targets(&self) -> Vec<(String, Place)> {
+    fn targets(&self) -> Vec<(String, Lvalue)> {
         let store = self
             .vm
             .program
@@ -188,11 +187,11 @@ impl Inspect for Stepping<'_, '_> {
         ["stack", "env", "pc"].map(str::to_owned).into()
     }
 
-    fn lookup(&self, name: &str) -> Option<Place> {
+    fn lookup(&self, name: &str) -> Option<Lvalue> {
         match name {
             "stack" => Some(place(STACK, 0)),
             "env" => Some(self.name_frame(CHAIN, self.vm.frame).unwrap_or(place(CHAIN, u64::MAX))),
-            "pc" => Some(Place::register(0, Format::Word)),
+            "pc" => Some(Lvalue::register(0, Format::Word)),
             _ => None,
         }
     }
@@ -201,18 +200,18 @@ impl Inspect for Stepping<'_, '_> {
         None
     }
 
-    fn select(&self, whole: Place, selector: Selector) -> Option<Result<Place, String>> {
+    fn select(&self, whole: Lvalue, selector: Selector) -> Option<Result<Lvalue, String>> {
         Some(self.part(whole, selector).ok_or_else(|| "it has no such part".to_owned()))
     }
 
-    fn read(&self, place: Place) -> Option<u64> {
+    fn read(&self, place: Lvalue) -> Option<u64> {
         self.value(place)
             .filter(|value| matches!(value.kind(), Kind::Integer(_)))
             .map(|value| value.0)
     }
 
     /// The collector changes a pointer's bits, so the fingerprint is of its text.
-    fn fingerprint(&self, place: Place) -> Option<u64> {
+    fn fingerprint(&self, place: Lvalue) -> Option<u64> {
         let value = self.value(place).filter(|_| place.space != IN_PAIR)?;
         if let Kind::Integer(_) = value.kind() {
             return Some(value.0);
@@ -225,7 +224,7 @@ impl Inspect for Stepping<'_, '_> {
         Some(fingerprint)
     }
 
-    fn write(&mut self, place: Place, bits: u64) -> Result<(), String> {
+    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), String> {
         let value = self.value(place).map(|_| Value::integer(bits as i32));
         match (place.space, value, self.frame(place)) {
             (ON_STACK, Some(value), _) => self.vm.data.items[place.address as usize] = value,
@@ -237,7 +236,7 @@ impl Inspect for Stepping<'_, '_> {
         Ok(())
     }
 
-    fn show(&self, place: Place) -> Option<String> {
+    fn show(&self, place: Lvalue) -> Option<String> {
         Some(match place.space {
             STACK => self.list(self.vm.data.live().iter().rev().copied()),
             FRAME => self.list(self.slots(self.frame(place)?)),

@@ -1,6 +1,6 @@
 //! GCC for the debugger: one call of the machine, interpreted a step at a time.
 
-mod chart;
+mod debug_info;
 mod inspect;
 
 use std::cell::Cell;
@@ -10,7 +10,7 @@ use super::isa::Op;
 use super::program::Program;
 use super::value::{Control, Place, Value};
 use super::vm::{Entry, Halt, Tracer, Vm};
-use crate::machine::stepping::{Chart, Driver, Pages, Point, Snapshot, Steppable, Stepper};
+use crate::machine::stepping::{DebugInfo, Driver, Pages, Point, Snapshot, Steppable, Stepper};
 use crate::machine::{Console, Ending, RunOptions};
 
 pub struct Stepping<'s, 'a> {
@@ -123,8 +123,8 @@ impl Stepper for Stepping<'_, '_> {
 }
 
 impl Steppable for Program {
-    fn chart(&self) -> Chart {
-        chart::chart(self)
+    fn debug_info(&self) -> DebugInfo {
+        debug_info::debug_info(self)
     }
 
     fn step_through(&self, options: &RunOptions, console: &mut Console, driver: Driver) -> Ending {

@@ -9,7 +9,7 @@ use std::io::{self, Write};
 pub use cpu::Cpu;
 pub use isa::{Instruction, Role};
 
-use crate::machine::stepping::{Chart, Driver, Steppable};
+use crate::machine::stepping::{DebugInfo, Driver, Steppable};
 use crate::machine::{Console, Ending, LoadOptions, Loaded, Machine, Outcome, RunOptions};
 use crate::source::{Diagnostics, Input, Listing};
 
@@ -56,8 +56,8 @@ fn needs_a_game() -> Ending {
 }
 
 impl Steppable for GhostProgram {
-    fn chart(&self) -> Chart {
-        Chart::default()
+    fn debug_info(&self) -> DebugInfo {
+        DebugInfo::default()
     }
 
     fn step_through(&self, _: &RunOptions, _: &mut Console, _: Driver) -> Ending {

@@ -5,8 +5,8 @@ use super::input::WordReader;
 use super::strict::Checker;
 use super::{Terminal, ending};
 use crate::machine::stepping::{
-    Chart, Driver, Format, Inspect, Line, Pages, Place, Point, Section, Selector, Snapshot, Space,
-    Steppable, Stepper,
+    DebugInfo, Driver, Format, Inspect, Line, Lvalue, Pages, Point, Scope, Selector, Snapshot,
+    Space, Steppable, Stepper,
 };
 use crate::machine::{Console, Ending, RunOptions};
 use crate::machines::toy::isa::{Field, Op, START};
@@ -36,27 +36,28 @@ struct Stepping<'a, 'c> {
 }
 
 impl Steppable for Program {
-    fn chart(&self) -> Chart {
+    fn debug_info(&self) -> DebugInfo {
         let words =
             self.cells.iter().filter(|cell| cell.role != Role::Data).filter_map(|cell| cell.value);
         let calls = words.filter(|word| word.op() == Op::JumpAndLink && word.get(Field::D) != 0);
         let called: Vec<u8> = calls.map(|word| word.get(Field::Address)).collect();
-        let mut chart = Chart::default();
-        chart.begin_procedure("main");
+        let mut debug_info = DebugInfo::default();
+        debug_info.begin_procedure("main");
         for (address, cell) in (0..=u8::MAX).zip(&self.cells) {
             if called.contains(&address) {
-                chart.begin_procedure(&cell.label.clone().unwrap_or(format!("{address:02X}")));
+                debug_info.begin_procedure(&cell.label.clone().unwrap_or(format!("{address:02X}")));
             }
-            chart.labels.extend(cell.label.clone().zip(Some(address.into())));
+            debug_info.labels.extend(cell.label.clone().zip(Some(address.into())));
             // A `.toy` file does not say which words are data, but they are usually those before the start.
             let is_code =
                 cell.role != Role::Data && (cell.role != Role::Unknown || address >= START);
             let origin = cell.origin.as_ref().filter(|_| is_code && cell.value.is_some());
-            let line = origin.map(|at| Line { file: chart.file(at.file()), number: at.line() });
-            chart.add(line).is_statement |= line.is_none();
+            let line =
+                origin.map(|at| Line { file: debug_info.file(at.file()), number: at.line() });
+            debug_info.add(line).is_statement |= line.is_none();
         }
-        chart.procedures[0].1 = START.into();
-        chart
+        debug_info.procedures[0].1 = START.into();
+        debug_info
     }
 
     fn step_through(&self, options: &RunOptions, console: &mut Console, driver: Driver) -> Ending {
@@ -103,8 +104,8 @@ impl Stepper for Stepping<'_, '_> {
     }
 }
 
-fn cell(address: u8) -> Place {
-    Place::memory(address.into(), Format::Short)
+fn cell(address: u8) -> Lvalue {
+    Lvalue::memory(address.into(), Format::Short)
 }
 
 fn show_word(word: u16) -> String {
@@ -124,7 +125,7 @@ impl Inspect for Stepping<'_, '_> {
         Box::new(self.state.calls.iter().rev().map(|&call| call.into()))
     }
 
-    fn sections(&self) -> Vec<Section> {
+    fn scopes(&self) -> Vec<Scope> {
         let cpu = &self.state.cpu;
         let counter = ("PC".to_owned(), format!("{:02X}", cpu.counter));
         let rows = cpu
@@ -137,8 +138,8 @@ impl Inspect for Stepping<'_, '_> {
             (format!("{:02X}", index * ROW_WORDS), words.join(" "))
         });
         vec![
-            Section::new("Registers", [counter].into_iter().chain(self.summary())),
-            Section::new("Memory", rows),
+            Scope::new("Registers", [counter].into_iter().chain(self.summary())),
+            Scope::new("Memory", rows),
         ]
     }
 
@@ -147,7 +148,7 @@ impl Inspect for Stepping<'_, '_> {
         registers.map(|(number, &word)| (format!("R{number:X}"), show_word(word))).collect()
     }
 
-    fn targets(&self) -> Vec<(String, Place)> {
+    fn targets(&self) -> Vec<(String, Lvalue)> {
         let (cpu, word) = (&self.state.cpu, self.state.cpu.next_word());
         let address = match word.op() {
             Op::Store | Op::Load => word.get(Field::Address),
@@ -167,18 +168,18 @@ impl Inspect for Stepping<'_, '_> {
             .collect()
     }
 
-    fn lookup(&self, name: &str) -> Option<Place> {
+    fn lookup(&self, name: &str) -> Option<Lvalue> {
         let is_labelled = |&at: &u8| {
             self.program.cell(at).label.as_deref().is_some_and(|it| it.eq_ignore_ascii_case(name))
         };
         let hexadecimal = |digits| u8::from_str_radix(digits, 16).ok();
         (0..=u8::MAX).find(is_labelled).map(cell).or(match &*name.to_ascii_uppercase() {
-            "PC" => Some(Place::register(COUNTER, Format::Short)),
-            "R" => Some(Place { space: ALL_REGISTERS, ..cell(0) }),
-            "M" => Some(Place { space: ALL_MEMORY, ..cell(0) }),
+            "PC" => Some(Lvalue::register(COUNTER, Format::Short)),
+            "R" => Some(Lvalue { space: ALL_REGISTERS, ..cell(0) }),
+            "M" => Some(Lvalue { space: ALL_MEMORY, ..cell(0) }),
             other => match other.strip_prefix('R').filter(|digit| digit.len() == 1) {
                 Some(digit) => {
-                    hexadecimal(digit).map(|number| Place::register(number.into(), Format::Short))
+                    hexadecimal(digit).map(|number| Lvalue::register(number.into(), Format::Short))
                 }
                 None => None,
             },
@@ -189,7 +190,7 @@ impl Inspect for Stepping<'_, '_> {
         Some((Format::Short, 1))
     }
 
-    fn select(&self, whole: Place, selector: Selector) -> Option<Result<Place, String>> {
+    fn select(&self, whole: Lvalue, selector: Selector) -> Option<Result<Lvalue, String>> {
         let Selector::Index(index) = selector else { return None };
         match whole.space {
             ALL_MEMORY => Some(
@@ -200,14 +201,14 @@ impl Inspect for Stepping<'_, '_> {
             ALL_REGISTERS => Some(
                 (0..16)
                     .contains(&index)
-                    .then(|| Place::register(index as usize, Format::Short))
+                    .then(|| Lvalue::register(index as usize, Format::Short))
                     .ok_or("a register is from 0 to 0xF".to_owned()),
             ),
             _ => None,
         }
     }
 
-    fn read(&self, place: Place) -> Option<u64> {
+    fn read(&self, place: Lvalue) -> Option<u64> {
         let (cpu, at) = (&self.state.cpu, place.address as usize);
         match place.space {
             Space::Register if at == COUNTER => Some(cpu.counter.into()),
@@ -219,7 +220,7 @@ impl Inspect for Stepping<'_, '_> {
         }
     }
 
-    fn write(&mut self, place: Place, bits: u64) -> Result<(), String> {
+    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), String> {
         let (State { cpu, checker, .. }, at) = (&mut self.state, place.address as usize);
         match place.space {
             Space::Register if at == COUNTER => {
@@ -235,7 +236,7 @@ impl Inspect for Stepping<'_, '_> {
         Ok(())
     }
 
-    fn show(&self, place: Place) -> Option<String> {
+    fn show(&self, place: Lvalue) -> Option<String> {
         self.read(place).map(|word| show_word(word as u16))
     }
 }

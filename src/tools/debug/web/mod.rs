@@ -94,8 +94,13 @@ impl Page {
     }
 
     fn attend(&mut self, debugger: &mut Debugger, paths: &[PathBuf], load: Loader) -> Parting {
-        let paths: Vec<_> =
-            debugger.chart.files.iter().map(PathBuf::from).chain(paths.iter().cloned()).collect();
+        let paths: Vec<_> = debugger
+            .debug_info
+            .files
+            .iter()
+            .map(PathBuf::from)
+            .chain(paths.iter().cloned())
+            .collect();
         let mut seen = stamps(&paths);
         loop {
             let request = self

@@ -13,7 +13,7 @@ fn line(line: Option<Line>) -> Value {
 }
 
 pub fn describe(debugger: &Debugger) -> Value {
-    let (timeline, chart, marks) = (&debugger.timeline, debugger.chart, &debugger.marks);
+    let (timeline, debug_info, marks) = (&debugger.timeline, debugger.debug_info, &debugger.marks);
     let (next, (address, instruction)) =
         (timeline.machine.point().instruction, timeline.machine.instruction());
     let status = match timeline.ending() {
@@ -22,15 +22,14 @@ pub fn describe(debugger: &Debugger) -> Value {
         None if debugger.wants_input() => "waiting",
         None => "paused",
     };
-    let sections = timeline
+    let scopes = timeline
         .machine
-        .sections()
+        .scopes()
         .into_iter()
         .map(|it| json!({ "title": it.title, "rows": it.rows }));
-    let frames = debugger
-        .frames()
-        .take(SHOWN_FRAMES)
-        .map(|at| json!({ "name": chart.procedure_name(at), "line": line(chart.line(at)) }));
+    let frames = debugger.frames().take(SHOWN_FRAMES).map(
+        |at| json!({ "name": debug_info.procedure_name(at), "line": line(debug_info.line(at)) }),
+    );
     let breakpoints = marks
         .breakpoints
         .iter()
@@ -46,11 +45,11 @@ pub fn describe(debugger: &Debugger) -> Value {
         "earliest": timeline.earliest(),
         "furthest": timeline.furthest,
         "tick": timeline.machine.tick(),
-        "files": chart.files,
+        "files": debug_info.files,
         "line": line(debugger.focus()),
-        "compiledFrom": line(chart.spot(next).and_then(|spot| spot.compiled_from)),
+        "compiledFrom": line(debug_info.instruction(next).and_then(|spot| spot.compiled_from)),
         "instruction": format!("{address}  {instruction}"),
-        "sections": Value::from_iter(sections),
+        "sections": Value::from_iter(scopes),
         "frames": Value::from_iter(frames),
         "breakpoints": Value::from_iter(breakpoints),
         "watches": Value::from_iter(watches),

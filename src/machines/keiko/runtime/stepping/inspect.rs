@@ -1,7 +1,7 @@
 //! Keiko's frame, evaluation stack and globals, by name.
 
 use super::Stepping;
-use crate::machine::stepping::{Format, Inspect, Place, Section, Space, show_plainly};
+use crate::machine::stepping::{Format, Inspect, Lvalue, Scope, Space, show_plainly};
 use crate::machines::keiko::disasm::instruction_text;
 use crate::machines::keiko::frame::{self, STATIC_LINK};
 use crate::machines::keiko::isa::{Instruction, Kind, Meaning, Mode, Width};
@@ -89,22 +89,22 @@ impl Stepping<'_, '_> {
         let row = |(offset, format)| {
             self.row(
                 format!("[bp{offset:+}]"),
-                Place::memory(base.wrapping_add_signed(offset), format),
+                Lvalue::memory(base.wrapping_add_signed(offset), format),
             )
         };
         slots.into_iter().map(row).collect()
     }
 
     /// The first words that a `FIXCOPY` will write.
-    fn copied_words(&self) -> Vec<(String, Place)> {
+    fn copied_words(&self) -> Vec<(String, Lvalue)> {
         let addresses = (0..self.stacked(0).div_ceil(4).min(SHOWN_WORDS))
             .map(|word| self.stacked(2).wrapping_add(4 * word));
         addresses
-            .map(|address| (format!("[{address:#010x}]"), Place::memory(address, Format::Word)))
+            .map(|address| (format!("[{address:#010x}]"), Lvalue::memory(address, Format::Word)))
             .collect()
     }
 
-    fn row(&self, name: String, place: Place) -> (String, String) {
+    fn row(&self, name: String, place: Lvalue) -> (String, String) {
         (name, self.show(place).unwrap_or_default())
     }
 }
@@ -127,7 +127,7 @@ impl Inspect for Stepping<'_, '_> {
         )
     }
 
-    fn sections(&self) -> Vec<Section> {
+    fn scopes(&self) -> Vec<Scope> {
         let addresses = self.registers();
         let registers = REGISTERS
             .iter()
@@ -135,16 +135,16 @@ impl Inspect for Stepping<'_, '_> {
             .map(|(name, address)| ((*name).to_owned(), format!("{address:#010x}")));
         let stack = (0..self.stack_words().min(SHOWN_WORDS)).map(|down| {
             let name = if down == 0 { "[sp]".to_owned() } else { format!("[sp+{}]", 4 * down) };
-            self.row(name, Place::memory(addresses[1] + 4 * down, Format::Word))
+            self.row(name, Lvalue::memory(addresses[1] + 4 * down, Format::Word))
         });
         let globals = self.own_variables().take(2 * SHOWN_WORDS as usize);
         let globals = globals
-            .map(|it| self.row(printable(&it.name), Place::memory(it.address, Format::Word)));
+            .map(|it| self.row(printable(&it.name), Lvalue::memory(it.address, Format::Word)));
         vec![
-            Section::new("Evaluation stack", stack),
-            Section::new("Frame", self.frame_rows()),
-            Section::new("Globals", globals),
-            Section::new("Registers", registers),
+            Scope::new("Evaluation stack", stack),
+            Scope::new("Frame", self.frame_rows()),
+            Scope::new("Globals", globals),
+            Scope::new("Registers", registers),
         ]
     }
 
@@ -159,7 +159,7 @@ impl Inspect for Stepping<'_, '_> {
         ]
     }
 
-    fn targets(&self) -> Vec<(String, Place)> {
+    fn targets(&self) -> Vec<(String, Lvalue)> {
         let ((.., instruction), [base, _]) = (self.next(), self.registers());
         let (width, mode, offset) = match instruction.meaning() {
             Meaning::Store(width, mode) => (width, mode, instruction.operand),
@@ -188,7 +188,7 @@ impl Inspect for Stepping<'_, '_> {
             None if mode == Mode::Frame => format!("[bp{offset:+}]"),
             None => format!("[{address:#010x}]"),
         };
-        vec![(name, Place::memory(address, format_of(width)))]
+        vec![(name, Lvalue::memory(address, format_of(width)))]
     }
 
     fn names(&self) -> Vec<String> {
@@ -200,20 +200,20 @@ impl Inspect for Stepping<'_, '_> {
     }
 
     /// A name may leave out its module.
-    fn lookup(&self, name: &str) -> Option<Place> {
+    fn lookup(&self, name: &str) -> Option<Lvalue> {
         let is_short_for =
             |full: &str| full.strip_suffix(name).is_some_and(|module| module.ends_with('.'));
         let register = REGISTERS
             .iter()
             .position(|known| *known == name)
-            .map(|at| Place::register(at, Format::Word));
+            .map(|at| Lvalue::register(at, Format::Word));
         let exact = || self.symbols().find(|(full, _)| *full == name).map(|(_, address)| address);
         let short = || self.own_variables().find(|it| is_short_for(&it.name)).map(|it| it.address);
         register
-            .or_else(|| exact().or_else(short).map(|address| Place::memory(address, Format::Word)))
+            .or_else(|| exact().or_else(short).map(|address| Lvalue::memory(address, Format::Word)))
     }
 
-    fn read(&self, place: Place) -> Option<u64> {
+    fn read(&self, place: Lvalue) -> Option<u64> {
         if place.space == Space::Register {
             return Some(self.registers()[place.address as usize].into());
         }
@@ -221,7 +221,7 @@ impl Inspect for Stepping<'_, '_> {
         Some(bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)))
     }
 
-    fn write(&mut self, place: Place, bits: u64) -> Result<(), String> {
+    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), String> {
         if place.space == Space::Register {
             return Err("`bp` and `sp` follow from the code, so they cannot be set".to_owned());
         }
@@ -232,7 +232,7 @@ impl Inspect for Stepping<'_, '_> {
         written.map_err(|_| "that address is outside the program's memory".to_owned())
     }
 
-    fn show(&self, place: Place) -> Option<String> {
+    fn show(&self, place: Lvalue) -> Option<String> {
         let (bits, program) = (self.read(place)?, &self.vm.executable.program);
         let name = program.name_of(bits as u32).filter(|_| place.format == Format::Word);
         Some(name.map_or_else(

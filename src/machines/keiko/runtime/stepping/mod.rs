@@ -1,7 +1,7 @@
 //! Keiko for the debugger. Everything is kept in memory, where the reference has it, and the
 //! interpreter pauses before each instruction.
 
-mod chart;
+mod debug_info;
 mod inspect;
 
 use super::heap::Heap;
@@ -9,13 +9,13 @@ use super::memory::GUARD_BYTES;
 use super::streams::Table;
 use super::{Cause, Cell, Frame, Returned, Stop, Vm, launch, report};
 use crate::machine::stepping::{
-    Chart, Driver, PAGE_BYTES, Pages, Point, Snapshot, Steppable, Stepper,
+    DebugInfo, Driver, PAGE_BYTES, Pages, Point, Snapshot, Steppable, Stepper,
 };
 use crate::machine::{Console, Ending, Engine, RunOptions};
 use crate::machines::keiko::executable::Executable;
 use crate::machines::keiko::interp::{self, Paused};
 use crate::machines::keiko::program::MEMORY_START;
-use chart::Numbering;
+use debug_info::Numbering;
 
 struct Stepping<'a, 'c> {
     vm: Vm<'a, 'c>,
@@ -35,8 +35,8 @@ struct Saved {
 }
 
 impl Steppable for Executable {
-    fn chart(&self) -> Chart {
-        chart::chart(self)
+    fn debug_info(&self) -> DebugInfo {
+        debug_info::debug_info(self)
     }
 
     fn step_through(&self, options: &RunOptions, console: &mut Console, driver: Driver) -> Ending {

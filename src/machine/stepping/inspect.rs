@@ -39,19 +39,19 @@ impl Format {
 
 /// It means the same thing at every step of a run, so that it can be watched.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Place {
+pub struct Lvalue {
     pub space: Space,
     pub address: u64,
     pub format: Format,
 }
 
-impl Place {
-    pub fn memory(address: u32, format: Format) -> Place {
-        Place { space: Space::Memory, address: address.into(), format }
+impl Lvalue {
+    pub fn memory(address: u32, format: Format) -> Lvalue {
+        Lvalue { space: Space::Memory, address: address.into(), format }
     }
 
-    pub fn register(number: usize, format: Format) -> Place {
-        Place { space: Space::Register, address: number as u64, format }
+    pub fn register(number: usize, format: Format) -> Lvalue {
+        Lvalue { space: Space::Register, address: number as u64, format }
     }
 }
 
@@ -63,15 +63,15 @@ pub enum Selector<'a> {
     Target,
 }
 
-pub struct Section {
+pub struct Scope {
     pub title: String,
     /// Each is a name and a value.
     pub rows: Vec<(String, String)>,
 }
 
-impl Section {
-    pub fn new(title: &str, rows: impl IntoIterator<Item = (String, String)>) -> Section {
-        Section { title: title.to_owned(), rows: rows.into_iter().collect() }
+impl Scope {
+    pub fn new(title: &str, rows: impl IntoIterator<Item = (String, String)>) -> Scope {
+        Scope { title: title.to_owned(), rows: rows.into_iter().collect() }
     }
 }
 
@@ -93,18 +93,18 @@ pub trait Inspect {
     fn callers(&self) -> Box<dyn Iterator<Item = u32> + '_>;
 
     /// What a person wants to see at a glance. It has a bounded number of rows.
-    fn sections(&self) -> Vec<Section>;
+    fn scopes(&self) -> Vec<Scope>;
 
     /// The little that a trace compares before and after each step.
     fn summary(&self) -> Vec<(String, String)>;
 
     /// The places outside the summary that the next instruction may write, with their names.
-    fn targets(&self) -> Vec<(String, Place)>;
+    fn targets(&self) -> Vec<(String, Lvalue)>;
 
     /// What `lookup` knows, for completion.
     fn names(&self) -> Vec<String>;
 
-    fn lookup(&self, name: &str) -> Option<Place>;
+    fn lookup(&self, name: &str) -> Option<Lvalue>;
 
     /// The machine's usual unit of memory, and how far apart their addresses are.
     fn word(&self) -> Option<(Format, u32)> {
@@ -112,21 +112,21 @@ pub trait Inspect {
     }
 
     /// A part of a value of the machine's own type. `None` leaves it to be taken as plain memory.
-    fn select(&self, _whole: Place, _selector: Selector) -> Option<Result<Place, String>> {
+    fn select(&self, _whole: Lvalue, _selector: Selector) -> Option<Result<Lvalue, String>> {
         None
     }
 
     /// `None` if the place does not exist just now.
-    fn read(&self, place: Place) -> Option<u64>;
+    fn read(&self, place: Lvalue) -> Option<u64>;
 
     /// It changes when the value does.
-    fn fingerprint(&self, place: Place) -> Option<u64> {
+    fn fingerprint(&self, place: Lvalue) -> Option<u64> {
         self.read(place)
     }
 
-    fn write(&mut self, place: Place, bits: u64) -> Result<(), String>;
+    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), String>;
 
-    fn show(&self, place: Place) -> Option<String> {
+    fn show(&self, place: Lvalue) -> Option<String> {
         self.read(place).map(|bits| show_plainly(place.format, bits))
     }
 }

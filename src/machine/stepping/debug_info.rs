@@ -6,13 +6,13 @@ use crate::source::{Location, printable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Line {
-    /// A place in [`Chart::files`].
+    /// A place in [`DebugInfo::files`].
     pub file: u32,
     pub number: u32,
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Spot {
+pub struct InstructionInfo {
     /// Code that pentad supplies has none.
     pub line: Option<Line>,
     /// The line in the language that the program was compiled from, if it says.
@@ -25,17 +25,17 @@ pub struct Spot {
 }
 
 #[derive(Default)]
-pub struct Chart {
+pub struct DebugInfo {
     pub files: Vec<String>,
     /// Each with its first instruction.
     pub procedures: Vec<(String, u32)>,
     pub labels: Vec<(String, u32)>,
-    pub spots: Vec<Spot>,
+    pub instructions: Vec<InstructionInfo>,
     /// Reaching the instruction counts as arriving at the line. A macro's line has one for each call.
     pub arrivals: Vec<(Line, u32)>,
 }
 
-impl Chart {
+impl DebugInfo {
     pub fn file(&mut self, name: &str) -> u32 {
         let known = self.files.iter().rposition(|file| file == name);
         known.unwrap_or_else(|| {
@@ -45,7 +45,7 @@ impl Chart {
     }
 
     pub fn next_instruction(&self) -> u32 {
-        self.spots.len() as u32
+        self.instructions.len() as u32
     }
 
     /// The instructions that are added next belong to it.
@@ -54,29 +54,40 @@ impl Chart {
     }
 
     /// Adds an instruction, which starts a statement if its line is not that of the one before.
-    pub fn add(&mut self, line: Option<Line>) -> &mut Spot {
-        let is_statement = line.is_some() && self.spots.last().is_none_or(|last| last.line != line);
+    pub fn add(&mut self, line: Option<Line>) -> &mut InstructionInfo {
+        let is_statement =
+            line.is_some() && self.instructions.last().is_none_or(|last| last.line != line);
         self.add_statement(line, is_statement)
     }
 
-    pub fn add_statement(&mut self, line: Option<Line>, is_statement: bool) -> &mut Spot {
+    pub fn add_statement(
+        &mut self,
+        line: Option<Line>,
+        is_statement: bool,
+    ) -> &mut InstructionInfo {
         self.arrivals.extend(line.filter(|_| is_statement).zip(Some(self.next_instruction())));
         let procedure = self.procedures.len().saturating_sub(1) as u32;
-        self.spots.push_mut(Spot { line, procedure, is_statement, ..Spot::default() })
+        self.instructions.push_mut(InstructionInfo {
+            line,
+            procedure,
+            is_statement,
+            ..InstructionInfo::default()
+        })
     }
 
     #[inline]
-    pub fn spot(&self, instruction: u32) -> Option<&Spot> {
-        self.spots.get(instruction as usize)
+    pub fn instruction(&self, instruction: u32) -> Option<&InstructionInfo> {
+        self.instructions.get(instruction as usize)
     }
 
     pub fn line(&self, instruction: u32) -> Option<Line> {
-        self.spot(instruction)?.line
+        self.instruction(instruction)?.line
     }
 
     pub fn procedure_name(&self, instruction: u32) -> String {
-        let procedure =
-            self.spot(instruction).and_then(|spot| self.procedures.get(spot.procedure as usize));
+        let procedure = self
+            .instruction(instruction)
+            .and_then(|spot| self.procedures.get(spot.procedure as usize));
         procedure.map_or("(no code)".to_owned(), |(name, _)| printable(name))
     }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::backends::ia32::image::Image;
 use crate::backends::ia32::source_map::OriginId;
-use crate::machine::stepping::{Chart, Line, Point};
+use crate::machine::stepping::{DebugInfo, Line, Point};
 
 fn instructions(image: &Image) -> impl Iterator<Item = Instruction> {
     let ranges = [&image.annotations.runtime_code, &image.annotations.code];
@@ -40,8 +40,8 @@ impl Numbering {
     }
 }
 
-pub fn chart(image: &Image) -> Chart {
-    let (annotations, mut chart) = (&image.annotations, Chart::default());
+pub fn debug_info(image: &Image) -> DebugInfo {
+    let (annotations, mut debug_info) = (&image.annotations, DebugInfo::default());
     let (mut called, mut jumped_to) = (FxHashSet::default(), FxHashSet::default());
     for instruction in instructions(image) {
         if instruction.is_call_near() { &mut called } else { &mut jumped_to }
@@ -49,7 +49,7 @@ pub fn chart(image: &Image) -> Chart {
     }
     let (mut last_origin, mut last_calls) = (None, Vec::new());
     for address in instructions(image).map(|instruction| instruction.ip32()) {
-        let number = chart.next_instruction();
+        let number = debug_info.next_instruction();
         let is_procedure = |name: &&str| {
             called.contains(&address) || !(name.starts_with('_') || jumped_to.contains(&address))
         };
@@ -59,14 +59,16 @@ pub fn chart(image: &Image) -> Chart {
             .min_by_key(|name| name.starts_with("runtime."));
         let unnamed = if address == annotations.code.start { "main" } else { "runtime" };
         if name.is_some() || number == 0 || address == annotations.code.start {
-            chart.begin_procedure(name.unwrap_or(unnamed));
+            debug_info.begin_procedure(name.unwrap_or(unnamed));
         }
-        chart.labels.extend(annotations.symbols_at(address).map(|name| (name.to_owned(), number)));
+        debug_info
+            .labels
+            .extend(annotations.symbols_at(address).map(|name| (name.to_owned(), number)));
 
         let origin = annotations.origin(address);
         let mut line_of = |origin: OriginId| {
             let (file, number) = annotations.map.file_and_line(origin);
-            Line { file: chart.file(file), number }
+            Line { file: debug_info.file(file), number }
         };
         // A line's code that is out of the way, as a panic's is, goes back to an earlier origin.
         let (line, is_new) = (origin.map(&mut line_of), origin > last_origin);
@@ -77,10 +79,10 @@ pub fn chart(image: &Image) -> Chart {
                 .filter(|call| !last_calls.contains(*call))
                 .map(|&call| (line_of(call), number))
                 .collect();
-            chart.arrivals.extend(begun);
+            debug_info.arrivals.extend(begun);
             (last_origin, last_calls) = (Some(origin), calls);
         }
-        chart.add_statement(line, is_new);
+        debug_info.add_statement(line, is_new);
     }
-    chart
+    debug_info
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::machine::stepping::{Chart, Line};
+use crate::machine::stepping::{DebugInfo, Line};
 use crate::machines::keiko::executable::Executable;
 use crate::machines::keiko::isa::Meaning;
 use crate::machines::keiko::program::{Code, Module, Program};
@@ -35,54 +35,59 @@ fn compiled_from(module: &Module) -> String {
     if pascal.exists() && !oberon.exists() { pascal } else { oberon }.display().to_string()
 }
 
-pub fn chart(executable: &Executable) -> Chart {
-    let (program, mut chart) = (&executable.program, Chart::default());
+pub fn debug_info(executable: &Executable) -> DebugInfo {
+    let (program, mut debug_info) = (&executable.program, DebugInfo::default());
     let origins: Vec<_> = program.modules.iter().map(compiled_from).collect();
     for (index, procedure) in (0..).zip(&program.procedures) {
         let (Some(code), module) = (program.code(index), program.module_of(index)) else {
             continue;
         };
-        chart.begin_procedure(&procedure.name);
+        debug_info.begin_procedure(&procedure.name);
         if module.built_in {
-            code.instructions.iter().for_each(|_| _ = chart.add(None));
+            code.instructions.iter().for_each(|_| _ = debug_info.add(None));
         } else {
-            add_code(&mut chart, code, &module.file, &origins[procedure.module as usize]);
+            add_code(&mut debug_info, code, &module.file, &origins[procedure.module as usize]);
         }
     }
-    let mut arrivals = chart.arrivals.clone();
+    let mut arrivals = debug_info.arrivals.clone();
     arrivals.sort_unstable();
     for source in executable.sources() {
-        let Some(file) = chart.files.iter().position(|name| *name == source.name) else { continue };
+        let Some(file) = debug_info.files.iter().position(|name| *name == source.name) else {
+            continue;
+        };
         for (number, text) in source.lines() {
             let (mut words, line) = (text.split_whitespace(), Line { file: file as u32, number });
             if let (Some("LABEL"), Some(name)) = (words.next(), words.next())
                 && let Some(&(_, next)) =
                     arrivals.get(arrivals.partition_point(|&(at, _)| at < line))
             {
-                chart.labels.push((name.to_owned(), next));
+                debug_info.labels.push((name.to_owned(), next));
             }
         }
     }
-    chart
+    debug_info
 }
 
-fn add_code(chart: &mut Chart, code: &Code, file: &str, origin: &str) {
-    let (file, first) = (chart.file(file), chart.next_instruction());
+fn add_code(debug_info: &mut DebugInfo, code: &Code, file: &str, origin: &str) {
+    let (file, first) = (debug_info.file(file), debug_info.next_instruction());
     let (mut current, mut waiting, mut entry) = (None, Vec::new(), None);
     for instruction in &code.instructions {
         if instruction.meaning() == Meaning::Line {
-            current = Some(Line { file: chart.file(origin), number: instruction.operand as u32 });
+            current =
+                Some(Line { file: debug_info.file(origin), number: instruction.operand as u32 });
             waiting.extend(current);
         }
-        let (is_step, number) = (!instruction.meaning().is_annotation(), chart.next_instruction());
+        let (is_step, number) =
+            (!instruction.meaning().is_annotation(), debug_info.next_instruction());
         if is_step {
             entry.get_or_insert(number);
-            chart.arrivals.extend(waiting.drain(..).map(|line| (line, number)));
+            debug_info.arrivals.extend(waiting.drain(..).map(|line| (line, number)));
         }
-        chart.add_statement(Some(Line { file, number: instruction.line }), is_step).compiled_from =
-            current;
+        debug_info
+            .add_statement(Some(Line { file, number: instruction.line }), is_step)
+            .compiled_from = current;
     }
-    chart
+    debug_info
         .procedures
         .last_mut()
         .into_iter()
