@@ -1,6 +1,6 @@
 //! The `pentad` command.
 
-#[path = "host/allocator.rs"]
+#[path = "host/unix/allocator.rs"]
 mod allocator;
 
 fn main() -> std::process::ExitCode {

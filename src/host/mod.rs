@@ -1,3 +1,5 @@
 //! All that touches the operating system.
 
-pub mod interrupt;
+mod unix;
+
+pub use unix::{interrupt, timer};

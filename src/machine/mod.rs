@@ -11,7 +11,6 @@ mod read_ahead;
 mod screen;
 pub mod stepping;
 mod switches;
-mod timer;
 
 use std::collections::HashSet;
 use std::io::{self, Write};
@@ -25,7 +24,7 @@ pub use outcome::{Ending, Outcome, Report, status};
 pub use read_ahead::ReadAhead;
 pub use screen::{Picture, Screen};
 pub use switches::{Switch, Switches};
-pub use timer::Timer;
+pub use crate::host::timer::Timer;
 
 use crate::source::{Diagnostics, Input};
 

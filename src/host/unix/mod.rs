@@ -1,0 +1,4 @@
+//! Linux, and other systems like Unix.
+
+pub mod interrupt;
+pub mod timer;
