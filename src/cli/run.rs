@@ -4,13 +4,14 @@ use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::execution::{Execution, GC_STRESS_VARIABLE};
 use super::files::Files;
 use super::streams::{self, RawOutput, TimedInput};
+use crate::host::clock::{Instant, Timer};
 use crate::host::interrupt;
-use crate::machine::{Buffering, Console, Ending, Loaded, Outcome, RunOptions, Timer, status};
+use crate::machine::{Buffering, Console, Ending, Loaded, Outcome, RunOptions, status};
 use crate::tools::draft::Draft;
 use crate::tools::trace::{Style, trace};
 

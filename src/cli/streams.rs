@@ -2,11 +2,11 @@
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
-use std::time::Instant;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 
+use crate::host::clock::Instant;
 use crate::host::interrupt::Cleanup;
 use crate::machine::{Console, Ending, Outcome};
 use crate::source::{Diagnostics, Palette};

@@ -1,5 +1,12 @@
-//! All that touches the operating system.
+//! All that touches the operating system: clocks, files, memory maps, signals, children and libraries.
+//!
+//! Each kind of host has a folder, and each folder defines the same small modules with the same
+//! items. The rest of pentad names them through this module, and never asks which host it is on.
+//! What only some hosts have, such as threads, is used only by code behind a feature that needs it.
+//!
+//! Nothing here imports from the rest of pentad. `tests/structure` holds both rules.
 
-mod unix;
+#[cfg_attr(unix, path = "unix/mod.rs")]
+mod system;
 
-pub use unix::{interrupt, timer};
+pub use system::*;

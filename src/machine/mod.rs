@@ -1,6 +1,5 @@
 //! What every machine offers the tools, and what the tools give it to run with.
 
-mod alarm;
 mod backlog;
 mod backtrace;
 mod console;
@@ -15,16 +14,14 @@ mod switches;
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-pub use alarm::Alarm;
 pub use backtrace::abridged;
 pub use console::{Buffering, Console, ReadError};
 pub use container::{Container, FormatError};
 pub use options::{Engine, GcStress, LoadOptions, RunOptions, describe_size};
-pub use outcome::{Ending, Outcome, Report, status};
+pub use outcome::{Ending, Outcome, Report, Statistic, Stopwatch, status};
 pub use read_ahead::ReadAhead;
 pub use screen::{Picture, Screen};
 pub use switches::{Switch, Switches};
-pub use crate::host::timer::Timer;
 
 use crate::source::{Diagnostics, Input};
 

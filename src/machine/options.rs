@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Screen, Switches};
+use super::{Ending, Screen, Switches};
+use crate::host::clock::Alarm;
+use crate::source::describe_io_error;
 
 #[derive(Clone, Copy, Default)]
 pub struct LoadOptions<'o> {
@@ -78,6 +80,13 @@ pub struct RunOptions {
 }
 
 impl RunOptions {
+    /// Starts the clock, if the run has a timeout.
+    pub(crate) fn start_alarm(&self) -> Result<Option<Alarm>, Ending> {
+        self.timeout.map(Alarm::set).transpose().map_err(|error| {
+            Ending::Failure(format!("cannot start the clock: {}", describe_io_error(&error)))
+        })
+    }
+
     pub(crate) fn memory_limit(&self) -> u64 {
         self.max_memory.unwrap_or(1 << 30)
     }

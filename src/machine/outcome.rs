@@ -2,6 +2,7 @@
 
 use std::io;
 
+use crate::host::clock::Instant;
 use crate::source::{Diagnostic, Diagnostics, Location, Palette};
 use crate::source::{describe_io_error, render_location};
 
@@ -44,13 +45,30 @@ impl Ending {
     }
 }
 
+/// A named figure for `--stats`.
+pub type Statistic = (&'static str, String);
+
+/// Times a run for `--stats`.
+pub struct Stopwatch(Instant);
+
+impl Stopwatch {
+    /// Starts it now.
+    pub fn start() -> Stopwatch {
+        Stopwatch(Instant::now())
+    }
+
+    /// The time so far.
+    pub fn statistic(&self) -> Statistic {
+        ("time", format!("{:.3} s", self.0.elapsed().as_secs_f64()))
+    }
+}
+
 /// How a run ended.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Outcome {
     pub(crate) ending: Ending,
-    /// Named figures for `--stats`.
-    pub(crate) statistics: Vec<(&'static str, String)>,
+    pub(crate) statistics: Vec<Statistic>,
 }
 
 impl Outcome {

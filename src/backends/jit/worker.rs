@@ -6,11 +6,12 @@
 use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use cranelift_codegen::ir::Function;
 
 use super::backend::{Backend, Effort, Emitted};
+use crate::host::clock::Instant;
 
 /// Cranelift recurses over its input, and stack that is not touched costs nothing.
 const STACK_BYTES: usize = 32 << 20;

@@ -6,9 +6,10 @@ mod terminal;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::streams;
+use crate::host::clock::Instant;
 use crate::machine::{Ending, Picture, Screen};
 use crate::source::has_extension;
 use crate::tools::draft::{Draft, Purpose};

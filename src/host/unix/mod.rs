@@ -1,4 +1,4 @@
 //! Linux, and other systems like Unix.
 
+pub mod clock;
 pub mod interrupt;
-pub mod timer;

@@ -1,7 +1,8 @@
 //! `--max-steps` and `--timeout`, for a driver that runs a program straight through.
 
 use super::{DebugInfo, Point};
-use crate::machine::{Alarm, Ending, RunOptions};
+use crate::host::clock::Alarm;
+use crate::machine::{Ending, RunOptions};
 
 pub struct Limits<'a> {
     options: &'a RunOptions,
@@ -13,7 +14,7 @@ pub struct Limits<'a> {
 
 impl<'a> Limits<'a> {
     pub fn new(options: &'a RunOptions, debug_info: &'a DebugInfo) -> Result<Limits<'a>, Ending> {
-        Ok(Limits { options, debug_info, alarm: Alarm::for_run(options)?, steps: 0 })
+        Ok(Limits { options, debug_info, alarm: options.start_alarm()?, steps: 0 })
     }
 
     #[inline]

@@ -1,14 +1,12 @@
 //! `pentad run`: one call with no frame and no budget, printing what it traces and its result.
 
-use std::time::Instant;
-
 use super::program::Program;
 use super::value::Value;
 use super::vm::{Entry, Halt, Vm};
-use crate::machine::{Console, Ending, Outcome, RunOptions};
+use crate::machine::{Console, Ending, Outcome, RunOptions, Stopwatch};
 
 pub fn run(program: &Program, options: &RunOptions, console: &mut Console) -> Outcome {
-    let started = Instant::now();
+    let stopwatch = Stopwatch::start();
     let mut vm = match Vm::new(program, options) {
         Ok(vm) => vm,
         Err(failure) => return failure.into(),
@@ -18,9 +16,8 @@ pub fn run(program: &Program, options: &RunOptions, console: &mut Console) -> Ou
     let finished: Result<(), Halt> =
         result.and_then(|top| top.map_or(Ok(()), |value| print(&vm, value)));
 
-    let time = format!("{:.3} s", started.elapsed().as_secs_f64());
     let statistics =
-        [vec![("steps", vm.steps.to_string()), ("time", time)], vm.statistics()].concat();
+        [vec![("steps", vm.steps.to_string()), stopwatch.statistic()], vm.statistics()].concat();
     Outcome {
         ending: finished.map_or_else(|halt| vm.ending(halt), |()| Ending::Exit(0)),
         statistics,

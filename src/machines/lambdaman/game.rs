@@ -1,12 +1,10 @@
 //! Playing one game from start to end.
 
-use std::time::Instant;
-
 use super::ai::{Ai, MAIN_BUDGET, STEP_BUDGET, Usage};
 use super::board::{Board, Rules, Verdict};
 use super::ghost::{Cpu, GhostProgram};
 use super::map::Map;
-use crate::machine::{Ending, Report, RunOptions};
+use crate::machine::{Ending, Report, RunOptions, Stopwatch};
 use crate::machines::gcc::{Entry, Halt, Program, Value, Vm};
 
 #[derive(Clone, Copy)]
@@ -75,16 +73,13 @@ impl Played {
 
 impl Game<'_> {
     pub fn play(&self, spectator: &mut dyn Spectator) -> Result<Played, Ending> {
-        let started = Instant::now();
+        let stopwatch = Stopwatch::start();
         let (mut board, mut ai) =
             (Board::new(self.map, self.rules), Ai::new(Vm::new(self.ai, self.options)?));
         let verdict =
             self.play_ticks(&mut board, &mut ai, spectator).map_err(|halt| ai.vm.ending(halt));
         let Ai { vm, usage, .. } = ai;
-        let overall = [
-            ("instructions", vm.steps.to_string()),
-            ("time", format!("{:.3} s", started.elapsed().as_secs_f64())),
-        ];
+        let overall = [("instructions", vm.steps.to_string()), stopwatch.statistic()];
         Ok(Played {
             ai: self.ai.listing.source.name.clone(),
             map: self.map.name.clone(),

@@ -1,11 +1,10 @@
 //! What a person can type. The table gives the parser, the help and the completions.
 
-use std::time::Instant;
-
 use super::marks::{locate, unknown};
 use super::memory::Shape;
 use super::travel::{AT_START, Goal};
 use super::{Debugger, Patience};
+use crate::host::clock::Instant;
 use crate::machine::stepping::Line;
 use crate::source::printable;
 

@@ -49,7 +49,7 @@ pub fn difference(expected: &[u8], actual: &[u8], is_exact: bool) -> Option<Stri
 
     let mut text = "--- expected\n+++ actual\n".to_owned();
     for group in diff.grouped_ops(CONTEXT_LINES) {
-        text += &format!("@@ line {} @@\n", skipped + group[0].old_range().start + 1);
+        text += &format!(" line {} \n", skipped + group[0].old_range().start + 1);
         let changes = group.iter().flat_map(|operation| diff.iter_changes(operation));
         text.extend(changes.map(|change| format!("{}{}\n", change.tag(), change.value())));
     }
@@ -78,7 +78,7 @@ fn only_what_can_be_seen_differs() {
     assert_eq!(difference(b"\xef\xbb\xbfa \r\nb", b"a\nb\n\n", false), None);
     assert_eq!(
         difference(b"1\n2\n3\n4\n", b"1\n2\n3\n\x1b\n", false).unwrap(),
-        "--- expected\n+++ actual\n@@ line 2 @@\n 2\n 3\n-4\n+\\u{1b}\n"
+        "--- expected\n+++ actual\n line 2 \n 2\n 3\n-4\n+\\u{1b}\n"
     );
     assert!(difference(b"a", b"a\n", true).unwrap().ends_with("-a\n+a\\n\n"));
     assert!(difference("it’s".as_bytes(), b"it's", false).unwrap().contains("curly quote"));

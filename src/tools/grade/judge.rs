@@ -2,7 +2,7 @@
 
 use std::io::Write;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rayon::prelude::*;
 
@@ -12,6 +12,7 @@ use super::compare::{difference, shown};
 use super::trial::{End, Record, Trial};
 use super::verdict::{Mark, Verdict};
 use super::{Compiler, Subject, block};
+use crate::host::clock::Instant;
 use crate::machine::Outcome;
 use crate::source::{Input, describe_io_error, plain_input};
 use crate::tools::draft::{Draft, Purpose};

@@ -20,7 +20,8 @@ use traces::Traces;
 
 use super::image::Image;
 use super::run::{Cause, Halted, Kernel};
-use crate::machine::{Alarm, Ending};
+use crate::host::clock::Alarm;
+use crate::machine::Ending;
 
 /// The clock is looked at after this many steps.
 const SLICE_STEPS: u64 = 1 << 16;

@@ -11,13 +11,13 @@ pub mod report;
 mod wrapping;
 
 use std::io;
-use std::time::Instant;
 
 pub use kernel::{Cause, GuestMemory, Kernel, Readable};
 
 use super::image::Image;
 use super::interp::Interpreter;
-use crate::machine::{Alarm, Buffering, Console, Ending, Engine, Outcome, RunOptions};
+use crate::host::clock::Alarm;
+use crate::machine::{Buffering, Console, Ending, Engine, Outcome, RunOptions, Stopwatch};
 
 /// How far the interpreter will follow a native run to find a wild jump. It takes a few seconds.
 const MAX_RETRACED_STEPS: u64 = 200_000_000;
@@ -32,11 +32,11 @@ pub struct Halted<'m> {
 }
 
 pub fn run(image: &Image, options: &RunOptions, console: &mut Console) -> Outcome {
-    let started = Instant::now();
+    let stopwatch = Stopwatch::start();
     let mut statistics = Vec::new();
     let ending =
         run_to_end(image, options, console, &mut statistics).unwrap_or_else(|ending| ending);
-    statistics.push(("time", format!("{:.3} s", started.elapsed().as_secs_f64())));
+    statistics.push(stopwatch.statistic());
     Outcome { ending, statistics }
 }
 
@@ -47,7 +47,7 @@ fn run_to_end(
     statistics: &mut Vec<(&'static str, String)>,
 ) -> Result<Ending, Ending> {
     let mut kernel = Kernel::new(image, options, console)?;
-    let alarm = Alarm::for_run(options)?;
+    let alarm = options.start_alarm()?;
     let may_be_native = options.engine != Engine::Interp && !options.is_metered();
     let native = cfg_select! {
         native => may_be_native.then(|| native::run(image, &mut kernel, options.timeout)).flatten(),

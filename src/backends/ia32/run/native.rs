@@ -31,7 +31,8 @@ use super::real_loops::Copies;
 use super::{Halted, wrapping};
 use crate::backends::ia32::elf::{self, Purpose};
 use crate::backends::ia32::image::Image;
-use crate::machine::{Ending, Timer};
+use crate::host::clock::Timer;
+use crate::machine::Ending;
 
 /// The code segment of a 32-bit process. In any other, system calls have other numbers.
 const COMPATIBILITY_MODE: u64 = 0x23;

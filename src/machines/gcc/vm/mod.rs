@@ -15,7 +15,8 @@ use super::heap::{Heap, NO_FRAME, Roots};
 use super::print::write_value;
 use super::program::Program;
 use super::value::{Control, Kind, Place, Value};
-use crate::machine::{Alarm, Ending, Engine, GcStress, Report, RunOptions, describe_size};
+use crate::host::clock::Alarm;
+use crate::machine::{Ending, Engine, GcStress, Report, RunOptions, describe_size};
 
 /// The instruction that opens a larger frame than this checks the memory limit for itself.
 pub const LARGEST_UNCHECKED_DUMMY: u32 = 64;
@@ -97,7 +98,7 @@ impl<'a> Vm<'a> {
             profile: Profile::new(program.code.len(), engine, options.hot_after),
             #[cfg(jit)]
             jit: None,
-            alarm: Alarm::for_run(options)?,
+            alarm: options.start_alarm()?,
         })
     }
 

@@ -11,8 +11,6 @@ mod optimiser;
 mod optimising;
 mod promotion;
 
-use std::time::Instant;
-
 use rustc_hash::FxHashMap;
 
 pub use bridge::{call, extend_trace};
@@ -23,6 +21,7 @@ use super::ir::Service;
 use super::runtime::{Cause, Cell, Site, Stop, Vm, shortcuts};
 use crate::Engine;
 use crate::backends::jit::{CodeSpace, Entry, HostStack};
+use crate::host::clock::Instant;
 use crate::machine::describe_size;
 use baseline::{Baseline, FirstEntry, Plan, Stubs, Surroundings};
 use callees::Rings;

@@ -1,6 +1,6 @@
 //! Having Cranelift compile procedures on another thread, and installing what it makes.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
@@ -8,6 +8,7 @@ use super::optimising::{Job, translate};
 use super::promotion::Progress;
 use super::{Jit, Point};
 use crate::backends::jit::{Backend, Effort, Emitted, Entry, Pinning, Worker};
+use crate::host::clock::Instant;
 use crate::machines::keiko::frame::FIRST_ARGUMENT;
 use crate::machines::keiko::ir::Label;
 use crate::machines::keiko::runtime::{Cell, Vm};

@@ -1,18 +1,18 @@
 //! Setting a run up, and summing it up.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use memmap2::{MmapMut, MmapOptions};
 
 use super::heap::Heap;
 use super::memory::{ADDRESS_SPACE, GUARD_BYTES, Memory};
-use super::primitives::{NativeLibraries, thread_time};
+use super::primitives::NativeLibraries;
 use super::streams::Streams;
 use super::{BadAddress, Cause, Cell, Limit, Stop, Tier, Vm, report, steps};
 #[cfg(jit)]
 use crate::backends::jit::{CodeSpace, Protection, on_large_stack};
-use crate::machine::{Alarm, Console, Ending, Outcome, RunOptions, describe_size};
+use crate::host::clock;
+use crate::machine::{Console, Ending, Outcome, RunOptions, Stopwatch, describe_size};
 #[cfg(jit)]
 use crate::machines::keiko::compile::{self, CELLS_FOR_RINGS};
 use crate::machines::keiko::executable::Executable;
@@ -101,13 +101,13 @@ impl<'a, 'c> Vm<'a, 'c> {
             streams: Streams::new(console),
             libraries: NativeLibraries::default(),
             closure_procedures: Vec::new(),
-            earlier_time: thread_time(),
+            earlier_time: clock::thread_time(),
             failure: None,
         }
     }
 
     fn run(mut self, start_jit: impl FnOnce(&mut Vm) -> Result<(), Cause>) -> Outcome {
-        let started = Instant::now();
+        let stopwatch = Stopwatch::start();
         let budget = self.options.max_steps.map_or(i64::MAX, |n| n.try_into().unwrap_or(i64::MAX));
         self.memory.set_cell(Cell::FUEL, budget as u64);
         let mut stop = match self.prepare().and_then(|base| start_jit(&mut self).map(|()| base)) {
@@ -127,7 +127,7 @@ impl<'a, 'c> Vm<'a, 'c> {
             let steps = budget - steps::settle(&self.executable.program, &mut stop, fuel);
             statistics.push(("steps", steps.to_string()));
         }
-        statistics.push(("time", format!("{:.3} s", started.elapsed().as_secs_f64())));
+        statistics.push(stopwatch.statistic());
         statistics.extend(self.statistics());
         Outcome { ending: report::ending(self.executable, self.options, stop), statistics }
     }
@@ -142,7 +142,7 @@ impl<'a, 'c> Vm<'a, 'c> {
         let base = self.stack.end - STACK_TOP_MARGIN - FIRST_ARGUMENT as u32;
         self.load_static_data(base)?;
         self.load_native_libraries()?;
-        self.alarm = Alarm::for_run(self.options)?;
+        self.alarm = self.options.start_alarm()?;
         Ok(base)
     }
 

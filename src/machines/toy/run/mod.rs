@@ -12,11 +12,10 @@ mod strict;
 #[cfg(jit)]
 mod tiers;
 
-use std::time::Instant;
-
 use super::isa::Word;
 use super::program::Program;
-use crate::machine::{Alarm, Console, Ending, Outcome, ReadError, Report, RunOptions};
+use crate::host::clock::Alarm;
+use crate::machine::{Console, Ending, Outcome, ReadError, Report, RunOptions, Stopwatch};
 use cpu::{Cpu, Ports};
 use input::WordReader;
 use strict::Checker;
@@ -73,8 +72,8 @@ impl Ports for Terminal<'_, '_> {
 }
 
 pub fn run(program: &Program, options: &RunOptions, console: &mut Console) -> Outcome {
-    let started = Instant::now();
-    let mut terminal = match Alarm::for_run(options) {
+    let stopwatch = Stopwatch::start();
+    let mut terminal = match options.start_alarm() {
         Ok(alarm) => Terminal { console, alarm, reader: WordReader::default() },
         Err(failure) => return failure.into(),
     };
@@ -99,8 +98,7 @@ pub fn run(program: &Program, options: &RunOptions, console: &mut Console) -> Ou
         jit => tiers.map(|tiers| ("compiled", format!("{} steps", tiers.compiled_steps))),
         _ => None,
     };
-    let time = format!("{:.3} s", started.elapsed().as_secs_f64());
-    let statistics = [("steps", cpu.steps.to_string()), ("time", time)];
+    let statistics = [("steps", cpu.steps.to_string()), stopwatch.statistic()];
     let statistics = statistics.into_iter().chain(compiled).collect();
     let outcome = Outcome { ending: ending(stop, program, &cpu, options), statistics };
     outcome.after_flush(if options.dump {

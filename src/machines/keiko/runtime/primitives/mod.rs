@@ -17,7 +17,6 @@ mod text;
 
 pub use allocation::Allocator;
 pub use native::NativeLibraries;
-pub use system::thread_time;
 
 #[cfg(jit)]
 use super::shortcuts::Shortcut;

@@ -2,12 +2,10 @@
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
-
-use rustix::time::{ClockId, clock_gettime};
 
 use super::text::{length, store_truncated, store_whole};
 use super::{Answer, BuiltIn, Call, done};
+use crate::host::clock;
 use crate::machine::RunOptions;
 use crate::machines::keiko::runtime::stop::RuntimeError;
 use crate::machines::keiko::runtime::{Cause, Vm};
@@ -48,18 +46,13 @@ pub const ALL: &[BuiltIn] = &[
         done(store_truncated(&mut vm.memory, value.as_bytes(), call.word(1), length(call, 2)))
     }),
     BuiltIn::new("GetSeed", "I", |vm, _| {
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-        vm.streams.read_clock(now.as_micros() as u32)
+        vm.streams.read_clock(clock::since_epoch().as_micros() as u32)
     }),
     BuiltIn::new("Now", "I", |vm, _| {
-        vm.streams.read_clock(thread_time().saturating_sub(vm.earlier_time).as_millis() as u32)
+        let used = clock::thread_time().saturating_sub(vm.earlier_time);
+        vm.streams.read_clock(used.as_millis() as u32)
     }),
 ];
-
-/// The processor time that this thread has used.
-pub fn thread_time() -> Duration {
-    clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
-}
 
 fn exit(_: &mut Vm, call: &Call) -> Answer {
     Err(Cause::Exit(call.int(0) as u8))
