@@ -40,6 +40,7 @@ pub use cli::main as command_line;
 use machine::{Buffering, Console, Loaded};
 pub use machine::{Engine, Outcome, RunOptions};
 pub use source::Diagnostics;
+use source::Input;
 
 /// A checked and linked program, which can be run any number of times.
 #[non_exhaustive]
@@ -49,7 +50,7 @@ impl Program {
     /// Loads source files or a built file. Their extensions or header choose the machine.
     pub fn load(paths: &[impl AsRef<Path>]) -> Result<Program, Diagnostics> {
         let mut diagnostics = Diagnostics::default();
-        machines::read_all(paths, &mut diagnostics)
+        Input::read_all(paths, &mut diagnostics)
             .and_then(|inputs| machines::load(&inputs, None, &Default::default(), &mut diagnostics))
             .map(Program)
             .ok_or(diagnostics)

@@ -10,8 +10,9 @@ use super::files::Warnings;
 use super::{run, streams};
 use crate::backends::ia32;
 use crate::machine::{Ending, LoadOptions, Switch, Switches, status};
-use crate::machines::{self, dvm};
+use crate::machines::dvm;
 use crate::source::Diagnostic;
+use crate::source::Input;
 use crate::tools::draft::{Draft, Purpose};
 
 const OPTIONS: &str = "\
@@ -73,7 +74,7 @@ fn read_words(words: &[String]) -> (Switches, PathBuf) {
 pub fn main(arguments: &Arguments) -> u8 {
     let (switches, path) = read_words(&arguments.words);
     let assembly = streams::reporting(|diagnostics| {
-        let input = machines::read_all(&[&path], diagnostics)?.pop()?;
+        let input = Input::read_all(&[&path], diagnostics)?.pop()?;
         if ia32::is_executable(&input.bytes) {
             let error = Diagnostic::error(format!("{} is built already", input.name));
             diagnostics.push(error.help("`pentad run` takes it"));

@@ -69,7 +69,7 @@ impl Files {
     fn load_with(&self, options: LoadOptions) -> Option<Box<dyn Loaded>> {
         streams::reporting(|diagnostics| {
             machines::load(
-                &machines::read_all(&self.paths, diagnostics)?,
+                &Input::read_all(&self.paths, diagnostics)?,
                 self.dialect.machine(),
                 &options,
                 diagnostics,
@@ -80,7 +80,7 @@ impl Files {
     /// What is wrong with each program. Files that cannot be linked are each a program of their own.
     pub fn check(&self) -> Vec<Diagnostics> {
         let (mut reading, machine) = (Diagnostics::default(), self.dialect.machine());
-        let Some(inputs) = machines::read_all(&self.paths, &mut reading) else {
+        let Some(inputs) = Input::read_all(&self.paths, &mut reading) else {
             return vec![reading];
         };
         let options = LoadOptions { may_lack_main: true, ..self.dialect.options() };
@@ -116,11 +116,6 @@ impl Dialect {
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>> {
         let options = LoadOptions { is_confined, ..self.options() };
-        machines::load(
-            &machines::read_all(paths, diagnostics)?,
-            self.machine(),
-            &options,
-            diagnostics,
-        )
+        machines::load(&Input::read_all(paths, diagnostics)?, self.machine(), &options, diagnostics)
     }
 }

@@ -5,8 +5,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use super::{build, streams};
-use crate::machines;
 use crate::machines::keiko::{self, LinkOptions, Refusal, STACK_BYTES_RANGE};
+use crate::source::Input;
 
 const LINK_ERROR: u8 = 1;
 /// The reference's status for bad text, a bad command line, or a file that it cannot use.
@@ -130,7 +130,7 @@ fn stack_bytes(text: &str) -> Result<u32, String> {
 
 fn link(request: &Request) -> u8 {
     let linked = streams::reporting(|diagnostics| {
-        machines::read_all(&request.inputs, diagnostics).map(|inputs| {
+        Input::read_all(&request.inputs, diagnostics).map(|inputs| {
             let program = keiko::link_sources(&inputs, &request.options, diagnostics)?;
             diagnostics.admit(Some(program), request.denies_warnings).ok_or(Refusal::Linking)
         })

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use super::screen;
 use super::streams::{self, RawOutput, TimedInput};
 use crate::machine::{Buffering, Console, Ending, LoadOptions, Loaded, RunOptions};
-use crate::machines;
 use crate::machines::keiko;
+use crate::source::Input;
 
 const BAD_COMMAND_LINE: u8 = 1;
 const RUNTIME_ERROR: u8 = 2;
@@ -111,7 +111,7 @@ fn find(name: &OsStr) -> PathBuf {
 fn load(name: &OsStr, denies_warnings: bool) -> Option<Box<dyn Loaded>> {
     let options = LoadOptions { denies_warnings, will_only_run: true, ..LoadOptions::default() };
     streams::reporting(|diagnostics| {
-        let inputs = machines::read_all(&[find(name)], diagnostics)?;
+        let inputs = Input::read_all(&[find(name)], diagnostics)?;
         let program = keiko::load_image(&inputs[0], &options, diagnostics);
         diagnostics.admit(program, denies_warnings)
     })

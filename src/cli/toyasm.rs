@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::files::Warnings;
 use super::{build, streams};
 use crate::machine::status;
-use crate::machines;
 use crate::machines::toy::{self, Language};
+use crate::source::Input;
 
 /// Assembles and links TOY programs.
 #[derive(clap::Parser)]
@@ -35,7 +35,7 @@ pub struct Arguments {
 pub fn main(arguments: &Arguments) -> u8 {
     let language = Language::chosen(arguments.classic);
     let built = streams::reporting(|diagnostics| {
-        let built = machines::read_all(&arguments.inputs, diagnostics).and_then(|inputs| {
+        let built = Input::read_all(&arguments.inputs, diagnostics).and_then(|inputs| {
             if arguments.assemble_only {
                 return toy::assemble_only(&inputs, language, diagnostics);
             }

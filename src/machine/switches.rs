@@ -1,6 +1,6 @@
 //! The options that a DvmAsm script sees as `@a` to `@z`.
 
-use std::num::NonZero;
+use crate::host::environment;
 
 #[derive(Clone, Copy, Default)]
 pub struct Switches {
@@ -41,7 +41,7 @@ impl Switches {
     }
 
     pub fn value(self, letter: u8) -> i32 {
-        let processors = || std::thread::available_parallelism().map_or(1, NonZero::get) as i32;
+        let processors = || environment::processors() as i32;
         if letter == b'p' {
             self.processors.unwrap_or_else(processors)
         } else {

@@ -24,18 +24,6 @@ pub fn named(name: &str) -> Option<&'static dyn Machine> {
     ALL.iter().copied().find(|machine| machine.name() == name)
 }
 
-/// Reads every file that it can, and reports the others.
-pub fn read_all(paths: &[impl AsRef<Path>], diagnostics: &mut Diagnostics) -> Option<Vec<Input>> {
-    let mut inputs = Vec::new();
-    for path in paths {
-        match Input::read(path.as_ref()) {
-            Ok(input) => inputs.push(input),
-            Err(diagnostic) => diagnostics.push(*diagnostic),
-        }
-    }
-    (inputs.len() == paths.len()).then_some(inputs)
-}
-
 /// Loads files on the `chosen` machine, or else on the one that they name by header or extension.
 pub fn load(
     inputs: &[Input],

@@ -1,11 +1,11 @@
 //! Reading a file's bytes, within a bound.
 
 use std::fmt::Display;
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::Diagnostic;
+use super::{Diagnostic, Diagnostics};
+use crate::host::files::{self, Access, File};
 
 /// A file as it was read, before anyone knows whether it is text.
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
@@ -21,17 +21,32 @@ impl Input {
     /// Reads a file, or standard input for the path `-`.
     pub fn read(path: &Path) -> Result<Input, Box<Diagnostic>> {
         let input = if path == Path::new("-") {
-            Input::gather("<stdin>".to_owned(), Ok((io::stdin().lock(), 0)), Input::MAX_BYTES)
+            Input::gather("<stdin>".to_owned(), Ok((files::standard_input(), 0)), Input::MAX_BYTES)
         } else {
             Input::gather(path.display().to_string(), open_with_size(path), Input::MAX_BYTES)
         };
         input.map_err(|message| Diagnostic::error(message).into())
     }
 
+    /// Reads all the files, or reports each that cannot be read.
+    pub fn read_all(
+        paths: &[impl AsRef<Path>],
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Vec<Input>> {
+        let mut inputs = Vec::new();
+        for path in paths {
+            match Input::read(path.as_ref()) {
+                Ok(input) => inputs.push(input),
+                Err(diagnostic) => diagnostics.push(*diagnostic),
+            }
+        }
+        (inputs.len() == paths.len()).then_some(inputs)
+    }
+
     /// For a file that the user did not name. It might be a pipe, which would never open.
     pub fn read_regular(path: &Path, max_bytes: u64) -> Result<Input, String> {
-        let file = path.metadata().and_then(|found| match found.len() {
-            _ if !found.is_file() => Err(io::Error::other("it is not a regular file")),
+        let file = files::describe(path).and_then(|found| match found.bytes {
+            _ if !found.is_file => Err(io::Error::other("it is not a regular file")),
             bytes if bytes > max_bytes => Err(too_large(max_bytes)),
             _ => open_with_size(path),
         });
@@ -58,8 +73,8 @@ impl Input {
 }
 
 fn open_with_size(path: &Path) -> io::Result<(File, u64)> {
-    let file = File::open(path)?;
-    let size = file.metadata().map_or(0, |found| found.len());
+    let file = files::open(path, Access::READ)?;
+    let size = files::likely_size(&file);
     Ok((file, size))
 }
 

@@ -12,7 +12,6 @@ use super::files::Dialect;
 use super::spread::Spread;
 use super::streams;
 use crate::machine::{Ending, status};
-use crate::machines;
 use crate::source::{Input, has_extension, printable};
 use crate::tools::batch;
 use crate::tools::draft::{Draft, Purpose};
@@ -112,7 +111,7 @@ pub fn main(arguments: &Arguments) -> u8 {
         blesses: arguments.bless,
     };
     let Some((libraries, subjects)) = streams::reporting(|diagnostics| {
-        machines::read_all(&arguments.with, diagnostics)
+        Input::read_all(&arguments.with, diagnostics)
             .zip(search.find(&arguments.paths, diagnostics))
     }) else {
         return status::REFUSED;

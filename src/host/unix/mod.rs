@@ -1,4 +1,6 @@
 //! Linux, and other systems like Unix.
 
 pub mod clock;
+pub mod environment;
+pub mod files;
 pub mod interrupt;

@@ -1,10 +1,10 @@
 //! Finding the source: all of a `.dvm` file, or the `verbatim` parts of a LaTeX one and of those
 //! that it inserts.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::host::files;
 use crate::source::{Diagnostic, Diagnostics, Input, Source, has_extension};
 
 const BEGIN: &str = "\\begin{verbatim}";
@@ -26,7 +26,7 @@ impl Script {
     /// Gives `None` if any of it could not be found.
     pub fn read(input: &Input, is_confined: bool, diagnostics: &mut Diagnostics) -> Option<Script> {
         let folder =
-            || fs::canonicalize(Path::new(&input.name).with_file_name(".")).unwrap_or_default();
+            || files::real_path(&Path::new(&input.name).with_file_name(".")).unwrap_or_default();
         let mut reader = Reader {
             script: Script::default(),
             open: Vec::new(),
@@ -73,7 +73,7 @@ impl Reader {
             self.script.lines.extend(source.lines().map(|(line, _)| (file, line)));
             return Ok(());
         }
-        self.open.push((fs::canonicalize(&input.name).ok(), input.name.clone()));
+        self.open.push((files::real_path(Path::new(&input.name)).ok(), input.name.clone()));
         let mut begun_at = None;
         for (line, text) in source.lines() {
             match begun_at {
@@ -105,13 +105,14 @@ impl Reader {
         }
         let plain = Path::new(from).with_file_name(name);
         let extended = plain.with_added_extension("tex");
+        let is_file = |path: &Path| files::describe(path).is_ok_and(|found| found.is_file);
         let is_complete =
-            has_extension(Path::new(name), &["tex"]) || (plain.is_file() && !extended.is_file());
+            has_extension(Path::new(name), &["tex"]) || (is_file(&plain) && !is_file(&extended));
         let path = if is_complete { plain } else { extended };
-        if fs::metadata(&path).is_ok_and(|found| !found.is_file()) {
+        if files::describe(&path).is_ok_and(|found| !found.is_file) {
             return refuse(&format!("cannot insert {}: it is not a plain file", path.display()));
         }
-        let real = fs::canonicalize(&path).ok();
+        let real = files::real_path(&path).ok();
         if let Some((real, folder)) = real.as_ref().zip(self.confinement.as_ref())
             && !real.ancestors().any(|above| above == folder)
         {

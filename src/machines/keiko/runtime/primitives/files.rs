@@ -1,12 +1,10 @@
 //! The C routines beneath the `Files` module.
 
-use std::ffi::OsStr;
 use std::io::SeekFrom;
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
 
 use super::format::{self, Numeral};
 use super::{Answer, BuiltIn, Call, done};
+use crate::host::{environment, files};
 use crate::machines::keiko::isa::Bits;
 use crate::machines::keiko::runtime::streams::Handle;
 use crate::machines::keiko::runtime::{Cause, Vm};
@@ -89,8 +87,8 @@ fn handle(call: &Call, parameter: usize) -> Handle {
 
 /// In a sandbox every file fails to open, as a missing one does.
 pub fn open(vm: &mut Vm, name: u32, mode: &[u8]) -> Result<Option<Handle>, Cause> {
-    let path = Path::new(OsStr::from_bytes(vm.memory.text(name)?));
-    Ok(if vm.options.sandbox { None } else { vm.streams.open_file(path, mode, true) })
+    let path = environment::path_from_bytes(vm.memory.text(name)?);
+    Ok(if vm.options.sandbox { None } else { vm.streams.open_file(&path, mode, true) })
 }
 
 fn open_descriptor(vm: &mut Vm, call: &Call) -> Answer {
@@ -98,7 +96,7 @@ fn open_descriptor(vm: &mut Vm, call: &Call) -> Answer {
     let opened = match descriptor {
         0..3 => vm.streams.open_standard(descriptor as usize),
         _ if vm.options.sandbox => None,
-        _ => vm.streams.open_file(Path::new(&format!("/dev/fd/{descriptor}")), mode, false),
+        _ => vm.streams.open_file(&files::descriptor_path(descriptor), mode, false),
     };
     Ok(opened.map_or(0, |handle| handle.0))
 }

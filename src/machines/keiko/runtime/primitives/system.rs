@@ -1,11 +1,8 @@
 //! Ending the program, and what it can learn of the world.
 
-use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
-
 use super::text::{length, store_truncated, store_whole};
 use super::{Answer, BuiltIn, Call, done};
-use crate::host::clock;
+use crate::host::{clock, environment};
 use crate::machine::RunOptions;
 use crate::machines::keiko::runtime::stop::RuntimeError;
 use crate::machines::keiko::runtime::{Cause, Vm};
@@ -25,8 +22,8 @@ pub const ALL: &[BuiltIn] = &[
         Err(Cause::CallerError(RuntimeError { message, line: 0 }))
     }),
     BuiltIn::new("load_lib", "VX", |vm, call| {
-        let name = OsStr::from_bytes(vm.memory.text(call.word(0))?).to_owned();
-        done(vm.load_guest_library(&name))
+        let name = environment::path_from_bytes(vm.memory.text(call.word(0))?);
+        done(vm.load_guest_library(name.as_os_str()))
     }),
     BuiltIn::new("GetArgc", "I", argument_count),
     BuiltIn::new("GetArg", "VIPI", |vm, call| {
@@ -39,11 +36,11 @@ pub const ALL: &[BuiltIn] = &[
     }),
     BuiltIn::new("GetEnv", "VXPI", |vm, call| {
         let value = environment_variable(vm, call.word(0))?;
-        store_whole(&mut vm.memory, value.as_bytes(), call.word(1), length(call, 2))
+        store_whole(&mut vm.memory, &value, call.word(1), length(call, 2))
     }),
     BuiltIn::new("args_env_truncating", "VXPI", |vm, call| {
         let value = environment_variable(vm, call.word(0))?;
-        done(store_truncated(&mut vm.memory, value.as_bytes(), call.word(1), length(call, 2)))
+        done(store_truncated(&mut vm.memory, &value, call.word(1), length(call, 2)))
     }),
     BuiltIn::new("GetSeed", "I", |vm, _| {
         vm.streams.read_clock(clock::since_epoch().as_micros() as u32)
@@ -64,11 +61,11 @@ pub fn argument_count(vm: &mut Vm, _: &Call) -> Answer {
 
 /// Empty if there is no such argument.
 pub fn argument(options: &RunOptions, index: u32) -> &[u8] {
-    options.args.get(index as usize).map_or(&[], |argument| argument.as_bytes())
+    options.args.get(index as usize).map_or(&[], |argument| argument.as_encoded_bytes())
 }
 
 /// Empty if there is no such variable, or in a sandbox.
-fn environment_variable(vm: &Vm, name: u32) -> Result<OsString, Cause> {
-    let name = OsStr::from_bytes(vm.memory.text(name)?);
-    Ok(std::env::var_os(name).filter(|_| !vm.options.sandbox).unwrap_or_default())
+fn environment_variable(vm: &Vm, name: u32) -> Result<Vec<u8>, Cause> {
+    let value = environment::variable(vm.memory.text(name)?);
+    Ok(value.filter(|_| !vm.options.sandbox).unwrap_or_default())
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::host::files;
 use crate::machine::stepping::{DebugInfo, Line};
 use crate::machines::keiko::executable::Executable;
 use crate::machines::keiko::isa::Meaning;
@@ -32,7 +33,8 @@ impl Numbering {
 fn compiled_from(module: &Module) -> String {
     let [oberon, pascal] =
         ["m", "p"].map(|extension| Path::new(&module.file).with_extension(extension));
-    if pascal.exists() && !oberon.exists() { pascal } else { oberon }.display().to_string()
+    let exists = |path: &Path| files::describe(path).is_ok();
+    if exists(&pascal) && !exists(&oberon) { pascal } else { oberon }.display().to_string()
 }
 
 pub fn debug_info(executable: &Executable) -> DebugInfo {

@@ -1,9 +1,9 @@
 //! A file that is read and written through buffers, as C's `FILE` is.
 
-use std::fs::{File, OpenOptions};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
+use crate::host::files::{self, Access, File, Opening};
 use crate::machine::ReadAhead;
 
 const BUFFER_BYTES: usize = 1 << 13;
@@ -22,17 +22,16 @@ impl BufferedFile {
     /// `mode` is as for `fopen`. Without `may_truncate`, it is as for `fdopen`.
     pub fn open(path: &Path, mode: &[u8], may_truncate: bool) -> Option<BufferedFile> {
         let (&first, rest) = mode.split_first()?;
-        let (updates, appends) =
-            (rest.contains(&b'+'), first == b'a' || first == b'w' && !may_truncate);
-        let mut options = OpenOptions::new();
-        match first {
-            _ if appends => options.read(updates).append(true).create(true),
-            b'r' => options.read(true).write(updates),
-            b'w' => options.read(updates).write(true).create(true).truncate(true),
+        let opening = match first {
+            b'r' => Opening::Read,
+            b'w' if may_truncate => Opening::Replace,
+            b'w' | b'a' => Opening::Append,
             _ => return None,
         };
-        let mut file = options.create_new(first != b'r' && rest.contains(&b'x')).open(path).ok()?;
-        if first == b'a' && !updates {
+        let must_be_new = opening != Opening::Read && rest.contains(&b'x');
+        let access = Access { opening, updates: rest.contains(&b'+'), must_be_new };
+        let mut file = files::open(path, access).ok()?;
+        if first == b'a' && !access.updates {
             // A pipe or a device has no end to seek to, and needs none.
             _ = file.seek(SeekFrom::End(0));
         }
@@ -40,8 +39,8 @@ impl BufferedFile {
             name: path.display().to_string(),
             reader: ReadAhead::new(file),
             unwritten: Vec::new(),
-            is_writable: first != b'r' || updates,
-            appends,
+            is_writable: access.writes(),
+            appends: opening == Opening::Append,
         })
     }
 

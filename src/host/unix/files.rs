@@ -1,0 +1,48 @@
+//! The files that a program is read from, and those that a guest opens.
+
+pub use std::fs::File;
+use std::fs::{self, OpenOptions};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::time::UNIX_EPOCH;
+
+pub use crate::host::access::{Access, Description, Opening};
+
+/// Opens a file. A pipe may keep the caller waiting for its other end.
+pub fn open(path: &Path, access: Access) -> io::Result<File> {
+    OpenOptions::new()
+        .read(access.reads())
+        .write(access.writes())
+        .append(access.opening == Opening::Append)
+        .truncate(access.opening == Opening::Replace)
+        .create(access.opening != Opening::Read)
+        .create_new(access.must_be_new)
+        .open(path)
+}
+
+/// How many bytes an open file is likely to give. A pipe says 0.
+pub fn likely_size(file: &File) -> u64 {
+    file.metadata().map_or(0, |found| found.len())
+}
+
+/// Describes what a path names, after following links.
+pub fn describe(path: &Path) -> io::Result<Description> {
+    let found = fs::metadata(path)?;
+    let modified = found.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
+    Ok(Description { is_file: found.is_file(), bytes: found.len(), modified })
+}
+
+/// The one absolute path of something that exists, with no links in it.
+pub fn real_path(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path)
+}
+
+/// A path that opens whatever the process has under this descriptor.
+pub fn descriptor_path(descriptor: u32) -> PathBuf {
+    PathBuf::from(format!("/dev/fd/{descriptor}"))
+}
+
+/// The process's own input, for a source that is named `-`.
+pub fn standard_input() -> impl Read {
+    io::stdin().lock()
+}
