@@ -7,6 +7,7 @@
 //! Nothing here imports from the rest of pentad. `tests/structure` holds both rules.
 
 mod access;
+pub mod memory;
 #[cfg_attr(unix, path = "unix/mod.rs")]
 mod system;
 

@@ -6,9 +6,7 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
-use memmap2::{MmapOptions, MmapRaw};
-use rustix::mm::{self, MprotectFlags};
-
+use crate::host::memory::{Permission, Reservation, page_bytes};
 use crate::machine::RunOptions;
 
 /// The room for code. With the data before it, every distance still fits a 32-bit displacement.
@@ -32,7 +30,7 @@ impl Protection {
 
 /// Code that is only ever added to.
 pub struct CodeMemory {
-    mapping: Arc<MmapRaw>,
+    mapping: Arc<Reservation>,
     /// The offsets in the mapping of the first code, and of the next.
     used: Range<usize>,
     protection: Protection,
@@ -42,17 +40,16 @@ pub struct CodeMemory {
 impl CodeMemory {
     /// Reserves room for code, just after `data_bytes` of zeros that it can address relatively.
     pub fn reserve(data_bytes: usize, protection: Protection) -> io::Result<CodeMemory> {
-        let start = data_bytes.next_multiple_of(rustix::param::page_size());
-        let mapping = MmapOptions::new().len(start + CODE_BYTES).no_reserve_swap().map_anon()?;
+        let start = data_bytes.next_multiple_of(page_bytes());
+        let mapping = Reservation::new(start + CODE_BYTES, Permission::ReadWrite)?;
         let mut memory = CodeMemory {
-            mapping: Arc::new(mapping.into()),
+            mapping: Arc::new(mapping),
             used: start..start,
             protection,
             is_shared: false,
         };
-        let everything = MprotectFlags::READ | MprotectFlags::WRITE | MprotectFlags::EXEC;
         if protection == Protection::Relaxed
-            && memory.protect(start..start + CODE_BYTES, everything).is_err()
+            && memory.protect(start..start + CODE_BYTES, Permission::ReadWriteExecute).is_err()
         {
             memory.protection = Protection::Strict;
         }
@@ -64,17 +61,17 @@ impl CodeMemory {
     }
 
     /// The whole reservation, which starts with the data.
-    pub fn mapping(&self) -> Arc<MmapRaw> {
+    pub fn mapping(&self) -> Arc<Reservation> {
         Arc::clone(&self.mapping)
     }
 
     fn address_of(&self, offset: usize) -> usize {
-        self.mapping.as_ptr().expose_provenance() + offset
+        self.mapping.addresses().start + offset
     }
 
     /// Every address that code has or will have.
     pub fn addresses(&self) -> Range<usize> {
-        self.address_of(self.used.start)..self.address_of(self.mapping.len())
+        self.address_of(self.used.start)..self.address_of(self.mapping.bytes())
     }
 
     /// Where the next code will go, if it is to start at a multiple of `alignment`.
@@ -86,7 +83,7 @@ impl CodeMemory {
         // A page that another thread may be running cannot be made writable. Skipping a whole
         // page, and not to the next boundary, spreads the functions over the processor's caches.
         let is_last_page_taken = self.is_shared && self.protection == Protection::Strict;
-        let gap = if is_last_page_taken { rustix::param::page_size() } else { 0 };
+        let gap = if is_last_page_taken { page_bytes() } else { 0 };
         (self.used.end + gap).next_multiple_of(alignment)
     }
 
@@ -95,22 +92,21 @@ impl CodeMemory {
         self.used.len()
     }
 
-    fn protect(&self, offsets: Range<usize>, access: MprotectFlags) -> io::Result<()> {
-        let first_page = offsets.start - offsets.start % rustix::param::page_size();
-        let pages = self.mapping.as_mut_ptr().wrapping_add(first_page);
+    fn protect(&self, offsets: Range<usize>, permission: Permission) -> io::Result<()> {
+        let addresses = self.address_of(offsets.start)..self.address_of(offsets.end);
         // SAFETY: these pages hold only code, which no other thread is running.
-        Ok(unsafe { mm::mprotect(pages.cast(), offsets.end - first_page, access) }?)
+        unsafe { self.mapping.protect(addresses, permission) }
     }
 
     /// Adds code at [`CodeMemory::next_address`], and returns that. Fails if there is no room.
     pub fn append(&mut self, code: &[u8], alignment: usize) -> io::Result<usize> {
         let start = self.next_offset(alignment);
         let end = start + code.len();
-        if end > self.mapping.len() {
+        if end > self.mapping.bytes() {
             return Err(io::ErrorKind::OutOfMemory.into());
         }
         if self.protection == Protection::Strict {
-            self.protect(start..end, MprotectFlags::READ | MprotectFlags::WRITE)?;
+            self.protect(start..end, Permission::ReadWrite)?;
         }
         // SAFETY: these bytes are inside the reservation, writable, and not yet in use.
         unsafe {
@@ -120,7 +116,7 @@ impl CodeMemory {
                 .copy_from_nonoverlapping(code.as_ptr(), code.len());
         }
         if self.protection == Protection::Strict {
-            self.protect(start..end, MprotectFlags::READ | MprotectFlags::EXEC)?;
+            self.protect(start..end, Permission::ReadExecute)?;
         }
         self.used.end = end;
         Ok(self.address_of(start))

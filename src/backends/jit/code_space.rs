@@ -3,13 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use memmap2::MmapRaw;
-
 use super::activation::{Frame, runtime_entry};
 use super::backend::{Emitted, RECURSION};
 use super::code_memory::{CodeMemory, Protection};
 use super::signals;
 use super::sites::SiteTable;
+use crate::host::memory::Reservation;
 
 /// A cache line, so that an optimised function's speed does not depend on what came before it.
 const OPTIMISED_ALIGNMENT: usize = 64;
@@ -52,7 +51,7 @@ impl CodeSpace {
     }
 
     /// A mapping that starts with the data that was asked for.
-    pub fn data(&self) -> Arc<MmapRaw> {
+    pub fn data(&self) -> Arc<Reservation> {
         self.memory.mapping()
     }
 

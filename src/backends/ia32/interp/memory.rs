@@ -2,32 +2,29 @@
 
 use std::ops::Range;
 
-use memmap2::{MmapMut, MmapOptions};
-
 use crate::backends::ia32::image::Image;
 use crate::backends::ia32::layout::{HEAP_START, PAGE_BYTES, STACK_BYTES, STACK_START};
 use crate::backends::ia32::run::{GuestMemory, Readable};
+use crate::host::memory::Zeroed;
 use crate::machine::Ending;
 use crate::machine::stepping::{self, Pages, Snapshot};
 use crate::source::describe_io_error;
 
-const PAGES: usize = (1 << 32) / PAGE_BYTES as usize;
+const PAGES: usize = 1 << (32 - PAGE_BYTES.ilog2());
 const READABLE: u8 = 1;
 const WRITABLE: u8 = 2;
 /// A snapshot looks only at these.
 const WRITTEN: u8 = 3;
 
 pub struct Memory {
-    bytes: MmapMut,
+    bytes: Zeroed,
     /// What each page allows.
     pages: Box<[u8; PAGES]>,
 }
 
 impl Memory {
     pub fn new(image: &Image, heap_bytes: u32) -> Result<Memory, Ending> {
-        let reserved =
-            MmapOptions::new().len((HEAP_START + heap_bytes) as usize).no_reserve_swap().map_anon();
-        let bytes = reserved.map_err(|error| {
+        let bytes = Zeroed::new((HEAP_START + heap_bytes) as usize).map_err(|error| {
             Ending::Failure(format!(
                 "cannot reserve the program's memory: {}; a smaller --max-memory needs less",
                 describe_io_error(&error)

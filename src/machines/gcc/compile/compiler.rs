@@ -9,11 +9,11 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, Value as Ssa};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use memmap2::MmapRaw;
 
 use super::access::WORD_BYTES;
 use super::region::{Region, translate};
 use crate::backends::jit::{Backend, CodeSpace, Effort, Entry, Pinning, Protection, import};
+use crate::host::memory::Reservation;
 use crate::machines::gcc::isa::Instruction;
 use crate::machines::gcc::vm::Profile;
 
@@ -86,7 +86,7 @@ pub struct Doors {
     way_out: Entry,
     pub code: Range<usize>,
     /// This keeps the code mapped, even if the compiler has gone.
-    _mapping: Arc<MmapRaw>,
+    _mapping: Arc<Reservation>,
 }
 
 impl Shared {

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use memmap2::{MmapMut, MmapOptions};
-
 use super::heap::Heap;
 use super::memory::{ADDRESS_SPACE, GUARD_BYTES, Memory};
 use super::primitives::NativeLibraries;
@@ -12,6 +10,7 @@ use super::{BadAddress, Cause, Cell, Limit, Stop, Tier, Vm, report, steps};
 #[cfg(jit)]
 use crate::backends::jit::{CodeSpace, Protection, on_large_stack};
 use crate::host::clock;
+use crate::host::memory::{Permission, Reservation};
 use crate::machine::{Console, Ending, Outcome, RunOptions, Stopwatch, describe_size};
 #[cfg(jit)]
 use crate::machines::keiko::compile::{self, CELLS_FOR_RINGS};
@@ -61,9 +60,9 @@ pub fn interpreting<'a, 'c>(
 ) -> Result<Vm<'a, 'c>, Ending> {
     let spans = (1..=16).rev().map(|sixteenths| ADDRESS_SPACE / 16 * sixteenths);
     let leaving = |spare_bytes: usize| {
-        let _spare = MmapOptions::new().len(spare_bytes).no_reserve_swap().map_anon().ok()?;
-        let cells = MmapMut::map_anon(Cell::from_number(Cell::WITHOUT_JIT).offset()).ok()?;
-        let cells = Arc::new(cells.into());
+        let _spare = Reservation::new(spare_bytes, Permission::ReadWrite).ok()?;
+        let cell_bytes = Cell::from_number(Cell::WITHOUT_JIT).offset();
+        let cells = Arc::new(Reservation::new(cell_bytes, Permission::ReadWrite).ok()?);
         spans.clone().find_map(|span| Memory::reserve(span, Arc::clone(&cells)).ok())
     };
     match [512 << 20, 128 << 20, 1].into_iter().find_map(leaving) {

@@ -12,14 +12,11 @@
 #![allow(unsafe_code)]
 
 use std::io;
-use std::ops::Range;
 use std::ptr::{self, NonNull};
 use std::sync::Arc;
 
-use memmap2::MmapRaw;
-use rustix::mm::{self, MapFlags, MprotectFlags, ProtFlags};
-
 use super::cell::Cell;
+use crate::host::memory::{Permission, Reservation};
 use crate::machines::keiko::program::MEMORY_START;
 
 /// Larger than any page, and than any displacement that compiled code adds to an address.
@@ -34,30 +31,23 @@ pub struct BadAddress(pub u32);
 pub struct Memory {
     /// The host address of the guest's address 0.
     origin: usize,
-    reserved: Range<usize>,
+    reserved: Reservation,
     /// The guest's addresses that are reserved.
     span: u64,
     usable_bytes: u32,
-    cells: Arc<MmapRaw>,
-}
-
-/// Reserves addresses, at `wish` if they are free, and returns where they start.
-fn reserve_near(wish: usize, length: usize) -> io::Result<usize> {
-    let (wish, flags) =
-        (ptr::without_provenance_mut(wish), MapFlags::PRIVATE | MapFlags::NORESERVE);
-    // SAFETY: without `FIXED`, a new mapping disturbs nothing.
-    Ok(unsafe { mm::mmap_anonymous(wish, length, ProtFlags::empty(), flags) }?.expose_provenance())
+    cells: Arc<Reservation>,
 }
 
 impl Memory {
     /// A `span` short of the whole address space serves only the interpreter. `cells` must be zeros.
-    pub fn reserve(span: u64, cells: Arc<MmapRaw>) -> io::Result<Memory> {
+    pub fn reserve(span: u64, cells: Arc<Reservation>) -> io::Result<Memory> {
         // No process can map its first addresses, nor those below them, so they need no guard.
         let guard = GUARD_BYTES as usize;
         let length = usize::try_from(span).map_err(io::Error::other)? + 2 * guard;
-        let start = reserve_near(guard, length)?;
+        let reserved = Reservation::near(guard, length, Permission::Nothing)?;
+        let start = reserved.addresses().start;
         let origin = if start == guard { 0 } else { start + guard };
-        Ok(Memory { origin, reserved: start..start + length, span, usable_bytes: 0, cells })
+        Ok(Memory { origin, reserved, span, usable_bytes: 0, cells })
     }
 
     #[inline(always)]
@@ -66,9 +56,9 @@ impl Memory {
     }
 
     fn make_usable(&self, address: u32, bytes: usize) -> io::Result<()> {
-        let access = MprotectFlags::READ | MprotectFlags::WRITE;
-        // SAFETY: `grow` keeps within the reservation, which nothing else owns.
-        Ok(unsafe { mm::mprotect(self.in_host(address).cast(), bytes, access) }?)
+        let start = self.origin + address as usize;
+        // SAFETY: nothing runs these pages as code, and every other use is allowed.
+        unsafe { self.reserved.protect(start..start + bytes, Permission::ReadWrite) }
     }
 
     #[inline]
@@ -90,12 +80,8 @@ impl Memory {
     /// Asks for huge pages from an address up to the top. Each costs about as much to touch first
     /// as fifty small ones do, and holds ten times that many.
     pub fn prefer_huge_pages(&self, from: u32) {
-        #[cfg(target_os = "linux")]
-        // SAFETY: these pages are in the reservation, and the advice changes no byte of them.
-        unsafe {
-            let bytes = self.top().saturating_sub(from) as usize;
-            _ = mm::madvise(self.in_host(from).cast(), bytes, mm::Advice::LinuxHugepage);
-        }
+        let [start, end] = [from.min(self.top()), self.top()].map(|at| self.origin + at as usize);
+        self.reserved.prefer_huge_pages(start..end);
     }
 
     /// For the interpreter alone, since the pages stay mapped.
@@ -152,7 +138,7 @@ impl Memory {
 
     #[inline(always)]
     fn locate_cell(&self, cell: Cell) -> *mut u64 {
-        assert!(cell.offset() < self.cells.len(), "the cell was reserved");
+        assert!(cell.offset() < self.cells.bytes(), "the cell was reserved");
         self.cell_unchecked(cell)
     }
 
@@ -172,13 +158,5 @@ impl Memory {
     pub fn set_cell(&mut self, cell: Cell, value: u64) {
         // SAFETY: cells are aligned and usable, and `self` is borrowed exclusively.
         unsafe { self.locate_cell(cell).write(value) }
-    }
-}
-
-impl Drop for Memory {
-    fn drop(&mut self) {
-        let start = ptr::with_exposed_provenance_mut(self.reserved.start);
-        // SAFETY: this is the whole reservation, and every borrow of it has ended.
-        _ = unsafe { mm::munmap(start, self.reserved.len()) };
     }
 }
