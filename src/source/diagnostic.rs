@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::render::{Palette, render, render_advice};
+use super::suggest::did_you_mean;
 use super::typography::{before_comment, lookalike};
 
 /// Past this many, messages are only counted: nobody reads more, and each one costs memory.
@@ -147,7 +148,7 @@ impl Diagnostic {
     /// Offers `name` as the right spelling, if there is one.
     pub fn suggest(self, name: Option<&str>) -> Diagnostic {
         match name {
-            Some(name) => self.help(format!("did you mean `{name}`?")),
+            Some(name) => self.help(did_you_mean(name)),
             None => self,
         }
     }

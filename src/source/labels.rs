@@ -6,15 +6,15 @@ use super::{Diagnostic, Diagnostics, Location, Source, nearest};
 
 /// A piece of a source's text.
 #[derive(Clone, Copy)]
-pub struct Token<'a> {
+pub struct Word<'a> {
     pub text: &'a str,
     pub line: u32,
 }
 
 impl Source {
     /// Each line without its comment.
-    pub fn code_lines(&self) -> impl Iterator<Item = Token<'_>> {
-        self.lines().map(|(line, text)| Token {
+    pub fn code_lines(&self) -> impl Iterator<Item = Word<'_>> {
+        self.lines().map(|(line, text)| Word {
             text: text.split(';').next().unwrap_or_default().trim_start_matches('\u{feff}'),
             line,
         })
@@ -25,7 +25,7 @@ impl Source {
 pub struct Labels<'a> {
     source: &'a Source,
     ignores_case: bool,
-    by_name: FxHashMap<String, (u32, Token<'a>)>,
+    by_name: FxHashMap<String, (u32, Word<'a>)>,
 }
 
 impl<'a> Labels<'a> {
@@ -37,12 +37,12 @@ impl<'a> Labels<'a> {
         if self.ignores_case { name.to_lowercase() } else { name.to_owned() }
     }
 
-    pub fn locate(&self, token: Token) -> Location {
+    pub fn locate(&self, token: Word) -> Location {
         self.source.locate_part(token.line, token.text)
     }
 
     /// A number may stand as a label, as it does in a listing, but it must be the right one.
-    pub fn define(&mut self, name: Token<'a>, address: u32, diagnostics: &mut Diagnostics) {
+    pub fn define(&mut self, name: Word<'a>, address: u32, diagnostics: &mut Diagnostics) {
         let text = name.text;
         let error = if text.is_empty()
             || text.starts_with(|first: char| first.is_ascii_digit() || first == '-')
@@ -66,7 +66,7 @@ impl<'a> Labels<'a> {
         self.by_name.get(&self.key(name)).map(|&(address, _)| address)
     }
 
-    pub fn resolve(&self, name: Token, diagnostics: &mut Diagnostics) -> Option<u32> {
+    pub fn resolve(&self, name: Word, diagnostics: &mut Diagnostics) -> Option<u32> {
         let found = self.find(name.text);
         if found.is_none() {
             let names = self.by_name.values().map(|(_, token)| token.text);

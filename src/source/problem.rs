@@ -1,36 +1,44 @@
-//! What is wrong with a statement, before it has been given its place.
+//! What is wrong with a statement, as a reader passes it up to whoever reports it.
 
-pub type Checked<'a, T = ()> = Result<T, Problem<'a>>;
+use super::span::Span;
 
-pub struct Problem<'a> {
-    /// The part of the line to underline.
-    pub part: &'a str,
+/// What reading or checking a part of a statement gives.
+pub type Checked<T = ()> = Result<T, Problem>;
+
+/// An error at a span. It costs no look at the source until it becomes a diagnostic.
+pub struct Problem {
+    /// What to underline.
+    pub span: Span,
     pub message: String,
     pub help: Option<String>,
-    /// Going on would only find it again, perhaps for ever.
+    /// Whether the reader must stop, since going on would only find it again, perhaps for ever.
     pub is_final: bool,
 }
 
-impl<'a> Problem<'a> {
-    pub fn new(part: &'a str, message: impl Into<String>) -> Problem<'a> {
-        Problem { part, message: message.into(), help: None, is_final: false }
+impl Problem {
+    /// A problem at a span or a token.
+    pub fn new(at: impl Into<Span>, message: impl Into<String>) -> Problem {
+        Problem { span: at.into(), message: message.into(), help: None, is_final: false }
     }
 
-    pub fn help(self, help: impl Into<String>) -> Problem<'a> {
+    /// Adds advice on putting it right.
+    pub fn help(self, help: impl Into<String>) -> Problem {
         Problem { help: Some(help.into()), ..self }
     }
 
-    pub fn suggest(self, name: Option<&str>) -> Problem<'a> {
-        Problem { help: name.map(|name| format!("did you mean `{name}`?")).or(self.help), ..self }
+    /// Offers `name` as the right spelling, if there is one, in place of any other advice.
+    pub fn suggest(self, name: Option<&str>) -> Problem {
+        Problem { help: name.map(super::suggest::did_you_mean).or(self.help), ..self }
     }
 
-    pub fn finally(self) -> Problem<'a> {
+    /// Makes it one at which the reader stops.
+    pub fn finally(self) -> Problem {
         Problem { is_final: true, ..self }
     }
 }
 
-impl<'a, T> From<Problem<'a>> for Checked<'a, T> {
-    fn from(problem: Problem<'a>) -> Self {
+impl<T> From<Problem> for Checked<T> {
+    fn from(problem: Problem) -> Self {
         Err(problem)
     }
 }

@@ -19,6 +19,11 @@ pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -
         .map(|(_, candidate)| candidate)
 }
 
+/// The advice that offers a name.
+pub fn did_you_mean(name: &str) -> String {
+    format!("did you mean `{name}`?")
+}
+
 /// Breaks ties in favour of a name with the same letters, since swapping two is the commonest slip.
 fn letters_apart(one: &str, other: &str) -> usize {
     let missing = |from: &str, of: &str| of.chars().filter(|&c| !from.contains(c)).count();

@@ -4,14 +4,14 @@ use std::iter::Peekable;
 
 use super::isa::{Instruction, Op, Operand};
 use super::program::{MAX_INSTRUCTIONS, Program};
-use crate::source::{Diagnostic, Diagnostics, Input, Labels, Listing, Source, Token, nearest};
+use crate::source::{Diagnostic, Diagnostics, Input, Labels, Listing, Source, Word, nearest};
 
 pub fn assemble(input: &Input, diagnostics: &mut Diagnostics) -> Option<Program> {
     let source = Source::new(&input.name, &input.bytes);
     let errors_before = diagnostics.error_count();
     let words = source.code_lines().flat_map(|line| {
         let pieces = line.text.split_whitespace().flat_map(|word| word.split_inclusive(':'));
-        pieces.map(move |text| Token { text, ..line })
+        pieces.map(move |text| Word { text, ..line })
     });
     let mut assembler = Assembler {
         words: words.peekable(),
@@ -39,15 +39,15 @@ struct Assembler<'a, 'd, Words: Iterator> {
     code: Vec<Instruction>,
     lines: Vec<u32>,
     /// The operands that are labels: the instruction, which operand, and the name.
-    uses: Vec<(usize, usize, Token<'a>)>,
+    uses: Vec<(usize, usize, Word<'a>)>,
 }
 
 fn starts_like_number(text: &str) -> bool {
     text.starts_with(|first: char| first.is_ascii_digit() || matches!(first, '-' | '+' | ','))
 }
 
-impl<'a, Words: Iterator<Item = Token<'a>>> Assembler<'a, '_, Words> {
-    fn report(&mut self, token: Token, diagnostic: Diagnostic) {
+impl<'a, Words: Iterator<Item = Word<'a>>> Assembler<'a, '_, Words> {
+    fn report(&mut self, token: Word, diagnostic: Diagnostic) {
         self.diagnostics.push(diagnostic.at(self.labels.locate(token)));
     }
 
@@ -55,7 +55,7 @@ impl<'a, Words: Iterator<Item = Token<'a>>> Assembler<'a, '_, Words> {
         while let Some(word) = self.words.next() {
             if let Some(text) = word.text.strip_suffix(':') {
                 self.labels.define(
-                    Token { text, ..word },
+                    Word { text, ..word },
                     self.code.len() as u32,
                     self.diagnostics,
                 );
@@ -70,7 +70,7 @@ impl<'a, Words: Iterator<Item = Token<'a>>> Assembler<'a, '_, Words> {
         }
     }
 
-    fn instruction(&mut self, word: Token<'a>) -> Option<()> {
+    fn instruction(&mut self, word: Word<'a>) -> Option<()> {
         let Some(op) = Op::from_mnemonic(word.text) else {
             self.stray_word(word);
             return None;
@@ -84,7 +84,7 @@ impl<'a, Words: Iterator<Item = Token<'a>>> Assembler<'a, '_, Words> {
         read
     }
 
-    fn stray_word(&mut self, word: Token) {
+    fn stray_word(&mut self, word: Word) {
         let text = word.text;
         let last = self.code.last().filter(|_| self.lines.last() == Some(&word.line));
         if let Some(op) = last.map(|last| last.op) {
@@ -101,8 +101,8 @@ impl<'a, Words: Iterator<Item = Token<'a>>> Assembler<'a, '_, Words> {
         self.lines.push(word.line);
     }
 
-    fn operand(&mut self, word: Token, op: Op, position: usize, kind: Operand) -> Option<u32> {
-        let is_operand = |next: &Token| {
+    fn operand(&mut self, word: Word, op: Op, position: usize, kind: Operand) -> Option<u32> {
+        let is_operand = |next: &Word| {
             let starts_another = next.line != word.line && Op::from_mnemonic(next.text).is_some();
             !next.text.ends_with(':') && !starts_another
         };
@@ -117,7 +117,7 @@ impl<'a, Words: Iterator<Item = Token<'a>>> Assembler<'a, '_, Words> {
         self.number(token, kind)
     }
 
-    fn number(&mut self, token: Token, kind: Operand) -> Option<u32> {
+    fn number(&mut self, token: Word, kind: Operand) -> Option<u32> {
         let text = token.text;
         let digits = text.strip_prefix('-').filter(|_| kind == Operand::Integer).unwrap_or(text);
         if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {

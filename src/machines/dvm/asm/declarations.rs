@@ -8,7 +8,7 @@ use super::operand::Value;
 use super::statement::Statement;
 use crate::backends::ia32::{Immediate, Label, MAX_DATA_BYTES, OriginId, Part};
 use crate::machines::dvm::externals;
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 pub struct Component {
     pub name: Rc<str>,

@@ -1,6 +1,6 @@
 //! Integers, reals and texts.
 
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 pub fn integer(text: &str) -> Checked<'_, i32> {
     let (digits, radix) = text

@@ -9,7 +9,7 @@ use super::names::{Kind, Meaning, Scope, kind_of};
 use super::operand::Value;
 use super::statement::Statement;
 use crate::machines::dvm::isa;
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 /// The language has no condition, so a macro that reaches itself by name never stops.
 const MAX_DEPTH: usize = 200;

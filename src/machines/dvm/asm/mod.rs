@@ -20,7 +20,8 @@ use super::vocabulary::Names;
 use super::{externals, isa};
 use crate::backends::ia32::{Builder, Image, Label, OriginId, Part, SourceMap};
 use crate::machine::{LoadOptions, Switches};
-use crate::source::{Checked, Diagnostic, Diagnostics, Input, Problem};
+use crate::source::slices::{Checked, Problem};
+use crate::source::{Diagnostic, Diagnostics, Input};
 
 /// A longer chain of macro calls is shown by its ends.
 const MAX_CALLS_SHOWN: usize = 8;

@@ -9,7 +9,8 @@ use super::macros::Macro;
 use super::operand::{Value, is_name_character};
 use crate::backends::ia32::{Label, OriginId, Part};
 use crate::machines::dvm::isa;
-use crate::source::{Checked, Problem, nearest};
+use crate::source::slices::{Checked, Problem};
+use crate::source::nearest;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {

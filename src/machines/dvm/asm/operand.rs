@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Assembler, literals};
 use crate::backends::ia32::{Address, Immediate, Register};
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 const NO_COMMAS: &str = "operands are separated by blanks, with no comma";
 const MAX_NESTING: usize = 100;

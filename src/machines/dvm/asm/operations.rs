@@ -6,7 +6,7 @@ use super::statement::Statement;
 use crate::backends::ia32::{Immediate, Operand, Part};
 use crate::machines::dvm::isa::{Operation, Recipe};
 use crate::machines::dvm::lower;
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 /// How far back a jump of two bytes reaches from its own end.
 const SHORT_REACH: u32 = 128;

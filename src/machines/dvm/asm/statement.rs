@@ -1,6 +1,6 @@
 //! Splitting a line into its label, its operator and its operands.
 
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 #[derive(Clone, Default)]
 pub struct Statement<'a> {

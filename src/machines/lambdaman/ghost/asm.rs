@@ -2,7 +2,7 @@
 
 use super::GhostProgram;
 use super::isa::{Instruction, MNEMONICS, Mode, Op, Operand, PC, REGISTERS, Role};
-use crate::source::{Diagnostic, Diagnostics, Input, Labels, Listing, Source, Token, nearest};
+use crate::source::{Diagnostic, Diagnostics, Input, Labels, Listing, Source, Word, nearest};
 
 const REACHABLE: usize = 256;
 /// The judges' simulator takes more than can be reached, and shows them all to the AI.
@@ -37,20 +37,20 @@ fn register(name: &str) -> Option<u8> {
 }
 
 impl<'a> Assembler<'a, '_> {
-    fn report(&mut self, token: Token, diagnostic: Diagnostic) {
+    fn report(&mut self, token: Word, diagnostic: Diagnostic) {
         self.diagnostics.push(diagnostic.at(self.labels.locate(token)));
     }
 
-    fn refuse<T>(&mut self, token: Token, message: String) -> Option<T> {
+    fn refuse<T>(&mut self, token: Word, message: String) -> Option<T> {
         self.report(token, Diagnostic::error(message));
         None
     }
 
     /// Returns the text of each instruction.
-    fn define_labels(&mut self, source: &'a Source) -> Vec<Token<'a>> {
+    fn define_labels(&mut self, source: &'a Source) -> Vec<Word<'a>> {
         let mut statements = Vec::new();
         for line in source.code_lines() {
-            let mut parts = line.text.split(':').map(|text| Token { text: text.trim(), ..line });
+            let mut parts = line.text.split(':').map(|text| Word { text: text.trim(), ..line });
             let statement = parts.next_back().filter(|statement| !statement.text.is_empty());
             parts.for_each(|name| self.define_label(name, statements.len() as u32));
             let Some(statement) = statement else { continue };
@@ -69,7 +69,7 @@ impl<'a> Assembler<'a, '_> {
         statements
     }
 
-    fn define_label(&mut self, name: Token<'a>, address: u32) {
+    fn define_label(&mut self, name: Word<'a>, address: u32) {
         let is_separator = |character: char| character.is_whitespace() || "[],".contains(character);
         if register(name.text).is_some() || name.text.contains(is_separator) {
             self.report(name, Diagnostic::error(format!("`{}` cannot be a label", name.text)));
@@ -78,14 +78,14 @@ impl<'a> Assembler<'a, '_> {
         }
     }
 
-    fn instruction(&mut self, statement: Token) -> Option<Instruction> {
+    fn instruction(&mut self, statement: Word) -> Option<Instruction> {
         let (word, rest) =
             statement.text.split_once(char::is_whitespace).unwrap_or((statement.text, ""));
         let Some(&(_, op)) = MNEMONICS.iter().find(|(known, _)| known.eq_ignore_ascii_case(word))
         else {
             let close = nearest(word, MNEMONICS.iter().map(|&(known, _)| known));
             let error = Diagnostic::error(format!("unknown instruction `{word}`")).suggest(close);
-            self.report(Token { text: word, ..statement }, error);
+            self.report(Word { text: word, ..statement }, error);
             return None;
         };
         let (texts, roles) = (rest.split_terminator(',').map(str::trim), op.roles());
@@ -101,12 +101,12 @@ impl<'a> Assembler<'a, '_> {
         }
         let mut operands = [Operand::default(); 3];
         for ((operand, text), &role) in operands.iter_mut().zip(texts).zip(roles) {
-            *operand = self.operand_in_role(Token { text, ..statement }, op, role)?;
+            *operand = self.operand_in_role(Word { text, ..statement }, op, role)?;
         }
         Some(Instruction { op, operands })
     }
 
-    fn operand_in_role(&mut self, token: Token, op: Op, role: Role) -> Option<Operand> {
+    fn operand_in_role(&mut self, token: Word, op: Op, role: Role) -> Option<Operand> {
         let operand @ Operand { mode, number } = self.operand(token)?;
         let need = match role {
             Role::Written | Role::Changed if mode == Mode::Constant => "cannot write to a constant",
@@ -122,7 +122,7 @@ impl<'a> Assembler<'a, '_> {
         self.refuse(token, format!("`{}` {need}", op.mnemonic()))
     }
 
-    fn operand(&mut self, token: Token) -> Option<Operand> {
+    fn operand(&mut self, token: Word) -> Option<Operand> {
         let inside = token.text.strip_prefix('[').and_then(|text| text.strip_suffix(']'));
         let (mode, number) = match (inside, register(inside.unwrap_or(token.text))) {
             (Some(_), Some(PC)) => {
@@ -136,7 +136,7 @@ impl<'a> Assembler<'a, '_> {
         Some(Operand { mode, number })
     }
 
-    fn constant(&mut self, token: Token) -> Option<u8> {
+    fn constant(&mut self, token: Word) -> Option<u8> {
         let is_name = token.text.starts_with(|first: char| first.is_alphabetic() || first == '_');
         if !is_name && self.labels.find(token.text).is_none() {
             return self.number(token, token.text);
@@ -146,7 +146,7 @@ impl<'a> Assembler<'a, '_> {
         address.try_into().ok().or_else(|| self.refuse(token, message))
     }
 
-    fn number(&mut self, token: Token, text: &str) -> Option<u8> {
+    fn number(&mut self, token: Word, text: &str) -> Option<u8> {
         let number = text.parse().ok().filter(|_| !text.starts_with('+'));
         number.or_else(|| {
             self.refuse(

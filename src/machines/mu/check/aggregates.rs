@@ -7,7 +7,7 @@ use super::types::{CHAR, INT, Shape, Type};
 use crate::backends::ia32::{Mnemonic, Register};
 use crate::machines::mu::steps::{Base, Check, Place, Slot, Step, WORD};
 use crate::machines::mu::syntax::{Instruction, Operand, Term};
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 /// A record, an array or a choice in memory.
 pub struct Aggregate<'a> {

@@ -7,7 +7,7 @@ use crate::backends::ia32::Register::{EAX, ECX, EDX};
 use crate::backends::ia32::{Mnemonic, Register};
 use crate::machines::mu::steps::{Place, REF_BYTES, Step, WORD};
 use crate::machines::mu::syntax::{Instruction, Operand, Term};
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 fn require_one_in_memory<'a>(first: &Value, second: &Value<'a>) -> Checked<'a> {
     let (Place::Memory(_), Place::Memory(_)) = (first.place, second.place) else { return Ok(()) };

@@ -10,7 +10,7 @@ use super::variables::Variables;
 use crate::backends::ia32::{Mnemonic, OriginId};
 use crate::machines::mu::steps::{Function, Step};
 use crate::machines::mu::syntax::{Instruction, Operand, Statement};
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 type Rule = for<'a> fn(&mut Body<'a, '_, '_>, &Instruction<'a>) -> Checked<'a>;
 

@@ -6,7 +6,7 @@ use super::operands::{Access, Value};
 use super::types::{CHAR, Shape, Type};
 use crate::machines::mu::steps::{Argument, Place, REF_BYTES, Slot, Step, WORD};
 use crate::machines::mu::syntax::{Instruction, Operand, Term, register_name};
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 /// As a source of any size, the literal 0 pushes zeros.
 const ZEROS: Place = Place::Literal(crate::backends::ia32::Immediate { label: None, number: 0 });

@@ -7,7 +7,7 @@ use super::require_distinct;
 use crate::backends::ia32::{Builder, Label, Mnemonic};
 use crate::machines::mu::steps::Step;
 use crate::machines::mu::syntax::{Instruction, Statement, Term};
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 /// Each with its jump, and the jump for its opposite.
 const RELATIONS: [(&str, [Mnemonic; 2]); 6] = [

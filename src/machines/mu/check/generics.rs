@@ -9,7 +9,7 @@ use super::{Checker, body, require_distinct};
 use crate::backends::ia32::{Label, Register};
 use crate::machines::mu::steps::test_symbol;
 use crate::machines::mu::syntax::{Declarations, Function, Operand, Term, register_name};
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 /// Generic functions that call each other can multiply without end.
 const MAX_GENERIC_STATEMENTS: usize = 500_000;

@@ -9,7 +9,7 @@ use super::Checker;
 use super::types::{CHAR, Shape, Type};
 use crate::backends::ia32::{Label, MAX_DATA_BYTES};
 use crate::machines::mu::steps::{REF_BYTES, SizedParts, Sizer, WORD};
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 const MAX_DEPTH: usize = 200;
 /// Generic types can multiply without end.

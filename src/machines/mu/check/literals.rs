@@ -5,7 +5,7 @@ use super::types::{Bindings, CHAR, Shape, Type};
 use crate::backends::ia32::{Immediate, Label, MAX_DATA_BYTES, Part};
 use crate::machines::mu::steps::{PERMANENT_ID, WORD};
 use crate::machines::mu::syntax::{Operand, Term};
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 const MAX_CONSTANT_DEPTH: usize = 100;
 

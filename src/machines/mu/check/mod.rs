@@ -28,7 +28,7 @@ use types::{Shape, Type, Types};
 use super::steps::{Base, Place, Program, Slot};
 use super::syntax::{Declarations, Function, Global, Operand, Reporter, TypeDeclaration};
 use crate::backends::ia32::{Builder, Label, OriginId, SourceMap};
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 struct Checker<'a, 'd> {
     reporter: Reporter<'a, 'd>,

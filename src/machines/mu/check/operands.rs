@@ -5,7 +5,7 @@ use super::types::{CHAR, INT, Shape, Type};
 use super::variables::State;
 use crate::machines::mu::steps::{Base, Place, Slot};
 use crate::machines::mu::syntax::{Operand, Term};
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 /// An operand that has been checked.
 #[derive(Clone, Copy)]

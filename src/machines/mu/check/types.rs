@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Checker;
 use crate::machines::mu::syntax::{Operand, Term, TypeText};
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 const MAX_NESTING: usize = 64;
 const MAX_NAME_BYTES: usize = 200;

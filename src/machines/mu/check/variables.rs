@@ -11,7 +11,7 @@ use super::types::{INT, Type};
 use crate::backends::ia32::{OriginId, Register};
 use crate::machines::mu::steps::{Base, Place, Slot, Step};
 use crate::machines::mu::syntax::{Operand, REGISTERS, Term, register_name};
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 /// A larger frame than this overflows the stack all the same.
 const MAX_LOCALS_BYTES: u32 = 1 << 30;

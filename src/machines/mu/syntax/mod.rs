@@ -8,7 +8,7 @@ pub use parser::parse;
 pub use reporter::Reporter;
 
 use crate::backends::ia32::Register;
-use crate::source::Checked;
+use crate::source::slices::Checked;
 
 /// A type's words and brackets.
 #[derive(Clone)]

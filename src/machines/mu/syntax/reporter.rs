@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::source::{Diagnostic, Diagnostics, Location, Problem, Source, nearest, printable};
+use crate::source::slices::Problem;
+use crate::source::{Diagnostic, Diagnostics, Location, Source, nearest, printable};
 
 pub struct Reporter<'a, 'd> {
     pub sources: &'a [Arc<Source>],

@@ -1,6 +1,6 @@
 //! Splitting a line into tokens, and reading literals. Commas count as blanks.
 
-use crate::source::{Checked, Problem};
+use crate::source::slices::{Checked, Problem};
 
 const PAIRS: [&str; 5] = ["<-", "->", "!=", "<=", ">="];
 
