@@ -3,9 +3,9 @@
 
 use std::io;
 
-use crate::machine::{Buffering, Console, Ending, Engine, LoadOptions, Loaded, RunOptions, status};
+use crate::machine::{Buffering, Console, Ending, Engine, LoadOptions, Loaded, RunOptions, Setting, status};
 use crate::machines;
-use crate::machines::gcc;
+use crate::machines::{gcc, toy};
 use crate::machines::lambdaman::{Game, GhostProgram, Map, Rules};
 use crate::source::{Diagnostics, Input};
 
@@ -19,12 +19,13 @@ pub fn fuzz(target: &str, bytes: &[u8]) {
     match target {
         "game" => play(bytes),
         "asm" => {
-            [false, true].into_iter().for_each(|classic| load(target, bytes.to_vec(), classic))
+            load(target, bytes.to_vec(), &[]);
+            load(target, bytes.to_vec(), &[toy::CLASSIC.set()]);
         }
         "dvm" => {
-            ["dvm", "tex"].into_iter().for_each(|extension| load(extension, bytes.to_vec(), false))
+            ["dvm", "tex"].into_iter().for_each(|extension| load(extension, bytes.to_vec(), &[]))
         }
-        _ => load(target, bytes.to_vec(), false),
+        _ => load(target, bytes.to_vec(), &[]),
     }
 }
 
@@ -38,14 +39,14 @@ fn options(engine: Engine) -> RunOptions {
     }
 }
 
-fn load(extension: &str, bytes: Vec<u8>, classic: bool) {
+fn load(extension: &str, bytes: Vec<u8>, settings: &[Setting]) {
     let is_odd = bytes.len() % 2 == 1;
     let (input, mut diagnostics) =
         (Input { name: format!("fuzzed.{extension}"), bytes }, Diagnostics::default());
-    let program = machines::load(
+    let program = machines::ALL.load(
         &[input],
         None,
-        &LoadOptions { classic, ..LoadOptions::default() },
+        &LoadOptions { settings, ..LoadOptions::default() },
         &mut diagnostics,
     );
     let messages = diagnostics.to_string();

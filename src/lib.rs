@@ -37,21 +37,21 @@ use std::path::Path;
 /// The `pentad` command. It is public only so that the binary can call it.
 #[doc(hidden)]
 pub use cli::main as command_line;
-use machine::{Buffering, Console, Loaded};
+use machine::{Buffering, Console, LoadOptions, Product};
 pub use machine::{Engine, Outcome, RunOptions};
 pub use source::Diagnostics;
-use source::Input;
+use source::{Input, Symbols};
 
 /// A checked and linked program, which can be run any number of times.
 #[non_exhaustive]
-pub struct Program(Box<dyn Loaded>);
+pub struct Program(Product);
 
 impl Program {
     /// Loads source files or a built file. Their extensions or header choose the machine.
     pub fn load(paths: &[impl AsRef<Path>]) -> Result<Program, Diagnostics> {
         let mut diagnostics = Diagnostics::default();
         Input::read_all(paths, &mut diagnostics)
-            .and_then(|inputs| machines::load(&inputs, None, &Default::default(), &mut diagnostics))
+            .and_then(|inputs| machines::ALL.read(&inputs, None, &LoadOptions::default(), &mut Symbols::ignored(), &mut diagnostics))
             .map(Program)
             .ok_or(diagnostics)
     }
@@ -67,6 +67,9 @@ impl Program {
         errors: &mut (dyn Write + Send),
     ) -> Outcome {
         let mut console = Console::new(input, output, errors, Buffering::Ordered);
-        self.0.run(options, &mut console).after_flush(console.flush())
+        match self.0.program() {
+            Ok(program) => program.run(options, &mut console).after_flush(console.flush()),
+            Err(failure) => failure.into(),
+        }
     }
 }

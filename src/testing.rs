@@ -27,7 +27,7 @@ pub fn try_load(
 ) -> Result<Box<dyn Loaded>, Diagnostics> {
     let mut diagnostics = Diagnostics::default();
     let input = Input { name: name.to_owned(), bytes: bytes.to_vec() };
-    machines::load(&[input], None, &options, &mut diagnostics).ok_or(diagnostics)
+    machines::ALL.load(&[input], None, &options, &mut diagnostics).ok_or(diagnostics)
 }
 
 /// Changes bytes in the body of a built file, and puts its checksum right.

@@ -21,11 +21,11 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> u8 {
-    let Some(program) = arguments.files.load(false) else { return status::REFUSED };
+    let Some(program) = arguments.files.load_to_build() else { return status::REFUSED };
     let Arguments { files, output } = arguments;
-    let built = Input { name: output.display().to_string(), bytes: program.build() };
+    let built = Input { name: output.display().to_string(), bytes: program.assembled().build() };
     let status = deliver(output, &built.bytes, &files.paths);
-    if status == status::SUCCESS && output.is_file() && machines::recognise(&built).is_none() {
+    if status == status::SUCCESS && output.is_file() && machines::ALL.recognise(&built).is_none() {
         let warning = Diagnostic::warning(format!(
             "{} has no header to name its machine",
             built.name

@@ -3,7 +3,7 @@
 use super::files::Files;
 use super::streams;
 use crate::machine::status;
-use crate::source::Diagnostics;
+use crate::source::Symbols;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,16 +13,29 @@ pub struct Arguments {
     /// Print each error and warning as a line of JSON, on standard output
     #[arg(long)]
     json: bool,
+
+    /// Print each name, with where it is defined and used, as a line of JSON on standard output
+    #[arg(long, conflicts_with = "json")]
+    symbols: bool,
 }
 
+/// Runs the command, and returns its status.
 pub fn main(arguments: &Arguments) -> u8 {
-    let findings = arguments.files.check();
-    for diagnostics in &findings {
-        if !arguments.json {
-            streams::report(diagnostics);
-        } else if let Err(failure) = streams::print(&diagnostics.json_lines()) {
+    let new_table = if arguments.symbols { Symbols::kept } else { Symbols::ignored };
+    let mut worst = status::SUCCESS;
+    for (symbols, diagnostics) in arguments.files.check(new_table) {
+        let lines = if arguments.json {
+            diagnostics.json_lines()
+        } else {
+            streams::report(&diagnostics);
+            symbols.json_lines()
+        };
+        if let Err(failure) = streams::print(&lines) {
             return streams::conclude(&failure.into());
         }
+        if diagnostics.has_errors() {
+            worst = status::REFUSED;
+        }
     }
-    if findings.iter().any(Diagnostics::has_errors) { status::REFUSED } else { status::SUCCESS }
+    worst
 }

@@ -9,8 +9,8 @@ use super::execution::Execution;
 use super::files::Warnings;
 use super::{run, streams};
 use crate::backends::ia32;
-use crate::machine::{Ending, LoadOptions, Switch, Switches, status};
-use crate::machines::dvm;
+use crate::machine::{Ending, LoadOptions, status};
+use crate::machines::dvm::{self, Switch, Switches};
 use crate::source::Diagnostic;
 use crate::source::Input;
 use crate::tools::draft::{Draft, Purpose};
@@ -80,8 +80,7 @@ pub fn main(arguments: &Arguments) -> u8 {
             diagnostics.push(error.help("`pentad run` takes it"));
             return None;
         }
-        let options = LoadOptions { switches, ..LoadOptions::default() };
-        let assembly = dvm::assemble(&input, &options, diagnostics);
+        let assembly = dvm::assemble(&input, &LoadOptions::default(), switches, diagnostics);
         diagnostics.admit(assembly, arguments.warnings.are_denied)
     });
     let Some(assembly) = assembly else { return status::REFUSED };

@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde::{Deserialize, Serialize};
 
+use super::flags::{Flags, Running};
 use super::screen;
 use crate::machine::{Engine, GcStress, RunOptions};
 
@@ -40,19 +41,10 @@ pub struct Execution {
     #[arg(long)]
     pub stats: bool,
 
-    /// TOY: fault on unset values, overflow, wild shifts and addresses, and a full stack
-    #[arg(long)]
-    strict: bool,
+    #[command(flatten)]
+    flags: Flags<Running>,
 
-    /// TOY: print the registers and memory to standard error at the end
-    #[arg(long)]
-    dump: bool,
-
-    /// Keiko: a shared library in which to find primitives
-    #[arg(long, value_name = "LIB", conflicts_with = "sandbox")]
-    native: Vec<PathBuf>,
-
-    /// Keiko: save what XYplane draws here, and do not draw it in the terminal
+    /// Save what the program draws here, and do not draw it in the terminal
     #[arg(long, value_name = "FILE.png", value_parser = screen::png_path)]
     pub plane: Option<PathBuf>,
 
@@ -82,10 +74,8 @@ impl Execution {
             timeout: self.timeout,
             sandbox: self.sandbox,
             hot_after: None,
-            strict: self.strict,
-            dump: self.dump,
             count_steps: self.stats,
-            native_libraries: self.native.clone(),
+            settings: self.flags.0.clone(),
             screen: screen::open(self.plane.clone()),
             gc_stress: self.gc_stress.unwrap_or_default(),
         }

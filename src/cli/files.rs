@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 
+use super::flags::{Flags, Loading};
 use super::streams;
-use crate::machine::{LoadOptions, Loaded, Machine, Switch, Switches};
+use crate::machine::{LoadOptions, Loaded, Product, Target};
 use crate::machines;
-use crate::source::{Diagnostics, Input};
+use crate::source::{Diagnostics, Input, Symbols};
 
 #[derive(Debug, Default, clap::Args)]
 pub struct Files {
@@ -23,16 +24,11 @@ pub struct Files {
 #[derive(Clone, Debug, Default, clap::Args, serde::Serialize, serde::Deserialize)]
 pub struct Dialect {
     /// The machine, when no extension or header says which
-    #[arg(long, value_parser = PossibleValuesParser::new(machines::ALL.iter().map(|m| m.name())))]
+    #[arg(long, value_parser = PossibleValuesParser::new(machines::ALL.languages().map(|it| it.name)))]
     machine: Option<String>,
 
-    /// TOY: the assembly is classical, and not JK-extended
-    #[arg(long)]
-    classic: bool,
-
-    /// DvmAsm: make `@LETTER` 1, or with `pN` make `@p` N
-    #[arg(long, value_name = "LETTER", value_parser = Switch::parse)]
-    option: Vec<Switch>,
+    #[command(flatten)]
+    flags: Flags<Loading>,
 
     #[command(flatten)]
     pub warnings: Warnings,
@@ -51,71 +47,72 @@ impl Files {
         Files { paths, dialect: Dialect::default() }
     }
 
-    /// Prints every error and warning.
-    pub fn load(&self, is_confined: bool) -> Option<Box<dyn Loaded>> {
-        streams::reporting(|diagnostics| self.dialect.load(&self.paths, is_confined, diagnostics))
+    /// Reads a whole program, and prints every error and warning.
+    pub fn load_to_build(&self) -> Option<Product> {
+        streams::reporting(|diagnostics| self.read(&self.dialect.options(), diagnostics))
     }
 
-    /// Like `load`, for a program that will be run and nothing else.
+    /// The same, for a program that will be run and nothing else.
     pub fn load_to_run(&self, is_confined: bool) -> Option<Box<dyn Loaded>> {
-        self.load_with(LoadOptions { is_confined, will_only_run: true, ..self.dialect.options() })
+        let options = LoadOptions { is_confined, will_only_run: true, ..self.dialect.options() };
+        streams::reporting(|diagnostics| self.read(&options, diagnostics)?.into_program(diagnostics))
     }
 
-    /// Like `load`, for a program that will not be run.
-    pub fn load_to_read(&self) -> Option<Box<dyn Loaded>> {
-        self.load_with(LoadOptions { may_lack_main: true, ..self.dialect.options() })
+    /// The same, for a program that will only be looked at, and so may be a library.
+    pub fn load_to_read(&self) -> Option<Product> {
+        let options = LoadOptions { may_lack_main: true, ..self.dialect.options() };
+        streams::reporting(|diagnostics| self.read(&options, diagnostics))
     }
 
-    fn load_with(&self, options: LoadOptions) -> Option<Box<dyn Loaded>> {
-        streams::reporting(|diagnostics| {
-            machines::load(
-                &Input::read_all(&self.paths, diagnostics)?,
-                self.dialect.machine(),
-                &options,
-                diagnostics,
-            )
-        })
+    fn read(&self, options: &LoadOptions, diagnostics: &mut Diagnostics) -> Option<Product> {
+        self.dialect.read(&self.paths, options, &mut Symbols::ignored(), diagnostics)
     }
 
-    /// What is wrong with each program. Files that cannot be linked are each a program of their own.
-    pub fn check(&self) -> Vec<Diagnostics> {
-        let (mut reading, machine) = (Diagnostics::default(), self.dialect.machine());
-        let Some(inputs) = Input::read_all(&self.paths, &mut reading) else {
-            return vec![reading];
+    /// The names in each program, and what is wrong with it. Files that cannot be linked are each
+    /// a program of their own.
+    pub fn check(&self, new_table: fn() -> Symbols) -> Vec<(Symbols, Diagnostics)> {
+        let mut unreadable = Diagnostics::default();
+        let Some(inputs) = Input::read_all(&self.paths, &mut unreadable) else {
+            return vec![(new_table(), unreadable)];
         };
+        let chosen = self.dialect.machine();
         let options = LoadOptions { may_lack_main: true, ..self.dialect.options() };
         let check = |inputs: Vec<Input>| {
+            let mut symbols = new_table();
             let mut diagnostics = Diagnostics::default();
-            machines::load(&inputs, machine, &options, &mut diagnostics);
-            diagnostics
+            machines::ALL.read(&inputs, chosen, &options, &mut symbols, &mut diagnostics);
+            (symbols, diagnostics)
         };
-        machines::programs(inputs, machine).into_iter().map(check).collect()
+        machines::ALL.programs(inputs, chosen).into_iter().map(check).collect()
     }
 }
 
 impl Dialect {
-    pub fn machine(&self) -> Option<&'static dyn Machine> {
-        self.machine.as_deref().and_then(machines::named)
+    /// What `--machine` named.
+    pub fn machine(&self) -> Option<Target> {
+        machines::ALL.named(self.machine.as_deref()?)
     }
 
+    /// The same choices, with this machine if none was named.
     pub fn or_machine(&self, default: &str) -> Dialect {
         Dialect { machine: self.machine.clone().or(Some(default.to_owned())), ..self.clone() }
     }
 
-    pub fn options(&self) -> LoadOptions<'static> {
-        let switches =
-            self.option.iter().fold(Switches::default(), |all, &one| all.with(one, true));
+    /// The choices as a machine takes them.
+    pub fn options(&self) -> LoadOptions<'_> {
         let denies_warnings = self.warnings.are_denied;
-        LoadOptions { classic: self.classic, switches, denies_warnings, ..LoadOptions::default() }
+        LoadOptions { settings: &self.flags.0, denies_warnings, ..LoadOptions::default() }
     }
 
-    pub fn load(
+    /// Reads files and gives them to their machine. Returns `None` only after reporting an error.
+    pub fn read(
         &self,
         paths: &[PathBuf],
-        is_confined: bool,
+        options: &LoadOptions,
+        symbols: &mut Symbols,
         diagnostics: &mut Diagnostics,
-    ) -> Option<Box<dyn Loaded>> {
-        let options = LoadOptions { is_confined, ..self.options() };
-        machines::load(&Input::read_all(paths, diagnostics)?, self.machine(), &options, diagnostics)
+    ) -> Option<Product> {
+        let inputs = Input::read_all(paths, diagnostics)?;
+        machines::ALL.read(&inputs, self.machine(), options, symbols, diagnostics)
     }
 }

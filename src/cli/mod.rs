@@ -7,6 +7,7 @@ mod desirun;
 mod disasm;
 mod execution;
 mod files;
+mod flags;
 mod lambdaman;
 mod manual;
 mod new;

@@ -12,7 +12,7 @@ use crate::tools::draft::{Draft, Purpose};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    #[arg(value_parser = PossibleValuesParser::new(machines::ALL.iter().filter(|it| it.starter().is_some()).map(|it| it.name())))]
+    #[arg(value_parser = PossibleValuesParser::new(with_starters()))]
     machine: String,
 
     /// What to call the files
@@ -20,8 +20,13 @@ pub struct Arguments {
     name: PathBuf,
 }
 
+fn with_starters() -> impl Iterator<Item = &'static str> {
+    let machines = machines::ALL.0.iter().filter_map(|target| target.machine());
+    machines.filter(|it| it.starter().is_some()).map(|it| it.language().name)
+}
+
 pub fn main(arguments: &Arguments) -> u8 {
-    let starter = machines::named(&arguments.machine).and_then(|machine| machine.starter());
+    let starter = machines::ALL.named(&arguments.machine).and_then(|it| it.machine()?.starter());
     match starter.map(|starter| write(&starter, &arguments.name)) {
         Some(Err(failure)) => streams::conclude(&failure.into()),
         _ => status::SUCCESS,

@@ -97,7 +97,8 @@ fn options(flags: &Flags, arguments: &[OsString]) -> Result<RunOptions, String> 
         plane.filter(|name| !name.is_empty()).map(|name| screen::png_path(&name.to_string_lossy()));
     let screen =
         screen::open(plane.transpose().map_err(|expected| format!("for the plane, {expected}"))?);
-    Ok(RunOptions { args: arguments.to_vec(), native_libraries, screen, ..RunOptions::default() })
+    let settings = native_libraries.into_iter().map(|path| keiko::NATIVE.set_to(path)).collect();
+    Ok(RunOptions { args: arguments.to_vec(), settings, screen, ..RunOptions::default() })
 }
 
 /// A name without a `/` is sought on `PATH`, as the reference does, and then here.

@@ -7,6 +7,7 @@ use super::subject::Subject;
 use super::{run, streams};
 use crate::host::interrupt;
 use crate::machine::{Ending, status};
+use crate::source::Symbols;
 use crate::tools::draft::Draft;
 use crate::tools::profile::{Profile, write_flame_graph, write_lcov, write_report};
 
@@ -42,7 +43,7 @@ pub fn main(arguments: &Arguments) -> u8 {
 
 fn profile(arguments: &Arguments) -> Result<u8, Ending> {
     let Arguments { subject, output, flame, lcov, .. } = arguments;
-    let Some(program) = streams::reporting(|diagnostics| subject.load(None, diagnostics)) else {
+    let Some(program) = streams::reporting(|diagnostics| subject.load(None, &mut Symbols::ignored(), diagnostics)) else {
         return Ok(status::REFUSED);
     };
     // The files are opened first, so that a wrong path does not waste a run.

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use super::execution::Execution;
 use super::files::Dialect;
 use super::lambdaman;
-use crate::machine::RunOptions;
+use crate::machine::{LoadOptions, RunOptions};
 use crate::machine::stepping::Steppable;
 use crate::machines::lambdaman::{Calls, Rules};
-use crate::source::{Diagnostic, Diagnostics};
+use crate::source::{Diagnostic, Diagnostics, Symbols};
 
 #[derive(clap::Args)]
 pub struct Subject {
@@ -76,10 +76,13 @@ impl Subject {
     pub fn load(
         &self,
         default_tick: Option<u32>,
+        symbols: &mut Symbols,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Steppable>> {
         let Some(map) = &self.game.map else {
-            return Some(self.dialect.load(&self.files, self.execution.sandbox, diagnostics)?);
+            let options = LoadOptions { is_confined: self.execution.sandbox, ..self.dialect.options() };
+            let product = self.dialect.read(&self.files, &options, symbols, diagnostics)?;
+            return Some(product.into_program(diagnostics)?);
         };
         let ais: Vec<_> = self.files.iter().chain(&self.game.ai).cloned().collect();
         if ais.len() > 1 {

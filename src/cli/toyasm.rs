@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::files::Warnings;
 use super::{build, streams};
 use crate::machine::status;
-use crate::machines::toy::{self, Language};
+use crate::machines::toy::{self, Dialect};
 use crate::source::Input;
 
 /// Assembles and links TOY programs.
@@ -33,7 +33,7 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> u8 {
-    let language = Language::chosen(arguments.classic);
+    let language = Dialect::chosen(arguments.classic);
     let built = streams::reporting(|diagnostics| {
         let built = Input::read_all(&arguments.inputs, diagnostics).and_then(|inputs| {
             if arguments.assemble_only {

@@ -1,23 +1,22 @@
 //! The choices and limits with which a program is loaded and run.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Ending, Screen, Switches};
+use super::{Ending, Screen, Setting};
 use crate::host::clock::Alarm;
 use crate::source::describe_io_error;
 
+/// The choices with which files become a program.
 #[derive(Clone, Copy, Default)]
 pub struct LoadOptions<'o> {
     /// One of the program's [`OwnTests`](super::OwnTests), to run in its place.
     pub own_test: Option<&'o str>,
     /// A source may bring in only files that are in its own folder, or below.
     pub is_confined: bool,
-    /// TOY assembly is classical, and not JK-extended.
-    pub classic: bool,
-    pub switches: Switches,
+    /// The machines' own flags for loading that were given.
+    pub settings: &'o [Setting],
     /// The program will only be looked at, so it may be a library.
     pub may_lack_main: bool,
     /// Unless it is confined, the parts of a built file that the run never reaches may go unread.
@@ -67,16 +66,13 @@ pub struct RunOptions {
     /// Give the guest no files, environment variables or native libraries.
     pub sandbox: bool,
     pub(crate) count_steps: bool,
-    pub(crate) native_libraries: Vec<PathBuf>,
+    /// The machines' own flags for running that were given.
+    pub(crate) settings: Vec<Setting>,
     /// Without one, what the guest draws is not shown.
     pub(crate) screen: Option<Arc<dyn Screen>>,
     pub(crate) gc_stress: GcStress,
     /// Lets a test see the tiers change places in a short program.
     pub(crate) hot_after: Option<u32>,
-    /// Fault on what TOY allows but is seldom meant.
-    pub(crate) strict: bool,
-    /// Write TOY's registers and memory to the error stream at the end.
-    pub(crate) dump: bool,
 }
 
 impl RunOptions {

@@ -26,12 +26,12 @@ pub enum Purpose {
 impl Purpose {
     /// `-o a.k b.k` is more likely a forgotten name than a wish to lose `a.k`.
     fn may_replace(self, path: &Path, inputs: &[PathBuf]) -> bool {
-        match (self, machines::by_extension(path)) {
+        match (self, machines::ALL.by_extension(path)) {
             (Purpose::Edit, _) | (_, None) => true,
             (Purpose::Built, Some(machine)) => {
-                let mut own = inputs.iter().filter_map(|input| machines::by_extension(input));
-                has_extension(path, machine.built_extensions())
-                    && own.all(|it| it.name() == machine.name())
+                let mut own = inputs.iter().filter_map(|input| machines::ALL.by_extension(input));
+                has_extension(path, machine.language().built_extensions)
+                    && own.all(|it| it == machine)
             }
             _ => false,
         }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::source_map::{OriginId, SourceMap};
 use super::stepping::Vocabulary;
 use super::{elf, listing, run};
-use crate::machine::{Console, Loaded, Outcome, RunOptions};
+use crate::machine::{Assembled, Console, Loaded, Outcome, RunOptions};
 
 /// Whole pages, which are either executable or writable. What `bytes` does not cover is zeros.
 pub struct Segment {
@@ -125,7 +125,9 @@ impl Loaded for Image {
     fn run(&self, options: &RunOptions, console: &mut Console) -> Outcome {
         run::run(self, options, console)
     }
+}
 
+impl Assembled for Image {
     fn build(&self) -> Vec<u8> {
         elf::write(self, elf::Purpose::Keeping)
     }

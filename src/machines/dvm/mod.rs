@@ -8,34 +8,30 @@ mod isa;
 mod lower;
 mod report;
 mod script;
+mod switches;
 #[cfg(test)]
 mod tests;
 mod vocabulary;
 
 pub use asm::assemble;
 pub use report::write_report;
+pub use switches::{Switch, Switches};
 
 use crate::backends::ia32;
-use crate::machine::{LoadOptions, Loaded, Machine, Starter};
-use crate::source::{Diagnostics, Input};
+use crate::machine::{Comments, Language, LoadOptions, Loaded, Machine, Starter};
+use crate::source::{Diagnostics, Input, Symbols};
 
+/// The machine, for the list of them.
 pub struct Dvm;
 
+const LANGUAGE: Language = Language {
+has_header: ia32::is_executable, comments: &[Comments::after(&["%"], "dvm"), Comments::after(&["%"], "tex")],
+load_flags: &[switches::OPTION], ..Language::new("dvm", &["dvm", "tex"])
+};
+
 impl Machine for Dvm {
-    fn name(&self) -> &'static str {
-        "dvm"
-    }
-
-    fn extensions(&self) -> &'static [&'static str] {
-        &["dvm", "tex"]
-    }
-
-    fn built(&self, bytes: &[u8]) -> bool {
-        ia32::is_executable(bytes)
-    }
-
-    fn links(&self) -> bool {
-        false
+    fn language(&self) -> &'static Language {
+        &LANGUAGE
     }
 
     fn starter(&self) -> Option<Starter> {
@@ -51,12 +47,13 @@ impl Machine for Dvm {
         &self,
         inputs: &[Input],
         options: &LoadOptions,
+        _: &mut Symbols,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>> {
         let input = inputs.first()?;
-        let image = match self.built(&input.bytes) {
+        let image = match ia32::is_executable(&input.bytes) {
             true => ia32::load_executable(input, diagnostics)?,
-            false => assemble(input, options, diagnostics)?.image,
+            false => assemble(input, options, Switches::chosen(options.settings), diagnostics)?.image,
         };
         Some(Box::new(image))
     }

@@ -25,26 +25,19 @@ pub use stepping::Stepping;
 pub use value::{Kind, Value};
 pub use vm::{Entry, Halt, Vm};
 
-use crate::machine::{LoadOptions, Loaded, Machine, Starter};
-use crate::source::{Diagnostics, Input};
+use crate::machine::{Comments, Language, LoadOptions, Loaded, Machine, Starter};
+use crate::source::{Diagnostics, Input, Symbols};
 
+/// The machine, for the list of them.
 pub struct Gcc;
 
+const LANGUAGE: Language = Language {
+built_extensions: &["gcc"], comments: &[Comments::after(&[";"], "gcc")], ..Language::new("gcc", &["gcc"])
+};
+
 impl Machine for Gcc {
-    fn name(&self) -> &'static str {
-        "gcc"
-    }
-
-    fn extensions(&self) -> &'static [&'static str] {
-        &["gcc"]
-    }
-
-    fn built_extensions(&self) -> &'static [&'static str] {
-        self.extensions()
-    }
-
-    fn links(&self) -> bool {
-        false
+    fn language(&self) -> &'static Language {
+        &LANGUAGE
     }
 
     fn starter(&self) -> Option<Starter> {
@@ -60,6 +53,7 @@ impl Machine for Gcc {
         &self,
         inputs: &[Input],
         _: &LoadOptions,
+        _: &mut Symbols,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>> {
         Some(Box::new(assemble(inputs.first()?, diagnostics)?))

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::isa::Instruction;
 use super::standalone;
-use crate::machine::{Console, Loaded, Outcome, RunOptions};
+use crate::machine::{Assembled, Console, Loaded, Outcome, RunOptions};
 use crate::source::Listing;
 
 pub const MAX_INSTRUCTIONS: usize = 1 << 20;
@@ -18,7 +18,9 @@ impl Loaded for Program {
     fn run(&self, options: &RunOptions, console: &mut Console) -> Outcome {
         standalone::run(self, options, console)
     }
+}
 
+impl Assembled for Program {
     fn build(&self) -> Vec<u8> {
         self.listing.numeric(&self.code)
     }

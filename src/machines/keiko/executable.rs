@@ -6,7 +6,7 @@ use super::analysis::Analysis;
 use super::program::Program;
 use super::runtime::primitives::Binding;
 use super::{disasm, image, runtime};
-use crate::machine::{Console, Loaded, Outcome, RunOptions};
+use crate::machine::{Assembled, Console, Loaded, Outcome, RunOptions};
 use crate::source::{Location, Source};
 
 pub struct Executable {
@@ -59,7 +59,9 @@ impl Loaded for Executable {
     fn run(&self, options: &RunOptions, console: &mut Console) -> Outcome {
         runtime::run(self, options, console)
     }
+}
 
+impl Assembled for Executable {
     fn build(&self) -> Vec<u8> {
         image::write(&self.program, &self.analysis)
     }

@@ -9,6 +9,7 @@ mod asm;
 mod compile;
 mod disasm;
 mod executable;
+mod flags;
 mod frame;
 mod image;
 mod interp;
@@ -26,25 +27,25 @@ mod signature;
 mod tests;
 mod verify;
 
-use crate::machine::{LoadOptions, Loaded, Machine, Starter};
-use crate::source::{Diagnostic, Diagnostics, Input, Source};
+use crate::machine::{Comments, Language, LoadOptions, Loaded, Machine, Starter};
+use crate::source::{Diagnostic, Diagnostics, Input, Source, Symbols};
 use executable::Executable;
+pub use flags::NATIVE;
 pub use link::LinkOptions;
 pub use program::STACK_BYTES_RANGE;
 
+/// The machine, for the list of them.
 pub struct Keiko;
 
+const LANGUAGE: Language = Language {
+has_header: image::is_image, links: true,
+comments: &[Comments { extension: "k", openers: &["!", "#"], fills_line: true }],
+run_flags: &[NATIVE], ..Language::new("keiko", &["k"])
+};
+
 impl Machine for Keiko {
-    fn name(&self) -> &'static str {
-        "keiko"
-    }
-
-    fn extensions(&self) -> &'static [&'static str] {
-        &["k"]
-    }
-
-    fn built(&self, bytes: &[u8]) -> bool {
-        image::is_image(bytes)
+    fn language(&self) -> &'static Language {
+        &LANGUAGE
     }
 
     fn starter(&self) -> Option<Starter> {
@@ -60,9 +61,10 @@ impl Machine for Keiko {
         &self,
         inputs: &[Input],
         options: &LoadOptions,
+        _: &mut Symbols,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>> {
-        match inputs.iter().find(|input| self.built(&input.bytes)) {
+        match inputs.iter().find(|input| image::is_image(&input.bytes)) {
             None => link_sources(inputs, &LinkOptions::default(), diagnostics).ok(),
             Some(built) if inputs.len() == 1 => load_image(built, options, diagnostics),
             Some(built) => {

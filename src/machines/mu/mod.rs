@@ -15,18 +15,19 @@ mod tests;
 use std::sync::Arc;
 
 use crate::backends::ia32::{self, Image};
-use crate::machine::{LoadOptions, Loaded, Machine, OwnTests, Starter};
-use crate::source::{Diagnostic, Diagnostics, Input, Source};
+use crate::machine::{Comments, Language, LoadOptions, Loaded, Machine, Starter, OwnTests};
+use crate::source::{Diagnostic, Diagnostics, Input, Source, Symbols};
 
+/// The machine, for the list of them.
 pub struct Mu;
 
-impl Machine for Mu {
-    fn name(&self) -> &'static str {
-        "mu"
-    }
+const LANGUAGE: Language = Language {
+links: true, comments: &[Comments::after(&["#"], "mu")], ..Language::new("mu", &["mu"])
+};
 
-    fn extensions(&self) -> &'static [&'static str] {
-        &["mu"]
+impl Machine for Mu {
+    fn language(&self) -> &'static Language {
+        &LANGUAGE
     }
 
     fn starter(&self) -> Option<Starter> {
@@ -46,6 +47,7 @@ impl Machine for Mu {
         &self,
         inputs: &[Input],
         options: &LoadOptions,
+        _: &mut Symbols,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>> {
         Some(Box::new(match inputs {

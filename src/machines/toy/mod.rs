@@ -4,6 +4,7 @@
 //! what `word_file` reads. `listing` writes one, and `run` runs it.
 
 mod asm;
+mod flags;
 mod isa;
 mod link;
 mod listing;
@@ -16,28 +17,25 @@ mod word_file;
 
 use std::path::Path;
 
-use crate::machine::{LoadOptions, Loaded, Machine, Starter};
-use crate::source::{Diagnostic, Diagnostics, Input, Source};
-pub use object::Language;
+use crate::machine::{Comments, Language, LoadOptions, Loaded, Machine, Starter};
+use crate::source::{Diagnostic, Diagnostics, Input, Source, Symbols};
+pub use flags::CLASSIC;
+use flags::{DUMP, STRICT};
+pub use object::Dialect;
 use object::Object;
 
+/// The machine, for the list of them.
 pub struct Toy;
 
+const LANGUAGE: Language = Language {
+built_extensions: &["toy", "obj"], has_header: |bytes| object::FILE.holds(bytes), links: true,
+comments: &[Comments::after(&["//"], "toy"), Comments::after(&[";"], "asm")],
+load_flags: &[CLASSIC], run_flags: &[STRICT, DUMP], ..Language::new("toy", &["toy", "asm", "obj"])
+};
+
 impl Machine for Toy {
-    fn name(&self) -> &'static str {
-        "toy"
-    }
-
-    fn extensions(&self) -> &'static [&'static str] {
-        &["toy", "asm", "obj"]
-    }
-
-    fn built_extensions(&self) -> &'static [&'static str] {
-        &["toy", "obj"]
-    }
-
-    fn built(&self, bytes: &[u8]) -> bool {
-        object::FILE.holds(bytes)
+    fn language(&self) -> &'static Language {
+        &LANGUAGE
     }
 
     fn starter(&self) -> Option<Starter> {
@@ -53,9 +51,10 @@ impl Machine for Toy {
         &self,
         inputs: &[Input],
         options: &LoadOptions,
+        _: &mut Symbols,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>> {
-        load(inputs, Language::chosen(options.classic), diagnostics)
+        load(inputs, Dialect::chosen(CLASSIC.is_in(options.settings)), diagnostics)
     }
 }
 
@@ -80,7 +79,7 @@ fn classify(input: &Input) -> Contents {
 
 pub fn load(
     inputs: &[Input],
-    language: Language,
+    language: Dialect,
     diagnostics: &mut Diagnostics,
 ) -> Option<Box<dyn Loaded>> {
     if let [input] = inputs
@@ -91,7 +90,7 @@ pub fn load(
     let objects = gather(inputs, language, diagnostics);
     let is_assembled = !diagnostics.has_errors();
     let program = link::link(&objects, diagnostics);
-    if program.is_none() && language == Language::Extended {
+    if program.is_none() && language == Dialect::Extended {
         suggest_classic(inputs, is_assembled, diagnostics);
     }
     Some(Box::new(program?))
@@ -100,18 +99,18 @@ pub fn load(
 /// The contents of one object file for all the inputs.
 pub fn assemble_only(
     inputs: &[Input],
-    language: Language,
+    language: Dialect,
     diagnostics: &mut Diagnostics,
 ) -> Option<Vec<u8>> {
     let objects = gather(inputs, language, diagnostics);
     link::check_own_names(&objects, diagnostics);
-    if diagnostics.has_errors() && language == Language::Extended {
+    if diagnostics.has_errors() && language == Dialect::Extended {
         suggest_classic(inputs, false, diagnostics);
     }
     (!diagnostics.has_errors()).then(|| object::FILE.write(&objects))
 }
 
-fn gather(inputs: &[Input], language: Language, diagnostics: &mut Diagnostics) -> Vec<Object> {
+fn gather(inputs: &[Input], language: Dialect, diagnostics: &mut Diagnostics) -> Vec<Object> {
     let mut objects = Vec::new();
     for input in inputs {
         let name = &input.name;
@@ -136,7 +135,7 @@ fn gather(inputs: &[Input], language: Language, diagnostics: &mut Diagnostics) -
 /// Tries the other language, and suggests it if that gets past the phase which failed.
 fn suggest_classic(inputs: &[Input], must_link: bool, diagnostics: &mut Diagnostics) {
     let mut trial = Diagnostics::default();
-    let objects = gather(inputs, Language::Classical, &mut trial);
+    let objects = gather(inputs, Dialect::Classical, &mut trial);
     if trial.is_empty() && (!must_link || link::link(&objects, &mut trial).is_some()) {
         let advice = "this assembles as classical TOY: if it is, pass `--classic` (`-c` to toyasm)";
         diagnostics.advise(advice.to_owned());

@@ -12,21 +12,21 @@ pub const FILE: Container =
     Container { name: "a TOY object file of pentad's", magic: b"\x89TOYob\r\n", version: 1 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Language {
+pub enum Dialect {
     Classical,
     Extended,
 }
 
-impl Language {
-    pub fn chosen(classic: bool) -> Language {
-        if classic { Language::Classical } else { Language::Extended }
+impl Dialect {
+    pub fn chosen(classic: bool) -> Dialect {
+        if classic { Dialect::Classical } else { Dialect::Extended }
     }
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Object {
     pub file: String,
-    pub language: Language,
+    pub language: Dialect,
     pub data: Vec<Datum>,
     /// The instructions outside every procedure.
     pub exposed: Vec<Instruction>,

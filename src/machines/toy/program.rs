@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::isa::Word;
 use super::{listing, run};
-use crate::machine::{Console, Loaded, Outcome, RunOptions};
+use crate::machine::{Assembled, Console, Loaded, Outcome, RunOptions};
 use crate::source::Location;
 
 pub const MEMORY_WORDS: usize = 256;
@@ -60,7 +60,9 @@ impl Loaded for Program {
     fn run(&self, options: &RunOptions, console: &mut Console) -> Outcome {
         run::run(self, options, console)
     }
+}
 
+impl Assembled for Program {
     fn build(&self) -> Vec<u8> {
         listing::word_file(self).into_bytes()
     }

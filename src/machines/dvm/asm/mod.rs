@@ -19,7 +19,8 @@ use super::script::Script;
 use super::vocabulary::Names;
 use super::{externals, isa};
 use crate::backends::ia32::{Builder, Image, Label, OriginId, Part, SourceMap};
-use crate::machine::{LoadOptions, Switches};
+use super::switches::Switches;
+use crate::machine::LoadOptions;
 use crate::source::slices::{Checked, Problem};
 use crate::source::{Diagnostic, Diagnostics, Input};
 
@@ -34,12 +35,12 @@ pub struct Assembly {
 
 pub fn assemble(
     input: &Input,
-    options: &LoadOptions,
+    options: &LoadOptions, switches: Switches,
     diagnostics: &mut Diagnostics,
 ) -> Option<Assembly> {
     let (script, errors_before) =
         (Script::read(input, options.is_confined, diagnostics)?, diagnostics.error_count());
-    let mut assembler = Assembler::new(&script, options.switches, diagnostics);
+    let mut assembler = Assembler::new(&script, switches, diagnostics);
     while let Some(statement) = assembler.next_statement() {
         assembler.assemble(&statement);
     }

@@ -14,7 +14,7 @@ use crate::testing::{Observed, observe_ia32};
 fn try_assemble(text: &str) -> Result<Assembly, String> {
     let input = Input { name: "test.dvm".to_owned(), bytes: text.replace(';', "\n").into_bytes() };
     let mut diagnostics = Diagnostics::default();
-    super::assemble(&input, &Default::default(), &mut diagnostics)
+    super::assemble(&input, &Default::default(), Default::default(), &mut diagnostics)
         .ok_or_else(|| diagnostics.to_string())
 }
 

@@ -9,40 +9,27 @@ use std::io::{self, Write};
 pub use cpu::Cpu;
 pub use isa::{Instruction, Role};
 
-use crate::machine::stepping::{DebugInfo, Driver, Steppable};
-use crate::machine::{Console, Ending, LoadOptions, Loaded, Machine, Outcome, RunOptions};
-use crate::source::{Diagnostics, Input, Listing};
+use crate::machine::{Assembled, Comments, Component, Language};
+use crate::source::{Diagnostics, Input, Listing, Symbols};
 
+/// The ghosts' language, for the list of machines. Its programs run only in a game.
 pub struct Ghc;
 
-impl Machine for Ghc {
-    fn name(&self) -> &'static str {
-        "ghc"
+const LANGUAGE: Language = Language {
+built_extensions: &["ghc"], comments: &[Comments::after(&[";"], "ghc")], ..Language::new("ghc", &["ghc"])
+};
+
+impl Component for Ghc {
+    fn language(&self) -> &'static Language {
+        &LANGUAGE
     }
 
-    fn extensions(&self) -> &'static [&'static str] {
-        &["ghc"]
+    fn how_to_use(&self) -> &'static str {
+        "a ghost runs only in a game: give it to `pentad lambdaman --ghost`"
     }
 
-    fn built_extensions(&self) -> &'static [&'static str] {
-        self.extensions()
-    }
-
-    fn runs_alone(&self) -> bool {
-        false
-    }
-
-    fn links(&self) -> bool {
-        false
-    }
-
-    fn load(
-        &self,
-        inputs: &[Input],
-        _: &LoadOptions,
-        diagnostics: &mut Diagnostics,
-    ) -> Option<Box<dyn Loaded>> {
-        Some(Box::new(GhostProgram::assemble(inputs.first()?, diagnostics)?))
+    fn assemble(&self, input: &Input, _: &mut Symbols, diagnostics: &mut Diagnostics) -> Option<Box<dyn Assembled>> {
+        Some(Box::new(GhostProgram::assemble(input, diagnostics)?))
     }
 }
 
@@ -51,25 +38,7 @@ pub struct GhostProgram {
     listing: Listing,
 }
 
-fn needs_a_game() -> Ending {
-    Ending::Failure("a ghost runs only in a game: give it to `pentad lambdaman --ghost`".to_owned())
-}
-
-impl Steppable for GhostProgram {
-    fn debug_info(&self) -> DebugInfo {
-        DebugInfo::default()
-    }
-
-    fn step_through(&self, _: &RunOptions, _: &mut Console, _: Driver) -> Ending {
-        needs_a_game()
-    }
-}
-
-impl Loaded for GhostProgram {
-    fn run(&self, _: &RunOptions, _: &mut Console) -> Outcome {
-        needs_a_game().into()
-    }
-
+impl Assembled for GhostProgram {
     fn build(&self) -> Vec<u8> {
         // The judges' simulator would leave an empty file out of its list of programs.
         if self.code.is_empty() {

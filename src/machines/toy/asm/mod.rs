@@ -9,7 +9,7 @@ pub use expansions::{PROLOGUE_SAVE, prologue, start_up};
 
 use super::isa::{FRAME_POINTER, Field, ONE, Word};
 use super::object::{
-    Content, Datum, Instruction, Language, Line, Object, Place, Relocation, Scope,
+    Content, Datum, Instruction, Dialect, Line, Object, Place, Relocation, Scope,
 };
 use super::word_file;
 use crate::source::{Diagnostic, Diagnostics, Location, Source};
@@ -20,7 +20,7 @@ use statement::{Action, Mistake, Statement};
 const MAX_KEPT_BYTES: usize = 240;
 
 /// Goes on after errors, so that all of them are reported.
-pub fn assemble(source: &Source, language: Language, diagnostics: &mut Diagnostics) -> Object {
+pub fn assemble(source: &Source, language: Dialect, diagnostics: &mut Diagnostics) -> Object {
     let (file, [exposed, procedures]) = (source.name.clone(), Default::default());
     let object =
         Object { file, language, data: Vec::new(), exposed, procedures, symbols: Vec::new() };
@@ -77,7 +77,7 @@ impl Assembler<'_> {
     }
 
     fn statement(&mut self, statement: &Statement, line: &Line) {
-        let is_public = statement.is_exported || self.object.language == Language::Classical;
+        let is_public = statement.is_exported || self.object.language == Dialect::Classical;
         let scope = if is_public { Scope::Exported } else { Scope::File };
         match (&statement.action, statement.label) {
             (&Some(Action::Data(content)), name) => self.datum(name, scope, content, line),
@@ -171,7 +171,7 @@ impl Assembler<'_> {
 
     fn check_destination(&mut self, register: u8, line: &Line) {
         let message = match register {
-            _ if self.object.language == Language::Classical => return,
+            _ if self.object.language == Dialect::Classical => return,
             ONE => "RF cannot be written: it is always 1",
             FRAME_POINTER if self.in_procedure() => {
                 "RB cannot be written inside a procedure: it is the frame pointer"

@@ -3,7 +3,7 @@
 pub use super::tokens::Mistake;
 use super::tokens::{self, Keyword};
 use crate::machines::toy::isa::{Field, Op, Word};
-use crate::machines::toy::object::{Content, Language};
+use crate::machines::toy::object::{Content, Dialect};
 use crate::source::nearest;
 
 /// More than any statement has, so that one too many can be pointed at.
@@ -30,7 +30,7 @@ pub enum Action<'a> {
 }
 
 /// A wrong line still gives whatever could be made of it, so that it causes no further errors.
-pub fn parse(line: &str, language: Language) -> (Statement<'_>, Option<Mistake<'_>>) {
+pub fn parse(line: &str, language: Dialect) -> (Statement<'_>, Option<Mistake<'_>>) {
     let tokens: Vec<&str> = tokens::split(line).take(MAX_TOKENS).collect();
     let mut parser = Parser { language, statement: Statement::default() };
     let mistake = parser.line(&tokens).err();
@@ -38,7 +38,7 @@ pub fn parse(line: &str, language: Language) -> (Statement<'_>, Option<Mistake<'
 }
 
 struct Parser<'a> {
-    language: Language,
+    language: Dialect,
     statement: Statement<'a>,
 }
 
@@ -93,7 +93,7 @@ impl<'a> Parser<'a> {
         has_more: bool,
     ) -> Mistake<'a> {
         let close = |token| nearest(token, tokens::keywords(self.language).map(|(name, _)| name));
-        let is_extended = |token| tokens::keyword(token, Language::Extended).is_some();
+        let is_extended = |token| tokens::keyword(token, Dialect::Extended).is_some();
         let blames_first = match () {
             () if is_extended(second) => false,
             () if is_extended(first) => !has_more,

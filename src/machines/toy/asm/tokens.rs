@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::machines::toy::isa::{Op, TABLE};
-use crate::machines::toy::object::Language;
+use crate::machines::toy::object::Dialect;
 use crate::source::Diagnostic;
 
 pub struct Mistake<'a> {
@@ -56,14 +56,14 @@ const EXTENDED: [(&str, Keyword); 7] = [
     ("export", Keyword::Export),
 ];
 
-pub fn keywords(language: Language) -> impl Iterator<Item = (&'static str, Keyword)> {
+pub fn keywords(language: Dialect) -> impl Iterator<Item = (&'static str, Keyword)> {
     let instructions = TABLE.iter().map(|row| (row.mnemonic, Keyword::Instruction(row.op)));
     instructions
         .chain(DATA)
-        .chain(EXTENDED.into_iter().filter(move |_| language == Language::Extended))
+        .chain(EXTENDED.into_iter().filter(move |_| language == Dialect::Extended))
 }
 
-pub fn keyword(token: &str, language: Language) -> Option<Keyword> {
+pub fn keyword(token: &str, language: Dialect) -> Option<Keyword> {
     keywords(language)
         .find(|(name, _)| name.eq_ignore_ascii_case(token))
         .map(|(_, keyword)| keyword)
@@ -101,7 +101,7 @@ pub fn number<'a>(
     })
 }
 
-pub fn name(token: &str, language: Language) -> Result<&str, Mistake<'_>> {
+pub fn name(token: &str, language: Dialect) -> Result<&str, Mistake<'_>> {
     let is_well_formed = token.starts_with(|first: char| first.is_ascii_alphabetic())
         && token.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
     let (problem, help) = match () {

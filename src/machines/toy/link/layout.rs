@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use crate::machines::toy::asm::start_up;
 use crate::machines::toy::isa::{Op, PORT, START, Word};
-use crate::machines::toy::object::{Content, Language, Line, Object, Place};
+use crate::machines::toy::object::{Content, Dialect, Line, Object, Place};
 use crate::source::{Diagnostic, Diagnostics};
 
 const MAX_PARTS_NAMED: usize = 6;
@@ -27,7 +27,7 @@ pub struct Layout {
 impl Layout {
     /// `None`, with an error, if the program is too big.
     pub fn new(objects: &[Object], diagnostics: &mut Diagnostics) -> Option<Layout> {
-        let is_extended = objects.iter().any(|object| object.language == Language::Extended);
+        let is_extended = objects.iter().any(|object| object.language == Dialect::Extended);
         let mut origins: Vec<Origin> = objects.iter().map(|_| Origin::default()).collect();
         let mut next = 0;
         let mut take = |words: u64| {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::asm::start_up;
 use super::isa::{Op, START, Word};
-use super::object::{Content, Instruction, Language, Object};
+use super::object::{Content, Instruction, Dialect, Object};
 use super::program::{Cell, Program, Role};
 use crate::source::{Diagnostic, Diagnostics, Location};
 use layout::Layout;
@@ -101,7 +101,7 @@ impl Filler<'_> {
         }
     }
 
-    fn place_own_words(&mut self, language: Language) {
+    fn place_own_words(&mut self, language: Dialect) {
         let Layout { code_start, final_halt, .. } = *self.layout;
         let mut put = |address, word, role, remark: &str| {
             let cell = self.cell(address);
@@ -116,7 +116,7 @@ impl Filler<'_> {
                 "over the data",
             );
         }
-        if language == Language::Extended {
+        if language == Dialect::Extended {
             (code_start..).zip(start_up()).for_each(|(at, word)| put(at, word, plain, "start-up"));
         }
         if let Some(address) = final_halt {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::machines::toy::object::{Language, Line, Object, Relocation, Scope, Symbol};
+use crate::machines::toy::object::{Dialect, Line, Object, Relocation, Scope, Symbol};
 use crate::source::{Diagnostic, Diagnostics, Location, nearest};
 
 /// A symbol, with the index of its object.
@@ -34,7 +34,7 @@ impl<'a> Resolver<'a> {
             symbols(objects).filter(|(_, found)| found.scope == Scope::Exported)
         {
             let owners = resolver.exports.entry(symbol.name.to_ascii_lowercase()).or_default();
-            match owners.first().copied().filter(|_| objects[index].language == Language::Extended)
+            match owners.first().copied().filter(|_| objects[index].language == Dialect::Extended)
             {
                 None => owners.push(owned),
                 Some(first) => diagnostics.push(

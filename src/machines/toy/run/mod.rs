@@ -12,6 +12,7 @@ mod strict;
 #[cfg(jit)]
 mod tiers;
 
+use super::flags::{DUMP, STRICT};
 use super::isa::Word;
 use super::program::Program;
 use crate::host::clock::Alarm;
@@ -78,7 +79,7 @@ pub fn run(program: &Program, options: &RunOptions, console: &mut Console) -> Ou
         Err(failure) => return failure.into(),
     };
     let mut cpu = Cpu::new(program);
-    let mut checker = options.strict.then(|| Checker::new(program));
+    let mut checker = STRICT.is_in(&options.settings).then(|| Checker::new(program));
     #[cfg(jit)]
     let mut tiers = tiers::Tiers::new(options);
     let stop = loop {
@@ -101,7 +102,7 @@ pub fn run(program: &Program, options: &RunOptions, console: &mut Console) -> Ou
     let statistics = [("steps", cpu.steps.to_string()), stopwatch.statistic()];
     let statistics = statistics.into_iter().chain(compiled).collect();
     let outcome = Outcome { ending: ending(stop, program, &cpu, options), statistics };
-    outcome.after_flush(if options.dump {
+    outcome.after_flush(if DUMP.is_in(&options.settings) {
         console.write_error(dump::dump(&cpu).as_bytes())
     } else {
         Ok(())

@@ -9,6 +9,7 @@ use crate::machine::stepping::{
     Space, Steppable, Stepper,
 };
 use crate::machine::{Console, Ending, RunOptions};
+use crate::machines::toy::flags::STRICT;
 use crate::machines::toy::isa::{Field, Op, START};
 use crate::machines::toy::program::{MEMORY_WORDS, Program, Role};
 
@@ -61,7 +62,7 @@ impl Steppable for Program {
     }
 
     fn step_through(&self, options: &RunOptions, console: &mut Console, driver: Driver) -> Ending {
-        let checker = options.strict.then(|| Checker::new(self));
+        let checker = STRICT.is_in(&options.settings).then(|| Checker::new(self));
         let state = State { cpu: Cpu::new(self), checker, calls: Vec::new() };
         let terminal = Terminal { console, alarm: None, reader: WordReader::default() };
         driver(&mut Stepping { program: self, options, terminal, state })

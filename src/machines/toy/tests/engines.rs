@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 
 use super::load_words;
+use crate::machines::toy::flags::DUMP;
 use crate::machine::{Buffering, Console, Engine, Loaded, RunOptions};
 use crate::testing::{on, seeded};
 
@@ -15,7 +16,7 @@ fn everything(
     let input = "1F 7 9A13 ".repeat(500);
     let (mut input, mut output, mut dump) = (input.as_bytes(), Vec::new(), Vec::new());
     let mut console = Console::new(&mut input, &mut output, &mut dump, Buffering::Ordered);
-    let options = RunOptions { max_steps: Some(steps), dump: true, ..on(engine) };
+    let options = RunOptions { max_steps: Some(steps), settings: vec![DUMP.set()], ..on(engine) };
     let outcome = program.run(&options, &mut console).after_flush(console.flush());
     (output, String::from_utf8(dump).unwrap(), outcome.message(), outcome.statistics[0].clone())
 }

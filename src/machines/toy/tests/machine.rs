@@ -1,6 +1,7 @@
 //! The corners of the machine, and each check of `--strict`.
 
 use super::{Extended, assemble, load_words};
+use crate::machines::toy::flags::STRICT;
 use crate::machine::RunOptions;
 use crate::testing::{Observed, observe_with};
 
@@ -16,7 +17,7 @@ fn run(code: &str, input: &str, strict: bool) -> Observed {
             }
         }
     }
-    let options = RunOptions { strict, max_steps: Some(1000), ..RunOptions::default() };
+    let options = RunOptions { settings: Vec::from_iter(strict.then(|| STRICT.set())), max_steps: Some(1000), ..RunOptions::default() };
     observe_with(&*load_words(words), &options, input.as_bytes())
 }
 
@@ -110,7 +111,7 @@ fn each_strict_check_faults_where_the_plain_machine_goes_on() {
 
 #[test]
 fn a_strict_stack_may_fill_all_the_room_but_no_more() {
-    let options = RunOptions { strict: true, ..RunOptions::default() };
+    let options = RunOptions { settings: vec![STRICT.set()], ..RunOptions::default() };
     // This ends at 17, which leaves 231 words.
     let pushes = assemble("ld R1, 0xFF / more push R1 / sub R1, R1, RF / bp R1, more", Extended);
     assert_eq!(observe_with(&*pushes, &options, b"E7").status, 0);

@@ -5,17 +5,18 @@ mod engines;
 mod machine;
 mod round_trips;
 
-use super::Language::{self, Classical, Extended};
+use super::Dialect::{self, Classical, Extended};
 use crate::machine::{LoadOptions, Loaded};
 use crate::source::Diagnostics;
 
-fn try_load(name: &str, bytes: &[u8], language: Language) -> Result<Box<dyn Loaded>, Diagnostics> {
-    let options = LoadOptions { classic: language == Classical, ..LoadOptions::default() };
+fn try_load(name: &str, bytes: &[u8], language: Dialect) -> Result<Box<dyn Loaded>, Diagnostics> {
+    let settings = Vec::from_iter((language == Classical).then(|| super::CLASSIC.set()));
+let options = LoadOptions { settings: &settings, ..LoadOptions::default() };
     crate::testing::try_load(name, bytes, options)
 }
 
 /// `/` stands for a new line.
-fn assemble(text: &str, language: Language) -> Box<dyn Loaded> {
+fn assemble(text: &str, language: Dialect) -> Box<dyn Loaded> {
     let text = text.replace(" / ", "\n");
     try_load("test.asm", text.as_bytes(), language)
         .unwrap_or_else(|errors| panic!("{errors}\n{text}"))

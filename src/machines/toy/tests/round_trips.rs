@@ -3,9 +3,10 @@
 use proptest::prelude::*;
 
 use super::{Classical, Extended, assemble, load_words, try_load, words};
+use crate::machines::toy::flags::STRICT;
 use crate::machine::{Loaded, RunOptions};
 use crate::machines::toy::isa::Word;
-use crate::machines::toy::{Language, assemble_only};
+use crate::machines::toy::{Dialect, assemble_only};
 use crate::source::{Diagnostics, Input};
 use crate::testing::{forge, observe, seeded};
 
@@ -39,7 +40,7 @@ fn extended_source() -> impl Strategy<Value = String> {
 
 fn object_file(source: &str) -> Vec<u8> {
     let input = Input { name: "test.asm".to_owned(), bytes: source.into() };
-    assemble_only(&[input], Language::Extended, &mut Diagnostics::default()).unwrap()
+    assemble_only(&[input], Dialect::Extended, &mut Diagnostics::default()).unwrap()
 }
 
 proptest! {
@@ -77,7 +78,7 @@ proptest! {
     fn a_forged_object_is_refused_or_runs(source in extended_source(), edits in prop::collection::vec(any::<(usize, u8)>(), 1..3)) {
         match try_load("test.obj", &forge(object_file(&source), &edits), Extended) {
             Ok(program) => {
-                let options = RunOptions { strict: true, max_steps: Some(1000), ..RunOptions::default() };
+                let options = RunOptions { settings: vec![STRICT.set()], max_steps: Some(1000), ..RunOptions::default() };
                 prop_assert!([0, 70, 124].contains(&observe(&*program, &options).status));
                 prop_assert!(words(&*program).is_sorted());
             }

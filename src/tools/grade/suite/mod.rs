@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
 use super::cases::{Case, is_case_file, is_hidden};
-use crate::machine::Machine;
+use crate::machine::Target;
 use crate::machines;
 use crate::source::{Diagnostic, Diagnostics, cannot_read, has_extension};
 
@@ -43,7 +43,7 @@ impl Subject {
 }
 
 pub struct Search<'s> {
-    pub machine: Option<&'static dyn Machine>,
+    pub machine: Option<Target>,
     /// The folder whose cases every program gets.
     pub shared_cases: Option<&'s Path>,
     /// If there are any, each submission is a folder with files of these names.
@@ -110,17 +110,17 @@ impl Search<'_> {
     }
 
     fn is_wanted(&self, path: &Path) -> bool {
-        let found = machines::by_extension(path).filter(|machine| machine.runs_alone());
+        let found = machines::ALL.by_extension(path).filter(|it| it.machine().is_some());
         match self.is_for_compiler {
             // What the compiler printed earlier may be lying about.
             true => {
                 !is_case_file(path)
                     && !has_extension(path, &["o", "a", "so", "exe"])
                     && found
-                        .is_none_or(|found| Some(found.name()) != self.machine.map(Machine::name))
+                        .is_none_or(|found| Some(found) != self.machine)
             }
             false => found.is_some_and(|found| {
-                self.machine.is_none_or(|chosen| chosen.name() == found.name())
+                self.machine.is_none_or(|chosen| chosen == found)
             }),
         }
     }

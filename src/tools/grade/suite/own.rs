@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::{Search, Subject};
-use crate::machine::{Machine, Outline, OwnTests};
+use crate::machine::{Outline, OwnTests};
 use crate::machines;
 use crate::source::{Diagnostic, Diagnostics};
 use crate::tools::grade::block;
@@ -86,8 +86,8 @@ impl Search<'_> {
     }
 
     fn reader_of_tests(&self, path: &Path) -> Option<&'static dyn OwnTests> {
-        let machine = self.machine.or_else(|| machines::by_extension(path));
-        machine.filter(|_| !self.is_for_compiler).and_then(Machine::own_tests)
+        let machine = self.machine.or_else(|| machines::ALL.by_extension(path));
+        machine.filter(|_| !self.is_for_compiler).and_then(|it| it.machine()?.own_tests())
     }
 
     fn outline(&self, path: &Path) -> Outline {

@@ -9,6 +9,7 @@ use libloading::os::unix::{Library, RTLD_LAZY, RTLD_LOCAL, RTLD_NOW};
 
 use super::WITH_TYPES;
 use crate::machine::Ending;
+use crate::machines::keiko::flags::NATIVE;
 use crate::machines::keiko::runtime::{Cause, Vm};
 
 /// Each library, with the loader's complaint if it calls a function that nothing defines.
@@ -72,7 +73,7 @@ impl Vm<'_, '_> {
     pub(in crate::machines::keiko::runtime) fn load_native_libraries(
         &mut self,
     ) -> Result<(), Ending> {
-        let mut paths = self.options.native_libraries.iter().filter(|_| !self.options.sandbox);
+        let mut paths = NATIVE.values(&self.options.settings).map(Path::new).filter(|_| !self.options.sandbox);
         paths.try_for_each(|path| self.libraries.loaded.load(path)).map_err(Ending::Failure)
     }
 

@@ -1,6 +1,14 @@
 //! The options that a DvmAsm script sees as `@a` to `@z`.
 
 use crate::host::environment;
+use crate::machine::{Flag, Setting, Takes};
+
+/// Turns a switch on.
+pub const OPTION: Flag = Flag {
+    name: "option",
+    help: "DvmAsm: make `@LETTER` 1, or with `pN` make `@p` N",
+    takes: Takes::Word { placeholder: "LETTER", check: |word| Switch::parse(word).map(drop) },
+};
 
 #[derive(Clone, Copy, Default)]
 pub struct Switches {
@@ -10,7 +18,7 @@ pub struct Switches {
 }
 
 /// A letter, or `p` and a number.
-#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy)]
 pub struct Switch(u8, Option<i32>);
 
 impl Switch {
@@ -27,6 +35,12 @@ impl Switch {
 }
 
 impl Switches {
+    /// Those that `--option` has turned on.
+    pub fn chosen(settings: &[Setting]) -> Switches {
+        let given = OPTION.values(settings).filter_map(|word| Switch::parse(word.to_str()?).ok());
+        given.fold(Switches::default(), |all, one| all.with(one, true))
+    }
+
     pub fn with(self, Switch(letter, number): Switch, is_on: bool) -> Switches {
         let bit = 1 << (letter - b'a');
         let processors = if letter == b'p' { number.filter(|_| is_on) } else { self.processors };

@@ -1,0 +1,10 @@
+//! The options that only Keiko has.
+
+use crate::machine::{Flag, Takes};
+
+/// The libraries are searched in the order in which they are given.
+pub const NATIVE: Flag = Flag {
+    name: "native",
+    help: "Keiko: a shared library in which to find primitives",
+    takes: Takes::Path { placeholder: "LIB" },
+};
