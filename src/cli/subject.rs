@@ -8,7 +8,7 @@ use super::files::Dialect;
 use super::lambdaman;
 use crate::machine::{LoadOptions, RunOptions};
 use crate::machine::stepping::Steppable;
-use crate::machines::lambdaman::{Calls, Rules};
+use crate::machines::lambdaman::{SteppedGame, Rules};
 use crate::source::{Diagnostic, Diagnostics, Symbols};
 
 #[derive(clap::Args)]
@@ -91,7 +91,7 @@ impl Subject {
         let game = lambdaman::load(&ais, std::slice::from_ref(map), &self.game.ghosts, diagnostics);
         let (mut ais, mut maps, ghosts) =
             diagnostics.admit(game, self.dialect.warnings.are_denied)?;
-        Some(Box::new(Calls {
+        Some(Box::new(SteppedGame {
             ai: ais.pop()?,
             map: maps.pop()?,
             ghosts,

@@ -63,18 +63,48 @@ pub enum Selector<'a> {
     Target,
 }
 
+/// Something that has a value, as a person would see the two.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Variable {
+    pub name: String,
+    pub value: String,
+}
+
+/// A group of variables, such as the registers or one procedure's locals.
 pub struct Scope {
     pub title: String,
-    /// Each is a name and a value.
-    pub rows: Vec<(String, String)>,
+    pub variables: Vec<Variable>,
 }
 
 impl Scope {
+    /// Each row is a name and a value.
     pub fn new(title: &str, rows: impl IntoIterator<Item = (String, String)>) -> Scope {
-        Scope { title: title.to_owned(), rows: rows.into_iter().collect() }
+        let variables = rows.into_iter().map(|(name, value)| Variable { name, value }).collect();
+        Scope { title: title.to_owned(), variables }
     }
 }
 
+/// Why a machine cannot give a part of a value, or change one.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum InspectError {
+    #[error("it has no field `{0}`")]
+    NoField(String),
+    #[error("it has {count} elements")]
+    NoElement { count: u32 },
+    #[error("it has no such part")]
+    NoPart,
+    /// A reference that leads nowhere, with the word for its state.
+    #[error("the ref is {0}")]
+    Dangling(&'static str),
+    /// An address or a number that the machine does not have, in the machine's words.
+    #[error("{0}")]
+    OutOfRange(&'static str),
+    /// Something that exists but cannot be set, in the machine's words.
+    #[error("{0}")]
+    ReadOnly(&'static str),
+}
+
+/// A number in decimal and hexadecimal, or a real, for a machine with no notation of its own.
 pub fn show_plainly(format: Format, bits: u64) -> String {
     let digits = 2 * format.bytes() as usize;
     match format {
@@ -112,7 +142,7 @@ pub trait Inspect {
     }
 
     /// A part of a value of the machine's own type. `None` leaves it to be taken as plain memory.
-    fn select(&self, _whole: Lvalue, _selector: Selector) -> Option<Result<Lvalue, String>> {
+    fn select(&self, _whole: Lvalue, _selector: Selector) -> Option<Result<Lvalue, InspectError>> {
         None
     }
 
@@ -124,7 +154,7 @@ pub trait Inspect {
         self.read(place)
     }
 
-    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), String>;
+    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), InspectError>;
 
     fn show(&self, place: Lvalue) -> Option<String> {
         self.read(place).map(|bits| show_plainly(place.format, bits))

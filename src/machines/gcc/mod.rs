@@ -21,9 +21,9 @@ pub use asm::assemble;
 pub use fault::{Fault, FaultKind};
 pub use print::abbreviated;
 pub use program::Program;
-pub use stepping::Stepping;
+pub use stepping::{Caller, Stepping};
 pub use value::{Kind, Value};
-pub use vm::{Entry, Halt, Vm};
+pub use vm::{Entry, Halt, Returned, Vm};
 
 use crate::machine::{Comments, Language, LoadOptions, Loaded, Machine, Starter};
 use crate::source::{Diagnostics, Input, Symbols};

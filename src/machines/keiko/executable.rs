@@ -1,6 +1,7 @@
 //! A program together with everything about it that is the same for every run.
 
 use std::io::{self, Write};
+use std::sync::OnceLock;
 
 use super::analysis::Analysis;
 use super::program::Program;
@@ -12,6 +13,8 @@ use crate::source::{Location, Source};
 pub struct Executable {
     pub program: Program,
     pub analysis: Analysis,
+    /// Made when the program is first stepped.
+    literal_analysis: OnceLock<Analysis>,
     /// One for each procedure that is a primitive.
     bindings: Vec<Option<Box<Binding>>>,
     /// Empty when the program came from an image.
@@ -27,16 +30,16 @@ impl Executable {
     pub fn new(program: Program, sources: Vec<Source>) -> Executable {
         let bindings = bind(&program);
         let analysis = Analysis::new(&program, &bindings, false);
-        Executable { program, analysis, bindings, sources }
+        Executable { program, analysis, literal_analysis: OnceLock::new(), bindings, sources }
     }
 
     pub fn already_analysed(program: Program, analysis: Analysis) -> Executable {
-        Executable { bindings: bind(&program), program, analysis, sources: Vec::new() }
+        Executable { bindings: bind(&program), program, analysis, literal_analysis: OnceLock::new(), sources: Vec::new() }
     }
 
     /// One by which everything stays in memory, where a debugger can see it.
-    pub fn literal_analysis(&self) -> Analysis {
-        Analysis::new(&self.program, &self.bindings, true)
+    pub fn literal_analysis(&self) -> &Analysis {
+        self.literal_analysis.get_or_init(|| Analysis::new(&self.program, &self.bindings, true))
     }
 
     pub fn sources(&self) -> &[Source] {

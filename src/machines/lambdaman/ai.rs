@@ -1,13 +1,14 @@
 //! Lambda-Man's program: `main` once, and then a step for each move.
+//!
+//! This prepares each call and takes its result. Someone else makes the call, at full speed or
+//! under a debugger.
 
 use super::board::Board;
 use super::failures::Failures;
-use super::game::Spectator;
 use super::geometry::Direction;
 use super::ghost::GhostProgram;
 use super::world::Encoder;
-use crate::machine::Ending;
-use crate::machines::gcc::{Entry, Fault, FaultKind, Halt, Kind, Value, Vm, abbreviated};
+use crate::machines::gcc::{Entry, Fault, FaultKind, Halt, Kind, Returned, Value, Vm, abbreviated};
 
 pub const STEP_BUDGET: u64 = 3_072_000;
 pub const MAIN_BUDGET: u64 = 60 * STEP_BUDGET;
@@ -29,114 +30,97 @@ pub struct Usage {
     pub failures: Failures,
 }
 
-pub struct Ai<'a> {
-    pub vm: Vm<'a>,
+/// What is kept of an AI between its calls, besides the values in its machine.
+#[derive(Default)]
+pub struct Ai {
     pub usage: Usage,
     /// How many of the board's eaten pills the encoded rows show.
     pills_encoded: usize,
+    /// The machine's count of instructions when the latest step began.
+    step_start: u64,
 }
 
-impl<'a> Ai<'a> {
-    pub fn new(vm: Vm<'a>) -> Ai<'a> {
-        Ai { vm, usage: Usage::default(), pills_encoded: 0 }
+impl Ai {
+    /// Prepares the call of `main`.
+    pub fn begin_main(&mut self, vm: &mut Vm, board: &Board, ghosts: &[GhostProgram]) -> Entry {
+        vm.kept = vec![Value::default(); FIRST_ROW + board.grid.height()];
+        self.encode(vm, board, (0..board.grid.height()).collect());
+        vm.kept[STATE] = Encoder(vm).ghost_programs(ghosts, board.ghosts.len());
+        Entry { closure: None, arguments: Some([WORLD, STATE]), budget: Some(MAIN_BUDGET) }
     }
 
-    pub fn start(
-        &mut self,
-        board: &Board,
-        ghosts: &[GhostProgram],
-        spectator: &mut dyn Spectator,
-    ) -> Result<(), Halt> {
-        self.vm.kept = vec![Value::default(); FIRST_ROW + board.grid.height()];
-        self.encode(board, (0..board.grid.height()).collect());
-        self.vm.kept[STATE] = Encoder(&mut self.vm).ghost_programs(ghosts, board.ghosts.len());
-
-        let entry =
-            Entry { closure: None, arguments: Some([WORLD, STATE]), budget: Some(MAIN_BUDGET) };
+    /// Takes the result of `main`. Fails only at one of the user's limits, or if the host does.
+    pub fn end_main(&mut self, vm: &mut Vm, board: &Board, returned: Returned) -> Result<(), Halt> {
+        self.usage.main_instructions = vm.steps;
         let closure = |value: Value| matches!(value.kind(), Kind::Closure { .. }).then_some(value);
-        let step = self.call(entry, board.tick, spectator, "a closure", closure);
-        self.usage.main_instructions = self.vm.steps;
-        self.vm.kept[STEP] = step?.unwrap_or_default();
+        let step = self.take_result(vm, returned, board.tick, "a closure", closure)?;
+        vm.kept[STEP] = step.unwrap_or_default();
         Ok(())
     }
 
-    /// After a failure, Lambda-Man keeps his direction.
-    pub fn choose(
-        &mut self,
-        board: &Board,
-        spectator: &mut dyn Spectator,
-    ) -> Result<Direction, Halt> {
+    /// Prepares the call of a step. `None` if `main` gave no step to call, which counts as a failure.
+    pub fn begin_step(&mut self, vm: &mut Vm, board: &Board) -> Option<Entry> {
         self.usage.steps += 1;
-        let has_step = self.vm.kept[STEP] != Value::default();
-        let choice = if has_step { self.step(board, spectator)? } else { None };
-        self.usage.failed_steps += u32::from(choice.is_none());
-        Ok(choice.unwrap_or(board.man.direction))
+        if vm.kept[STEP] == Value::default() {
+            self.usage.failed_steps += 1;
+            return None;
+        }
+        vm.settle();
+        let changed_rows = board.eaten[self.pills_encoded..].iter().map(|pill| pill.y.into());
+        self.encode(vm, board, changed_rows.collect());
+        self.step_start = vm.steps;
+        Some(Entry { closure: Some(STEP), arguments: Some([STATE, WORLD]), budget: Some(STEP_BUDGET) })
     }
 
-    fn step(
-        &mut self,
-        board: &Board,
-        spectator: &mut dyn Spectator,
-    ) -> Result<Option<Direction>, Halt> {
-        self.vm.settle();
-        self.encode(
-            board,
-            board.eaten[self.pills_encoded..].iter().map(|pill| pill.y.into()).collect(),
-        );
-        let entry = Entry {
-            closure: Some(STEP),
-            arguments: Some([STATE, WORLD]),
-            budget: Some(STEP_BUDGET),
-        };
+    /// Takes the result of a step, and gives its move. After a fault, Lambda-Man keeps his direction.
+    pub fn end_step(&mut self, vm: &mut Vm, board: &Board, returned: Returned) -> Result<Direction, Halt> {
+        let taken = vm.steps - self.step_start;
+        if taken > self.usage.longest_step.0 {
+            self.usage.longest_step = (taken, board.tick);
+        }
         let direction = |value: Value| match value.kind() {
             Kind::Integer(code) => Direction::from_code(code),
             _ => None,
         };
-        let before = self.vm.steps;
-        let choice = self.call(entry, board.tick, spectator, "a move from 0 to 3", direction);
-        if self.vm.steps - before > self.usage.longest_step.0 {
-            self.usage.longest_step = (self.vm.steps - before, board.tick);
-        }
-        choice
+        let choice = self.take_result(vm, returned, board.tick, "a move from 0 to 3", direction)?;
+        self.usage.failed_steps += u32::from(choice.is_none());
+        Ok(choice.unwrap_or(board.man.direction))
     }
 
     /// Pairs never change, so the other rows are shared with earlier worlds.
-    fn encode(&mut self, board: &Board, changed_rows: Vec<usize>) {
+    fn encode(&mut self, vm: &mut Vm, board: &Board, changed_rows: Vec<usize>) {
         for &y in &changed_rows {
-            self.vm.kept[FIRST_ROW + y] = Encoder(&mut self.vm).row(board, y);
+            vm.kept[FIRST_ROW + y] = Encoder(vm).row(board, y);
         }
         if !changed_rows.is_empty() {
-            let rows = self.vm.kept[FIRST_ROW..].to_vec();
-            self.vm.kept[MAP] = Encoder(&mut self.vm).list(&rows);
+            let rows = vm.kept[FIRST_ROW..].to_vec();
+            vm.kept[MAP] = Encoder(vm).list(&rows);
         }
-        let map = self.vm.kept[MAP];
-        self.vm.kept[WORLD] = Encoder(&mut self.vm).world(board, map);
+        let map = vm.kept[MAP];
+        vm.kept[WORLD] = Encoder(vm).world(board, map);
         self.pills_encoded = board.eaten.len();
     }
 
     /// The result must be a pair of the new state and what `accept` takes. Otherwise, and after a
     /// fault, the call is noted and undone.
-    fn call<T>(
+    fn take_result<T>(
         &mut self,
-        entry: Entry,
+        vm: &mut Vm,
+        returned: Returned,
         tick: u32,
-        spectator: &mut dyn Spectator,
         expected: &str,
         accept: impl Fn(Value) -> Option<T>,
     ) -> Result<Option<T>, Halt> {
-        let result = spectator.conduct(&mut self.vm, entry, tick).unwrap_or_else(|| {
-            self.vm.call(entry, &mut |vm, value| show_value(spectator, tick, vm, value))
-        });
-        let fault = match result {
+        let fault = match returned {
             Ok(result) => {
-                let pair = result.and_then(|result| self.vm.as_pair(result));
+                let pair = result.and_then(|result| vm.as_pair(result));
                 if let Some((state, answer)) =
                     pair.and_then(|(state, answer)| Some((state, accept(answer)?)))
                 {
-                    self.vm.kept[STATE] = state;
+                    vm.kept[STATE] = state;
                     return Ok(Some(answer));
                 }
-                let show = |value| abbreviated(&self.vm.heap, value);
+                let show = |value| abbreviated(&vm.heap, value);
                 let found = match pair {
                     Some((_, answer)) => format!("a state and {}", show(answer)),
                     None => result.map_or("nothing".to_owned(), show),
@@ -147,19 +131,8 @@ impl<'a> Ai<'a> {
             Err(Halt::Fault(fault)) => fault,
             Err(halt) => return Err(halt),
         };
-        self.usage.failures.note(&self.vm, &fault, tick);
-        self.vm.heap.undo_call();
+        self.usage.failures.note(vm, &fault, tick);
+        vm.heap.undo_call();
         Ok(None)
     }
-}
-
-fn show_value(spectator: &mut dyn Spectator, tick: u32, vm: &Vm, value: Value) -> Result<(), Halt> {
-    let Some(output) = spectator.debug_output() else { return Ok(()) };
-    let mut write = |piece: &[u8]| {
-        output
-            .write_all(piece)
-            .map_err(|error| Ending::from_write_error("the debug output", &error))
-    };
-    write(format!("tick {tick}: lambdaman: ").as_bytes()).map_err(Halt::Host)?;
-    vm.print_line(value, &mut write)
 }

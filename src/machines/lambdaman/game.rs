@@ -2,10 +2,11 @@
 
 use super::ai::{Ai, MAIN_BUDGET, STEP_BUDGET, Usage};
 use super::board::{Board, Rules, Verdict};
+use super::geometry::Direction;
 use super::ghost::{Cpu, GhostProgram};
 use super::map::Map;
 use crate::machine::{Ending, Report, RunOptions, Stopwatch};
-use crate::machines::gcc::{Entry, Halt, Program, Value, Vm};
+use crate::machines::gcc::{Entry, Halt, Program, Returned, Value, Vm};
 
 #[derive(Clone, Copy)]
 pub struct Game<'a> {
@@ -22,11 +23,6 @@ pub trait Spectator {
     /// Called after `main`, and after each tick on which something was due.
     fn watch(&mut self, _board: &Board) -> Result<(), Ending> {
         Ok(())
-    }
-
-    /// Makes a call of the AI in the game's place, if it wants to.
-    fn conduct(&mut self, _: &mut Vm, _: Entry, _tick: u32) -> Option<Result<Option<Value>, Halt>> {
-        None
     }
 
     /// Where the output of `DBUG` and `INT 8` goes, if it is wanted.
@@ -60,25 +56,35 @@ pub struct Played {
 }
 
 impl Played {
+    /// The result in words, without a line feed.
     pub fn sentence(&self) -> String {
-        let how = match self.verdict {
-            Ok(Verdict::Won) => "Lambda-Man won",
-            Ok(Verdict::OutOfLives) => "Lambda-Man lost his last life",
-            Ok(Verdict::OutOfTime) => "Lambda-Man ran out of time",
-            Err(_) => "The game was stopped",
-        };
-        format!("{how}: score {}, lives {}, ticks {}", self.score, self.lives, self.ticks)
+        describe_result(self.verdict.as_ref().ok().copied(), self.score, self.lives, self.ticks)
     }
+}
+
+/// A result in words. A game with no verdict was stopped.
+pub fn describe_result(verdict: Option<Verdict>, score: i32, lives: u8, ticks: u32) -> String {
+    let how = match verdict {
+        Some(Verdict::Won) => "Lambda-Man won",
+        Some(Verdict::OutOfLives) => "Lambda-Man lost his last life",
+        Some(Verdict::OutOfTime) => "Lambda-Man ran out of time",
+        None => "The game was stopped",
+    };
+    format!("{how}: score {score}, lives {lives}, ticks {ticks}")
 }
 
 impl Game<'_> {
     pub fn play(&self, spectator: &mut dyn Spectator) -> Result<Played, Ending> {
         let stopwatch = Stopwatch::start();
-        let (mut board, mut ai) =
-            (Board::new(self.map, self.rules), Ai::new(Vm::new(self.ai, self.options)?));
-        let verdict =
-            self.play_ticks(&mut board, &mut ai, spectator).map_err(|halt| ai.vm.ending(halt));
-        let Ai { vm, usage, .. } = ai;
+        let mut vm = Vm::new(self.ai, self.options)?;
+        let mut referee = Referee::new(self);
+        let verdict = match referee.play_until(&mut vm, None, spectator) {
+            Ok(Progress::Over(verdict)) => Ok(verdict),
+            Ok(Progress::Call(_)) => unreachable!("no tick was given to stop at"),
+            Err(halt) => Err(vm.ending(halt)),
+        };
+        let board = referee.board;
+        let usage = referee.ai.usage;
         let overall = [("instructions", vm.steps.to_string()), stopwatch.statistic()];
         Ok(Played {
             ai: self.ai.listing.source.name.clone(),
@@ -104,36 +110,105 @@ impl Game<'_> {
             failures: usage.failures.into_reports(),
         })
     }
+}
 
-    fn play_ticks(
-        &self,
-        board: &mut Board,
-        ai: &mut Ai,
+/// How far a game has gone by itself.
+pub enum Progress {
+    /// It needs this call of the AI, whose result goes to [`Referee::resume`].
+    Call(Entry),
+    Over(Verdict),
+}
+
+/// A game under way. It stops at each call of the AI, so that its owner can make the call.
+pub struct Referee<'a> {
+    pub board: Board<'a>,
+    ai: Ai,
+    programs: &'a [GhostProgram],
+    ghosts: Vec<Cpu<'a>>,
+    has_started: bool,
+}
+
+impl<'a> Referee<'a> {
+    /// A game before the call of `main`.
+    pub fn new(game: &Game<'a>) -> Referee<'a> {
+        let board = Board::new(game.map, game.rules);
+        let programs = game.ghosts.iter().cycle().take(board.ghosts.len());
+        let ghosts = programs.enumerate().map(|(ghost, program)| Cpu::new(ghost, program)).collect();
+        Referee { board, ai: Ai::default(), programs: game.ghosts, ghosts, has_started: false }
+    }
+
+    /// Plays from the start to the end, or up to the first call at or after `tick`.
+    pub fn play_until(
+        &mut self,
+        vm: &mut Vm,
+        tick: Option<u32>,
         spectator: &mut dyn Spectator,
-    ) -> Result<Verdict, Halt> {
-        let programs = self.ghosts.iter().cycle().take(board.ghosts.len());
-        let mut cpus: Vec<_> =
-            programs.enumerate().map(|(ghost, program)| Cpu::new(ghost, program)).collect();
-        let mut wishes = Vec::new();
-        ai.start(board, self.ghosts, spectator)?;
-        spectator.watch(board).map_err(Halt::Host)?;
+    ) -> Result<Progress, Halt> {
+        let mut progress = Progress::Call(self.ai.begin_main(vm, &self.board, self.programs));
+        while let Progress::Call(entry) = progress
+            && tick.is_none_or(|wanted| self.board.tick < wanted)
+        {
+            let now = self.board.tick;
+            let returned = vm.call(entry, &mut |vm, value| show_value(spectator, now, vm, value));
+            progress = self.resume(vm, returned, spectator)?;
+        }
+        Ok(progress)
+    }
+
+    /// Takes the result of a call, and plays on until the next. Fails at one of the user's limits.
+    pub fn resume(
+        &mut self,
+        vm: &mut Vm,
+        returned: Returned,
+        spectator: &mut dyn Spectator,
+    ) -> Result<Progress, Halt> {
+        let mut verdict = None;
+        if std::mem::replace(&mut self.has_started, true) {
+            let direction = self.ai.end_step(vm, &self.board, returned)?;
+            verdict = self.play_tick(Some(direction), spectator)?;
+        } else {
+            self.ai.end_main(vm, &self.board, returned)?;
+            spectator.watch(&self.board).map_err(Halt::Host)?;
+        }
         loop {
-            ai.vm.check_time()?;
-            board.advance();
-            let man = board.is_man_due().then(|| ai.choose(board, spectator)).transpose()?;
-            wishes.clear();
-            for (ghost, cpu) in
-                cpus.iter_mut().enumerate().filter(|(ghost, _)| board.is_ghost_due(*ghost))
-            {
-                wishes.push((ghost, cpu.run(board, spectator.debug_output())));
-            }
-            let verdict = board.play(man, &wishes);
-            spectator.watch(board).map_err(Halt::Host)?;
             if let Some(verdict) = verdict {
-                return Ok(verdict);
+                return Ok(Progress::Over(verdict));
             }
+            vm.check_time()?;
+            self.board.advance();
+            let is_due = self.board.is_man_due();
+            if is_due && let Some(entry) = self.ai.begin_step(vm, &self.board) {
+                return Ok(Progress::Call(entry));
+            }
+            verdict = self.play_tick(is_due.then_some(self.board.man.direction), spectator)?;
         }
     }
+
+    /// Asks the ghosts that are due, and applies the rules. `man` is his move, if he is due.
+    fn play_tick(
+        &mut self,
+        man: Option<Direction>,
+        spectator: &mut dyn Spectator,
+    ) -> Result<Option<Verdict>, Halt> {
+        let board = &self.board;
+        let due = self.ghosts.iter_mut().enumerate().filter(|(ghost, _)| board.is_ghost_due(*ghost));
+        let wishes: Vec<_> =
+            due.map(|(ghost, cpu)| (ghost, cpu.run(board, spectator.debug_output()))).collect();
+        let verdict = self.board.play(man, &wishes);
+        spectator.watch(&self.board).map_err(Halt::Host)?;
+        Ok(verdict)
+    }
+}
+
+fn show_value(spectator: &mut dyn Spectator, tick: u32, vm: &Vm, value: Value) -> Result<(), Halt> {
+    let Some(output) = spectator.debug_output() else { return Ok(()) };
+    let mut write = |piece: &[u8]| {
+        output
+            .write_all(piece)
+            .map_err(|error| Ending::from_write_error("the debug output", &error))
+    };
+    write(format!("tick {tick}: lambdaman: ").as_bytes()).map_err(Halt::Host)?;
+    vm.print_line(value, &mut write)
 }
 
 fn budget_statistics(usage: &Usage) -> [(&'static str, String); 3] {

@@ -23,5 +23,5 @@ pub use ghost::{Ghc, GhostProgram};
 pub use map::Map;
 pub use ranking::Ranking;
 pub use replay::Replay;
-pub use stepping::Calls;
+pub use stepping::SteppedGame;
 pub use trace::write_trace;

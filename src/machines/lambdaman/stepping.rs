@@ -1,66 +1,87 @@
-//! A game for the debugger and the profiler, which see the calls of its AI.
+//! A game for the debugger and the profiler, which see only the calls of its AI.
 
-use super::game::{Game, Spectator};
-use super::{GhostProgram, Map, Rules};
-use crate::machine::stepping::{DebugInfo, Driver, Steppable};
+use super::board::{Rules, Verdict};
+use super::game::{Game, Progress, Referee, describe_result};
+use super::ghost::GhostProgram;
+use super::map::Map;
+use crate::machine::stepping::{DebugInfo, Steppable, Stepper};
 use crate::machine::{Console, Ending, RunOptions};
-use crate::machines::gcc::{Entry, Halt, Program, Stepping, Value, Vm};
+use crate::machines::gcc::{Caller, Entry, Halt, Program, Returned, Stepping, Value, Vm};
 
-pub struct Calls {
+/// All that a game is played with, and which calls of its AI a tool is given.
+pub struct SteppedGame {
     pub ai: Program,
     pub map: Map,
     pub ghosts: Vec<GhostProgram>,
     pub rules: Rules,
-    /// With this, the driver is given only the first call at or after the tick, and the game ends there.
+    /// With this, the tool gets only the first call at or after the tick, and the game ends there.
     pub tick: Option<u32>,
 }
 
-struct Follower<'f, 'c, 'd> {
-    wanted: Option<u32>,
-    console: &'f mut Console<'c>,
-    driver: Driver<'d>,
+/// Plays the game between the calls that are stepped.
+struct GameCaller<'a, 'c> {
+    referee: Referee<'a>,
+    console: &'a mut Console<'c>,
+    /// Whether only one call is stepped. Its `DBUG` output is then shown.
+    is_single: bool,
 }
 
-impl Spectator for Follower<'_, '_, '_> {
-    fn conduct(
-        &mut self,
-        vm: &mut Vm,
-        entry: Entry,
-        tick: u32,
-    ) -> Option<Result<Option<Value>, Halt>> {
-        self.wanted.is_none_or(|wanted| tick >= wanted).then_some(())?;
-        let (console, is_shown) = (&mut *self.console, self.wanted.is_some());
-        let mut print = |vm: &Vm, value| match is_shown {
-            true => vm.print_line(value, &mut |piece| console.write(piece)),
-            false => Ok(()),
-        };
-        let mut stepping = Stepping::new(vm, entry, Some(tick), &mut print);
-        let ending = (self.driver)(&mut stepping);
-        Some(stepping.result.filter(|_| !is_shown).unwrap_or(Err(Halt::Host(ending))))
-    }
-}
-
-impl Steppable for Calls {
+impl Steppable for SteppedGame {
     fn debug_info(&self) -> DebugInfo {
         self.ai.debug_info()
     }
 
-    fn step_through(&self, options: &RunOptions, console: &mut Console, driver: Driver) -> Ending {
+    fn start<'a>(
+        &'a self,
+        options: &'a RunOptions,
+        console: &'a mut Console,
+    ) -> Result<Box<dyn Stepper + 'a>, Ending> {
         let game =
             Game { ai: &self.ai, map: &self.map, ghosts: &self.ghosts, rules: self.rules, options };
-        let played = match game.play(&mut Follower { wanted: self.tick, console, driver }) {
-            Ok(played) => played,
-            Err(failure) => return failure,
-        };
-        let sentence = played.sentence();
-        match (played.verdict, self.tick) {
-            (Err(ending), _) => ending,
-            (_, Some(tick)) => {
-                Ending::Failure(format!("the AI is not called at or after tick {tick}. {sentence}"))
+        let mut vm = Vm::new(&self.ai, options)?;
+        let mut referee = Referee::new(&game);
+        let wanted = self.tick.unwrap_or(0);
+        match referee.play_until(&mut vm, Some(wanted), &mut ()).map_err(|halt| vm.ending(halt))? {
+            Progress::Call(entry) => {
+                let caller = GameCaller { referee, console, is_single: self.tick.is_some() };
+                Ok(Box::new(Stepping::new(vm, entry, Box::new(caller))))
             }
-            (_, None) => {
-                console.write((sentence + "\n").as_bytes()).err().unwrap_or(Ending::Exit(0))
-            }
+            Progress::Over(verdict) => Err(Ending::Failure(format!(
+                "the AI is not called at or after tick {wanted}. {}",
+                sentence(&referee, verdict)
+            ))),
         }
+    }
+}
+
+fn sentence(referee: &Referee, verdict: Verdict) -> String {
+    let board = &referee.board;
+    describe_result(Some(verdict), board.score, board.lives, board.tick + 1)
+}
+
+impl Caller for GameCaller<'_, '_> {
+    fn tick(&self) -> Option<u32> {
+        Some(self.referee.board.tick)
+    }
+
+    fn trace(&mut self, vm: &Vm, value: Value) -> Result<(), Halt> {
+        if !self.is_single {
+            return Ok(());
+        }
+        vm.print_line(value, &mut |piece| self.console.write(piece))
+    }
+
+    fn next_call(&mut self, vm: &mut Vm, returned: Returned) -> Option<Result<Entry, Ending>> {
+        if self.is_single {
+            return None;
+        }
+        Some(match self.referee.resume(vm, returned, &mut ()) {
+            Ok(Progress::Call(entry)) => Ok(entry),
+            Ok(Progress::Over(verdict)) => {
+                let line = sentence(&self.referee, verdict) + "\n";
+                Err(self.console.write(line.as_bytes()).err().unwrap_or(Ending::Exit(0)))
+            }
+            Err(halt) => Err(vm.ending(halt)),
+        })
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::backends::ia32::{OriginId, Paused, Vocabulary};
-use crate::machine::stepping::{Format, Inspect, Lvalue, Selector, Space};
+use crate::machine::stepping::{Format, Inspect, InspectError, Lvalue, Selector, Space};
 use crate::source::printable;
 
 use super::steps::WORD;
@@ -197,9 +197,9 @@ impl Vocabulary for Symbols {
         machine: &dyn Inspect,
         whole: Lvalue,
         selector: Selector,
-    ) -> Option<Result<Lvalue, String>> {
+    ) -> Option<Result<Lvalue, InspectError>> {
         let whole = match (self.target(machine, whole), selector) {
-            (Some(Err(state)), _) => return Some(Err(format!("the ref is {state}"))),
+            (Some(Err(state)), _) => return Some(Err(InspectError::Dangling(state))),
             (Some(Ok(target)), Selector::Target) => return Some(Ok(target)),
             (target, _) => target.and_then(Result::ok).unwrap_or(whole),
         };
@@ -208,16 +208,16 @@ impl Vocabulary for Symbols {
                 let field = fields.iter().find(|field| field.0 == name);
                 field
                     .map(|&(_, offset, kind)| within(whole, offset, kind))
-                    .ok_or(format!("it has no field `{name}`"))
+                    .ok_or(InspectError::NoField(name.to_owned()))
             }
             (&Form::Array { element, stride }, Selector::Index(index)) => {
                 let count = word(machine, whole, 0)? / stride.max(1);
                 let index = u32::try_from(index).ok().filter(|&index| index < count);
                 index
                     .map(|index| within(whole, WORD + index * stride, element))
-                    .ok_or(format!("it has {count} elements"))
+                    .ok_or(InspectError::NoElement { count })
             }
-            _ => Err("it has no such part".to_owned()),
+            _ => Err(InspectError::NoPart),
         })
     }
 

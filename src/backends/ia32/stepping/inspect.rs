@@ -5,7 +5,7 @@ use crate::backends::ia32::interp::{EAX, Interpreter};
 use crate::backends::ia32::listing::Disassembler;
 use crate::backends::ia32::run::{GuestMemory, Readable};
 use crate::backends::ia32::source_map::OriginId;
-use crate::machine::stepping::{Format, Inspect, Lvalue, Scope, Selector, Space};
+use crate::machine::stepping::{Format, Inspect, InspectError, Lvalue, Scope, Selector, Space};
 use crate::source::printable;
 
 const COUNTER: usize = 8;
@@ -46,7 +46,7 @@ pub trait Vocabulary: Send + Sync {
         None
     }
 
-    fn select(&self, _: &dyn Inspect, _: Lvalue, _: Selector) -> Option<Result<Lvalue, String>> {
+    fn select(&self, _: &dyn Inspect, _: Lvalue, _: Selector) -> Option<Result<Lvalue, InspectError>> {
         None
     }
 
@@ -194,7 +194,7 @@ impl Inspect for Stepping<'_, '_> {
         variable.map(|(_, place)| place).or(labelled).or(number.map(register))
     }
 
-    fn select(&self, whole: Lvalue, selector: Selector) -> Option<Result<Lvalue, String>> {
+    fn select(&self, whole: Lvalue, selector: Selector) -> Option<Result<Lvalue, InspectError>> {
         self.image.vocabulary.select(self, whole, selector)
     }
 
@@ -227,9 +227,9 @@ impl Inspect for Stepping<'_, '_> {
         }
     }
 
-    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), String> {
+    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), InspectError> {
         let (bytes, true) = self.size(place) else {
-            return Err("only a number or a character can be set".to_owned());
+            return Err(InspectError::ReadOnly("only a number or a character can be set"));
         };
         match (place.space, place.address as usize) {
             (Space::Register, COUNTER) => self.interpreter.counter = bits as u32,
@@ -240,7 +240,7 @@ impl Inspect for Stepping<'_, '_> {
                     .interpreter
                     .memory_mut()
                     .write(place.address as u32, &bits.to_le_bytes()[..bytes as usize]);
-                written.ok_or("that address cannot be written")?;
+                written.ok_or(InspectError::ReadOnly("that address cannot be written"))?;
             }
         }
         Ok(())

@@ -10,7 +10,7 @@ pub use inspect::{Paused, Vocabulary, X86};
 use super::image::Image;
 use super::interp::{EAX, Interpreter, Processor};
 use super::run::{Cause, Halted, Kernel, report};
-use crate::machine::stepping::{DebugInfo, Driver, Point, Snapshot, Steppable, Stepper};
+use crate::machine::stepping::{DebugInfo, Point, Sequel, Snapshot, Steppable, Stepper};
 use crate::machine::{Console, Ending, RunOptions};
 use debug_info::Numbering;
 
@@ -45,29 +45,22 @@ impl Steppable for Image {
         debug_info::debug_info(self)
     }
 
-    fn step_through(&self, options: &RunOptions, console: &mut Console, driver: Driver) -> Ending {
-        let stepping = Kernel::new(self, options, console).and_then(|kernel| {
-            let (numbering, interpreter) =
-                (Numbering::of(self), Interpreter::new(self, kernel.heap_bytes)?);
-            Ok(Stepping {
-                image: self,
-                options,
-                numbering,
-                interpreter,
-                kernel,
-                calls: Vec::new(),
-                previous_eax: 0,
-                has_ended: false,
-            })
-        });
-        let drive = |mut stepping: Stepping| match driver(&mut stepping) {
-            // A limit that the tool itself imposed has left the program's buffer as it was.
-            limit @ Ending::Limit(_) if !stepping.has_ended => {
-                stepping.kernel.drain_output(stepping.interpreter.memory()).err().unwrap_or(limit)
-            }
-            ending => ending,
-        };
-        stepping.map_or_else(|failure| failure, drive)
+    fn start<'a>(
+        &'a self,
+        options: &'a RunOptions,
+        console: &'a mut Console,
+    ) -> Result<Box<dyn Stepper + 'a>, Ending> {
+        let kernel = Kernel::new(self, options, console)?;
+        Ok(Box::new(Stepping {
+            image: self,
+            options,
+            numbering: Numbering::of(self),
+            interpreter: Interpreter::new(self, kernel.heap_bytes)?,
+            kernel,
+            calls: Vec::new(),
+            previous_eax: 0,
+            has_ended: false,
+        }))
     }
 }
 
@@ -133,5 +126,15 @@ impl Stepper for Stepping<'_, '_> {
         self.interpreter.restore(&saved.processor, &snapshot.memory);
         (self.kernel.heap_end, self.calls) = (saved.heap_end, saved.calls.clone());
         self.previous_eax = saved.previous_eax;
+    }
+
+    fn finish(&mut self, ending: Ending) -> Sequel {
+        Sequel::Ended(match ending {
+            // A limit that the tool itself imposed has left the program's buffer as it was.
+            Ending::Limit(_) if !self.has_ended => {
+                self.kernel.drain_output(self.interpreter.memory()).err().unwrap_or(ending)
+            }
+            _ => ending,
+        })
     }
 }

@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 
 use super::Stepping;
-use crate::machine::stepping::{Format, Inspect, Lvalue, Scope, Selector, Space};
+use crate::machine::stepping::{Format, Inspect, InspectError, Lvalue, Scope, Selector, Space};
 use crate::machines::gcc::heap::{FIRST_SLOT, NO_FRAME};
 use crate::machines::gcc::isa::Op;
 use crate::machines::gcc::print::as_lists;
@@ -34,10 +34,10 @@ fn place(space: Space, address: u64) -> Lvalue {
     Lvalue { space, address, format: Format::Word }
 }
 
-impl Stepping<'_, '_> {
-    fn name_frame(&self, space: Space, frame: value::Place) -> Result<Lvalue, String> {
-        let number = self.vm.heap.number_of(frame).ok_or("there is no such frame")?;
-        Ok(place(space, number << SLOT_BITS))
+impl Stepping<'_> {
+    fn name_frame(&self, space: Space, frame: value::Place) -> Option<Lvalue> {
+        let number = self.vm.heap.number_of(frame)?;
+        Some(place(space, number << SLOT_BITS))
     }
 
     fn frame(&self, place: Lvalue) -> Option<value::Place> {
@@ -82,7 +82,7 @@ impl Stepping<'_, '_> {
                 Some(place(ON_STACK, self.vm.data.depth.checked_sub(index(down)? + 1)? as u64))
             }
             (CHAIN, Selector::Index(up)) => {
-                self.name_frame(FRAME, self.chain(self.frame(whole)?).nth(index(up)?)?).ok()
+                self.name_frame(FRAME, self.chain(self.frame(whole)?).nth(index(up)?)?)
             }
             (FRAME, Selector::Index(slot)) => {
                 self.slots(self.frame(whole)?)
@@ -93,7 +93,7 @@ impl Stepping<'_, '_> {
                 let value = self.value(whole)?;
                 let found = match (selector, value.kind()) {
                     (Selector::Field("env"), Kind::Closure { frame, .. }) => {
-                        return self.name_frame(CHAIN, frame).ok();
+                        return self.name_frame(CHAIN, frame);
                     }
                     (Selector::Field("car"), _) => self.vm.as_pair(value)?.0,
                     (Selector::Field("cdr"), _) => self.vm.as_pair(value)?.1,
@@ -111,7 +111,7 @@ impl Stepping<'_, '_> {
     }
 }
 
-impl Inspect for Stepping<'_, '_> {
+impl Inspect for Stepping<'_> {
     fn instruction(&self) -> (String, String) {
         let next = self.vm.program.code.get(self.vm.counter as usize);
         (self.vm.counter.to_string(), next.map(ToString::to_string).unwrap_or_default())
@@ -200,8 +200,8 @@ impl Inspect for Stepping<'_, '_> {
         None
     }
 
-    fn select(&self, whole: Lvalue, selector: Selector) -> Option<Result<Lvalue, String>> {
-        Some(self.part(whole, selector).ok_or_else(|| "it has no such part".to_owned()))
+    fn select(&self, whole: Lvalue, selector: Selector) -> Option<Result<Lvalue, InspectError>> {
+        Some(self.part(whole, selector).ok_or(InspectError::NoPart))
     }
 
     fn read(&self, place: Lvalue) -> Option<u64> {
@@ -224,14 +224,14 @@ impl Inspect for Stepping<'_, '_> {
         Some(fingerprint)
     }
 
-    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), String> {
+    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), InspectError> {
         let value = self.value(place).map(|_| Value::integer(bits as i32));
         match (place.space, value, self.frame(place)) {
             (ON_STACK, Some(value), _) => self.vm.data.items[place.address as usize] = value,
             (SLOT, Some(value), Some(frame)) => {
                 self.vm.heap.set_slot(frame, (place.address % (1 << SLOT_BITS)) as u32, value)
             }
-            _ => return Err("only a value on the data stack or in a frame can be set".to_owned()),
+            _ => return Err(InspectError::ReadOnly("only a value on the data stack or in a frame can be set")),
         }
         Ok(())
     }

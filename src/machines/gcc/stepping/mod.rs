@@ -9,25 +9,47 @@ use super::heap::SavedHeap;
 use super::isa::Op;
 use super::program::Program;
 use super::value::{Control, Place, Value};
-use super::vm::{Entry, Halt, Tracer, Vm};
-use crate::machine::stepping::{DebugInfo, Driver, Pages, Point, Snapshot, Steppable, Stepper};
+use super::vm::{Entry, Halt, Returned, Vm};
+use crate::machine::stepping::{DebugInfo, Pages, Point, Sequel, Snapshot, Steppable, Stepper};
 use crate::machine::{Console, Ending, RunOptions};
 
-pub struct Stepping<'s, 'a> {
-    vm: &'s mut Vm<'a>,
+/// Whoever makes the calls that are stepped: the command, or a game.
+pub trait Caller {
+    /// The tick that this call is for, in a game. Outside one, the call's result is traced too.
+    fn tick(&self) -> Option<u32> {
+        None
+    }
+
+    /// Receives what `DBUG` pops.
+    fn trace(&mut self, vm: &Vm, value: Value) -> Result<(), Halt>;
+
+    /// Takes a call's result, and gives the next call or else how the run ends. `None` if the
+    /// run ends as that call did.
+    fn next_call(&mut self, _: &mut Vm, _: Returned) -> Option<Result<Entry, Ending>> {
+        None
+    }
+}
+
+/// A stand-alone run has one call, and prints what it traces.
+impl Caller for &mut Console<'_> {
+    fn trace(&mut self, vm: &Vm, value: Value) -> Result<(), Halt> {
+        vm.print_line(value, &mut |piece| self.write(piece))
+    }
+}
+
+/// A machine that is paused in one call.
+pub struct Stepping<'a> {
+    vm: Vm<'a>,
+    caller: Box<dyn Caller + 'a>,
     entry: Entry,
     first_step: u64,
-    tracer: Tracer<'s>,
-    /// Whether the tracer is given the result too.
-    traces_result: bool,
-    tick: Option<u32>,
     calls: u32,
     /// Whether frames are numbered, which only a debugger needs.
     numbers_frames: bool,
     /// The last value whose fingerprint was taken, the collections by then, and that fingerprint.
     last_fingerprint: Cell<(Value, u64, u64)>,
     /// What [`Vm::call`] would have returned, once it is known.
-    pub result: Option<Result<Option<Value>, Halt>>,
+    result: Option<Returned>,
 }
 
 struct Saved {
@@ -41,16 +63,15 @@ struct Saved {
     calls: u32,
 }
 
-impl<'s, 'a> Stepping<'s, 'a> {
-    pub fn new(vm: &'s mut Vm<'a>, entry: Entry, tick: Option<u32>, tracer: Tracer<'s>) -> Self {
+impl<'a> Stepping<'a> {
+    /// Pauses before the first instruction of a call.
+    pub fn new(mut vm: Vm<'a>, entry: Entry, caller: Box<dyn Caller + 'a>) -> Stepping<'a> {
         vm.start(entry);
         Stepping {
             first_step: vm.steps,
             vm,
+            caller,
             entry,
-            tracer,
-            traces_result: tick.is_none(),
-            tick,
             calls: 0,
             numbers_frames: false,
             last_fingerprint: Cell::new((Value::default(), u64::MAX, 0)),
@@ -61,7 +82,9 @@ impl<'s, 'a> Stepping<'s, 'a> {
     #[cold]
     fn end(&mut self, stopped: Result<(), Halt>) -> Box<Ending> {
         let result = stopped.and_then(|()| self.vm.result()).and_then(|top| {
-            top.filter(|_| self.traces_result).map_or(Ok(()), |top| (self.tracer)(self.vm, top))?;
+            if let (Some(top), None) = (top, self.caller.tick()) {
+                self.caller.trace(&self.vm, top)?;
+            }
             Ok(top)
         });
         Box::new(match self.result.insert(result) {
@@ -71,14 +94,15 @@ impl<'s, 'a> Stepping<'s, 'a> {
     }
 }
 
-impl Stepper for Stepping<'_, '_> {
+impl Stepper for Stepping<'_> {
     fn point(&self) -> Point {
         Point { instruction: self.vm.counter, depth: self.calls }
     }
 
     fn step(&mut self) -> Result<Point, Box<Ending>> {
         let op = self.vm.program.code.get(self.vm.counter as usize).map(|next| next.op);
-        match self.vm.step(self.entry, self.first_step, self.tracer) {
+        let tracer = &mut |vm: &Vm, value| self.caller.trace(vm, value);
+        match self.vm.step(self.entry, self.first_step, tracer) {
             Ok(false) => {}
             stopped => return Err(self.end(stopped.map(drop))),
         }
@@ -95,7 +119,7 @@ impl Stepper for Stepping<'_, '_> {
             self.vm.collect(true);
             self.vm.heap.number_old_frames();
         }
-        let Vm { heap, data, control, kept, frame, counter, steps, .. } = &*self.vm;
+        let Vm { heap, data, control, kept, frame, counter, steps, .. } = &self.vm;
         let (heap, data, control) = (heap.save(), data.live().to_vec(), control.live().to_vec());
         let bytes = heap.bytes() + size_of_val(&data[..]) + size_of_val(&control[..]);
         let (frame, counter, steps, calls) = (*frame, *counter, *steps, self.calls);
@@ -107,7 +131,7 @@ impl Stepper for Stepping<'_, '_> {
     }
 
     fn restore(&mut self, snapshot: &Snapshot) {
-        let (saved, vm) = (snapshot.state::<Saved>(), &mut *self.vm);
+        let (saved, vm) = (snapshot.state::<Saved>(), &mut self.vm);
         vm.heap.restore(&saved.heap);
         vm.data.restore(&saved.data);
         vm.control.restore(&saved.control);
@@ -117,8 +141,20 @@ impl Stepper for Stepping<'_, '_> {
         self.last_fingerprint.set((Value::default(), u64::MAX, 0));
     }
 
+    fn finish(&mut self, ending: Ending) -> Sequel {
+        let next = self.result.take().and_then(|result| self.caller.next_call(&mut self.vm, result));
+        self.entry = match next.unwrap_or(Err(ending)) {
+            Ok(entry) => entry,
+            Err(ending) => return Sequel::Ended(ending),
+        };
+        self.vm.start(self.entry);
+        self.first_step = self.vm.steps;
+        self.calls = 0;
+        Sequel::NextCall
+    }
+
     fn tick(&self) -> Option<u32> {
-        self.tick
+        self.caller.tick()
     }
 }
 
@@ -127,12 +163,12 @@ impl Steppable for Program {
         debug_info::debug_info(self)
     }
 
-    fn step_through(&self, options: &RunOptions, console: &mut Console, driver: Driver) -> Ending {
-        let mut vm = match Vm::new(self, options) {
-            Ok(vm) => vm,
-            Err(failure) => return failure,
-        };
-        let mut print = |vm: &Vm, value| vm.print_line(value, &mut |piece| console.write(piece));
-        driver(&mut Stepping::new(&mut vm, Entry::STAND_ALONE, None, &mut print))
+    fn start<'a>(
+        &'a self,
+        options: &'a RunOptions,
+        console: &'a mut Console,
+    ) -> Result<Box<dyn Stepper + 'a>, Ending> {
+        let vm = Vm::new(self, options)?;
+        Ok(Box::new(Stepping::new(vm, Entry::STAND_ALONE, Box::new(console))))
     }
 }

@@ -37,6 +37,9 @@ impl Entry {
     pub const STAND_ALONE: Entry = Entry { closure: None, arguments: None, budget: None };
 }
 
+/// How a call ends: with the top of the data stack at the normal stop, if there is one.
+pub type Returned = Result<Option<Value>, Halt>;
+
 /// Receives what `DBUG` pops.
 pub type Tracer<'t> = &'t mut dyn FnMut(&Vm, Value) -> Result<(), Halt>;
 
@@ -71,7 +74,7 @@ impl Vm<'_> {
     }
 
     /// Returns the top of the data stack at the normal stop.
-    pub fn call(&mut self, entry: Entry, tracer: Tracer) -> Result<Option<Value>, Halt> {
+    pub fn call(&mut self, entry: Entry, tracer: Tracer) -> Returned {
         let first_step = self.steps;
         let mut call =
             Call { entry, first_step, tracer, traced_until: 0, interpreted_slices: Vec::new() };
@@ -84,7 +87,7 @@ impl Vm<'_> {
         self.result()
     }
 
-    pub(in crate::machines::gcc) fn result(&mut self) -> Result<Option<Value>, Halt> {
+    pub(in crate::machines::gcc) fn result(&mut self) -> Returned {
         self.check_memory(0)?;
         Ok(self.data.live().last().copied())
     }

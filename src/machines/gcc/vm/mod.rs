@@ -5,7 +5,7 @@ mod diagnose;
 mod interpret;
 mod profile;
 
-pub use calls::{Entry, Tracer};
+pub use calls::{Entry, Returned};
 pub use profile::Profile;
 
 #[cfg(jit)]

@@ -5,7 +5,7 @@ use super::input::WordReader;
 use super::strict::Checker;
 use super::{Terminal, ending};
 use crate::machine::stepping::{
-    DebugInfo, Driver, Format, Inspect, Line, Lvalue, Pages, Point, Scope, Selector, Snapshot,
+    DebugInfo, Format, Inspect, InspectError, Line, Lvalue, Pages, Point, Scope, Selector, Snapshot,
     Space, Steppable, Stepper,
 };
 use crate::machine::{Console, Ending, RunOptions};
@@ -61,11 +61,15 @@ impl Steppable for Program {
         debug_info
     }
 
-    fn step_through(&self, options: &RunOptions, console: &mut Console, driver: Driver) -> Ending {
+    fn start<'a>(
+        &'a self,
+        options: &'a RunOptions,
+        console: &'a mut Console,
+    ) -> Result<Box<dyn Stepper + 'a>, Ending> {
         let checker = STRICT.is_in(&options.settings).then(|| Checker::new(self));
         let state = State { cpu: Cpu::new(self), checker, calls: Vec::new() };
         let terminal = Terminal { console, alarm: None, reader: WordReader::default() };
-        driver(&mut Stepping { program: self, options, terminal, state })
+        Ok(Box::new(Stepping { program: self, options, terminal, state }))
     }
 }
 
@@ -191,19 +195,19 @@ impl Inspect for Stepping<'_, '_> {
         Some((Format::Short, 1))
     }
 
-    fn select(&self, whole: Lvalue, selector: Selector) -> Option<Result<Lvalue, String>> {
+    fn select(&self, whole: Lvalue, selector: Selector) -> Option<Result<Lvalue, InspectError>> {
         let Selector::Index(index) = selector else { return None };
         match whole.space {
             ALL_MEMORY => Some(
                 u8::try_from(index)
                     .map(cell)
-                    .map_err(|_| "an address is from 0 to 0xFF".to_owned()),
+                    .map_err(|_| InspectError::OutOfRange("an address is from 0 to 0xFF")),
             ),
             ALL_REGISTERS => Some(
                 (0..16)
                     .contains(&index)
                     .then(|| Lvalue::register(index as usize, Format::Short))
-                    .ok_or("a register is from 0 to 0xF".to_owned()),
+                    .ok_or(InspectError::OutOfRange("a register is from 0 to 0xF")),
             ),
             _ => None,
         }
@@ -221,17 +225,17 @@ impl Inspect for Stepping<'_, '_> {
         }
     }
 
-    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), String> {
+    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), InspectError> {
         let (State { cpu, checker, .. }, at) = (&mut self.state, place.address as usize);
         match place.space {
             Space::Register if at == COUNTER => {
-                cpu.counter = bits.try_into().map_err(|_| "an address is from 0 to 0xFF")?;
+                cpu.counter = bits.try_into().map_err(|_| InspectError::OutOfRange("an address is from 0 to 0xFF"))?;
                 return Ok(());
             }
-            Space::Register if at == 0 => return Err("R0 is always 0".to_owned()),
+            Space::Register if at == 0 => return Err(InspectError::ReadOnly("R0 is always 0")),
             Space::Register => cpu.registers[at] = bits as u16,
             Space::Memory if at < MEMORY_WORDS => cpu.memory[at] = bits as u16,
-            _ => return Err("there is no such word".to_owned()),
+            _ => return Err(InspectError::OutOfRange("there is no such word")),
         }
         checker.iter_mut().for_each(|checker| checker.note_set(place.space == Space::Register, at));
         Ok(())

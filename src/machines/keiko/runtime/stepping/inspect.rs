@@ -1,7 +1,7 @@
 //! Keiko's frame, evaluation stack and globals, by name.
 
 use super::Stepping;
-use crate::machine::stepping::{Format, Inspect, Lvalue, Scope, Space, show_plainly};
+use crate::machine::stepping::{Format, Inspect, InspectError, Lvalue, Scope, Space, show_plainly};
 use crate::machines::keiko::disasm::instruction_text;
 use crate::machines::keiko::frame::{self, STATIC_LINK};
 use crate::machines::keiko::isa::{Instruction, Kind, Meaning, Mode, Width};
@@ -221,15 +221,15 @@ impl Inspect for Stepping<'_, '_> {
         Some(bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)))
     }
 
-    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), String> {
+    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), InspectError> {
         if place.space == Space::Register {
-            return Err("`bp` and `sp` follow from the code, so they cannot be set".to_owned());
+            return Err(InspectError::ReadOnly("`bp` and `sp` follow from the code, so they cannot be set"));
         }
         let written = self
             .vm
             .memory
             .write(place.address as u32, &bits.to_le_bytes()[..place.format.bytes() as usize]);
-        written.map_err(|_| "that address is outside the program's memory".to_owned())
+        written.map_err(|_| InspectError::OutOfRange("that address is outside the program's memory"))
     }
 
     fn show(&self, place: Lvalue) -> Option<String> {

@@ -9,9 +9,9 @@ use super::memory::GUARD_BYTES;
 use super::streams::Table;
 use super::{Cause, Cell, Frame, Returned, Stop, Vm, launch, report};
 use crate::machine::stepping::{
-    DebugInfo, Driver, PAGE_BYTES, Pages, Point, Snapshot, Steppable, Stepper,
+    DebugInfo, PAGE_BYTES, Pages, Point, Sequel, Snapshot, Steppable, Stepper,
 };
-use crate::machine::{Console, Ending, Engine, RunOptions};
+use crate::machine::{Console, Ending, RunOptions};
 use crate::machines::keiko::executable::Executable;
 use crate::machines::keiko::interp::{self, Paused};
 use crate::machines::keiko::program::MEMORY_START;
@@ -39,28 +39,19 @@ impl Steppable for Executable {
         debug_info::debug_info(self)
     }
 
-    fn step_through(&self, options: &RunOptions, console: &mut Console, driver: Driver) -> Ending {
-        let (analysis, options) =
-            (self.literal_analysis(), RunOptions { engine: Engine::Interp, ..options.clone() });
-        let mut vm = match launch::interpreting(self, &options, console) {
-            Ok(vm) => Vm { analysis: &analysis, is_stepped: true, ..vm },
-            Err(failure) => return failure,
-        };
+    fn start<'a>(
+        &'a self,
+        options: &'a RunOptions,
+        console: &'a mut Console,
+    ) -> Result<Box<dyn Stepper + 'a>, Ending> {
+        let vm = launch::interpreting(self, options, console)?;
+        let mut vm = Vm { analysis: self.literal_analysis(), is_stepped: true, ..vm };
         let started = match vm.prepare() {
             Ok(base) => interp::start(&mut vm, self.program.entry, base),
             Err(cause) => Err(Err(vm.stop(cause))),
         };
-        match started {
-            Ok(paused) => {
-                let mut stepping = Stepping { vm, paused, numbering: Numbering::of(&self.program) };
-                let ending = driver(&mut stepping);
-                match (stepping.vm.streams.flush_files().and(stepping.vm.finish_plane()), &ending) {
-                    (Err(Cause::Host(lost)), Ending::Exit(_)) => *lost,
-                    _ => ending,
-                }
-            }
-            Err(returned) => ending(&mut vm, returned),
-        }
+        let paused = started.map_err(|returned| ending(&mut vm, returned))?;
+        Ok(Box::new(Stepping { vm, paused, numbering: Numbering::of(&self.program) }))
     }
 }
 
@@ -123,5 +114,12 @@ impl Stepper for Stepping<'_, '_> {
         (vm.frames, vm.heap, vm.streams.table) =
             (saved.frames.clone(), saved.heap.clone(), saved.streams.clone());
         (vm.closure_procedures, self.paused) = (saved.closure_procedures.clone(), saved.paused);
+    }
+
+    fn finish(&mut self, ending: Ending) -> Sequel {
+        Sequel::Ended(match (self.vm.streams.flush_files().and(self.vm.finish_plane()), &ending) {
+            (Err(Cause::Host(lost)), Ending::Exit(_)) => *lost,
+            _ => ending,
+        })
     }
 }
