@@ -73,6 +73,7 @@ fn run(program: &dyn Loaded, options: &RunOptions) -> (Vec<u8>, u8, Option<Strin
     let (mut input, mut output, mut errors) = (GUEST_INPUT, &mut room[..], io::sink());
     let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);
     let outcome = program.run(options, &mut console).after_flush(console.flush());
+drop(console);
     (room, outcome.status(), outcome.message())
 }
 

@@ -65,6 +65,7 @@ pub fn observe_with(program: &dyn Loaded, options: &RunOptions, mut input: &[u8]
     let (mut output, mut errors) = (Vec::new(), std::io::sink());
     let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);
     let mut outcome = program.run(options, &mut console).after_flush(console.flush());
+drop(console);
     outcome.statistics.retain(|(name, _)| !["time", "compiled", "optimised"].contains(name));
     Observed {
         output: String::from_utf8_lossy(&output).into_owned(),

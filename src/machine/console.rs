@@ -34,8 +34,8 @@ pub trait Seekable: Read + Seek + Send {}
 impl<T: Read + Seek + Send> Seekable for T {}
 
 enum Input<'a> {
-    Stream(&'a mut (dyn Read + Send)),
-    Seekable(&'a mut dyn Seekable),
+    Stream(Box<dyn Read + Send + 'a>),
+    Seekable(Box<dyn Seekable + 'a>),
 }
 
 impl Read for Input<'_> {
@@ -56,10 +56,12 @@ impl Seek for Input<'_> {
     }
 }
 
+/// The three streams, with a buffer on input and on output. It may own them or borrow them.
 pub struct Console<'a> {
     input: ReadAhead<Input<'a>>,
-    output: &'a mut (dyn Write + Send),
-    errors: &'a mut (dyn Write + Send),
+    output: Box<dyn Write + Send + 'a>,
+    errors: Box<dyn Write + Send + 'a>,
+    /// Shared with whoever may have to rescue it.
     pub backlog: Arc<Backlog>,
     buffering: Buffering,
     /// Set when the run may be replayed.
@@ -67,25 +69,34 @@ pub struct Console<'a> {
 }
 
 impl<'a> Console<'a> {
+    /// One whose input cannot be sought.
     pub fn new(
-        input: &'a mut (dyn Read + Send),
-        output: &'a mut (dyn Write + Send),
-        errors: &'a mut (dyn Write + Send),
+        input: impl Read + Send + 'a,
+        output: impl Write + Send + 'a,
+        errors: impl Write + Send + 'a,
         buffering: Buffering,
     ) -> Console<'a> {
-        let (input, backlog) = (ReadAhead::new(Input::Stream(input)), Arc::new(Backlog::new()));
-        Console { input, output, errors, backlog, buffering, journal: None }
+        Console::of(Input::Stream(Box::new(input)), Box::new(output), Box::new(errors), buffering)
     }
 
     /// One whose input may turn out to be a file.
     pub fn seekable(
-        input: &'a mut dyn Seekable,
-        output: &'a mut (dyn Write + Send),
-        errors: &'a mut (dyn Write + Send),
+        input: impl Seekable + 'a,
+        output: impl Write + Send + 'a,
+        errors: impl Write + Send + 'a,
         buffering: Buffering,
     ) -> Console<'a> {
-        let (input, backlog) = (ReadAhead::new(Input::Seekable(input)), Arc::new(Backlog::new()));
-        Console { input, output, errors, backlog, buffering, journal: None }
+        Console::of(Input::Seekable(Box::new(input)), Box::new(output), Box::new(errors), buffering)
+    }
+
+    fn of(
+        input: Input<'a>,
+        output: Box<dyn Write + Send + 'a>,
+        errors: Box<dyn Write + Send + 'a>,
+        buffering: Buffering,
+    ) -> Console<'a> {
+        let backlog = Arc::new(Backlog::new());
+        Console { input: ReadAhead::new(input), output, errors, backlog, buffering, journal: None }
     }
 
     /// Writes the bytes if that takes no more than adding them to the buffer, and says whether it did.
@@ -121,7 +132,7 @@ impl<'a> Console<'a> {
         if self.backlog.is_empty() {
             return Ok(());
         }
-        let flushed = self.backlog.pass_on(self.output);
+        let flushed = self.backlog.pass_on(&mut self.output);
         flushed.map_err(|error| Ending::from_write_error("standard output", &error))
     }
 

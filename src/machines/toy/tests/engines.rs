@@ -18,6 +18,7 @@ fn everything(
     let mut console = Console::new(&mut input, &mut output, &mut dump, Buffering::Ordered);
     let options = RunOptions { max_steps: Some(steps), settings: vec![DUMP.set()], ..on(engine) };
     let outcome = program.run(&options, &mut console).after_flush(console.flush());
+    drop(console);
     (output, String::from_utf8(dump).unwrap(), outcome.message(), outcome.statistics[0].clone())
 }
 
