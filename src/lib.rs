@@ -26,6 +26,7 @@ pub mod fuzzing;
 mod host;
 mod machine;
 mod machines;
+mod serve;
 mod source;
 #[cfg(test)]
 mod testing;

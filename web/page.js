@@ -14,6 +14,7 @@
  * @property {number} furthest
  * @property {number | null} tick
  * @property {string[]} files
+ * @property {(Comments | null)[]} comments
  * @property {Line | null} line
  * @property {Line | null} compiledFrom
  * @property {string} instruction
@@ -186,6 +187,7 @@ async function showFile(file, revealed) {
   byId("files").replaceChildren(...tabs);
   view.lines = lines;
   view.name = state.files[file] ?? "";
+  view.comments = state.comments[file] ?? null;
   view.current = [state.line, state.compiledFrom].find((line) => line?.file === file)?.number ?? 0;
   view.breakpoints = new Set(state.breakpoints.flatMap(({ line }) => (line?.file === file ? [line.number] : [])));
   document.title = `${baseName(view.name)} – pentad`;

@@ -6,15 +6,24 @@
 const LINE_HEIGHT = 20;
 const SPARE_LINES = 30;
 
-/** @type {Record<string, string>} */
-const COMMENTS = { k: "^\\s*[!#]", gcc: ";", asm: ";", toy: "//", dvm: "%", tex: "%", mu: "#" };
+/**
+ * How a comment starts in one file.
+ * @typedef {{openers: string[], fillsLine: boolean}} Comments
+ */
+
+/**
+ * A file in none of pentad's languages is what a program was compiled from: most often Oberon or Pascal.
+ * @type {Comments}
+ */
+const OTHER_COMMENTS = { openers: ["(*"], fillsLine: false };
 
 /**
  * @param {string} text
- * @param {string} extension
+ * @param {Comments} comments
  */
-function colour(text, extension) {
-  const comment = Object.hasOwn(COMMENTS, extension) ? COMMENTS[extension] : "\\(\\*";
+function colour(text, { openers, fillsLine }) {
+  const choices = openers.map((opener) => opener.replace(/\W/g, "\\$&")).join("|");
+  const comment = `${fillsLine ? "^\\s*" : ""}(?:${choices})`;
   const pattern = new RegExp(`("(?:[^"\\\\]|\\\\.)*")|(${comment}.*)|((?<![\\w.-])-?\\d[\\w.]*)`);
   const kinds = ["", "string", "comment", "number"];
   return text.split(pattern).flatMap((part, index) => (part ? [make("span", kinds[index % 4], part)] : []));
@@ -24,6 +33,8 @@ class SourceView {
   /** @type {string[]} */
   lines = [];
   name = "";
+  /** @type {Comments | null} */
+  comments = null;
   current = 0;
   /** @type {Set<number>} */
   breakpoints = new Set();
@@ -64,7 +75,6 @@ class SourceView {
     const gutter = button(String(line), "Breakpoint", () => this.toggle(line));
     gutter.setAttribute("aria-pressed", String(this.breakpoints.has(line)));
     gutter.tabIndex = -1;
-    const extension = this.name.split(".").at(-1)?.toLowerCase() ?? "";
-    return make("div", line === this.current ? "line current" : "line", gutter, ...colour(text, extension));
+    return make("div", line === this.current ? "line current" : "line", gutter, ...colour(text, this.comments ?? OTHER_COMMENTS));
   }
 }

@@ -93,6 +93,11 @@ impl Symbols {
         &self.sources[file.0 as usize]
     }
 
+    /// The first source that was read under this name.
+    pub fn source_named(&self, name: &str) -> Option<&Arc<Source>> {
+        self.sources.iter().find(|source| source.name == name)
+    }
+
     /// The line that a span starts on, with the span underlined.
     pub fn locate(&self, span: Span) -> Location {
         self.source(span.file).locate_span(span)

@@ -5,15 +5,18 @@ mod script;
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use super::streams::{self, RawOutput};
 use super::subject::Subject;
 use crate::host::interrupt;
-use crate::machine::stepping::Steppable;
 use crate::machine::{Ending, status};
-use crate::source::{Diagnostics, Input, describe_io_error, plain_input};
-use crate::tools::debug::web::Page;
-use crate::tools::debug::{Debugger, Reply, Session};
+use crate::machines;
+use crate::serve::commands::{Interpreter, Reply, describe_position};
+use crate::serve::page::{Page, Sources};
+use crate::source::{Diagnostics, Input, Symbols, describe_io_error, plain_input};
+use crate::tools::debug::{Debuggee, Debugger, Launch};
 use prompt::Prompt;
 use script::Script;
 
@@ -50,78 +53,76 @@ trait Commander {
     }
 }
 
+/// Runs the command, and returns its status.
 pub fn main(arguments: &Arguments) -> u8 {
     let loaded = streams::reporting(|diagnostics| {
-        let input = arguments
-            .input
-            .as_deref()
-            .map(Input::read)
-            .transpose()
-            .map_err(|error| diagnostics.push(*error));
-        arguments.subject.load(FIRST_TICK, diagnostics).zip(input.ok())
+        let input = arguments.input.as_deref().map(Input::read).transpose();
+        let input = input.map_err(|error| diagnostics.push(*error));
+        load(arguments, diagnostics).zip(input.ok())
     });
-    let Some((program, input)) = loaded else { return status::REFUSED };
+    let Some((debuggee, input)) = loaded else { return status::REFUSED };
+    debug(arguments, debuggee, input).unwrap_or_else(|failure| streams::conclude(&failure.into()))
+}
+
+fn load(arguments: &Arguments, diagnostics: &mut Diagnostics) -> Option<Debuggee> {
+    let mut symbols = Symbols::kept();
+    let program = arguments.subject.load(FIRST_TICK, &mut symbols, diagnostics)?;
+    Some(Debuggee::new(program, symbols))
+}
+
+fn debug(arguments: &Arguments, debuggee: Debuggee, input: Option<Input>) -> Result<u8, Ending> {
     let is_scripted = !arguments.web && !io::stdin().is_terminal();
     let mut options = arguments.subject.options();
     // The terminal is the debugger's, so a picture can only go to a file.
     options.screen.take_if(|_| arguments.subject.execution.plane.is_none());
-    let session = Session::new(
-        options,
-        input.map(|input| plain_input(input.bytes)).or(is_scripted.then(Vec::new)),
-    );
-    let finished = match (arguments.web, is_scripted) {
-        (true, _) => serve(session, program, arguments),
-        (_, true) => converse(session, &*program, Script::new()),
-        _ => Prompt::new().and_then(|prompt| converse(session, &*program, prompt)),
-    };
-    finished.unwrap_or_else(|failure| streams::conclude(&failure.into()))
+    let timeout = options.timeout;
+    let input = input.map(|input| plain_input(input.bytes)).or(is_scripted.then(Vec::new));
+    if arguments.web {
+        return serve(arguments, debuggee, Launch::silent(options, input));
+    }
+    let output = Arc::new(Mutex::new(RawOutput));
+    let launch = Launch { options, input, output, errors: Arc::new(Mutex::new(io::stderr())) };
+    let mut commander: Box<dyn Commander> =
+        if is_scripted { Box::new(Script::new()) } else { Box::new(Prompt::new()?) };
+    let mut debugger = Debugger::start(debuggee, launch)?;
+    while let Reply::Restart = obey(&mut debugger, &mut *commander, timeout) {
+        debugger = debugger.restart()?;
+    }
+    debugger.close().map(|()| commander.status())
 }
 
-fn serve(
-    session: Session,
-    program: Box<dyn Steppable>,
-    arguments: &Arguments,
-) -> Result<u8, Ending> {
-    let page = Page::open(arguments.port.unwrap_or(0)).map_err(|error| {
+fn serve(arguments: &Arguments, debuggee: Debuggee, launch: Launch) -> Result<u8, Ending> {
+    let page = Page::open(arguments.port.unwrap_or(0), machines::ALL).map_err(|error| {
         Ending::Failure(format!("cannot serve the page: {}", describe_io_error(&error)))
     })?;
     streams::say(&format!("The debugger is at {}\nCtrl-C ends it.\n", page.address));
     let load = || {
         let mut diagnostics = Diagnostics::default();
-        arguments.subject.load(FIRST_TICK, &mut diagnostics).ok_or(diagnostics)
+        load(arguments, &mut diagnostics).ok_or(diagnostics)
     };
-    page.serve(session, program, &arguments.subject.paths(), &load).map(|()| status::SUCCESS)
+    let sources = Sources { paths: &arguments.subject.paths(), load: &load };
+    let timeout = launch.options.timeout;
+    page.serve(Debugger::start(debuggee, launch)?, &sources, timeout).map(|()| status::SUCCESS)
 }
 
-fn converse(
-    mut session: Session,
-    program: &dyn Steppable,
-    mut commander: impl Commander,
-) -> Result<u8, Ending> {
-    while session.run(program, [&mut RawOutput, &mut io::stderr()], |debugger| {
-        obey(debugger, &mut commander)
-    })? {}
-    Ok(commander.status())
-}
-
-/// Says whether to start again.
-fn obey(debugger: &mut Debugger, commander: &mut impl Commander) -> bool {
-    streams::say(&debugger.position());
+/// Carries out commands until one of them is to restart or to quit, or there are no more.
+fn obey(debugger: &mut Debugger, commander: &mut dyn Commander, timeout: Option<Duration>) -> Reply {
+    let mut interpreter = Interpreter::new(timeout);
+    streams::say(&describe_position(debugger));
     while let Some(line) = commander.next_command(debugger) {
-        let (pausing, output) = (interrupt::pause_instead(), debugger.output_so_far());
-        match debugger.execute(&line, &mut |_| !pausing.is_asked()) {
+        let pausing = interrupt::pause_instead();
+        let earlier_output = debugger.tape().passed();
+        match interpreter.execute(debugger, &line, &mut |_| !pausing.is_asked()) {
             Ok(Reply::Text(text)) => {
-                let latest = debugger.output_so_far();
-                let is_line_open = latest != output && latest.1 != Some(b'\n');
-                streams::say(&format!(
-                    "{}{text}",
-                    if is_line_open || pausing.is_asked() { "\n" } else { "" }
-                ));
+                // The answer starts on a line of its own, after the guest's output or a `^C`.
+                let output = debugger.tape().passed();
+                let is_line_open = output != earlier_output && output.1 != Some(b'\n');
+                let gap = if is_line_open || pausing.is_asked() { "\n" } else { "" };
+                streams::say(&format!("{gap}{text}"));
             }
-            Ok(Reply::Restart) => return true,
-            Ok(Reply::Quit) => break,
-            Err(error) => commander.refuse(&error),
+            Ok(last) => return last,
+            Err(error) => commander.refuse(&error.printable()),
         }
     }
-    false
+    Reply::Quit
 }

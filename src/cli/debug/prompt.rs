@@ -8,8 +8,9 @@ use rustyline::{Behavior, CompletionType, Config, Context, Editor};
 use super::Commander;
 use crate::cli::streams;
 use crate::machine::Ending;
+use crate::serve::commands::{COMMANDS, repeats};
 use crate::source::{Diagnostic, printable};
-use crate::tools::debug::{COMMANDS, Command, Debugger};
+use crate::tools::debug::Debugger;
 
 pub struct Prompt {
     editor: Editor<Names, DefaultHistory>,
@@ -59,7 +60,7 @@ impl Commander for Prompt {
             Err(_) => return None,
         };
         _ = self.editor.add_history_entry(&line);
-        self.repeated = if Command::repeats(&line) { line.clone() } else { String::new() };
+        self.repeated = if repeats(&line) { line.clone() } else { String::new() };
         self.is_input_put_off &= self.repeated.is_empty();
         Some(line)
     }

@@ -1,20 +1,25 @@
 //! The text of the files that a [`DebugInfo`] names, for those that can still be found.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::{DebugInfo, Line};
-use crate::source::{Input, Source, printable};
+use crate::source::{Input, Source, Symbols, printable};
 
 const MAX_SHOWN_BYTES: usize = 400;
 const TAB_COLUMNS: usize = 8;
 
-pub struct SourceTexts(Vec<Option<Source>>);
+/// One for each of the files, in their order.
+pub struct SourceTexts(Vec<Option<Arc<Source>>>);
 
 impl SourceTexts {
-    pub fn read(debug_info: &DebugInfo) -> SourceTexts {
+    /// Takes the text that was loaded where `symbols` has it, and reads the other files now.
+    pub fn read(debug_info: &DebugInfo, symbols: &Symbols) -> SourceTexts {
         let read = |name: &String| {
-            let input = Input::read_regular(Path::new(name), Input::MAX_BYTES).ok()?;
-            Some(Source::new(name, &input.bytes))
+            symbols.source_named(name).cloned().or_else(|| {
+                let input = Input::read_regular(Path::new(name), Input::MAX_BYTES).ok()?;
+                Some(Arc::new(Source::new(name, &input.bytes)))
+            })
         };
         SourceTexts(debug_info.files.iter().map(read).collect())
     }
@@ -32,6 +37,7 @@ impl SourceTexts {
         Some(printable(&spaced))
     }
 
+    /// Every line of a file, each as [`SourceTexts::line`] gives it.
     pub fn lines(&self, file: u32) -> impl Iterator<Item = String> {
         (1..).map_while(move |number| self.line(Line { file, number }))
     }

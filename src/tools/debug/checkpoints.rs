@@ -10,6 +10,7 @@ const LEAST_INTERVAL: u64 = if cfg!(test) { 50 } else { 1 << 20 };
 /// A snapshot reads about this many bytes in the time of a step. Small runs in tests need many snapshots.
 const BYTES_PER_STEP: usize = if cfg!(test) { 1 << 20 } else { 64 };
 
+/// All that is needed to put a run back at one time.
 pub struct Checkpoint {
     pub time: u64,
     pub snapshot: Snapshot,
@@ -28,10 +29,12 @@ impl Checkpoint {
 pub struct Checkpoints(Vec<Checkpoint>);
 
 impl Checkpoints {
+    /// The first is the earliest time that the run can go back to.
     pub fn new(first: Checkpoint) -> Checkpoints {
         Checkpoints(vec![first])
     }
 
+    /// The time of the first.
     pub fn earliest(&self) -> u64 {
         self.0[0].time
     }
@@ -40,14 +43,17 @@ impl Checkpoints {
         self.0.partition_point(|checkpoint| checkpoint.time <= time).max(1)
     }
 
+    /// The last that is not after a time, or else the first.
     pub fn at_or_before(&self, time: u64) -> &Checkpoint {
         &self.0[self.count_up_to(time) - 1]
     }
 
+    /// Drops those that are after a time.
     pub fn forget_after(&mut self, time: u64) {
         self.0.truncate(self.count_up_to(time));
     }
 
+    /// Keeps one for the present time, and drops others if there are too many or they are too large.
     pub fn add(&mut self, checkpoint: Checkpoint) {
         let now = checkpoint.time;
         self.0.insert(self.count_up_to(now), checkpoint);

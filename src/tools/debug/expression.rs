@@ -1,12 +1,13 @@
 //! Expressions: a machine's own names, numbers, `+ - *`, `*pointer`, `&name`, `[address]`,
 //! `.field` and `[index]`.
 
-use super::marks::unknown;
-use crate::machine::stepping::{Format, Inspect, Lvalue, Selector, Space};
+use super::error::{Error, Unknown};
+use crate::machine::stepping::{Format, Inspect, InspectError, Lvalue, Selector, Space};
 
 /// This also bounds how deeply an expression can nest.
 const MAX_BYTES: usize = 500;
 
+/// What an expression comes to.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value {
     Integer(i64),
@@ -14,19 +15,30 @@ pub enum Value {
     Lvalue(Lvalue),
 }
 
+/// What a label stands for.
+#[derive(Clone, Copy, PartialEq)]
+enum Labels {
+    /// What is there, as in `print count`.
+    Contents,
+    /// Its address, as in assembly's brackets.
+    Addresses,
+}
+
+/// It evaluates as it reads, by recursive descent.
 struct Parser<'p> {
     machine: &'p dyn Inspect,
     rest: &'p str,
-    /// Whether a label stands for its address, as it does in assembly's brackets.
-    wants_address: bool,
+    labels: Labels,
 }
 
-pub fn evaluate(machine: &dyn Inspect, text: &str) -> Result<Value, String> {
-    Parser { machine, rest: text, wants_address: false }.whole()
+/// The value of an expression, in which a label stands for what is there.
+pub fn evaluate(machine: &dyn Inspect, text: &str) -> Result<Value, Error> {
+    Parser { machine, rest: text, labels: Labels::Contents }.whole()
 }
 
-pub fn evaluate_address(machine: &dyn Inspect, text: &str) -> Result<u32, String> {
-    match (Parser { machine, rest: text, wants_address: true }).whole()? {
+/// The value of an expression, in which a label stands for its address.
+pub fn evaluate_address(machine: &dyn Inspect, text: &str) -> Result<u32, Error> {
+    match (Parser { machine, rest: text, labels: Labels::Addresses }).whole()? {
         Value::Lvalue(Lvalue { space: Space::Memory, address, format: Format::Own(_) }) => {
             Ok(address as u32)
         }
@@ -34,39 +46,40 @@ pub fn evaluate_address(machine: &dyn Inspect, text: &str) -> Result<u32, String
     }
 }
 
-pub fn word(machine: &dyn Inspect) -> Result<(Format, u32), String> {
-    machine.word().ok_or("this machine has no addresses; `regs` shows what it has".to_owned())
+/// The machine's unit of memory and the distance between two, or an error if it has no addresses.
+pub fn word(machine: &dyn Inspect) -> Result<(Format, u32), Error> {
+    machine.word().ok_or(Error::NoAddresses)
 }
 
 impl Value {
-    /// A place gives the number that it holds.
-    pub fn load(self, machine: &dyn Inspect) -> Result<Value, String> {
-        let Value::Lvalue(place) = self else { return Ok(self) };
-        let bits = machine.read(place).ok_or("there is no number there")?;
-        Ok(match place.format {
+    /// An lvalue gives the number that it holds.
+    pub fn load(self, machine: &dyn Inspect) -> Result<Value, Error> {
+        let Value::Lvalue(lvalue) = self else { return Ok(self) };
+        let bits = machine.read(lvalue).ok_or(Error::NotANumber)?;
+        Ok(match lvalue.format {
             Format::Float => Value::Real(f32::from_bits(bits as u32).into()),
             Format::Double => Value::Real(f64::from_bits(bits)),
             format => Value::Integer(format.integer(bits)),
         })
     }
 
-    fn integer(self, machine: &dyn Inspect) -> Result<i64, String> {
+    fn integer(self, machine: &dyn Inspect) -> Result<i64, Error> {
         match self.load(machine)? {
             Value::Integer(integer) => Ok(integer),
-            _ => Err("expected an integer, not a real".to_owned()),
+            _ => Err(Error::ExpectedInteger),
         }
     }
 }
 
 impl<'p> Parser<'p> {
-    fn whole(mut self) -> Result<Value, String> {
+    fn whole(mut self) -> Result<Value, Error> {
         if self.rest.len() > MAX_BYTES {
-            return Err(format!("an expression may have {MAX_BYTES} characters"));
+            return Err(Error::TooLong(MAX_BYTES));
         }
         let value = self.sum()?;
         match self.rest.trim() {
             "" => Ok(value),
-            extra => Err(format!("unexpected `{extra}`")),
+            extra => Err(Error::Unexpected(extra.to_owned())),
         }
     }
 
@@ -74,7 +87,7 @@ impl<'p> Parser<'p> {
         self.rest.trim_start().strip_prefix(symbol).map(|rest| self.rest = rest).is_some()
     }
 
-    fn sum(&mut self) -> Result<Value, String> {
+    fn sum(&mut self) -> Result<Value, Error> {
         let mut value = self.product()?;
         while let Some(sign) = self.eat('+').then_some(1).or_else(|| self.eat('-').then_some(-1)) {
             let term = self.product()?.integer(self.machine)?.wrapping_mul(sign);
@@ -83,7 +96,7 @@ impl<'p> Parser<'p> {
         Ok(value)
     }
 
-    fn product(&mut self) -> Result<Value, String> {
+    fn product(&mut self) -> Result<Value, Error> {
         let mut value = self.unary()?;
         while self.eat('*') {
             let factor = self.unary()?.integer(self.machine)?;
@@ -92,7 +105,7 @@ impl<'p> Parser<'p> {
         Ok(value)
     }
 
-    fn unary(&mut self) -> Result<Value, String> {
+    fn unary(&mut self) -> Result<Value, Error> {
         if self.eat('-') {
             return Ok(match self.unary()?.load(self.machine)? {
                 Value::Real(real) => Value::Real(-real),
@@ -100,21 +113,21 @@ impl<'p> Parser<'p> {
             });
         }
         if self.eat('*') {
-            let pointer = self.within(false, Parser::unary)?;
+            let pointer = self.within(Labels::Contents, Parser::unary)?;
             return self.select(pointer, Selector::Target);
         }
         if self.eat('&') {
-            return match self.within(false, Parser::unary)? {
+            return match self.within(Labels::Contents, Parser::unary)? {
                 Value::Lvalue(Lvalue { space: Space::Memory, address, .. }) => {
                     Ok(Value::Integer(address as i64))
                 }
-                _ => Err("that is not in memory, so it has no address".to_owned()),
+                _ => Err(Error::NotInMemory),
             };
         }
         let is_bracketed = self.rest.trim_start().starts_with('[');
         Ok(match self.selections()? {
             Value::Lvalue(Lvalue { space: Space::Memory, address, format })
-                if self.wants_address && !is_bracketed && !matches!(format, Format::Own(_)) =>
+                if self.labels == Labels::Addresses && !is_bracketed && !matches!(format, Format::Own(_)) =>
             {
                 Value::Integer(address as i64)
             }
@@ -124,25 +137,25 @@ impl<'p> Parser<'p> {
 
     fn within(
         &mut self,
-        wants_address: bool,
-        part: fn(&mut Self) -> Result<Value, String>,
-    ) -> Result<Value, String> {
-        let outer = std::mem::replace(&mut self.wants_address, wants_address);
+        labels: Labels,
+        part: fn(&mut Self) -> Result<Value, Error>,
+    ) -> Result<Value, Error> {
+        let outer = std::mem::replace(&mut self.labels, labels);
         let value = part(self);
-        self.wants_address = outer;
+        self.labels = outer;
         value
     }
 
-    fn enclosed(&mut self, wants_address: bool, closer: char) -> Result<Value, String> {
-        let value = self.within(wants_address, Parser::sum)?;
-        self.eat(closer).then_some(value).ok_or(format!("expected `{closer}`"))
+    fn enclosed(&mut self, labels: Labels, closer: char) -> Result<Value, Error> {
+        let value = self.within(labels, Parser::sum)?;
+        self.eat(closer).then_some(value).ok_or(Error::ExpectedSymbol(closer))
     }
 
-    fn selections(&mut self) -> Result<Value, String> {
+    fn selections(&mut self) -> Result<Value, Error> {
         let mut value = self.primary()?;
         loop {
             value = if self.eat('[') {
-                let index = self.enclosed(false, ']')?.integer(self.machine)?;
+                let index = self.enclosed(Labels::Contents, ']')?.integer(self.machine)?;
                 self.select(value, Selector::Index(index))?
             } else if self.eat('.') {
                 self.longest_name(|parser, name| parser.select(value, Selector::Field(name)))?
@@ -152,19 +165,19 @@ impl<'p> Parser<'p> {
         }
     }
 
-    fn select(&self, whole: Value, selector: Selector) -> Result<Value, String> {
-        if let Value::Lvalue(place) = whole
-            && let Some(part) = self.machine.select(place, selector)
+    fn select(&self, whole: Value, selector: Selector) -> Result<Value, Error> {
+        if let Value::Lvalue(lvalue) = whole
+            && let Some(part) = self.machine.select(lvalue, selector)
         {
-            return part.map(Value::Lvalue);
+            return Ok(Value::Lvalue(part?));
         }
         let (format, stride) = word(self.machine)?;
         let (start, format, stride, index) = match (whole, selector) {
-            (_, Selector::Field(name)) => return Err(format!("it has no field `{name}`")),
-            (Value::Lvalue(place), Selector::Index(index)) if place.space == Space::Memory => (
-                place.address as i64,
-                place.format,
-                if place.format == format { stride } else { place.format.bytes() },
+            (_, Selector::Field(name)) => return Err(InspectError::NoField(name.to_owned()).into()),
+            (Value::Lvalue(lvalue), Selector::Index(index)) if lvalue.space == Space::Memory => (
+                lvalue.address as i64,
+                lvalue.format,
+                if lvalue.format == format { stride } else { lvalue.format.bytes() },
                 index,
             ),
             (_, Selector::Index(index)) => (whole.integer(self.machine)?, format, stride, index),
@@ -176,12 +189,12 @@ impl<'p> Parser<'p> {
         )))
     }
 
-    fn primary(&mut self) -> Result<Value, String> {
+    fn primary(&mut self) -> Result<Value, Error> {
         if self.eat('(') {
-            return self.enclosed(self.wants_address, ')');
+            return self.enclosed(self.labels, ')');
         }
         if self.eat('[') {
-            let address = self.enclosed(true, ']')?.integer(self.machine)?;
+            let address = self.enclosed(Labels::Addresses, ']')?.integer(self.machine)?;
             return self.select(Value::Integer(address), Selector::Target);
         }
         if self.eat('\'') {
@@ -190,24 +203,21 @@ impl<'p> Parser<'p> {
             return self
                 .eat('\'')
                 .then_some(Value::Integer(character as i64))
-                .ok_or("expected `'`".to_owned());
+                .ok_or(Error::ExpectedSymbol('\''));
         }
         self.longest_name(|parser, name| {
             // Other debuggers put `$` or `%` before a register.
-            let place = || {
+            let lvalue = || {
                 parser
                     .machine
                     .lookup(name)
                     .or_else(|| parser.machine.lookup(name.strip_prefix(['$', '%'])?))
             };
             let hexadecimal = || i64::from_str_radix(name, 16).ok().map(Value::Integer);
-            let value = number(name).or_else(|| place().map(Value::Lvalue)).or_else(hexadecimal);
+            let value = number(name).or_else(|| lvalue().map(Value::Lvalue)).or_else(hexadecimal);
             value.ok_or_else(|| {
-                unknown(
-                    "name in scope like",
-                    name,
-                    parser.machine.names().iter().map(String::as_str),
-                )
+                let known = parser.machine.names();
+                Unknown::new("name in scope like", name, known.iter().map(String::as_str)).into()
             })
         })
     }
@@ -215,14 +225,14 @@ impl<'p> Parser<'p> {
     /// A name may hold `.` and `-`, so the longest that means something is taken.
     fn longest_name(
         &mut self,
-        meaning: impl Fn(&Self, &str) -> Result<Value, String>,
-    ) -> Result<Value, String> {
+        meaning: impl Fn(&Self, &str) -> Result<Value, Error>,
+    ) -> Result<Value, Error> {
         let text = self.rest.trim_start();
         let run = &text[..text
             .find(|it: char| it.is_whitespace() || "[]()+*&=,".contains(it))
             .unwrap_or(text.len())];
         if run.is_empty() {
-            return Err("expected a name or a number".to_owned());
+            return Err(Error::ExpectedOperand);
         }
         let ends = [run.len()].into_iter().chain(run.rmatch_indices(['.', '-']).map(|(at, _)| at));
         let end =

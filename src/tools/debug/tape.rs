@@ -4,9 +4,14 @@ use std::collections::VecDeque;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::debuggee::Sink;
+use super::error::Error;
+
+/// How much of the latest output is kept, and how much of that a page is shown.
 const TRANSCRIPT_BYTES: usize = 1 << 20;
 const SHOWN_BYTES: usize = 1 << 16;
 
+/// How much the guest has read and written by some step.
 #[derive(Clone, Copy, Default)]
 pub struct TapePosition {
     read: usize,
@@ -17,20 +22,26 @@ pub struct TapePosition {
 struct Reel {
     position: TapePosition,
     input: Vec<u8>,
+    /// Whether all the input was given at the start.
     is_whole: bool,
+    /// Whether no more will come.
     is_closed: bool,
+    /// Whether a read has failed for want of more.
     is_starved: bool,
     /// How much output has been passed on. The transcript is the last of that.
     passed: u64,
     transcript: VecDeque<u8>,
 }
 
+/// The record of one run. Clones share it: the console reads and writes it, and the timeline rewinds it.
 #[derive(Clone)]
 pub struct Tape(Arc<Mutex<Reel>>);
 
 impl Tape {
-    pub fn new(whole_input: Option<Vec<u8>>) -> Tape {
-        let (is_whole, input) = (whole_input.is_some(), whole_input.unwrap_or_default());
+    /// Without the whole input, the guest is fed as it goes.
+    pub(super) fn new(whole_input: Option<Vec<u8>>) -> Tape {
+        let is_whole = whole_input.is_some();
+        let input = whole_input.unwrap_or_default();
         Tape(Arc::new(Mutex::new(Reel { input, is_whole, is_closed: is_whole, ..Reel::default() })))
     }
 
@@ -38,22 +49,19 @@ impl Tape {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn position(&self) -> TapePosition {
+    pub(super) fn position(&self) -> TapePosition {
         self.reel().position
     }
 
-    pub fn rewind(&self, position: TapePosition) {
+    pub(super) fn rewind(&self, position: TapePosition) {
         self.reel().position = position;
     }
 
     /// `None` is the end of the input.
-    pub fn feed(&self, more: Option<&[u8]>) -> Result<(), String> {
+    pub(super) fn feed(&self, more: Option<&[u8]>) -> Result<(), Error> {
         let mut reel = self.reel();
         if reel.is_closed {
-            return Err(
-                "the program's input has ended: a script gives all of it with `--input FILE`"
-                    .to_owned(),
-            );
+            return Err(Error::InputHasEnded);
         }
         reel.input.extend(more.unwrap_or_default());
         reel.is_closed = more.is_none();
@@ -61,34 +69,45 @@ impl Tape {
     }
 
     /// Whether the last step failed only for want of input.
-    pub fn take_starvation(&self) -> bool {
+    pub(super) fn take_starvation(&self) -> bool {
         std::mem::take(&mut self.reel().is_starved)
     }
 
     /// The run has been changed, so what it writes from here on is new.
-    pub fn forget_future(&self) {
+    pub(super) fn forget_future(&self) {
         let reel = &mut *self.reel();
         let kept = reel.kept_before(reel.position.written);
         reel.transcript.truncate(kept);
         reel.passed = reel.position.written;
     }
 
+    /// How many bytes the guest has ever written, and the last of them.
     pub fn passed(&self) -> (u64, Option<u8>) {
         let reel = self.reel();
         (reel.passed, reel.transcript.back().copied())
     }
 
-    /// The last of the output up to the present step, or of all that there has been.
-    pub fn output(&self, is_whole: bool) -> String {
+    /// The last of the output up to the present step.
+    pub fn output_so_far(&self) -> String {
         let reel = self.reel();
-        let end = reel.kept_before(if is_whole { reel.passed } else { reel.position.written });
-        let bytes: Vec<u8> =
-            reel.transcript.range(end.saturating_sub(SHOWN_BYTES)..end).copied().collect();
-        String::from_utf8_lossy(&bytes).into_owned()
+        reel.output_before(reel.position.written)
+    }
+
+    /// The last of all the output that there has been, at whatever step.
+    pub fn all_output(&self) -> String {
+        let reel = self.reel();
+        reel.output_before(reel.passed)
     }
 }
 
 impl Reel {
+    fn output_before(&self, position: u64) -> String {
+        let end = self.kept_before(position);
+        let shown = self.transcript.range(end.saturating_sub(SHOWN_BYTES)..end);
+        String::from_utf8_lossy(&Vec::from_iter(shown.copied())).into_owned()
+    }
+
+    /// How many bytes of the transcript come before this position in the output.
     fn kept_before(&self, position: u64) -> usize {
         (self.transcript.len() as u64).saturating_sub(self.passed - position) as usize
     }
@@ -122,13 +141,14 @@ impl Seek for Tape {
     }
 }
 
-pub struct Stream<'s, 'w>(pub &'s Tape, pub &'w mut (dyn Write + Send));
+/// One of the guest's output streams. It passes on only the bytes that no earlier pass has.
+pub struct Recorder(pub Tape, pub Sink);
 
-impl Write for Stream<'_, '_> {
+impl Write for Recorder {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let reel = &mut *self.0.reel();
         let new = bytes.get((reel.passed - reel.position.written) as usize..).unwrap_or_default();
-        self.1.write_all(new)?;
+        self.1.lock().unwrap_or_else(PoisonError::into_inner).write_all(new)?;
         reel.position.written += bytes.len() as u64;
         reel.passed += new.len() as u64;
         reel.transcript.extend(new);
@@ -137,6 +157,6 @@ impl Write for Stream<'_, '_> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.1.flush()
+        self.1.lock().unwrap_or_else(PoisonError::into_inner).flush()
     }
 }

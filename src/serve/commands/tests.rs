@@ -1,12 +1,14 @@
 //! Going back gives the state that going forward gave. Tests take a snapshot every few steps.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, Mutex};
 
 use proptest::prelude::*;
 
-use super::{Debugger, Reply, Session};
+use super::{Interpreter, Reply, describe_position};
 use crate::machine::{Engine, GcStress, LoadOptions, Loaded, RunOptions};
+use crate::source::Symbols;
 use crate::testing::{observe_with, on, seeded, try_load};
+use crate::tools::debug::{Debuggee, Debugger, Launch};
 
 /// Between them they read, write, call, allocate and collect on each machine.
 const PROGRAMS: [(&str, &str); 9] = [
@@ -21,33 +23,35 @@ const PROGRAMS: [(&str, &str); 9] = [
     ("examples/mu/evaluate.mu", ""),
 ];
 
-static LOADED: LazyLock<[Box<dyn Loaded>; 9]> = LazyLock::new(|| {
-    PROGRAMS.map(|(path, _)| {
-        try_load(path, &std::fs::read(path).unwrap(), LoadOptions::default()).unwrap()
-    })
-});
+fn load(program: usize) -> Box<dyn Loaded> {
+    let (path, _) = PROGRAMS[program];
+    try_load(path, &std::fs::read(path).unwrap(), LoadOptions::default()).unwrap()
+}
 
 /// Gives the user's result and the guest's output.
-fn debug<T>(program: usize, user: impl FnMut(&mut Debugger) -> T) -> (T, String) {
+fn debug<T>(program: usize, user: impl FnOnce(&mut Debugger) -> T) -> (T, String) {
     let options = RunOptions { gc_stress: GcStress::On, max_steps: Some(2000), ..on(Engine::Auto) };
-    let (mut session, mut output) =
-        (Session::new(options, Some(PROGRAMS[program].1.into())), Vec::new());
-    let result = session.run(&*LOADED[program], [&mut output, &mut std::io::sink()], user).unwrap();
-    (result, String::from_utf8(output).unwrap())
+    let output = Arc::new(Mutex::new(Vec::new()));
+    let launch =
+        Launch { output: output.clone(), ..Launch::silent(options, Some(PROGRAMS[program].1.into())) };
+    let debuggee = Debuggee::new(load(program), Symbols::ignored());
+    let result = user(&mut Debugger::start(debuggee, launch).unwrap());
+    (result, String::from_utf8(output.lock().unwrap().clone()).unwrap())
 }
 
 fn say(debugger: &mut Debugger, command: &str) -> String {
-    match debugger.execute(command, &mut |_| true) {
-        Ok(Reply::Text(text)) | Err(text) => text,
+    match Interpreter::new(None).execute(debugger, command, &mut |_| true) {
+        Ok(Reply::Text(text)) => text,
         Ok(_) => String::new(),
+        Err(error) => error.to_string(),
     }
 }
 
 fn everything(debugger: &mut Debugger) -> String {
-    debugger.position()
+    describe_position(debugger)
         + &say(debugger, "regs")
         + &say(debugger, "backtrace")
-        + &debugger.timeline.tape.output(false)
+        + &debugger.tape().output_so_far()
 }
 
 fn command() -> impl Strategy<Value = String> {
@@ -70,9 +74,9 @@ proptest! {
     fn n_steps_forward_and_k_back_is_n_less_k_forward(forward in 1..1500_u64, share in 0.0..=1.0) {
         for program in 0..PROGRAMS.len() {
             let ((steps, by_going_back), output) = debug(program, |debugger| {
-                let start = debugger.timeline.time;
+                let start = debugger.time();
                 say(debugger, &format!("stepi {forward}"));
-                let taken = debugger.timeline.time - start;
+                let taken = debugger.time() - start;
                 let back = (taken as f64 * share) as u64;
                 say(debugger, &format!("back {back}"));
                 let seen = everything(debugger);
@@ -84,7 +88,7 @@ proptest! {
                 (everything(debugger), say(debugger, "continue")).0
             });
             prop_assert_eq!(by_going_back, direct);
-            prop_assert!(observe_with(&*LOADED[program], &on(Engine::Interp), PROGRAMS[program].1.as_bytes()).output.starts_with(&output));
+            prop_assert!(observe_with(&*load(program), &on(Engine::Interp), PROGRAMS[program].1.as_bytes()).output.starts_with(&output));
             prop_assert_eq!(output, whole_output);
         }
     }
@@ -94,9 +98,12 @@ proptest! {
         for program in 0..PROGRAMS.len() {
             let ((before, after), _) = debug(program, |debugger| {
                 commands.iter().for_each(|command| _ = say(debugger, command));
-                let (time, before) = (debugger.timeline.time, everything(debugger));
+                let (time, before) = (debugger.time(), everything(debugger));
                 say(debugger, "goto 0");
-                let _ = debugger.timeline.advance(time, &mut |_| true, |_, _, _| false);
+                // One step at a time, since a longer motion would jump to a later snapshot.
+                while debugger.time() < time {
+                    say(debugger, "stepi");
+                }
                 (before, everything(debugger))
             });
             prop_assert_eq!(before, after);

@@ -12,12 +12,12 @@ const MAX_HEADERS: usize = 64;
 const MAX_CONNECTIONS: usize = 64;
 const PATIENCE: Duration = Duration::from_secs(5);
 
-const PAGE: &str = include_str!("../../../../web/page.html");
-const STYLE: &str = include_str!("../../../../web/page.css");
+const PAGE: &str = include_str!("../../../web/page.html");
+const STYLE: &str = include_str!("../../../web/page.css");
 const SCRIPTS: [&str; 3] = [
-    include_str!("../../../../web/elements.js"),
-    include_str!("../../../../web/source.js"),
-    include_str!("../../../../web/page.js"),
+    include_str!("../../../web/elements.js"),
+    include_str!("../../../web/source.js"),
+    include_str!("../../../web/page.js"),
 ];
 
 pub enum Query {

@@ -2,81 +2,84 @@
 
 use std::path::Path;
 
+use super::error::{Error, Unknown};
 use crate::machine::stepping::{DebugInfo, Inspect, Line, Lvalue};
-use crate::source::{nearest, printable};
 
+/// A place in the code to stop at.
+#[derive(Clone)]
 pub struct Breakpoint {
     pub id: u32,
     /// A name, or `file:line`.
     pub spec: String,
+    /// At least one. A macro's line has one for each call.
     pub instructions: Vec<u32>,
     pub line: Option<Line>,
 }
 
+/// A value to stop at the change of.
 pub struct Watch {
     pub id: u32,
-    pub text: String,
-    pub place: Lvalue,
+    pub expression: String,
+    /// What the expression meant when the watch was added.
+    pub target: Lvalue,
     fingerprint: Option<u64>,
 }
 
+/// All the reasons to stop that the user or the program has given.
 #[derive(Default)]
-pub struct Marks {
-    pub breakpoints: Vec<Breakpoint>,
+pub struct Breakpoints {
+    pub in_code: Vec<Breakpoint>,
     pub watches: Vec<Watch>,
     last_id: u32,
     /// Whether to stop, for each instruction.
     stops: Vec<bool>,
 }
 
-impl Marks {
+impl Breakpoints {
     /// Finds each breakpoint again, in a program that may have been edited.
-    pub fn place_in(&mut self, debug_info: &DebugInfo) {
+    pub fn find_again(&mut self, debug_info: &DebugInfo) {
         let found = |old: &Breakpoint| {
             Some(Breakpoint { id: old.id, ..locate(debug_info, &old.spec, 0).ok()? })
         };
-        self.breakpoints = self.breakpoints.iter().filter_map(found).collect();
+        self.in_code = self.in_code.iter().filter_map(found).collect();
         self.index(debug_info);
     }
 
     fn index(&mut self, debug_info: &DebugInfo) {
-        self.stops = debug_info.instructions.iter().map(|spot| spot.is_breakpoint).collect();
-        for &instruction in self.breakpoints.iter().flat_map(|it| &it.instructions) {
+        self.stops = debug_info.instructions.iter().map(|it| it.is_breakpoint).collect();
+        for &instruction in self.in_code.iter().flat_map(|it| &it.instructions) {
             self.stops.get_mut(instruction as usize).into_iter().for_each(|stop| *stop = true);
         }
     }
 
-    pub fn add_breakpoint(&mut self, debug_info: &DebugInfo, breakpoint: Breakpoint) -> u32 {
-        if let Some(same) =
-            self.breakpoints.iter().find(|it| it.instructions == breakpoint.instructions)
-        {
-            return same.id;
+    /// Numbers a breakpoint and keeps it, unless there is one for the same instructions.
+    pub fn add(&mut self, debug_info: &DebugInfo, breakpoint: Breakpoint) -> &Breakpoint {
+        let same = self.in_code.iter().position(|it| it.instructions == breakpoint.instructions);
+        if same.is_none() {
+            self.last_id += 1;
+            self.in_code.push(Breakpoint { id: self.last_id, ..breakpoint });
+            self.index(debug_info);
         }
+        &self.in_code[same.unwrap_or(self.in_code.len() - 1)]
+    }
+
+    /// Keeps a watch on a value that now has this fingerprint, and gives its number.
+    pub fn add_watch(&mut self, expression: &str, target: Lvalue, fingerprint: u64) -> u32 {
         self.last_id += 1;
-        self.breakpoints.push(Breakpoint { id: self.last_id, ..breakpoint });
-        self.index(debug_info);
+        let expression = expression.to_owned();
+        self.watches.push(Watch { id: self.last_id, expression, target, fingerprint: Some(fingerprint) });
         self.last_id
     }
 
-    pub fn add_watch(&mut self, text: &str, place: Lvalue) -> u32 {
-        self.last_id += 1;
-        self.watches.push(Watch {
-            id: self.last_id,
-            text: printable(text),
-            place,
-            fingerprint: None,
-        });
-        self.last_id
-    }
-
-    /// Says how many there were.
+    /// Removes those with chosen numbers, and says how many there were.
     pub fn delete(&mut self, debug_info: &DebugInfo, is_chosen: impl Fn(u32) -> bool) -> usize {
-        let count = self.breakpoints.extract_if(.., |it| is_chosen(it.id)).count()
+        let count = self.in_code.extract_if(.., |it| is_chosen(it.id)).count()
             + self.watches.extract_if(.., |it| is_chosen(it.id)).count();
         self.index(debug_info);
         count
     }
 
+    /// Whether there is a breakpoint on this instruction.
     #[inline]
     pub fn stops_at(&self, instruction: u32) -> bool {
         self.stops.get(instruction as usize) == Some(&true)
@@ -87,7 +90,7 @@ impl Marks {
     pub fn changed_watch(&mut self, machine: &dyn Inspect) -> Option<usize> {
         let mut changed = None;
         for (index, watch) in self.watches.iter_mut().enumerate().rev() {
-            let fingerprint = machine.fingerprint(watch.place);
+            let fingerprint = machine.fingerprint(watch.target);
             if std::mem::replace(&mut watch.fingerprint, fingerprint) != fingerprint {
                 changed = Some(index);
             }
@@ -96,8 +99,8 @@ impl Marks {
     }
 }
 
-/// Reads `LINE`, `FILE:LINE` or a name.
-pub fn locate(debug_info: &DebugInfo, spec: &str, current_file: u32) -> Result<Breakpoint, String> {
+/// Reads `LINE`, `FILE:LINE` or a name. A line with no code stands for the next that has some.
+pub fn locate(debug_info: &DebugInfo, spec: &str, current_file: u32) -> Result<Breakpoint, Error> {
     let (file, number) =
         spec.rsplit_once(':').map_or((None, spec), |(file, number)| (Some(file), number));
     let Ok(number) = number.parse() else { return named(debug_info, spec) };
@@ -108,7 +111,7 @@ pub fn locate(debug_info: &DebugInfo, spec: &str, current_file: u32) -> Result<B
         .iter()
         .map(|&(line, _)| line)
         .filter(|line| line.file == wanted.file && *line >= wanted);
-    let line = later.min().ok_or(format!("there is no instruction at or after line {number}"))?;
+    let line = later.min().ok_or(Error::NoInstruction(number))?;
     let instructions = debug_info
         .arrivals
         .iter()
@@ -119,14 +122,14 @@ pub fn locate(debug_info: &DebugInfo, spec: &str, current_file: u32) -> Result<B
     Ok(Breakpoint { id: 0, spec, instructions, line: Some(line) })
 }
 
-fn find_file(debug_info: &DebugInfo, name: &str) -> Result<u32, String> {
+fn find_file(debug_info: &DebugInfo, name: &str) -> Result<u32, Error> {
     let exact = debug_info.files.iter().position(|file| file == name);
     let found = exact.or(debug_info.files.iter().position(|file| Path::new(file).ends_with(name)));
-    found.map(|file| file as u32).ok_or(format!("the program has no file `{name}`"))
+    found.map(|file| file as u32).ok_or_else(|| Error::NoFile(name.to_owned()))
 }
 
 /// A name may leave out its module, or have the wrong case, if no name is exactly that.
-fn named(debug_info: &DebugInfo, name: &str) -> Result<Breakpoint, String> {
+fn named(debug_info: &DebugInfo, name: &str) -> Result<Breakpoint, Error> {
     let known = || debug_info.procedures.iter().chain(&debug_info.labels);
     let tests: [&dyn Fn(&str) -> bool; 3] = [
         &|it| it == name,
@@ -147,10 +150,5 @@ fn named(debug_info: &DebugInfo, name: &str) -> Result<Breakpoint, String> {
             });
         }
     }
-    Err(unknown("procedure or label", name, known().map(|(it, _)| it.as_str())))
-}
-
-pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let advice = nearest(name, known).map(|close| format!("; did you mean `{close}`?"));
-    format!("there is no {what} `{name}`{}", advice.unwrap_or_default())
+    Err(Unknown::new("procedure or label", name, known().map(|(it, _)| it.as_str())).into())
 }
