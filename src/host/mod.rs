@@ -9,6 +9,7 @@
 mod access;
 pub mod memory;
 #[cfg_attr(unix, path = "unix/mod.rs")]
+#[cfg_attr(target_family = "wasm", path = "wasm/mod.rs")]
 mod system;
 
 pub use system::*;
