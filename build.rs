@@ -24,9 +24,13 @@ fn main() -> io::Result<()> {
     // These are the hosts that `src/backends/jit` supports, and that can run IA-32 in a confined process.
     // The others get the interpreters alone.
     let target_is = |key: &str, value: &str| env::var(key).is_ok_and(|found| found == value);
-    if target_is("CARGO_CFG_TARGET_ARCH", "x86_64") && target_is("CARGO_CFG_TARGET_OS", "linux") {
+    let is_supported =
+        target_is("CARGO_CFG_TARGET_ARCH", "x86_64") && target_is("CARGO_CFG_TARGET_OS", "linux");
+    if is_supported && env::var_os("CARGO_FEATURE_JIT").is_some() {
         println!("cargo::rustc-cfg=jit");
         println!("cargo::rustc-cfg=native");
+    }
+    if is_supported && env::var_os("CARGO_FEATURE_CLI").is_some() {
         let flags = format!("{FIXED_ADDRESS} {OWN_UNWINDER}");
         if links_and_runs_with(&flags) == Some(true) {
             flags.split(' ').for_each(|flag| println!("cargo::rustc-link-arg-bin=pentad={flag}"));

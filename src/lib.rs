@@ -15,10 +15,11 @@
 //! # Ok::<(), pentad::Diagnostics>(())
 //! ```
 
-// Much of what the engines share has no use on a host that has only the interpreters.
-#![cfg_attr(not(jit), allow(unused))]
+// Much of what is shared has no user in a build that leaves a feature out.
+#![cfg_attr(not(all(jit, feature = "cli", feature = "native-calls")), allow(unused))]
 
 mod backends;
+#[cfg(feature = "cli")]
 mod cli;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
@@ -36,6 +37,7 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 /// The `pentad` command. It is public only so that the binary can call it.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;
 use machine::{Buffering, Console, LoadOptions, Product};

@@ -7,7 +7,9 @@ use serde_json::{Map, Value, json};
 use crate::machine::stepping::{DebugInfo, Limits, Steppable, Stepper};
 use crate::machine::{Console, Ending, Outcome, RunOptions};
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+/// How each line is written.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Style {
     Text,
     Json,

@@ -13,7 +13,8 @@ const FRIGHT_TICKS: u32 = 20 * MAN_TICKS;
 const FRUIT_TICKS: [[u32; 2]; 2] = [[25_400, 35_560], [50_800, 60_960]];
 
 /// Whom to follow where the judges' simulator and their specification differ.
-#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Rules {
     /// The judges' simulator
     #[default]

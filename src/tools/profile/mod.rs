@@ -1,11 +1,13 @@
 //! The profiler, for every machine. It counts every step, so its figures are exact.
 
 mod calls;
+#[cfg(feature = "cli")]
 mod flame;
 mod lcov;
 mod report;
 mod tally;
 
+#[cfg(feature = "cli")]
 pub use flame::write_flame_graph;
 pub use lcov::write_lcov;
 pub use report::write_report;
