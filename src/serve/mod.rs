@@ -1,10 +1,10 @@
 //! The fronts to the tools, other than the command line itself.
 //!
 //! Each is thin: it turns its user's requests into calls of a tool, and the tool's typed answers
-//! into words or JSON. None executes an instruction, or knows a machine by name.
+//! into words or JSON. None executes an instruction.
 
 pub mod commands;
-#[cfg(any(test, target_family = "wasm"))]
+#[cfg(target_family = "wasm")]
 pub mod embedded;
 #[cfg(feature = "cli")]
 pub mod page;
