@@ -8,6 +8,8 @@ pub mod gcc;
 pub mod keiko;
 pub mod lambdaman;
 pub mod mu;
+#[cfg(test)]
+mod tests;
 pub mod toy;
 
 use crate::machine::{Registry, Target};

@@ -1,0 +1,4 @@
+//! What holds for every machine, and for one that no tool has heard of.
+
+mod minsky;
+mod sixth;
