@@ -3,10 +3,12 @@
 
 use std::io;
 
-use crate::machine::{Buffering, Console, Ending, Engine, LoadOptions, Loaded, RunOptions, Setting, status};
+use crate::machine::{
+    Buffering, Console, Ending, Engine, LoadOptions, Loaded, RunOptions, Setting, status,
+};
 use crate::machines;
-use crate::machines::{gcc, toy};
 use crate::machines::lambdaman::{Game, GhostProgram, Map, Rules};
+use crate::machines::{gcc, toy};
 use crate::source::{Diagnostics, Input};
 
 const MAX_STEPS: u64 = 3000;
@@ -70,16 +72,15 @@ fn load(extension: &str, bytes: Vec<u8>, settings: &[Setting]) {
 fn run(program: &dyn Loaded, options: &RunOptions) -> (Vec<u8>, u8, Option<String>) {
     // One call of a primitive can write a great deal.
     let mut room = vec![0; 1 << 16];
-    let (mut input, mut output, mut errors) = (GUEST_INPUT, &mut room[..], io::sink());
-    let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);
+    let mut console = Console::new(GUEST_INPUT, &mut room[..], io::sink(), Buffering::Ordered);
     let outcome = program.run(options, &mut console).after_flush(console.flush());
-drop(console);
+    drop(console);
     (room, outcome.status(), outcome.message())
 }
 
 fn step(program: &dyn Loaded) {
-    let (mut input, mut output, mut errors) = (GUEST_INPUT, &mut [0; 1 << 12][..], io::sink());
-    let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);
+    let mut room = [0; 1 << 12];
+    let mut console = Console::new(GUEST_INPUT, &mut room[..], io::sink(), Buffering::Ordered);
     program.debug_info();
     program.step_through(&options(Engine::Interp).unlimited(), &mut console, &mut |machine| {
         for count in 0..MAX_STEPS / 10 {

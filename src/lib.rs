@@ -54,7 +54,15 @@ impl Program {
     pub fn load(paths: &[impl AsRef<Path>]) -> Result<Program, Diagnostics> {
         let mut diagnostics = Diagnostics::default();
         Input::read_all(paths, &mut diagnostics)
-            .and_then(|inputs| machines::ALL.read(&inputs, None, &LoadOptions::default(), &mut Symbols::ignored(), &mut diagnostics))
+            .and_then(|inputs| {
+                machines::ALL.read(
+                    &inputs,
+                    None,
+                    &LoadOptions::default(),
+                    &mut Symbols::ignored(),
+                    &mut diagnostics,
+                )
+            })
             .map(Program)
             .ok_or(diagnostics)
     }

@@ -1,10 +1,12 @@
 //! What the unit tests of all the machines share.
 
+use std::io;
+
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::machine::{Buffering, Console, Engine, LoadOptions, Loaded, RunOptions};
 use crate::machines;
-use crate::source::{Diagnostics, Input};
+use crate::source::{Diagnostics, Input, Span, Symbols};
 
 pub const ENGINES: [Engine; 3] = [Engine::Interp, Engine::Compiled, Engine::Auto];
 
@@ -54,18 +56,17 @@ pub fn observe(program: &dyn Loaded, options: &RunOptions) -> Observed {
 /// The whole numbers in one of a run's statistics.
 #[cfg(jit)]
 pub fn figure(program: &dyn Loaded, options: &RunOptions, name: &str) -> Vec<u64> {
-    let (mut input, mut output, mut errors) = (std::io::empty(), std::io::sink(), std::io::sink());
-    let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);
+    let mut console = Console::new(io::empty(), io::sink(), io::sink(), Buffering::Ordered);
     let statistics = program.run(options, &mut console).statistics;
     let (_, text) = statistics.iter().find(|(known, _)| *known == name).expect("it is reported");
     text.split(' ').filter_map(|word| word.parse().ok()).collect()
 }
 
-pub fn observe_with(program: &dyn Loaded, options: &RunOptions, mut input: &[u8]) -> Observed {
-    let (mut output, mut errors) = (Vec::new(), std::io::sink());
-    let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Ordered);
+pub fn observe_with(program: &dyn Loaded, options: &RunOptions, input: &[u8]) -> Observed {
+    let mut output = Vec::new();
+    let mut console = Console::new(input, &mut output, io::sink(), Buffering::Ordered);
     let mut outcome = program.run(options, &mut console).after_flush(console.flush());
-drop(console);
+    drop(console);
     outcome.statistics.retain(|(name, _)| !["time", "compiled", "optimised"].contains(name));
     Observed {
         output: String::from_utf8_lossy(&output).into_owned(),
@@ -91,4 +92,30 @@ pub fn observe_ia32(program: &dyn Loaded, input: &[u8]) -> Observed {
 
 pub fn on(engine: Engine) -> RunOptions {
     RunOptions { engine, sandbox: true, ..RunOptions::default() }
+}
+
+/// The table that some files give, whether or not they have errors. A row is a name, then its kind
+/// and definition if it has one, then its uses: `loop label 4:1 <- 7:7`. A position in any file
+/// but the first starts with that file's name.
+pub fn symbols_of(files: &[(&str, &str)], options: LoadOptions) -> Vec<String> {
+    let input = |&(name, text): &(&str, &str)| Input { name: name.to_owned(), bytes: text.into() };
+    let inputs: Vec<_> = files.iter().map(input).collect();
+    let mut symbols = Symbols::kept();
+    machines::ALL.read(&inputs, None, &options, &mut symbols, &mut Diagnostics::default());
+    let position = |span: Span| {
+        let source = symbols.source(span.file);
+        let file =
+            if source.name == files[0].0 { String::new() } else { format!("{}:", source.name) };
+        format!(" {file}{}:{}", source.line_at(span), source.column_at(span))
+    };
+    let mut rows = Vec::new();
+    for symbol in symbols.list() {
+        let definition = symbol
+            .definition
+            .map(|(kind, span)| format!(" {kind:?}").to_lowercase() + &position(span));
+        let uses: String = symbol.uses.into_iter().map(position).collect();
+        let arrow = if uses.is_empty() { "" } else { " <-" };
+        rows.push(format!("{}{}{arrow}{uses}", symbol.name, definition.unwrap_or_default()));
+    }
+    rows
 }

@@ -55,7 +55,9 @@ impl Files {
     /// The same, for a program that will be run and nothing else.
     pub fn load_to_run(&self, is_confined: bool) -> Option<Box<dyn Loaded>> {
         let options = LoadOptions { is_confined, will_only_run: true, ..self.dialect.options() };
-        streams::reporting(|diagnostics| self.read(&options, diagnostics)?.into_program(diagnostics))
+        streams::reporting(|diagnostics| {
+            self.read(&options, diagnostics)?.into_program(diagnostics)
+        })
     }
 
     /// The same, for a program that will only be looked at, and so may be a library.

@@ -43,7 +43,9 @@ pub fn main(arguments: &Arguments) -> u8 {
 
 fn profile(arguments: &Arguments) -> Result<u8, Ending> {
     let Arguments { subject, output, flame, lcov, .. } = arguments;
-    let Some(program) = streams::reporting(|diagnostics| subject.load(None, &mut Symbols::ignored(), diagnostics)) else {
+    let Some(program) =
+        streams::reporting(|diagnostics| subject.load(None, &mut Symbols::ignored(), diagnostics))
+    else {
         return Ok(status::REFUSED);
     };
     // The files are opened first, so that a wrong path does not waste a run.

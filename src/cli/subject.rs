@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use super::execution::Execution;
 use super::files::Dialect;
 use super::lambdaman;
-use crate::machine::{LoadOptions, RunOptions};
 use crate::machine::stepping::Steppable;
-use crate::machines::lambdaman::{SteppedGame, Rules};
+use crate::machine::{LoadOptions, RunOptions};
+use crate::machines::lambdaman::{Rules, SteppedGame};
 use crate::source::{Diagnostic, Diagnostics, Symbols};
 
 #[derive(clap::Args)]
@@ -80,7 +80,8 @@ impl Subject {
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Steppable>> {
         let Some(map) = &self.game.map else {
-            let options = LoadOptions { is_confined: self.execution.sandbox, ..self.dialect.options() };
+            let options =
+                LoadOptions { is_confined: self.execution.sandbox, ..self.dialect.options() };
             let product = self.dialect.read(&self.files, &options, symbols, diagnostics)?;
             return Some(product.into_program(diagnostics)?);
         };

@@ -18,9 +18,14 @@ pub struct Flag {
 pub enum Takes {
     Nothing,
     /// A word. `check` says what was expected if the word is wrong.
-    Word { placeholder: &'static str, check: fn(&str) -> Result<(), &'static str> },
+    Word {
+        placeholder: &'static str,
+        check: fn(&str) -> Result<(), &'static str>,
+    },
     /// A path of the host's, which a sandbox would not allow.
-    Path { placeholder: &'static str },
+    Path {
+        placeholder: &'static str,
+    },
 }
 
 /// A flag that was given, with what followed it.

@@ -166,7 +166,9 @@ impl Registry {
             let name = inputs.first().map_or("an empty list of files", |input| &input.name);
             let choices: Vec<_> = self.languages().map(|language| language.name).collect();
             let error = Diagnostic::error(format!("cannot tell which machine {name} is for"));
-            return Err(error.help(format!("say which with `--machine {}`", choices.join("|"))).into());
+            return Err(error
+                .help(format!("say which with `--machine {}`", choices.join("|")))
+                .into());
         };
         match known.find(|(_, other)| *other != target) {
             Some((other, _)) => Err(Box::new(Diagnostic::error(format!(

@@ -7,18 +7,45 @@ use std::collections::{BTreeMap, BTreeSet};
 use tree::{File, Segments, Tree};
 
 /// Each may import only those after it.
-const LAYERS: [&str; 8] = ["cli", "serve", "tools", "machines", "backends", "machine", "source", "host"];
+const LAYERS: [&str; 8] =
+    ["cli", "serve", "tools", "machines", "backends", "machine", "source", "host"];
 
 /// What reaches the operating system.
 const SYSTEM_PATHS: [&str; 23] = [
-    "std::fs", "std::net", "std::os", "std::thread", "std::env", "std::process::Command",
-    "std::process::exit", "std::process::Stdio", "std::io::stdin", "std::io::stdout", "std::io::stderr",
-    "std::time::Instant", "std::time::SystemTime", "libc", "rustix", "nix", "signal_hook", "libloading",
-    "seccompiler", "getrandom", "tempfile", "walkdir", "corosensei",
+    "std::fs",
+    "std::net",
+    "std::os",
+    "std::thread",
+    "std::env",
+    "std::process::Command",
+    "std::process::exit",
+    "std::process::Stdio",
+    "std::io::stdin",
+    "std::io::stdout",
+    "std::io::stderr",
+    "std::time::Instant",
+    "std::time::SystemTime",
+    "libc",
+    "rustix",
+    "nix",
+    "signal_hook",
+    "libloading",
+    "seccompiler",
+    "getrandom",
+    "tempfile",
+    "walkdir",
+    "corosensei",
 ];
 /// The methods of `Path` that do, and that no type of ours has too.
-const SYSTEM_METHODS: [&str; 7] =
-    ["canonicalize", "metadata", "symlink_metadata", "read_dir", "read_link", "exists", "is_terminal"];
+const SYSTEM_METHODS: [&str; 7] = [
+    "canonicalize",
+    "metadata",
+    "symlink_metadata",
+    "read_dir",
+    "read_link",
+    "exists",
+    "is_terminal",
+];
 /// The conditions that ask which host this is.
 const HOST_CONDITIONS: [&str; 4] = ["unix", "windows", "target_os", "target_env"];
 
@@ -28,7 +55,9 @@ fn assert_none(rule: &str, breaches: impl IntoIterator<Item = String>) {
 }
 
 fn may_import(user: &[String], used: &[String]) -> bool {
-    let layer = |module: &[String]| LAYERS.iter().position(|it| module.first().is_some_and(|top| top == it));
+    let layer = |module: &[String]| {
+        LAYERS.iter().position(|it| module.first().is_some_and(|top| top == it))
+    };
     let names = |module: &'_ [String]| Vec::from_iter(module.iter().take(2).cloned()).join("/");
     match (layer(user), layer(used), names(user).as_str(), names(used).as_str()) {
         (None, ..) => true,
@@ -60,9 +89,11 @@ fn system_uses(tree: &Tree, module: &[String]) -> Vec<String> {
     let paths = file.paths.iter().chain(&file.exports).map(|path| tree.absolute(module, path));
     let outside = paths.filter(|path| path.first().is_some_and(|first| first == "::"));
     let outside = outside.map(|path| path[1..].join("::") + "::");
-    let is_system = |path: &String| SYSTEM_PATHS.iter().any(|it| path.starts_with(&format!("{it}::")));
+    let is_system =
+        |path: &String| SYSTEM_PATHS.iter().any(|it| path.starts_with(&format!("{it}::")));
     let methods = file.methods.iter().filter(|name| SYSTEM_METHODS.contains(&name.as_str()));
-    let conditions = file.conditions.iter().filter(|it| HOST_CONDITIONS.iter().any(|word| it.contains(word)));
+    let conditions =
+        file.conditions.iter().filter(|it| HOST_CONDITIONS.iter().any(|word| it.contains(word)));
     outside.filter(is_system).chain(methods.chain(conditions).cloned()).collect()
 }
 
@@ -71,14 +102,17 @@ fn only_the_host_touches_the_operating_system() {
     let tree = Tree::read();
     let others = tree.0.iter().filter(|(module, _)| module.first().is_none_or(|top| top != "host"));
     let breaches = others.flat_map(|(module, file)| {
-        system_uses(&tree, module).into_iter().map(|name| format!("{} uses {name}", file.path.display()))
+        system_uses(&tree, module)
+            .into_iter()
+            .map(|name| format!("{} uses {name}", file.path.display()))
     });
     assert_none("this belongs in src/host", breaches);
 }
 
 /// The sets of modules in which each can be reached from every other.
 fn circles(tree: &Tree) -> BTreeSet<Vec<Segments>> {
-    let edges: BTreeMap<_, _> = tree.0.keys().map(|module| (module, tree.dependencies(module))).collect();
+    let edges: BTreeMap<_, _> =
+        tree.0.keys().map(|module| (module, tree.dependencies(module))).collect();
     let reachable = |start| {
         let (mut seen, mut waiting) = (BTreeSet::new(), Vec::from_iter(&edges[start]));
         while let Some(module) = waiting.pop() {
@@ -89,7 +123,13 @@ fn circles(tree: &Tree) -> BTreeSet<Vec<Segments>> {
         seen
     };
     let reach: BTreeMap<_, _> = tree.0.keys().map(|module| (module, reachable(module))).collect();
-    let circle = |module| reach[module].iter().filter(|it| reach[**it].contains(module)).map(|it| it.to_vec()).collect();
+    let circle = |module| {
+        reach[module]
+            .iter()
+            .filter(|it| reach[**it].contains(module))
+            .map(|it| it.to_vec())
+            .collect()
+    };
     tree.0.keys().map(circle).filter(|circle: &Vec<_>| !circle.is_empty()).collect()
 }
 
@@ -136,12 +176,15 @@ fn the_checks_see_through_imports() {
         ("a/b", "use std::io; fn f() -> Result<(), String> { io::stdin(); super::c::g() }"),
         ("a/c", "use crate::a::B; #[cfg(test)] use std::fs;"),
     ];
-    let tree = Tree(files.map(|(path, text)| (module(path), File::parse(path.into(), text))).into());
+    let tree =
+        Tree(files.map(|(path, text)| (module(path), File::parse(path.into(), text))).into());
     assert_eq!(circles(&tree), [vec![module("a/b"), module("a/c")]].into());
     assert_eq!(system_uses(&tree, &module("a/b")), ["std::io::stdin::"]);
     assert!(system_uses(&tree, &module("a/c")).is_empty());
     assert_eq!(tree.0[&module("a/b")].untyped_errors, ["f"]);
-    for (user, used) in [("tools/debug", "machines"), ("machines/toy", "machines/gcc"), ("host", "source")] {
+    for (user, used) in
+        [("tools/debug", "machines"), ("machines/toy", "machines/gcc"), ("host", "source")]
+    {
         assert!(!may_import(&module(user), &module(used)));
     }
 }

@@ -35,7 +35,7 @@ pub struct Tree(pub BTreeMap<Segments, File>);
 impl Tree {
     pub fn read() -> Tree {
         let mut tree = Tree(BTreeMap::new());
-        tree.add_folder(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &[]);
+        tree.add_folder(Path::new("src"), &[]);
         assert!(tree.0.len() > 200, "the sources were not found");
         tree
     }
@@ -45,14 +45,17 @@ impl Tree {
             let path = entry.unwrap().path();
             let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
             let is_for_tests = ["tests", "testing", "fuzzing"].contains(&name.as_str());
-            let inner = if name == "mod" || name == "lib" { module.to_vec() } else { join(module, &[name]) };
+            let inner = if name == "mod" || name == "lib" {
+                module.to_vec()
+            } else {
+                join(module, &[name])
+            };
             if is_for_tests {
                 continue;
             } else if path.is_dir() {
                 self.add_folder(&path, &inner);
             } else if path.extension().is_some_and(|extension| extension == "rs") {
                 let text = std::fs::read_to_string(&path).unwrap();
-                let path = path.strip_prefix(env!("CARGO_MANIFEST_DIR")).unwrap().to_owned();
                 self.0.insert(inner, File::parse(path, &text));
             }
         }
@@ -70,7 +73,9 @@ impl Tree {
             }
             first if file.children.contains(first) && path.len() > 1 => join(module, path),
             first => match file.imports.get(first) {
-                Some(import) if import[0] != first => join(&self.absolute(module, import), &path[1..]),
+                Some(import) if import[0] != first => {
+                    join(&self.absolute(module, import), &path[1..])
+                }
                 _ => join(&["::".to_owned()], path),
             },
         }
@@ -89,7 +94,8 @@ impl Tree {
 
     /// The other modules whose items this one uses.
     pub fn dependencies(&self, module: &[String]) -> BTreeSet<Segments> {
-        let homes = self.0[module].paths.iter().filter_map(|path| self.home(&self.absolute(module, path)));
+        let homes =
+            self.0[module].paths.iter().filter_map(|path| self.home(&self.absolute(module, path)));
         homes.filter(|home| home != module).collect()
     }
 }
@@ -111,7 +117,8 @@ fn is_for_tests(attributes: &[syn::Attribute]) -> bool {
 
 impl File {
     pub fn parse(path: PathBuf, text: &str) -> File {
-        let syntax = syn::parse_file(text).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
+        let syntax =
+            syn::parse_file(text).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
         let mut file = File { path, has_header: has(&syntax.attrs, "doc"), ..File::default() };
         file.visit_file(&syntax);
         file
@@ -123,7 +130,9 @@ impl File {
             name => join(prefix, &[name]),
         };
         let (path, name) = match tree {
-            syn::UseTree::Path(step) => return self.add_use(&extended(&step.ident), &step.tree, is_export),
+            syn::UseTree::Path(step) => {
+                return self.add_use(&extended(&step.ident), &step.tree, is_export);
+            }
             syn::UseTree::Group(group) => {
                 return group.items.iter().for_each(|item| self.add_use(prefix, item, is_export));
             }
@@ -135,7 +144,12 @@ impl File {
         if is_export { &mut self.exports } else { &mut self.paths }.push(path);
     }
 
-    fn add_function(&mut self, attributes: &[syn::Attribute], visibility: &syn::Visibility, name: &syn::Ident) {
+    fn add_function(
+        &mut self,
+        attributes: &[syn::Attribute],
+        visibility: &syn::Visibility,
+        name: &syn::Ident,
+    ) {
         if matches!(visibility, syn::Visibility::Public(_)) {
             self.functions.push((name.to_string(), has(attributes, "doc")));
         }
@@ -208,7 +222,8 @@ struct UntypedError(bool);
 impl Visit<'_> for UntypedError {
     fn visit_path_segment(&mut self, segment: &syn::PathSegment) {
         if let syn::PathArguments::AngleBracketed(list) = &segment.arguments
-            && let Some(syn::GenericArgument::Type(syn::Type::Path(error))) = list.args.iter().nth(1)
+            && let Some(syn::GenericArgument::Type(syn::Type::Path(error))) =
+                list.args.iter().nth(1)
         {
             self.0 |= segment.ident == "Result" && error.path.is_ident("String");
         }

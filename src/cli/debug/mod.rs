@@ -106,7 +106,11 @@ fn serve(arguments: &Arguments, debuggee: Debuggee, launch: Launch) -> Result<u8
 }
 
 /// Carries out commands until one of them is to restart or to quit, or there are no more.
-fn obey(debugger: &mut Debugger, commander: &mut dyn Commander, timeout: Option<Duration>) -> Reply {
+fn obey(
+    debugger: &mut Debugger,
+    commander: &mut dyn Commander,
+    timeout: Option<Duration>,
+) -> Reply {
     let mut interpreter = Interpreter::new(timeout);
     streams::say(&describe_position(debugger));
     while let Some(line) = commander.next_command(debugger) {

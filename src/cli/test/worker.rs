@@ -88,7 +88,8 @@ impl Terms {
             is_confined: self.is_sandboxed,
             ..self.dialect.options()
         };
-        let load = || machines::ALL.load(&files, self.dialect.machine(), &loading, &mut diagnostics);
+        let load =
+            || machines::ALL.load(&files, self.dialect.machine(), &loading, &mut diagnostics);
         let Some(program) = with_memory_to_load(load) else {
             return Record::refusal(&diagnostics);
         };

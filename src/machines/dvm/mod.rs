@@ -25,8 +25,10 @@ use crate::source::{Diagnostics, Input, Symbols};
 pub struct Dvm;
 
 const LANGUAGE: Language = Language {
-has_header: ia32::is_executable, comments: &[Comments::after(&["%"], "dvm"), Comments::after(&["%"], "tex")],
-load_flags: &[switches::OPTION], ..Language::new("dvm", &["dvm", "tex"])
+    has_header: ia32::is_executable,
+    comments: &[Comments::after(&["%"], "dvm"), Comments::after(&["%"], "tex")],
+    load_flags: &[switches::OPTION],
+    ..Language::new("dvm", &["dvm", "tex"])
 };
 
 impl Machine for Dvm {
@@ -53,7 +55,9 @@ impl Machine for Dvm {
         let input = inputs.first()?;
         let image = match ia32::is_executable(&input.bytes) {
             true => ia32::load_executable(input, diagnostics)?,
-            false => assemble(input, options, Switches::chosen(options.settings), diagnostics)?.image,
+            false => {
+                assemble(input, options, Switches::chosen(options.settings), diagnostics)?.image
+            }
         };
         Some(Box::new(image))
     }

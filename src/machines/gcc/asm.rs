@@ -54,11 +54,7 @@ impl<'a, Words: Iterator<Item = Word<'a>>> Assembler<'a, '_, Words> {
     fn read_all(&mut self) {
         while let Some(word) = self.words.next() {
             if let Some(text) = word.text.strip_suffix(':') {
-                self.labels.define(
-                    Word { text, ..word },
-                    self.code.len() as u32,
-                    self.diagnostics,
-                );
+                self.labels.define(Word { text, ..word }, self.code.len() as u32, self.diagnostics);
             } else if self.code.len() == MAX_INSTRUCTIONS {
                 let message = format!("a program may have at most {MAX_INSTRUCTIONS} instructions");
                 self.uses.clear();

@@ -32,7 +32,9 @@ use crate::source::{Diagnostics, Input, Symbols};
 pub struct Gcc;
 
 const LANGUAGE: Language = Language {
-built_extensions: &["gcc"], comments: &[Comments::after(&[";"], "gcc")], ..Language::new("gcc", &["gcc"])
+    built_extensions: &["gcc"],
+    comments: &[Comments::after(&[";"], "gcc")],
+    ..Language::new("gcc", &["gcc"])
 };
 
 impl Machine for Gcc {

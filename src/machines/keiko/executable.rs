@@ -34,7 +34,13 @@ impl Executable {
     }
 
     pub fn already_analysed(program: Program, analysis: Analysis) -> Executable {
-        Executable { bindings: bind(&program), program, analysis, literal_analysis: OnceLock::new(), sources: Vec::new() }
+        Executable {
+            bindings: bind(&program),
+            program,
+            analysis,
+            literal_analysis: OnceLock::new(),
+            sources: Vec::new(),
+        }
     }
 
     /// One by which everything stays in memory, where a debugger can see it.

@@ -38,9 +38,11 @@ pub use program::STACK_BYTES_RANGE;
 pub struct Keiko;
 
 const LANGUAGE: Language = Language {
-has_header: image::is_image, links: true,
-comments: &[Comments { extension: "k", openers: &["!", "#"], fills_line: true }],
-run_flags: &[NATIVE], ..Language::new("keiko", &["k"])
+    has_header: image::is_image,
+    links: true,
+    comments: &[Comments { extension: "k", openers: &["!", "#"], fills_line: true }],
+    run_flags: &[NATIVE],
+    ..Language::new("keiko", &["k"])
 };
 
 impl Machine for Keiko {

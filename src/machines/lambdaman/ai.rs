@@ -69,11 +69,20 @@ impl Ai {
         let changed_rows = board.eaten[self.pills_encoded..].iter().map(|pill| pill.y.into());
         self.encode(vm, board, changed_rows.collect());
         self.step_start = vm.steps;
-        Some(Entry { closure: Some(STEP), arguments: Some([STATE, WORLD]), budget: Some(STEP_BUDGET) })
+        Some(Entry {
+            closure: Some(STEP),
+            arguments: Some([STATE, WORLD]),
+            budget: Some(STEP_BUDGET),
+        })
     }
 
     /// Takes the result of a step, and gives its move. After a fault, Lambda-Man keeps his direction.
-    pub fn end_step(&mut self, vm: &mut Vm, board: &Board, returned: Returned) -> Result<Direction, Halt> {
+    pub fn end_step(
+        &mut self,
+        vm: &mut Vm,
+        board: &Board,
+        returned: Returned,
+    ) -> Result<Direction, Halt> {
         let taken = vm.steps - self.step_start;
         if taken > self.usage.longest_step.0 {
             self.usage.longest_step = (taken, board.tick);

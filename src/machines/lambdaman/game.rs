@@ -133,7 +133,8 @@ impl<'a> Referee<'a> {
     pub fn new(game: &Game<'a>) -> Referee<'a> {
         let board = Board::new(game.map, game.rules);
         let programs = game.ghosts.iter().cycle().take(board.ghosts.len());
-        let ghosts = programs.enumerate().map(|(ghost, program)| Cpu::new(ghost, program)).collect();
+        let ghosts =
+            programs.enumerate().map(|(ghost, program)| Cpu::new(ghost, program)).collect();
         Referee { board, ai: Ai::default(), programs: game.ghosts, ghosts, has_started: false }
     }
 
@@ -191,7 +192,8 @@ impl<'a> Referee<'a> {
         spectator: &mut dyn Spectator,
     ) -> Result<Option<Verdict>, Halt> {
         let board = &self.board;
-        let due = self.ghosts.iter_mut().enumerate().filter(|(ghost, _)| board.is_ghost_due(*ghost));
+        let due =
+            self.ghosts.iter_mut().enumerate().filter(|(ghost, _)| board.is_ghost_due(*ghost));
         let wishes: Vec<_> =
             due.map(|(ghost, cpu)| (ghost, cpu.run(board, spectator.debug_output()))).collect();
         let verdict = self.board.play(man, &wishes);

@@ -15,14 +15,16 @@ mod tests;
 use std::sync::Arc;
 
 use crate::backends::ia32::{self, Image};
-use crate::machine::{Comments, Language, LoadOptions, Loaded, Machine, Starter, OwnTests};
+use crate::machine::{Comments, Language, LoadOptions, Loaded, Machine, OwnTests, Starter};
 use crate::source::{Diagnostic, Diagnostics, Input, Source, Symbols};
 
 /// The machine, for the list of them.
 pub struct Mu;
 
 const LANGUAGE: Language = Language {
-links: true, comments: &[Comments::after(&["#"], "mu")], ..Language::new("mu", &["mu"])
+    links: true,
+    comments: &[Comments::after(&["#"], "mu")],
+    ..Language::new("mu", &["mu"])
 };
 
 impl Machine for Mu {

@@ -163,7 +163,9 @@ impl Stepper for Stepping<'_, '_> {
             Instruction::Increment(it) => counters[it] = counters[it].saturating_add(1),
             Instruction::Decrement(it, target) if counters[it] == 0 => *next = target,
             Instruction::Decrement(it, _) => counters[it] -= 1,
-            Instruction::Output(it) => self.console.write(format!("{}\n", counters[it]).as_bytes())?,
+            Instruction::Output(it) => {
+                self.console.write(format!("{}\n", counters[it]).as_bytes())?
+            }
         }
         Ok(self.point())
     }

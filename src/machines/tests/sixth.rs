@@ -1,7 +1,9 @@
 //! A new machine gets the tools for nothing.
 
 use super::minsky::Minsky;
-use crate::machine::{Buffering, Console, Ending, LoadOptions, Loaded, Registry, RunOptions, Target};
+use crate::machine::{
+    Buffering, Console, Ending, LoadOptions, Loaded, Registry, RunOptions, Target,
+};
 use crate::source::{Diagnostics, Input};
 use crate::testing::observe;
 use crate::tools::debug::{Debuggee, Debugger, Launch, Motion, Stop};
@@ -77,6 +79,7 @@ fn it_can_be_profiled() {
     let program = load(DOUBLE).unwrap();
     let (profile, _) = Profile::take(&*program, &RunOptions::default(), console, &|| false);
     let tally = serde_json::json!(profile.tally());
-    let times = tally["lines"].as_array().unwrap().iter().map(|line| line["times"].as_u64().unwrap());
+    let times =
+        tally["lines"].as_array().unwrap().iter().map(|line| line["times"].as_u64().unwrap());
     assert_eq!(Vec::from_iter(times), [1, 1, 1, 4, 3, 3, 3, 1]);
 }

@@ -28,9 +28,13 @@ use object::Object;
 pub struct Toy;
 
 const LANGUAGE: Language = Language {
-built_extensions: &["toy", "obj"], has_header: |bytes| object::FILE.holds(bytes), links: true,
-comments: &[Comments::after(&["//"], "toy"), Comments::after(&[";"], "asm")],
-load_flags: &[CLASSIC], run_flags: &[STRICT, DUMP], ..Language::new("toy", &["toy", "asm", "obj"])
+    built_extensions: &["toy", "obj"],
+    has_header: |bytes| object::FILE.holds(bytes),
+    links: true,
+    comments: &[Comments::after(&["//"], "toy"), Comments::after(&[";"], "asm")],
+    load_flags: &[CLASSIC],
+    run_flags: &[STRICT, DUMP],
+    ..Language::new("toy", &["toy", "asm", "obj"])
 };
 
 impl Machine for Toy {

@@ -116,8 +116,10 @@ impl Interpreter {
 
     /// The lines about the one that is named, or else those after the last that were listed.
     fn list(&mut self, debugger: &Debugger, spec: &str) -> Result<String, CommandError> {
-        let before =
-            |line: Line| Line { number: line.number.saturating_sub(LISTED_LINES / 2).max(1), ..line };
+        let before = |line: Line| Line {
+            number: line.number.saturating_sub(LISTED_LINES / 2).max(1),
+            ..line
+        };
         let first = match spec {
             "" => self.listed.or(debugger.focus().map(before)).ok_or(CommandError::NoSource)?,
             _ => before(debugger.find_line(spec)?),

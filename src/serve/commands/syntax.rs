@@ -203,7 +203,8 @@ pub fn help(name: &str) -> Result<String, Unknown> {
 /// Whether a person would want an empty line to do this one again.
 pub fn repeats(line: &str) -> bool {
     use Verb::*;
-    let motions = [Continue, Step, StepInstruction, Next, Finish, Back, ReverseStep, ReverseContinue];
+    let motions =
+        [Continue, Step, StepInstruction, Next, Finish, Back, ReverseStep, ReverseContinue];
     let command = line.split_whitespace().next().and_then(|name| find(name).ok());
     command.is_some_and(|command| motions.contains(&command.verb))
 }

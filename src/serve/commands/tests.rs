@@ -32,8 +32,10 @@ fn load(program: usize) -> Box<dyn Loaded> {
 fn debug<T>(program: usize, user: impl FnOnce(&mut Debugger) -> T) -> (T, String) {
     let options = RunOptions { gc_stress: GcStress::On, max_steps: Some(2000), ..on(Engine::Auto) };
     let output = Arc::new(Mutex::new(Vec::new()));
-    let launch =
-        Launch { output: output.clone(), ..Launch::silent(options, Some(PROGRAMS[program].1.into())) };
+    let launch = Launch {
+        output: output.clone(),
+        ..Launch::silent(options, Some(PROGRAMS[program].1.into()))
+    };
     let debuggee = Debuggee::new(load(program), Symbols::ignored());
     let result = user(&mut Debugger::start(debuggee, launch).unwrap());
     (result, String::from_utf8(output.lock().unwrap().clone()).unwrap())
@@ -72,7 +74,7 @@ proptest! {
 
     #[test]
     fn n_steps_forward_and_k_back_is_n_less_k_forward(forward in 1..1500_u64, share in 0.0..=1.0) {
-        for program in 0..PROGRAMS.len() {
+        for (program, (_, input)) in PROGRAMS.iter().enumerate() {
             let ((steps, by_going_back), output) = debug(program, |debugger| {
                 let start = debugger.time();
                 say(debugger, &format!("stepi {forward}"));
@@ -88,7 +90,7 @@ proptest! {
                 (everything(debugger), say(debugger, "continue")).0
             });
             prop_assert_eq!(by_going_back, direct);
-            prop_assert!(observe_with(&*load(program), &on(Engine::Interp), PROGRAMS[program].1.as_bytes()).output.starts_with(&output));
+            prop_assert!(observe_with(&*load(program), &on(Engine::Interp), input.as_bytes()).output.starts_with(&output));
             prop_assert_eq!(output, whole_output);
         }
     }

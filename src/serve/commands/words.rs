@@ -61,7 +61,8 @@ pub fn describe_position(debugger: &Debugger) -> String {
     let frame = debugger.innermost();
     let focus = debugger.focus();
     let tick = debugger.machine().tick().map(|tick| format!(" of tick {tick}")).unwrap_or_default();
-    let mut text = format!("Step {}{tick}, in {}", debugger.time(), describe_frame(debugger, &frame));
+    let mut text =
+        format!("Step {}{tick}, in {}", debugger.time(), describe_frame(debugger, &frame));
     if let (None, Some(caller)) = (frame.line, focus) {
         text += &format!(", called from {}", debuggee.debug_info.describe(caller));
     }
@@ -96,7 +97,9 @@ pub fn describe_scopes(debugger: &Debugger) -> String {
         let width = scope.variables.iter().map(|it| it.name.chars().count()).max();
         text += &format!("{}{}\n", scope.title, if width.is_none() { ": empty" } else { "" });
         let width = width.unwrap_or(0);
-        text.extend(scope.variables.iter().map(|it| format!("  {:<width$}  {}\n", it.name, it.value)));
+        text.extend(
+            scope.variables.iter().map(|it| format!("  {:<width$}  {}\n", it.name, it.value)),
+        );
     }
     text
 }

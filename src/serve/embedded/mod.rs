@@ -29,14 +29,23 @@ const MAX_OUTPUT_BYTES: usize = 16 << 20;
 #[serde(tag = "do", rename_all = "lowercase")]
 enum Request {
     /// Writes a file, for a later request or a guest to read.
-    Store { path: PathBuf, text: String },
+    Store {
+        path: PathBuf,
+        text: String,
+    },
     Run(Job),
     Profile(Job),
     /// Starts the debugger, in place of any earlier one.
     Debug(Job),
     /// Gives the debugger one of the prompt's commands.
-    Command { line: String },
-    Play { ai: PathBuf, map: PathBuf, ghost: PathBuf },
+    Command {
+        line: String,
+    },
+    Play {
+        ai: PathBuf,
+        map: PathBuf,
+        ghost: PathBuf,
+    },
 }
 
 /// A program, and what to run it with.
@@ -91,7 +100,8 @@ impl Embedded {
                 let program = job.load(&mut Symbols::ignored())?;
                 let mut tally = Value::Null;
                 let mut reply = job.on_console(|console| {
-                    let (profile, ending) = Profile::take(&*program, &job.options(), console, &|| false);
+                    let (profile, ending) =
+                        Profile::take(&*program, &job.options(), console, &|| false);
                     tally = json!(profile.tally());
                     ending.into()
                 });
@@ -111,7 +121,8 @@ impl Embedded {
         let debuggee = Debuggee::new(job.load(&mut symbols)?, symbols);
         let interpreter = Interpreter::new(job.options().timeout);
         let launch = Launch::silent(job.options(), Some(job.input.into_bytes()));
-        self.debugging = Some((Debugger::start(debuggee, launch).map_err(Refusal::Ended)?, interpreter));
+        self.debugging =
+            Some((Debugger::start(debuggee, launch).map_err(Refusal::Ended)?, interpreter));
         self.command("")
     }
 
@@ -119,7 +130,9 @@ impl Embedded {
         let (debugger, interpreter) = self.debugging.as_mut().ok_or(Refusal::NoDebugger)?;
         let reply = interpreter.execute(debugger, line, &mut |_| true)?;
         if let Reply::Text(text) = reply {
-            return Ok(json!({ "answer": text, "state": state::describe(debugger, machines::ALL) }));
+            return Ok(
+                json!({ "answer": text, "state": state::describe(debugger, machines::ALL) }),
+            );
         }
         let (debugger, interpreter) = self.debugging.take().ok_or(Refusal::NoDebugger)?;
         if let Reply::Quit = reply {
@@ -144,7 +157,11 @@ impl Job {
 
     fn options(&self) -> RunOptions {
         let args = Vec::from_iter(self.paths.last().map(Into::into));
-        RunOptions { args, timeout: self.milliseconds.map(Duration::from_millis), ..Default::default() }
+        RunOptions {
+            args,
+            timeout: self.milliseconds.map(Duration::from_millis),
+            ..Default::default()
+        }
     }
 
     /// Gives a run its input, and gathers what it wrote and how it ended.

@@ -117,7 +117,8 @@ impl Page {
         let mut seen = look_at(&paths);
         loop {
             let request = self.waiting.pop_front();
-            let request = request.or_else(|| self.requests.recv_timeout(BETWEEN_LOOKS_AT_FILES).ok());
+            let request =
+                request.or_else(|| self.requests.recv_timeout(BETWEEN_LOOKS_AT_FILES).ok());
             if let Some(request) = request
                 && let Some(departure) = self.answer(debugger, &mut interpreter, request)
             {
@@ -150,7 +151,8 @@ impl Page {
             }
             Query::Command(line) => {
                 let pausing = interrupt::pause_instead();
-                let patience = &mut |debugger: &Debugger| self.goes_on(debugger) && !pausing.is_asked();
+                let patience =
+                    &mut |debugger: &Debugger| self.goes_on(debugger) && !pausing.is_asked();
                 match interpreter.execute(debugger, &line, patience) {
                     Ok(Reply::Text(text)) => self.record(&line, Ok(text)),
                     Err(error) => self.record(&line, Err(error)),
@@ -179,7 +181,8 @@ impl Page {
             goes_on &= !matches!(request.query, Query::Pause);
             if let Query::State = request.query {
                 let output = debugger.tape().output_so_far();
-                let state = json!({ "status": "running", "step": debugger.time(), "output": output });
+                let state =
+                    json!({ "status": "running", "step": debugger.time(), "output": output });
                 _ = request.reply.send(state.to_string());
             } else {
                 self.waiting.push_back(request);

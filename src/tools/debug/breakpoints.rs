@@ -67,7 +67,12 @@ impl Breakpoints {
     pub fn add_watch(&mut self, expression: &str, target: Lvalue, fingerprint: u64) -> u32 {
         self.last_id += 1;
         let expression = expression.to_owned();
-        self.watches.push(Watch { id: self.last_id, expression, target, fingerprint: Some(fingerprint) });
+        self.watches.push(Watch {
+            id: self.last_id,
+            expression,
+            target,
+            fingerprint: Some(fingerprint),
+        });
         self.last_id
     }
 

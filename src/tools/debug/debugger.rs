@@ -7,7 +7,7 @@ use super::debuggee::{Debuggee, Launch};
 use super::error::Error;
 use super::tape::Tape;
 use super::timeline::Timeline;
-use super::travel::{Goal, Journey, Stop};
+use super::travel::{Goal, Journey};
 use crate::machine::Ending;
 use crate::machine::stepping::{DebugInfo, Line, Stepper};
 
@@ -30,7 +30,7 @@ impl Frame {
     }
 }
 
-/// One run of a program, paused or on its way to a [`Stop`].
+/// One run of a program, paused or on its way to a [`Stop`](super::Stop).
 pub struct Debugger {
     pub(super) debuggee: Rc<Debuggee>,
     launch: Launch,
@@ -106,7 +106,7 @@ impl Debugger {
         self.timeline.ending()
     }
 
-    /// Whether the last motion ended with [`Stop::WantsInput`].
+    /// Whether the last motion ended with [`Stop::WantsInput`](super::Stop::WantsInput).
     pub fn wants_input(&self) -> bool {
         self.starved.is_some()
     }

@@ -127,7 +127,9 @@ impl<'p> Parser<'p> {
         let is_bracketed = self.rest.trim_start().starts_with('[');
         Ok(match self.selections()? {
             Value::Lvalue(Lvalue { space: Space::Memory, address, format })
-                if self.labels == Labels::Addresses && !is_bracketed && !matches!(format, Format::Own(_)) =>
+                if self.labels == Labels::Addresses
+                    && !is_bracketed
+                    && !matches!(format, Format::Own(_)) =>
             {
                 Value::Integer(address as i64)
             }

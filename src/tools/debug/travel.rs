@@ -37,7 +37,10 @@ pub enum Stop {
     /// It could go no further back.
     AtStart,
     /// At the breakpoint with this number.
-    Breakpoint { id: u32, spec: String },
+    Breakpoint {
+        id: u32,
+        spec: String,
+    },
     /// At an instruction that itself asks a debugger to stop.
     BreakInstruction,
     Watch(Change),
@@ -69,9 +72,14 @@ pub enum Goal {
     /// The same, for a step before the first.
     BeforeStart,
     /// So many more lines, of those that are no deeper in calls than this.
-    Lines { count: u64, depth: u32 },
+    Lines {
+        count: u64,
+        depth: u32,
+    },
     /// Less deep in calls than this.
-    Return { depth: u32 },
+    Return {
+        depth: u32,
+    },
     Nothing,
 }
 
@@ -248,7 +256,9 @@ impl Debugger {
             (Halt::Arrived, Some((time, watch))) => {
                 timeline.seek(time);
                 Some(match watch {
-                    Some(index) => Stop::Watch(self.change(index, &self.watched_values(), after, None)),
+                    Some(index) => {
+                        Stop::Watch(self.change(index, &self.watched_values(), after, None))
+                    }
                     None => self.stop_here(),
                 })
             }

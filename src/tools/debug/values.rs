@@ -59,7 +59,9 @@ impl Debugger {
             format if stride > 1 => (format, format.bytes(), 8),
             _ => (usual, 1, 2),
         };
-        self.machine().read(Lvalue::memory(start, format)).ok_or(Error::UnreadableAddress(start))?;
+        self.machine()
+            .read(Lvalue::memory(start, format))
+            .ok_or(Error::UnreadableAddress(start))?;
         let addresses = std::iter::successors(Some(start), move |at| Some(at.wrapping_add(stride)));
         Ok(addresses.map(move |at| (format!("{at:0digits$x}"), Lvalue::memory(at, format))))
     }

@@ -133,7 +133,8 @@ impl Folder {
 
     /// `ex.1.out` is not for `ex.k` if there is an `ex.1.k`.
     fn has_nearer_program(&self, stem: &Path, program: &Path) -> bool {
-        let known = machines::ALL.languages().flat_map(|language| language.extensions).map(OsStr::new);
+        let known =
+            machines::ALL.languages().flat_map(|language| language.extensions).map(OsStr::new);
         let mut extensions = known.chain(program.extension());
         Some(stem.as_os_str()) != program.file_stem()
             && (extensions.any(|it| self.others.contains(&stem.with_added_extension(it)))

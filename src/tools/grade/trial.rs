@@ -69,7 +69,7 @@ impl Record {
         let mut console =
             Console::seekable(&mut input, &mut output, &mut errors, Buffering::Ordered);
         let outcome = program.run(options, &mut console).after_flush(console.flush());
-drop(console);
+        drop(console);
         let (end, report) = match &outcome.ending {
             _ if written.load(Relaxed) > max_output => {
                 let limit = describe_size(max_output as u64);

@@ -6,11 +6,12 @@ use std::io::{self, Write};
 use super::tally::LineTally;
 use super::{GameCosts, Profile, Tally};
 use crate::machine::stepping::SourceTexts;
-use crate::source::printable;
+use crate::source::{Symbols, printable};
 
 /// Each table has up to `most` rows.
 pub fn write_report(profile: &Profile, most: usize, output: &mut dyn Write) -> io::Result<()> {
-    let (tally, texts) = (profile.tally(), SourceTexts::read(&profile.debug_info));
+    let (tally, texts) =
+        (profile.tally(), SourceTexts::read(&profile.debug_info, &Symbols::ignored()));
     let share = |steps: u64| {
         format!("{steps:>12} {:>6.1}%", 100.0 * steps as f64 / tally.steps.max(1) as f64)
     };

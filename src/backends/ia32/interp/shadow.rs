@@ -40,8 +40,8 @@ struct Shadow {
 
 /// Runs a program to its end or its first fault, unless it does something unsafe before that.
 pub fn find_violation(image: &Image, max_steps: u32) -> Option<&'static str> {
-    let (mut input, mut output, mut errors) = (io::empty(), io::sink(), io::sink());
-    let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Blocks);
+    let mut console =
+        Console::new(io::empty(), std::io::sink(), std::io::sink(), Buffering::Blocks);
     let mut kernel = Kernel::new(image, &RunOptions::default(), &mut console).unwrap();
     let (mut interpreter, mut shadow) =
         (Interpreter::new(image, kernel.heap_bytes).unwrap(), Shadow::at_start(image));

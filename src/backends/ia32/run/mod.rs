@@ -79,8 +79,7 @@ fn retrace(
     alarm: Option<&Alarm>,
     target: u32,
 ) -> Option<u32> {
-    let (mut input, mut output, mut errors) = (&first.input[..], io::sink(), io::sink());
-    let mut console = Console::new(&mut input, &mut output, &mut errors, Buffering::Blocks);
+    let mut console = Console::new(&first.input[..], io::sink(), io::sink(), Buffering::Blocks);
     let mut kernel = Kernel::new(image, options, &mut console).ok()?;
     let (halted, _) = Interpreter::new(image, kernel.heap_bytes).ok()?.run(
         &mut kernel,

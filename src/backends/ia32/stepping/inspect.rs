@@ -46,7 +46,12 @@ pub trait Vocabulary: Send + Sync {
         None
     }
 
-    fn select(&self, _: &dyn Inspect, _: Lvalue, _: Selector) -> Option<Result<Lvalue, InspectError>> {
+    fn select(
+        &self,
+        _: &dyn Inspect,
+        _: Lvalue,
+        _: Selector,
+    ) -> Option<Result<Lvalue, InspectError>> {
         None
     }
 

@@ -16,10 +16,10 @@ use names::{Kind, Scope, kind_of};
 use statement::Statement;
 
 use super::script::Script;
+use super::switches::Switches;
 use super::vocabulary::Names;
 use super::{externals, isa};
 use crate::backends::ia32::{Builder, Image, Label, OriginId, Part, SourceMap};
-use super::switches::Switches;
 use crate::machine::LoadOptions;
 use crate::source::slices::{Checked, Problem};
 use crate::source::{Diagnostic, Diagnostics, Input};
@@ -35,7 +35,8 @@ pub struct Assembly {
 
 pub fn assemble(
     input: &Input,
-    options: &LoadOptions, switches: Switches,
+    options: &LoadOptions,
+    switches: Switches,
     diagnostics: &mut Diagnostics,
 ) -> Option<Assembly> {
     let (script, errors_before) =

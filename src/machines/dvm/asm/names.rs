@@ -9,8 +9,8 @@ use super::macros::Macro;
 use super::operand::{Value, is_name_character};
 use crate::backends::ia32::{Label, OriginId, Part};
 use crate::machines::dvm::isa;
-use crate::source::slices::{Checked, Problem};
 use crate::source::nearest;
+use crate::source::slices::{Checked, Problem};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::{PRELUDE, assemble, try_assemble};
-use crate::machine::Loaded;
+use crate::machine::Assembled;
 use crate::machines::dvm::isa::{OPERATIONS, Recipe};
 use crate::testing::{observe_ia32, seeded};
 

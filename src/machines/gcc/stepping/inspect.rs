@@ -231,7 +231,11 @@ impl Inspect for Stepping<'_> {
             (SLOT, Some(value), Some(frame)) => {
                 self.vm.heap.set_slot(frame, (place.address % (1 << SLOT_BITS)) as u32, value)
             }
-            _ => return Err(InspectError::ReadOnly("only a value on the data stack or in a frame can be set")),
+            _ => {
+                return Err(InspectError::ReadOnly(
+                    "only a value on the data stack or in a frame can be set",
+                ));
+            }
         }
         Ok(())
     }

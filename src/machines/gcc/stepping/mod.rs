@@ -142,7 +142,8 @@ impl Stepper for Stepping<'_> {
     }
 
     fn finish(&mut self, ending: Ending) -> Sequel {
-        let next = self.result.take().and_then(|result| self.caller.next_call(&mut self.vm, result));
+        let next =
+            self.result.take().and_then(|result| self.caller.next_call(&mut self.vm, result));
         self.entry = match next.unwrap_or(Err(ending)) {
             Ok(entry) => entry,
             Err(ending) => return Sequel::Ended(ending),

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::{generator, program, try_assemble};
-use crate::machine::Loaded;
+use crate::machine::Assembled;
 use crate::testing::seeded;
 
 fn built(text: &str) -> String {

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::generator::{Manners, generate};
 use super::{load, observe, on, try_load};
-use crate::machine::{Engine, FormatError, Loaded, RunOptions};
+use crate::machine::{Assembled, Engine, FormatError, RunOptions};
 use crate::machines::keiko::executable::Executable;
 use crate::machines::keiko::image;
 use crate::machines::keiko::isa::Opcode;

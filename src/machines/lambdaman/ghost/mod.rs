@@ -16,7 +16,9 @@ use crate::source::{Diagnostics, Input, Listing, Symbols};
 pub struct Ghc;
 
 const LANGUAGE: Language = Language {
-built_extensions: &["ghc"], comments: &[Comments::after(&[";"], "ghc")], ..Language::new("ghc", &["ghc"])
+    built_extensions: &["ghc"],
+    comments: &[Comments::after(&[";"], "ghc")],
+    ..Language::new("ghc", &["ghc"])
 };
 
 impl Component for Ghc {
@@ -28,7 +30,12 @@ impl Component for Ghc {
         "a ghost runs only in a game: give it to `pentad lambdaman --ghost`"
     }
 
-    fn assemble(&self, input: &Input, _: &mut Symbols, diagnostics: &mut Diagnostics) -> Option<Box<dyn Assembled>> {
+    fn assemble(
+        &self,
+        input: &Input,
+        _: &mut Symbols,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Box<dyn Assembled>> {
         Some(Box::new(GhostProgram::assemble(input, diagnostics)?))
     }
 }

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use super::{GhostProgram, Map, Rules, always, corridor, parse, play};
-use crate::machine::Loaded;
+use crate::machine::Assembled;
 use crate::testing::seeded;
 
 #[track_caller]

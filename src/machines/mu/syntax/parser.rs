@@ -6,8 +6,8 @@ use super::{
     TypeDeclaration, TypeText,
 };
 use crate::backends::ia32::Register;
-use crate::source::slices::{Checked, Problem};
 use crate::source::Source;
+use crate::source::slices::{Checked, Problem};
 
 const MAX_NESTING: usize = 64;
 const END_OF_LINE: &str = "";

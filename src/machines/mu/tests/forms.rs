@@ -1,7 +1,7 @@
 //! The design's numbered forms and its table of opcodes, on the bytes.
 
 use super::{assert_refused, compile, marked_place, program};
-use crate::machine::Loaded;
+use crate::machine::Assembled;
 
 /// `s` is at ESP+4, `o` at ESP+8 and `a` at ESP+16.
 const SETTING: &str = "var first : int; var s : int; var o : point; var a : (array point 6)

@@ -8,9 +8,7 @@ mod tokens;
 pub use expansions::{PROLOGUE_SAVE, prologue, start_up};
 
 use super::isa::{FRAME_POINTER, Field, ONE, Word};
-use super::object::{
-    Content, Datum, Instruction, Dialect, Line, Object, Place, Relocation, Scope,
-};
+use super::object::{Content, Datum, Dialect, Instruction, Line, Object, Place, Relocation, Scope};
 use super::word_file;
 use crate::source::{Diagnostic, Diagnostics, Location, Source};
 use names::Names;

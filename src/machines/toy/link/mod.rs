@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::asm::start_up;
 use super::isa::{Op, START, Word};
-use super::object::{Content, Instruction, Dialect, Object};
+use super::object::{Content, Dialect, Instruction, Object};
 use super::program::{Cell, Program, Role};
 use crate::source::{Diagnostic, Diagnostics, Location};
 use layout::Layout;

@@ -34,8 +34,7 @@ impl<'a> Resolver<'a> {
             symbols(objects).filter(|(_, found)| found.scope == Scope::Exported)
         {
             let owners = resolver.exports.entry(symbol.name.to_ascii_lowercase()).or_default();
-            match owners.first().copied().filter(|_| objects[index].language == Dialect::Extended)
-            {
+            match owners.first().copied().filter(|_| objects[index].language == Dialect::Extended) {
                 None => owners.push(owned),
                 Some(first) => diagnostics.push(
                     Diagnostic::error(format!("`{}` is exported twice", symbol.name))

@@ -5,8 +5,8 @@ use super::input::WordReader;
 use super::strict::Checker;
 use super::{Terminal, ending};
 use crate::machine::stepping::{
-    DebugInfo, Format, Inspect, InspectError, Line, Lvalue, Pages, Point, Scope, Selector, Snapshot,
-    Space, Steppable, Stepper,
+    DebugInfo, Format, Inspect, InspectError, Line, Lvalue, Pages, Point, Scope, Selector,
+    Snapshot, Space, Steppable, Stepper,
 };
 use crate::machine::{Console, Ending, RunOptions};
 use crate::machines::toy::flags::STRICT;
@@ -229,7 +229,9 @@ impl Inspect for Stepping<'_, '_> {
         let (State { cpu, checker, .. }, at) = (&mut self.state, place.address as usize);
         match place.space {
             Space::Register if at == COUNTER => {
-                cpu.counter = bits.try_into().map_err(|_| InspectError::OutOfRange("an address is from 0 to 0xFF"))?;
+                cpu.counter = bits
+                    .try_into()
+                    .map_err(|_| InspectError::OutOfRange("an address is from 0 to 0xFF"))?;
                 return Ok(());
             }
             Space::Register if at == 0 => return Err(InspectError::ReadOnly("R0 is always 0")),

@@ -3,8 +3,8 @@
 use proptest::prelude::*;
 
 use super::load_words;
-use crate::machines::toy::flags::DUMP;
 use crate::machine::{Buffering, Console, Engine, Loaded, RunOptions};
+use crate::machines::toy::flags::DUMP;
 use crate::testing::{on, seeded};
 
 /// The output, the dump, the message and the count of steps.
@@ -14,8 +14,8 @@ fn everything(
     steps: u64,
 ) -> impl PartialEq + std::fmt::Debug {
     let input = "1F 7 9A13 ".repeat(500);
-    let (mut input, mut output, mut dump) = (input.as_bytes(), Vec::new(), Vec::new());
-    let mut console = Console::new(&mut input, &mut output, &mut dump, Buffering::Ordered);
+    let (mut output, mut dump) = (Vec::new(), Vec::new());
+    let mut console = Console::new(input.as_bytes(), &mut output, &mut dump, Buffering::Ordered);
     let options = RunOptions { max_steps: Some(steps), settings: vec![DUMP.set()], ..on(engine) };
     let outcome = program.run(&options, &mut console).after_flush(console.flush());
     drop(console);

@@ -1,8 +1,8 @@
 //! The corners of the machine, and each check of `--strict`.
 
 use super::{Extended, assemble, load_words};
-use crate::machines::toy::flags::STRICT;
 use crate::machine::RunOptions;
+use crate::machines::toy::flags::STRICT;
 use crate::testing::{Observed, observe_with};
 
 /// Words go from address 10, or from an address such as `FE:`.
@@ -17,7 +17,11 @@ fn run(code: &str, input: &str, strict: bool) -> Observed {
             }
         }
     }
-    let options = RunOptions { settings: Vec::from_iter(strict.then(|| STRICT.set())), max_steps: Some(1000), ..RunOptions::default() };
+    let options = RunOptions {
+        settings: Vec::from_iter(strict.then(|| STRICT.set())),
+        max_steps: Some(1000),
+        ..RunOptions::default()
+    };
     observe_with(&*load_words(words), &options, input.as_bytes())
 }
 

@@ -11,7 +11,7 @@ use crate::source::Diagnostics;
 
 fn try_load(name: &str, bytes: &[u8], language: Dialect) -> Result<Box<dyn Loaded>, Diagnostics> {
     let settings = Vec::from_iter((language == Classical).then(|| super::CLASSIC.set()));
-let options = LoadOptions { settings: &settings, ..LoadOptions::default() };
+    let options = LoadOptions { settings: &settings, ..LoadOptions::default() };
     crate::testing::try_load(name, bytes, options)
 }
 

@@ -3,8 +3,8 @@
 use proptest::prelude::*;
 
 use super::{Classical, Extended, assemble, load_words, try_load, words};
-use crate::machines::toy::flags::STRICT;
 use crate::machine::{Loaded, RunOptions};
+use crate::machines::toy::flags::STRICT;
 use crate::machines::toy::isa::Word;
 use crate::machines::toy::{Dialect, assemble_only};
 use crate::source::{Diagnostics, Input};

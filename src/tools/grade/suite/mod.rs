@@ -116,12 +116,9 @@ impl Search<'_> {
             true => {
                 !is_case_file(path)
                     && !has_extension(path, &["o", "a", "so", "exe"])
-                    && found
-                        .is_none_or(|found| Some(found) != self.machine)
+                    && found.is_none_or(|found| Some(found) != self.machine)
             }
-            false => found.is_some_and(|found| {
-                self.machine.is_none_or(|chosen| chosen == found)
-            }),
+            false => found.is_some_and(|found| self.machine.is_none_or(|chosen| chosen == found)),
         }
     }
 }

@@ -223,13 +223,16 @@ impl Inspect for Stepping<'_, '_> {
 
     fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), InspectError> {
         if place.space == Space::Register {
-            return Err(InspectError::ReadOnly("`bp` and `sp` follow from the code, so they cannot be set"));
+            return Err(InspectError::ReadOnly(
+                "`bp` and `sp` follow from the code, so they cannot be set",
+            ));
         }
         let written = self
             .vm
             .memory
             .write(place.address as u32, &bits.to_le_bytes()[..place.format.bytes() as usize]);
-        written.map_err(|_| InspectError::OutOfRange("that address is outside the program's memory"))
+        written
+            .map_err(|_| InspectError::OutOfRange("that address is outside the program's memory"))
     }
 
     fn show(&self, place: Lvalue) -> Option<String> {

@@ -73,7 +73,8 @@ impl Vm<'_, '_> {
     pub(in crate::machines::keiko::runtime) fn load_native_libraries(
         &mut self,
     ) -> Result<(), Ending> {
-        let mut paths = NATIVE.values(&self.options.settings).map(Path::new).filter(|_| !self.options.sandbox);
+        let mut paths =
+            NATIVE.values(&self.options.settings).map(Path::new).filter(|_| !self.options.sandbox);
         paths.try_for_each(|path| self.libraries.loaded.load(path)).map_err(Ending::Failure)
     }
 
