@@ -3,8 +3,11 @@
 mod tree;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::LazyLock;
 
 use tree::{File, Segments, Tree};
+
+static TREE: LazyLock<Tree> = LazyLock::new(Tree::read);
 
 /// Each may import only those after it.
 const LAYERS: [&str; 8] =
@@ -71,7 +74,7 @@ fn may_import(user: &[String], used: &[String]) -> bool {
 
 #[test]
 fn imports_point_down_and_no_tool_or_machine_imports_a_machine() {
-    let tree = Tree::read();
+    let tree = &*TREE;
     let mut breaches = Vec::new();
     for (module, file) in &tree.0 {
         for path in file.paths.iter().chain(&file.exports) {
@@ -99,10 +102,10 @@ fn system_uses(tree: &Tree, module: &[String]) -> Vec<String> {
 
 #[test]
 fn only_the_host_touches_the_operating_system() {
-    let tree = Tree::read();
+    let tree = &*TREE;
     let others = tree.0.iter().filter(|(module, _)| module.first().is_none_or(|top| top != "host"));
     let breaches = others.flat_map(|(module, file)| {
-        system_uses(&tree, module)
+        system_uses(tree, module)
             .into_iter()
             .map(|name| format!("{} uses {name}", file.path.display()))
     });
@@ -135,7 +138,7 @@ fn circles(tree: &Tree) -> BTreeSet<Vec<Segments>> {
 
 #[test]
 fn no_files_import_each_other_in_a_circle() {
-    let tree = Tree::read();
+    let tree = &*TREE;
     let describe = |circle: Vec<Segments>| {
         let row = |module: &Segments| {
             let within = tree.dependencies(module).into_iter().filter(|it| circle.contains(it));
@@ -144,13 +147,13 @@ fn no_files_import_each_other_in_a_circle() {
         };
         circle.iter().map(row).collect::<String>()
     };
-    assert_none("these import each other", circles(&tree).into_iter().map(describe));
+    assert_none("these import each other", circles(tree).into_iter().map(describe));
 }
 
 #[test]
 fn every_file_says_its_job_and_every_public_function_what_it_does() {
     let mut breaches = Vec::new();
-    for File { path, has_header, functions, .. } in Tree::read().0.values() {
+    for File { path, has_header, functions, .. } in TREE.0.values() {
         breaches.extend((!has_header).then(|| format!("{}", path.display())));
         let bare = functions.iter().filter(|(_, is_documented)| !is_documented);
         breaches.extend(bare.map(|(name, _)| format!("{}: {name}", path.display())));
@@ -160,7 +163,7 @@ fn every_file_says_its_job_and_every_public_function_what_it_does() {
 
 #[test]
 fn errors_have_types() {
-    let tree = Tree::read();
+    let tree = &*TREE;
     let breaches = tree.0.values().flat_map(|file| {
         file.untyped_errors.iter().map(|name| format!("{}: {name}", file.path.display()))
     });
