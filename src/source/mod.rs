@@ -2,9 +2,11 @@
 
 mod decode;
 mod diagnostic;
+mod diagnostics;
 mod input;
 mod labels;
 mod listing;
+mod location;
 mod problem;
 mod render;
 pub mod slices;
@@ -15,10 +17,12 @@ mod text;
 mod typography;
 
 pub use decode::{decode, is_wide, other_readings, plain_input};
-pub use diagnostic::{Diagnostic, Diagnostics, Location};
+pub use diagnostic::Diagnostic;
+pub use diagnostics::Diagnostics;
 pub use input::{Input, cannot_read, describe_io_error, has_extension};
 pub use labels::{Labels, Word};
 pub use listing::Listing;
+pub use location::Location;
 pub use problem::{Checked, Problem};
 pub use render::{Palette, printable, render_location};
 pub use span::{FileId, Span, Token};

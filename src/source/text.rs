@@ -5,7 +5,8 @@ use std::sync::OnceLock;
 use encoding_rs::Encoding;
 
 use super::decode::decode_with_guess;
-use super::diagnostic::{Diagnostic, Location};
+use super::diagnostic::Diagnostic;
+use super::location::Location;
 use super::problem::Problem;
 use super::span::{FileId, Span, Token};
 use super::typography::{before_comment, straighten_quotes};

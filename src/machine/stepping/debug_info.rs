@@ -1,6 +1,5 @@
 //! A program's instructions, numbered from 0, with their lines and procedures.
 
-use super::Point;
 use crate::machine::{Ending, Report};
 use crate::source::{Location, printable};
 
@@ -9,6 +8,20 @@ pub struct Line {
     /// A place in [`DebugInfo::files`].
     pub file: u32,
     pub number: u32,
+}
+
+/// Where a machine is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point {
+    /// The next instruction's place in the [`DebugInfo`]. After a wild jump it has none there.
+    pub instruction: u32,
+    /// How many calls are under way.
+    pub depth: u32,
+}
+
+impl Point {
+    /// An instruction that no program has.
+    pub const NOWHERE: u32 = u32::MAX;
 }
 
 #[derive(Clone, Copy, Default)]

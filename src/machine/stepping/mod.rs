@@ -12,12 +12,12 @@ mod snapshot;
 mod stepper;
 mod texts;
 
-pub use debug_info::{DebugInfo, Line};
+pub use debug_info::{DebugInfo, Line, Point};
 pub use inspect::{
     Format, Inspect, InspectError, Lvalue, Scope, Selector, Space, Variable, show_plainly,
 };
 pub use journal::{Journal, JournalPosition};
 pub use limits::Limits;
 pub use snapshot::{PAGE_BYTES, Pages, Snapshot};
-pub use stepper::{Point, Sequel, Steppable, Stepper};
+pub use stepper::{Sequel, Steppable, Stepper};
 pub use texts::SourceTexts;

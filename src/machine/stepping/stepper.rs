@@ -1,6 +1,6 @@
 //! A machine that is paused between two instructions, and how a tool gets one.
 
-use super::{DebugInfo, Inspect, Snapshot};
+use super::{DebugInfo, Inspect, Point, Snapshot};
 use crate::machine::{Console, Ending, RunOptions};
 
 /// A program that can be run an instruction at a time.
@@ -36,20 +36,6 @@ pub trait Steppable {
             }
         }
     }
-}
-
-/// Where a machine is.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Point {
-    /// The next instruction's place in the [`DebugInfo`]. After a wild jump it has none there.
-    pub instruction: u32,
-    /// How many calls are under way.
-    pub depth: u32,
-}
-
-impl Point {
-    /// An instruction that no program has.
-    pub const NOWHERE: u32 = u32::MAX;
 }
 
 /// What comes after a tool has done with a machine.

@@ -5,30 +5,11 @@ use std::rc::Rc;
 use super::breakpoints::{Breakpoint, Breakpoints, Watch, locate};
 use super::debuggee::{Debuggee, Launch};
 use super::error::Error;
+use super::motion::{Frame, Goal, Journey};
 use super::tape::Tape;
 use super::timeline::Timeline;
-use super::travel::{Goal, Journey};
 use crate::machine::Ending;
 use crate::machine::stepping::{DebugInfo, Line, Stepper};
-
-/// An instruction in its setting: the next one, or a call that has not returned.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Frame {
-    pub procedure: String,
-    /// Code that pentad supplies has none.
-    pub line: Option<Line>,
-    /// The line in the language that the program was compiled from, if it says.
-    pub compiled_from: Option<Line>,
-}
-
-impl Frame {
-    /// The frame of an instruction.
-    pub fn at(debug_info: &DebugInfo, instruction: u32) -> Frame {
-        let known = debug_info.instruction(instruction).copied().unwrap_or_default();
-        let procedure = debug_info.procedure_name(instruction);
-        Frame { procedure, line: known.line, compiled_from: known.compiled_from }
-    }
-}
 
 /// One run of a program, paused or on its way to a [`Stop`](super::Stop).
 pub struct Debugger {

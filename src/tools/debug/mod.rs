@@ -16,12 +16,13 @@ mod debuggee;
 mod debugger;
 mod error;
 mod expression;
+mod motion;
 mod tape;
 mod timeline;
 mod travel;
 mod values;
 
 pub use debuggee::{Debuggee, Launch};
-pub use debugger::{Debugger, Frame};
+pub use debugger::Debugger;
 pub use error::{Error, Unknown};
-pub use travel::{Change, Motion, Stop};
+pub use motion::{Change, Frame, Motion, Stop};

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::io::{self, Write};
 
-use super::tally::LineTally;
-use super::{GameCosts, Profile, Tally};
+use super::counter::{GameCosts, Profile};
+use super::tally::{LineTally, ProcedureTally, Tally};
 use crate::machine::stepping::SourceTexts;
 use crate::source::{Symbols, printable};
 

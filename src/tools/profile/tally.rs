@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::{GameCosts, Profile};
+use super::counter::{GameCosts, Profile};
 use crate::machine::stepping::Line;
 
 #[derive(Serialize)]
