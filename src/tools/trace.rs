@@ -15,10 +15,11 @@ pub enum Style {
     Json,
 }
 
-/// It is given the way to write each line, so that it can choose when to flush.
+/// Takes the writing of each line, so that its owner chooses the stream and when to flush it.
 pub type Sink<'s> =
     &'s mut dyn FnMut(&dyn Fn(&mut dyn Write) -> io::Result<()>) -> Result<(), Ending>;
 
+/// One executed instruction.
 struct Entry {
     step: u64,
     instruction: u32,
@@ -27,6 +28,8 @@ struct Entry {
     changes: Vec<(String, String)>,
 }
 
+/// Runs a program on its interpreter, and gives `sink` a line for each instruction. A failure of
+/// `sink` ends the run.
 pub fn trace(
     program: &dyn Steppable,
     options: &RunOptions,
@@ -59,16 +62,18 @@ pub fn trace(
     Outcome { ending, statistics: vec![("steps", limits.steps.to_string())] }
 }
 
+/// `summary` is the machine's before the step, and is replaced by that after it.
 fn take_step(
     machine: &mut dyn Stepper,
     step: u64,
     summary: &mut Vec<(String, String)>,
 ) -> (Entry, Result<(), Ending>) {
-    let (instruction, (address, text)) = (machine.point().instruction, machine.instruction());
+    let instruction = machine.point().instruction;
+    let (address, text) = machine.instruction();
     let targets: Vec<_> = machine
         .targets()
         .into_iter()
-        .map(|(name, place)| (name, place, machine.show(place)))
+        .map(|(name, target)| (name, target, machine.show(target)))
         .collect();
     let mut entry = Entry { step, instruction, address, text, changes: Vec::new() };
     if let Err(ending) = machine.step() {
@@ -78,9 +83,9 @@ fn take_step(
     entry.changes.extend(
         summary.iter().zip(&before).filter(|(new, old)| new != old).map(|(new, _)| new.clone()),
     );
-    for (name, place, old) in targets {
+    for (name, target, old) in targets {
         entry.changes.extend(
-            machine.show(place).filter(|new| Some(new) != old.as_ref()).map(|new| (name, new)),
+            machine.show(target).filter(|new| Some(new) != old.as_ref()).map(|new| (name, new)),
         );
     }
     (entry, Ok(()))
@@ -89,14 +94,14 @@ fn take_step(
 impl Entry {
     fn write_text(&self, debug_info: &DebugInfo, output: &mut dyn Write) -> io::Result<()> {
         let Entry { step, address, text, .. } = self;
-        let place = debug_info.line(self.instruction).map_or_else(
+        let position = debug_info.line(self.instruction).map_or_else(
             || debug_info.procedure_name(self.instruction),
             |line| debug_info.describe(line),
         );
         let changes: Vec<_> =
             self.changes.iter().map(|(name, value)| format!("{name} = {value}")).collect();
         let row = format!(
-            "{step:>6}  {place:<20}  {:<36}  {}",
+            "{step:>6}  {position:<20}  {:<36}  {}",
             format!("{address}  {text}"),
             changes.join(", ")
         );

@@ -1,4 +1,4 @@
-//! Who calls whom. It hears only of changes of procedure or depth, so a plain step costs nothing here.
+//! Who calls whom. Only a change of procedure or depth comes here, so a plain step costs nothing.
 
 use rustc_hash::FxHashMap;
 
@@ -6,11 +6,13 @@ use rustc_hash::FxHashMap;
 const MAX_NODES: usize = 200_000;
 const MAX_TREE_DEPTH: u32 = 200;
 
+/// What one procedure has taken.
 #[derive(Clone, Copy, Default)]
 pub struct Usage {
     pub calls: u64,
     /// The steps during which it was under way, counted once however deep its recursion.
     pub total_steps: u64,
+    /// How many of its calls have not returned, and when the first of those began.
     under_way: u32,
     since: u64,
 }
@@ -29,11 +31,12 @@ struct Frame {
     node: u32,
 }
 
+/// The totals for each procedure, and the tree of calls.
 #[derive(Default)]
 pub struct Calls {
     pub usage: Vec<Usage>,
     pub tree: Vec<Node>,
-    /// Its depth and procedure.
+    /// The depth and the procedure of the call that is running.
     pub innermost: Option<(u32, u32)>,
     children: FxHashMap<(Option<usize>, u32), usize>,
     stack: Vec<Frame>,
@@ -41,10 +44,12 @@ pub struct Calls {
 }
 
 impl Calls {
+    /// One for a program with so many procedures.
     pub fn new(procedures: usize) -> Calls {
         Calls { usage: vec![Usage::default(); procedures], ..Calls::default() }
     }
 
+    /// Notes that the run is now at this depth in this procedure, and whether at its first instruction.
     /// A jump to another procedure's entry is a tail call, which takes the place of its caller.
     pub fn arrive(&mut self, depth: u32, procedure: u32, is_entry: bool, time: u64) {
         let is_deeper = self.innermost.is_none_or(|(old, _)| depth > old);
@@ -63,6 +68,7 @@ impl Calls {
         self.stack.push(Frame { depth, procedure, node });
     }
 
+    /// Ends every call that is under way, as the end of a run does.
     pub fn leave_all(&mut self, time: u64) {
         self.leave(time, |_| true);
         self.innermost = None;

@@ -9,6 +9,7 @@ use crate::source::printable;
 
 const MAX_NAME_BYTES: usize = 100;
 
+/// Writes it as SVG. Fails only if `output` does.
 pub fn write_flame_graph(profile: &Profile, output: &mut dyn Write) -> io::Result<()> {
     let tree = &profile.calls.tree;
     // `;` separates the names of a stack, and a blank comes before its count.
@@ -31,7 +32,8 @@ pub fn write_flame_graph(profile: &Profile, output: &mut dyn Write) -> io::Resul
     }
     let mut options = Options::default();
     options.title = printable(profile.debug_info.files.last().map_or("", String::as_str));
-    (options.count_name, options.name_type, options.deterministic) =
-        ("steps".to_owned(), "Procedure:".to_owned(), true);
+    options.count_name = "steps".to_owned();
+    options.name_type = "Procedure:".to_owned();
+    options.deterministic = true;
     from_lines(&mut options, stacks.iter().map(String::as_str), output)
 }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use super::Profile;
 use crate::source::printable;
 
+/// Writes a record for each file, with its procedures and lines. Fails only if `output` does.
 pub fn write_lcov(profile: &Profile, output: &mut dyn Write) -> io::Result<()> {
     let tally = profile.tally();
     for lines in tally.lines.chunk_by(|one, next| one.file == next.file) {

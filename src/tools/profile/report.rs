@@ -8,50 +8,34 @@ use super::tally::{LineTally, ProcedureTally, Tally};
 use crate::machine::stepping::SourceTexts;
 use crate::source::{Symbols, printable};
 
-/// Each table has up to `most` rows.
+/// Writes the costliest procedures and lines, `most` of each, and the lines that were never reached.
 pub fn write_report(profile: &Profile, most: usize, output: &mut dyn Write) -> io::Result<()> {
-    let (tally, texts) =
-        (profile.tally(), SourceTexts::read(&profile.debug_info, &Symbols::ignored()));
+    let tally = profile.tally();
+    let texts = SourceTexts::read(&profile.debug_info, &Symbols::ignored());
     let share = |steps: u64| {
         format!("{steps:>12} {:>6.1}%", 100.0 * steps as f64 / tally.steps.max(1) as f64)
     };
     writeln!(output, "{} steps", tally.steps)?;
     tally.game.map_or(Ok(()), |game| write_game(game, tally.steps, output))?;
 
-    let procedures = tally.procedures.iter().map(|it| (it.steps, it));
     let heading =
         format!("{:>12} {:>7} {:>12} {:>10}  procedure", "own steps", "", "with calls", "calls");
-    write_table(&heading, procedures, most, output, |it| {
-        format!(
-            "{} {:>12} {:>10}  {}",
-            share(it.steps),
-            it.total_steps,
-            it.calls,
-            printable(it.name)
-        )
+    let procedures = tally.procedures.iter().map(|it| (it.steps, it));
+    write_table(&heading, procedures, most, output, |procedure| {
+        let ProcedureTally { name, calls, steps, total_steps, .. } = **procedure;
+        format!("{} {total_steps:>12} {calls:>10}  {}", share(steps), printable(name))
     })?;
+
+    let row = |line: &&LineTally| {
+        let position = profile.debug_info.describe(line.position);
+        let width = line.file.chars().count() + 5;
+        let text = texts.line(line.position).unwrap_or_default();
+        format!("{} {:>12}  {position:<width$}  {}", share(line.steps), line.times, text.trim())
+    };
     for (compiled, title) in [(true, "line of the source, by LINE"), (false, "line")] {
-        let lines =
-            tally.lines.iter().filter(|it| it.compiled == compiled).map(|it| (it.steps, it));
-        write_table(
-            &format!("{:>12} {:>7} {:>12}  {title}", "steps", "", "times"),
-            lines,
-            most,
-            output,
-            |it| {
-                let (place, text) = (
-                    profile.debug_info.describe(it.place),
-                    texts.line(it.place).unwrap_or_default(),
-                );
-                format!(
-                    "{} {:>12}  {place:<w$}  {}",
-                    share(it.steps),
-                    it.times,
-                    text.trim(),
-                    w = it.file.chars().count() + 5
-                )
-            },
-        )?;
+        let heading = format!("{:>12} {:>7} {:>12}  {title}", "steps", "", "times");
+        let lines = tally.lines.iter().filter(|it| it.compiled == compiled);
+        write_table(&heading, lines.map(|it| (it.steps, it)), most, output, row)?;
     }
     write_unreached(&tally, output)
 }

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::counter::{GameCosts, Profile};
 use crate::machine::stepping::Line;
 
+/// The whole run.
 #[derive(Serialize)]
 pub struct Tally<'p> {
     pub(super) steps: u64,
@@ -17,6 +18,7 @@ pub struct Tally<'p> {
     pub(super) game: Option<GameCosts>,
 }
 
+/// One procedure. `steps` are its own, and `total_steps` has its callees' too.
 #[derive(Serialize)]
 pub(super) struct ProcedureTally<'p> {
     pub name: &'p str,
@@ -27,10 +29,11 @@ pub(super) struct ProcedureTally<'p> {
     pub total_steps: u64,
 }
 
+/// One line. It was arrived at `times` times, and its instructions took `steps`.
 #[derive(Serialize)]
 pub(super) struct LineTally<'p> {
     #[serde(skip)]
-    pub place: Line,
+    pub position: Line,
     pub file: &'p str,
     pub line: u32,
     pub times: u64,
@@ -40,13 +43,14 @@ pub(super) struct LineTally<'p> {
 }
 
 impl Profile {
+    /// Sums the counts. A procedure that pentad supplies is left out unless it ran.
     pub fn tally(&self) -> Tally<'_> {
         let debug_info = &self.debug_info;
         let file = |line: Line| debug_info.files[line.file as usize].as_str();
-        let new = |place| LineTally {
-            place,
-            file: file(place),
-            line: place.number,
+        let new = |position| LineTally {
+            position,
+            file: file(position),
+            line: position.number,
             times: 0,
             steps: 0,
             compiled: false,
@@ -57,11 +61,12 @@ impl Profile {
                 self.counts.get(instruction as usize).unwrap_or(&0);
         }
         let mut own_steps = vec![0; debug_info.procedures.len()];
-        for (spot, &count) in debug_info.instructions.iter().zip(&self.counts) {
-            own_steps[spot.procedure as usize] += count;
-            for (line, compiled) in [(spot.line, false), (spot.compiled_from, true)] {
+        for (info, &count) in debug_info.instructions.iter().zip(&self.counts) {
+            own_steps[info.procedure as usize] += count;
+            for (line, compiled) in [(info.line, false), (info.compiled_from, true)] {
                 if let Some(tally) = line.and_then(|line| lines.get_mut(&line)) {
-                    (tally.steps, tally.compiled) = (tally.steps + count, compiled);
+                    tally.steps += count;
+                    tally.compiled = compiled;
                 }
             }
         }
@@ -89,7 +94,7 @@ impl Profile {
 }
 
 impl LineTally<'_> {
-    /// A jump may land after a line's first instruction.
+    /// Whether any of it ran. `times` is not enough, since a jump may land in the middle of a line.
     pub fn is_reached(&self) -> bool {
         self.times > 0 || self.steps > 0
     }
