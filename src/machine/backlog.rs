@@ -1,5 +1,8 @@
-//! Output that has not been passed on yet. Another thread can rescue it when the process is
-//! interrupted, and yet adding to it takes no lock.
+//! The buffer of a guest's standard output.
+//!
+//! When the process is interrupted, another thread must write out what is waiting here. A lock
+//! would make every character that a guest prints slow. So the bytes are atomics: the one thread
+//! that adds stores them and then the new length, and a rescuer reads only up to that length.
 
 use std::io::{self, Write};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -8,6 +11,7 @@ use std::sync::{Mutex, PoisonError};
 
 const CAPACITY: usize = 1 << 15;
 
+/// Bytes that the guest has written and the host has not yet been given.
 pub struct Backlog {
     bytes: Box<[AtomicU8]>,
     length: AtomicUsize,
@@ -16,16 +20,18 @@ pub struct Backlog {
 }
 
 impl Backlog {
+    /// An empty one.
     pub fn new() -> Backlog {
         let bytes = (0..CAPACITY).map(|_| AtomicU8::new(0)).collect();
         Backlog { bytes, length: AtomicUsize::new(0), outgoing: Mutex::default() }
     }
 
+    /// Whether nothing is waiting.
     pub fn is_empty(&self) -> bool {
         self.length.load(Relaxed) == 0
     }
 
-    /// Gives back what there was no room for. Only one thread may add.
+    /// Adds as many of the bytes as fit, and gives back the rest. Only one thread may add.
     #[inline]
     pub fn add<'b>(&self, bytes: &'b [u8]) -> &'b [u8] {
         let length = self.length.load(Relaxed);
@@ -45,6 +51,7 @@ impl Backlog {
         true
     }
 
+    /// Writes out what is waiting, and empties the buffer even if that fails.
     pub fn pass_on(&self, output: &mut dyn Write) -> io::Result<()> {
         let mut outgoing = self.outgoing.lock().unwrap_or_else(PoisonError::into_inner);
         self.copy_to(&mut outgoing);
@@ -52,7 +59,8 @@ impl Backlog {
         output.write_all(&outgoing).and_then(|()| output.flush())
     }
 
-    /// Nothing can be passed on after this.
+    /// Writes out what is waiting, from any thread, when the process is about to end. It keeps the
+    /// lock for good, so that the run cannot write the same bytes again.
     pub fn rescue(&self, output: &mut dyn Write) {
         let mut outgoing = self.outgoing.lock().unwrap_or_else(PoisonError::into_inner);
         self.copy_to(&mut outgoing);

@@ -22,6 +22,7 @@ pub enum Buffering {
     Blocks,
 }
 
+/// Why input could not be read.
 pub enum ReadError {
     /// The run's time ran out while it waited.
     TimedOut,
@@ -64,7 +65,7 @@ pub struct Console<'a> {
     /// Shared with whoever may have to rescue it.
     pub backlog: Arc<Backlog>,
     buffering: Buffering,
-    /// Set when the run may be replayed.
+    /// Set under the debugger, which may replay the run.
     pub journal: Option<Journal>,
 }
 
@@ -105,6 +106,7 @@ impl<'a> Console<'a> {
         !self.is_by_lines() && self.backlog.add_if_room(bytes)
     }
 
+    /// Writes to standard output, by way of the buffer. Fails if the host refuses what is passed on.
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Ending> {
         let mut rest = self.backlog.add(bytes);
         while !rest.is_empty() {
@@ -119,6 +121,7 @@ impl<'a> Console<'a> {
         if is_due { self.flush() } else { Ok(()) }
     }
 
+    /// Writes to standard error at once. Fails if the host refuses.
     pub fn write_error(&mut self, bytes: &[u8]) -> Result<(), Ending> {
         if self.buffering != Buffering::Blocks {
             self.flush()?;
@@ -128,6 +131,7 @@ impl<'a> Console<'a> {
             .map_err(|error| Ending::from_write_error("standard error", &error))
     }
 
+    /// Passes on all the output that is waiting. Fails if the host refuses.
     pub fn flush(&mut self) -> Result<(), Ending> {
         if self.backlog.is_empty() {
             return Ok(());
@@ -136,6 +140,7 @@ impl<'a> Console<'a> {
         flushed.map_err(|error| Ending::from_write_error("standard output", &error))
     }
 
+    /// Whether someone is watching, so that a guest with a buffer of its own should flush each line.
     #[inline]
     pub fn is_by_lines(&self) -> bool {
         matches!(self.buffering, Buffering::Immediate | Buffering::Lines)
@@ -153,7 +158,7 @@ impl<'a> Console<'a> {
         self.input.next_ready()
     }
 
-    /// Gives the new position, or `None` if the input cannot go there.
+    /// Moves the input and gives its new position, or `None` if it cannot go there.
     pub fn seek_input(&mut self, to: SeekFrom) -> Option<u64> {
         if self.journal.is_some() {
             // A replay moves the input without telling the buffer.

@@ -3,6 +3,7 @@
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+/// One format. A file is its magic number, a 16-bit version, the CRC-32 of the body, and the body.
 pub struct Container {
     /// What a user would call such a file, with its article.
     pub name: &'static str,
@@ -12,6 +13,7 @@ pub struct Container {
     pub version: u16,
 }
 
+/// Why a file cannot be read. Each text follows "cannot load FILE: ".
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum FormatError {
     #[error("it is not {0}")]
@@ -25,31 +27,35 @@ pub enum FormatError {
 }
 
 impl FormatError {
+    /// Refuses the file as invalid, for this reason, unless a condition holds.
     pub fn unless(holds: bool, otherwise: &str) -> Result<(), FormatError> {
         if holds { Ok(()) } else { Err(FormatError::Invalid(otherwise.to_owned())) }
     }
 }
 
 impl Container {
+    /// Whether a file starts with this magic number.
     pub fn holds(&self, bytes: &[u8]) -> bool {
         bytes.starts_with(self.magic)
     }
 
+    /// A file of the newest version, whose body is this record.
     pub fn write(&self, record: &impl Serialize) -> Vec<u8> {
         self.wrap(&postcard::to_stdvec(record).expect("plain records always serialise"))
     }
 
+    /// A file of the newest version with this body.
     pub fn wrap(&self, body: &[u8]) -> Vec<u8> {
         let sum = crc32fast::hash(body);
         [self.magic, &self.version.to_le_bytes(), &sum.to_le_bytes(), body].concat()
     }
 
-    /// For a format whose versions all have the one record.
+    /// Reads the record, for a format whose versions all have the same one.
     pub fn read<Record: DeserializeOwned>(&self, bytes: &[u8]) -> Result<Record, FormatError> {
         Container::decode(self.unwrap(bytes)?.1)
     }
 
-    /// The version, which is one that pentad knows, and the body.
+    /// Gives the version and the body. Fails for another format, a later version or a wrong checksum.
     pub fn unwrap<'b>(&self, bytes: &'b [u8]) -> Result<(u16, &'b [u8]), FormatError> {
         let rest = bytes.strip_prefix(self.magic).ok_or(FormatError::Foreign(self.name))?;
         let (&version, rest) = rest.split_first_chunk().ok_or(FormatError::Damaged)?;
@@ -65,7 +71,7 @@ impl Container {
         Ok((found, body))
     }
 
-    /// A record that takes up all the bytes.
+    /// Reads a record that must take up all the bytes.
     pub fn decode<'b, Record: Deserialize<'b>>(bytes: &'b [u8]) -> Result<Record, FormatError> {
         match postcard::take_from_bytes(bytes) {
             Ok((record, [])) => Ok(record),

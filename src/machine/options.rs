@@ -19,7 +19,8 @@ pub struct LoadOptions<'o> {
     pub settings: &'o [Setting],
     /// The program will only be looked at, so it may be a library.
     pub may_lack_main: bool,
-    /// Unless it is confined, the parts of a built file that the run never reaches may go unread.
+    /// The program will be run and nothing else. Unless it is confined, the parts of a built file
+    /// that the run never reaches may then go unchecked.
     pub will_only_run: bool,
     /// A program that gets a warning is refused.
     pub denies_warnings: bool,
@@ -65,13 +66,14 @@ pub struct RunOptions {
     pub timeout: Option<Duration>,
     /// Give the guest no files, environment variables or native libraries.
     pub sandbox: bool,
+    /// Report the number of steps, even with no limit on them.
     pub(crate) count_steps: bool,
     /// The machines' own flags for running that were given.
     pub(crate) settings: Vec<Setting>,
-    /// Without one, what the guest draws is not shown.
+    /// Where the guest draws. Without one, what it draws is not shown.
     pub(crate) screen: Option<Arc<dyn Screen>>,
     pub(crate) gc_stress: GcStress,
-    /// Lets a test see the tiers change places in a short program.
+    /// Compile code after this few executions, so that a test sees the tiers change in a short run.
     pub(crate) hot_after: Option<u32>,
 }
 
@@ -102,11 +104,12 @@ impl RunOptions {
         format!("Stopped: the memory limit of {limit} was reached (see --max-memory)")
     }
 
-    /// For a machine whose driver limits the steps and the time.
+    /// The same options with no limit on steps or time, for a tool that keeps those limits itself.
     pub(crate) fn unlimited(&self) -> RunOptions {
         RunOptions { max_steps: None, timeout: None, count_steps: false, ..self.clone() }
     }
 
+    /// Whether the engine must count steps, which makes it slower.
     pub(crate) fn is_metered(&self) -> bool {
         self.count_steps || self.max_steps.is_some()
     }

@@ -25,10 +25,14 @@ pub struct Report {
     pub fatal: bool,
 }
 
+/// The reason that a run is over.
 #[derive(Clone, Debug)]
 pub enum Ending {
+    /// The guest finished, with this status.
     Exit(u8),
+    /// The guest did something that its machine forbids.
     Fault(Report),
+    /// The run reached one of the user's limits.
     Limit(Report),
     /// The host let the guest down: a file could not be read or written, say.
     Failure(String),
@@ -37,6 +41,7 @@ pub enum Ending {
 }
 
 impl Ending {
+    /// The ending for a failure to write to the file or stream called `target`.
     pub fn from_write_error(target: &str, error: &io::Error) -> Ending {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Ending::BrokenPipe,
@@ -88,6 +93,7 @@ impl Outcome {
         (!matches!(self.ending, Ending::Exit(_))).then(|| self.render(Palette::Plain))
     }
 
+    /// The message in whole lines, which is empty if there is nothing to say.
     pub(crate) fn render(&self, palette: Palette) -> String {
         match &self.ending {
             Ending::Exit(_) | Ending::BrokenPipe => String::new(),

@@ -7,6 +7,7 @@ const CAPACITY: usize = 1 << 13;
 /// the new place are at hand too.
 const BLOCK_BYTES: u64 = 1 << 12;
 
+/// Unlike the standard `BufReader`, it remembers the source's position.
 pub struct ReadAhead<Source> {
     source: Source,
     /// Empty until the first read.
@@ -19,6 +20,7 @@ pub struct ReadAhead<Source> {
 }
 
 impl<Source: Read + Seek> ReadAhead<Source> {
+    /// Nothing is allocated or read until the first [`ReadAhead::fill`].
     pub fn new(source: Source) -> ReadAhead<Source> {
         ReadAhead { source, buffer: Vec::new(), filled: 0, taken: 0, end: None }
     }
@@ -54,6 +56,7 @@ impl<Source: Read + Seek> ReadAhead<Source> {
         Ok(())
     }
 
+    /// The offset of the next byte to be taken. Only the first call asks the source, and may fail.
     #[inline]
     pub fn position(&mut self) -> io::Result<u64> {
         let end = self.end.map_or_else(|| self.source.stream_position(), Ok)?;
@@ -62,7 +65,7 @@ impl<Source: Read + Seek> ReadAhead<Source> {
         Ok(end.saturating_sub(self.ready().len() as u64))
     }
 
-    /// Gives the new position. After a failure, nothing has changed.
+    /// Moves, and gives the new position. After a failure, nothing has changed.
     pub fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let here = self.position()?;
         let target = match to {

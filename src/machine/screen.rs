@@ -16,11 +16,12 @@ pub struct Picture<'p> {
 }
 
 impl Picture<'_> {
+    /// How many rows it has.
     pub fn height(self) -> usize {
         self.bits.len() * 8 / self.width
     }
 
-    /// Rows count from the top. Nothing is drawn outside the picture.
+    /// Whether a dot has been drawn. Rows count from the top, and nothing outside the picture is drawn.
     pub fn is_drawn(self, column: usize, row: usize) -> bool {
         let byte = self.bits.get((row * self.width + column) / 8).filter(|_| column < self.width);
         byte.is_some_and(|byte| byte << (column % 8) & 0x80 != 0)

@@ -12,6 +12,7 @@ pub(super) enum Severity {
     Warning,
 }
 
+/// A message, with where it applies and what to do about it.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub(super) severity: Severity,
@@ -21,28 +22,34 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// One that refuses the program. The message starts in lower case and has no full stop.
     pub fn error(message: impl AsRef<str>) -> Diagnostic {
         let message = shorten(message.as_ref(), 4 * MAX_EXCERPT_BYTES);
         Diagnostic { severity: Severity::Error, message, location: None, help: None }
     }
 
+    /// One that lets the program load, unless warnings are denied.
     pub fn warning(message: impl AsRef<str>) -> Diagnostic {
         Diagnostic { severity: Severity::Warning, ..Diagnostic::error(message) }
     }
 
+    /// Whether it refuses the program.
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
 
+    /// Gives it a location.
     pub fn at(self, location: Location) -> Diagnostic {
         Diagnostic { location: Some(location), ..self }
     }
 
+    /// Adds advice on putting it right.
     pub fn help(self, help: impl Into<String>) -> Diagnostic {
         Diagnostic { help: Some(help.into()), ..self }
     }
 
-    /// Such a character is hard to see, and is more likely the cause than anything else.
+    /// If the line has a character that only looks like the right one, the advice names that. It
+    /// is hard to see, and is more likely the cause than anything else.
     pub(super) fn naming_lookalike(self) -> Diagnostic {
         let code = self
             .location

@@ -14,6 +14,14 @@ pub struct Input {
     pub bytes: Vec<u8>,
 }
 
+/// A file that could not be read, and why.
+#[derive(Debug, thiserror::Error)]
+#[error("{}", cannot_read(.name, .cause))]
+pub struct ReadFailure {
+    name: String,
+    cause: io::Error,
+}
+
 impl Input {
     /// Keeps an endless input, such as a device or a runaway compiler, from filling the memory.
     pub const MAX_BYTES: u64 = 256 << 20;
@@ -25,7 +33,7 @@ impl Input {
         } else {
             Input::gather(path.display().to_string(), open_with_size(path), Input::MAX_BYTES)
         };
-        input.map_err(|message| Diagnostic::error(message).into())
+        input.map_err(|failure| Diagnostic::error(failure.to_string()).into())
     }
 
     /// Reads all the files, or reports each that cannot be read.
@@ -43,8 +51,9 @@ impl Input {
         (inputs.len() == paths.len()).then_some(inputs)
     }
 
-    /// For a file that the user did not name. It might be a pipe, which would never open.
-    pub fn read_regular(path: &Path, max_bytes: u64) -> Result<Input, String> {
+    /// Reads a file that the user did not name. It refuses anything but a regular file, since
+    /// opening a pipe would wait for ever.
+    pub fn read_regular(path: &Path, max_bytes: u64) -> Result<Input, ReadFailure> {
         let file = files::describe(path).and_then(|found| match found.bytes {
             _ if !found.is_file => Err(io::Error::other("it is not a regular file")),
             bytes if bytes > max_bytes => Err(too_large(max_bytes)),
@@ -53,21 +62,23 @@ impl Input {
         Input::gather(path.display().to_string(), file, max_bytes)
     }
 
-    /// The file comes with its likely size.
+    /// Reads an opened file, which comes with its likely size.
     fn gather(
         name: String,
         file: io::Result<(impl Read, u64)>,
         max_bytes: u64,
-    ) -> Result<Input, String> {
+    ) -> Result<Input, ReadFailure> {
         let mut bytes = Vec::new();
         let read = file.and_then(|(file, size)| {
             bytes.reserve_exact(size.min(max_bytes) as usize);
             file.take(max_bytes + 1).read_to_end(&mut bytes)
         });
         match read {
-            Ok(count) if count as u64 > max_bytes => Err(cannot_read(name, &too_large(max_bytes))),
+            Ok(count) if count as u64 > max_bytes => {
+                Err(ReadFailure { name, cause: too_large(max_bytes) })
+            }
             Ok(_) => Ok(Input { name, bytes }),
-            Err(error) => Err(cannot_read(name, &error)),
+            Err(cause) => Err(ReadFailure { name, cause }),
         }
     }
 }
@@ -82,6 +93,7 @@ fn too_large(max_bytes: u64) -> io::Error {
     io::Error::other(format!("it is larger than {} MiB", max_bytes >> 20))
 }
 
+/// The message for a file that could not be read.
 pub fn cannot_read(name: impl Display, error: &io::Error) -> String {
     format!("cannot read {name}: {}", describe_io_error(error))
 }
@@ -92,7 +104,7 @@ pub fn describe_io_error(error: &io::Error) -> String {
     text.split(" (os error").next().unwrap_or(&text).to_owned()
 }
 
-/// In upper or lower case.
+/// Whether a path has one of these extensions, in upper or lower case.
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension()
         .is_some_and(|found| extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))

@@ -19,6 +19,7 @@ pub struct Location {
 }
 
 impl Location {
+    /// A whole line, underlined from its first word to its last if its text is given.
     pub fn new(file: &str, line: u32, excerpt: Option<&str>) -> Location {
         let excerpt = excerpt.map(|text| shorten(text.trim_end(), MAX_EXCERPT_BYTES));
         let marked = excerpt.as_ref().map(|text| text.len() - text.trim_start().len()..text.len());
@@ -34,14 +35,17 @@ impl Location {
         Location { file: file.to_owned(), line, excerpt, marked: bytes }
     }
 
+    /// The name of the file, as the user gave it.
     pub fn file(&self) -> &str {
         &self.file
     }
 
+    /// The number of the line, counted from 1.
     pub fn line(&self) -> u32 {
         self.line
     }
 
+    /// The text of the line, or the start of a long one.
     pub fn excerpt(&self) -> Option<&str> {
         self.excerpt.as_deref()
     }

@@ -1,4 +1,8 @@
 //! Reading and decoding files, and saying where in them something is wrong.
+//!
+//! An [`Input`] is a file's bytes, and a [`Source`] its decoded text. A reader cuts that into
+//! [`Token`]s, each with its [`Span`], and notes names in [`Symbols`]. What it finds wrong goes into
+//! [`Diagnostics`], and it goes on reading. Nothing here knows one language from another.
 
 mod decode;
 mod diagnostic;
@@ -19,7 +23,7 @@ mod typography;
 pub use decode::{decode, is_wide, other_readings, plain_input};
 pub use diagnostic::Diagnostic;
 pub use diagnostics::Diagnostics;
-pub use input::{Input, cannot_read, describe_io_error, has_extension};
+pub use input::{Input, ReadFailure, cannot_read, describe_io_error, has_extension};
 pub use labels::{Labels, Word};
 pub use listing::Listing;
 pub use location::Location;

@@ -5,6 +5,7 @@ use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer,
 use super::diagnostic::{Diagnostic, Severity};
 use super::location::Location;
 
+/// Whether to use colour.
 #[derive(Clone, Copy)]
 pub enum Palette {
     Plain,
@@ -46,13 +47,7 @@ pub(super) fn render(diagnostic: &Diagnostic, palette: Palette) -> String {
     let group = Group::with_title(level.primary_title(printable(&diagnostic.message)));
     let help = diagnostic.help.as_deref().map(printable);
     let Some(location) = &diagnostic.location else {
-        let advice = help.map(|help| {
-            format!(
-                "
-{}",
-                render_advice(&help, palette)
-            )
-        });
+        let advice = help.map(|help| format!("\n{}", render_advice(&help, palette)));
         return palette.renderer().render(&[group]) + &advice.unwrap_or_default();
     };
     let group =

@@ -3,9 +3,10 @@
 use crate::machine::{Ending, Report};
 use crate::source::{Location, printable};
 
+/// A line of a source, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Line {
-    /// A place in [`DebugInfo::files`].
+    /// An index into [`DebugInfo::files`].
     pub file: u32,
     pub number: u32,
 }
@@ -24,12 +25,14 @@ impl Point {
     pub const NOWHERE: u32 = u32::MAX;
 }
 
+/// Where one instruction came from.
 #[derive(Clone, Copy, Default)]
 pub struct InstructionInfo {
     /// Code that pentad supplies has none.
     pub line: Option<Line>,
     /// The line in the language that the program was compiled from, if it says.
     pub compiled_from: Option<Line>,
+    /// An index into [`DebugInfo::procedures`].
     pub procedure: u32,
     /// Whether stepping by lines stops here.
     pub is_statement: bool,
@@ -37,18 +40,22 @@ pub struct InstructionInfo {
     pub is_breakpoint: bool,
 }
 
+/// The map from a program's instructions to its source. A machine builds it in the order of the code.
 #[derive(Default)]
 pub struct DebugInfo {
     pub files: Vec<String>,
-    /// Each with its first instruction.
+    /// The name of each procedure, and the number of its first instruction.
     pub procedures: Vec<(String, u32)>,
+    /// The same for each label.
     pub labels: Vec<(String, u32)>,
     pub instructions: Vec<InstructionInfo>,
-    /// Reaching the instruction counts as arriving at the line. A macro's line has one for each call.
+    /// Each line, with an instruction at which it counts as begun. Breakpoints and line counts use
+    /// these. A macro's line has one for each call of the macro.
     pub arrivals: Vec<(Line, u32)>,
 }
 
 impl DebugInfo {
+    /// The index of the file with this name, which is added if it is new.
     pub fn file(&mut self, name: &str) -> u32 {
         let known = self.files.iter().rposition(|file| file == name);
         known.unwrap_or_else(|| {
@@ -57,11 +64,12 @@ impl DebugInfo {
         }) as u32
     }
 
+    /// The number that the next instruction to be added will have.
     pub fn next_instruction(&self) -> u32 {
         self.instructions.len() as u32
     }
 
-    /// The instructions that are added next belong to it.
+    /// Starts a procedure, to which the instructions that are added next belong.
     pub fn begin_procedure(&mut self, name: &str) {
         self.procedures.push((name.to_owned(), self.next_instruction()));
     }
@@ -73,6 +81,7 @@ impl DebugInfo {
         self.add_statement(line, is_statement)
     }
 
+    /// Adds an instruction, for a machine that knows whether it starts a statement.
     pub fn add_statement(
         &mut self,
         line: Option<Line>,
@@ -88,22 +97,26 @@ impl DebugInfo {
         })
     }
 
+    /// `None` if the program has no instruction with that number.
     #[inline]
     pub fn instruction(&self, instruction: u32) -> Option<&InstructionInfo> {
         self.instructions.get(instruction as usize)
     }
 
+    /// The line of an instruction, if it has one.
     pub fn line(&self, instruction: u32) -> Option<Line> {
         self.instruction(instruction)?.line
     }
 
+    /// The name of the procedure that an instruction is in, fit to show on a terminal.
     pub fn procedure_name(&self, instruction: u32) -> String {
         let procedure = self
             .instruction(instruction)
-            .and_then(|spot| self.procedures.get(spot.procedure as usize));
+            .and_then(|info| self.procedures.get(info.procedure as usize));
         procedure.map_or("(no code)".to_owned(), |(name, _)| printable(name))
     }
 
+    /// The ending for a limit that was reached at this point.
     #[cold]
     pub fn limit(&self, message: String, point: Point) -> Ending {
         let locate = |line: Line| {

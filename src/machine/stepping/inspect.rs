@@ -1,13 +1,15 @@
 //! Looking at a paused machine, and changing it, in its own terms.
 
+/// Which kind of storage an address is in.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Space {
     Memory,
     Register,
-    /// One that the machine has for itself.
+    /// One that only this machine has, such as a stack of frames. It numbers them as it likes.
     Own(u8),
 }
 
+/// How the bits at an address are to be taken.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
     Byte,
@@ -21,7 +23,7 @@ pub enum Format {
 }
 
 impl Format {
-    /// Types of a machine's own count as one word.
+    /// Its size. A type of the machine's own counts as one word.
     pub fn bytes(self) -> u32 {
         match self {
             Format::Byte => 1,
@@ -31,13 +33,15 @@ impl Format {
         }
     }
 
+    /// The bits as a number: unsigned for a byte, and signed otherwise.
     pub fn integer(self, bits: u64) -> i64 {
         let unused = if self == Format::Byte { 0 } else { 64 - 8 * self.bytes() };
         (bits as i64) << unused >> unused
     }
 }
 
-/// It means the same thing at every step of a run, so that it can be watched.
+/// Somewhere that holds a value. It must mean the same storage at every step of a run, so that
+/// it can be watched: a local is named by its address, and not by its place in the current frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lvalue {
     pub space: Space,
@@ -46,15 +50,18 @@ pub struct Lvalue {
 }
 
 impl Lvalue {
+    /// One at an address of the guest's.
     pub fn memory(address: u32, format: Format) -> Lvalue {
         Lvalue { space: Space::Memory, address: address.into(), format }
     }
 
+    /// One in the register that the machine gives this number.
     pub fn register(number: usize, format: Format) -> Lvalue {
         Lvalue { space: Space::Register, address: number as u64, format }
     }
 }
 
+/// A way from a value to a part of it: `.field`, `[index]` or `*`.
 #[derive(Clone, Copy)]
 pub enum Selector<'a> {
     Field(&'a str),
@@ -115,6 +122,7 @@ pub fn show_plainly(format: Format, bits: u64) -> String {
     }
 }
 
+/// The parts of a paused machine. Every text that it gives must be fit to show on a terminal.
 pub trait Inspect {
     /// The address and the text of the next instruction.
     fn instruction(&self) -> (String, String);
@@ -122,21 +130,23 @@ pub trait Inspect {
     /// The instruction of each call that is under way, innermost first.
     fn callers(&self) -> Box<dyn Iterator<Item = u32> + '_>;
 
-    /// What a person wants to see at a glance. It has a bounded number of rows.
+    /// The registers, stacks and variables that a person wants at a glance. Their number is bounded.
     fn scopes(&self) -> Vec<Scope>;
 
-    /// The little that a trace compares before and after each step.
+    /// The few names and values that a trace compares before and after each step.
     fn summary(&self) -> Vec<(String, String)>;
 
-    /// The places outside the summary that the next instruction may write, with their names.
+    /// What the next instruction may write, outside the summary. A trace compares those too.
     fn targets(&self) -> Vec<(String, Lvalue)>;
 
-    /// What `lookup` knows, for completion.
+    /// The names that [`Inspect::lookup`] knows just now, for completion.
     fn names(&self) -> Vec<String>;
 
+    /// What a name in an expression means just now, if anything.
     fn lookup(&self, name: &str) -> Option<Lvalue>;
 
-    /// The machine's usual unit of memory, and how far apart their addresses are.
+    /// The machine's usual unit of memory, and how far apart the addresses of two are. `None` if
+    /// it has no addresses.
     fn word(&self) -> Option<(Format, u32)> {
         Some((Format::Word, 4))
     }
@@ -146,17 +156,20 @@ pub trait Inspect {
         None
     }
 
-    /// `None` if the place does not exist just now.
-    fn read(&self, place: Lvalue) -> Option<u64>;
+    /// The bits that are there, or `None` if it does not exist just now.
+    fn read(&self, lvalue: Lvalue) -> Option<u64>;
 
-    /// It changes when the value does.
-    fn fingerprint(&self, place: Lvalue) -> Option<u64> {
-        self.read(place)
+    /// A number that changes whenever the value does, which is all that a watch needs. A value
+    /// that is larger than 64 bits gives a hash.
+    fn fingerprint(&self, lvalue: Lvalue) -> Option<u64> {
+        self.read(lvalue)
     }
 
-    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), InspectError>;
+    /// Changes a value. A replay makes the same change, and must get the same answer.
+    fn write(&mut self, lvalue: Lvalue, bits: u64) -> Result<(), InspectError>;
 
-    fn show(&self, place: Lvalue) -> Option<String> {
-        self.read(place).map(|bits| show_plainly(place.format, bits))
+    /// The value as the machine's users would write it.
+    fn show(&self, lvalue: Lvalue) -> Option<String> {
+        self.read(lvalue).map(|bits| show_plainly(lvalue.format, bits))
     }
 }

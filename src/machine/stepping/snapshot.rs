@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::rc::Rc;
 
+/// The unit in which memory is compared and shared.
 pub const PAGE_BYTES: usize = 1 << 12;
 const ZEROS: [u8; PAGE_BYTES] = [0; PAGE_BYTES];
 
@@ -14,7 +15,8 @@ pub struct Pages {
 }
 
 impl Pages {
-    /// The pages must come in order.
+    /// Copies pages, which must come in the order of their numbers. One that is the same in the
+    /// `earlier` snapshot is shared with it.
     pub fn capture<'m>(
         pages: impl Iterator<Item = (u32, &'m [u8])>,
         earlier: Option<&Snapshot>,
@@ -35,7 +37,8 @@ impl Pages {
         self.kept.binary_search_by_key(&number, |page| page.0).ok().map(|at| &self.kept[at].1)
     }
 
-    /// It compares first, so that the system need not provide a page that has never been written.
+    /// Puts one page back. It compares first, so that the host need not provide a page that has
+    /// never been written.
     pub fn restore(&self, number: u32, page: &mut [u8]) {
         let saved = self.find(number).map_or(&ZEROS[..], |saved| saved);
         if page != saved {
@@ -44,6 +47,7 @@ impl Pages {
     }
 }
 
+/// A machine's whole state: its memory, and a value of its own for the rest.
 pub struct Snapshot {
     state: Box<dyn Any>,
     state_bytes: usize,
@@ -51,23 +55,24 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    /// `more_bytes` is what the state owns besides itself.
+    /// `more_bytes` is the size of what `state` owns on the heap.
     pub fn new<T: Any>(state: T, more_bytes: usize, memory: Pages) -> Snapshot {
         Snapshot { state: Box::new(state), state_bytes: size_of::<T>() + more_bytes, memory }
     }
 
+    /// The value that the machine saved. Panics if it was of another type.
     pub fn state<T: Any>(&self) -> &T {
         self.state.downcast_ref().expect("a machine is given only its own snapshots")
     }
 
-    /// A shared page is divided among its owners.
+    /// The memory that it takes. A shared page is divided among its owners.
     pub fn bytes(&self) -> usize {
         let share =
             |page: &(u32, Rc<[u8]>)| size_of_val(page) + PAGE_BYTES / Rc::strong_count(&page.1);
         self.state_bytes + self.memory.kept.iter().map(share).sum::<usize>()
     }
 
-    /// The bytes that were read to make it.
+    /// The bytes that were read to make it, which is a measure of the time that it took.
     pub fn effort(&self) -> usize {
         self.state_bytes + self.memory.scanned * PAGE_BYTES
     }

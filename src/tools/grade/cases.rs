@@ -53,7 +53,7 @@ impl Case {
 }
 
 pub fn read(path: &Path) -> Result<Input, String> {
-    Input::read_regular(path, MAX_FILE_BYTES)
+    Input::read_regular(path, MAX_FILE_BYTES).map_err(|failure| failure.to_string())
 }
 
 /// Editors and archivers leave these.
