@@ -18,7 +18,7 @@ pub fn rows(program: &Program) -> String {
         let mut row = |word: Option<Word>, Row { label, statement, comment }| {
             let start = word.map_or(String::new(), |word| format!("{address:02X}: {:04X}", word.0));
             let origin =
-                cell.origin.as_ref().filter(|_| word.is_none() || cell.role != Role::Bridge);
+                cell.origin.as_ref().filter(|_| word.is_none() || cell.role != Role::JumpOverData);
             let notes: Vec<String> = origin
                 .map(ToString::to_string)
                 .into_iter()
@@ -65,7 +65,7 @@ fn describe(program: &Program, address: u8, word: Word) -> Row {
     let (label, statement, comment) = match cell.role {
         Role::Data => (label, constant, format!("constant {number}")),
         // The assembler would put this word back by itself.
-        Role::Bridge => (String::new(), String::new(), word.effect()),
+        Role::JumpOverData => (String::new(), String::new(), word.effect()),
         Role::Instruction { names_label } => {
             let target = program.cell(word.get(Field::Address)).label.as_deref();
             (label, word.assembly(target.filter(|_| names_label)), word.effect())

@@ -83,7 +83,7 @@ fn classify(input: &Input) -> Contents {
 
 pub fn load(
     inputs: &[Input],
-    language: Dialect,
+    dialect: Dialect,
     diagnostics: &mut Diagnostics,
 ) -> Option<Box<dyn Loaded>> {
     if let [input] = inputs
@@ -91,10 +91,10 @@ pub fn load(
     {
         return Some(Box::new(word_file::read(&source, diagnostics)));
     }
-    let objects = gather(inputs, language, diagnostics);
+    let objects = gather(inputs, dialect, diagnostics);
     let is_assembled = !diagnostics.has_errors();
     let program = link::link(&objects, diagnostics);
-    if program.is_none() && language == Dialect::Extended {
+    if program.is_none() && dialect == Dialect::Extended {
         suggest_classic(inputs, is_assembled, diagnostics);
     }
     Some(Box::new(program?))
@@ -103,24 +103,24 @@ pub fn load(
 /// The contents of one object file for all the inputs.
 pub fn assemble_only(
     inputs: &[Input],
-    language: Dialect,
+    dialect: Dialect,
     diagnostics: &mut Diagnostics,
 ) -> Option<Vec<u8>> {
-    let objects = gather(inputs, language, diagnostics);
+    let objects = gather(inputs, dialect, diagnostics);
     link::check_own_names(&objects, diagnostics);
-    if diagnostics.has_errors() && language == Dialect::Extended {
+    if diagnostics.has_errors() && dialect == Dialect::Extended {
         suggest_classic(inputs, false, diagnostics);
     }
     (!diagnostics.has_errors()).then(|| object::FILE.write(&objects))
 }
 
-fn gather(inputs: &[Input], language: Dialect, diagnostics: &mut Diagnostics) -> Vec<Object> {
+fn gather(inputs: &[Input], dialect: Dialect, diagnostics: &mut Diagnostics) -> Vec<Object> {
     let mut objects = Vec::new();
     for input in inputs {
         let name = &input.name;
         match classify(input) {
             Contents::Assembly(source) => {
-                objects.push(asm::assemble(&source, language, diagnostics))
+                objects.push(asm::assemble(&source, dialect, diagnostics))
             }
             Contents::Objects => match object::read(&input.bytes) {
                 Ok(read) => objects.extend(read),

@@ -26,7 +26,7 @@ impl Dialect {
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Object {
     pub file: String,
-    pub language: Dialect,
+    pub dialect: Dialect,
     pub data: Vec<Datum>,
     /// The instructions outside every procedure.
     pub exposed: Vec<Instruction>,
@@ -83,14 +83,14 @@ pub struct Relocation {
 pub struct Symbol {
     pub name: String,
     pub line: Line,
-    pub place: Place,
+    pub offset: SectionOffset,
     pub scope: Scope,
     pub is_procedure: bool,
 }
 
 /// An index into one of the object's three lists. A label may stand just past its instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Place {
+pub enum SectionOffset {
     Data(u32),
     Exposed(u32),
     Procedures(u32),
@@ -114,10 +114,10 @@ impl Object {
     }
 
     fn check(&self) -> Result<(), FormatError> {
-        let is_placed = |symbol: &Symbol| match symbol.place {
-            Place::Data(index) => (index as usize) < self.data.len(),
-            Place::Exposed(index) => index as usize <= self.exposed.len(),
-            Place::Procedures(index) => (index as usize) < self.procedures.len(),
+        let is_placed = |symbol: &Symbol| match symbol.offset {
+            SectionOffset::Data(index) => (index as usize) < self.data.len(),
+            SectionOffset::Exposed(index) => index as usize <= self.exposed.len(),
+            SectionOffset::Procedures(index) => (index as usize) < self.procedures.len(),
         };
         FormatError::unless(self.symbols.iter().all(is_placed), "a symbol names nothing")?;
         let mut used = self.instructions().filter_map(|word| word.relocation.as_ref()?.symbol);

@@ -39,7 +39,7 @@ pub enum Role {
         names_label: bool,
     },
     /// The jump from the starting address over the data.
-    Bridge,
+    JumpOverData,
 }
 
 impl Program {

@@ -8,7 +8,9 @@ mod tokens;
 pub use expansions::{PROLOGUE_SAVE, prologue, start_up};
 
 use super::isa::{FRAME_POINTER, Field, ONE, Word};
-use super::object::{Content, Datum, Dialect, Instruction, Line, Object, Place, Relocation, Scope};
+use super::object::{
+    Content, Datum, Dialect, Instruction, Line, Object, Relocation, Scope, SectionOffset,
+};
 use super::word_file;
 use crate::source::{Diagnostic, Diagnostics, Location, Source};
 use names::Names;
@@ -18,10 +20,10 @@ use statement::{Action, Mistake, Statement};
 const MAX_KEPT_BYTES: usize = 240;
 
 /// Goes on after errors, so that all of them are reported.
-pub fn assemble(source: &Source, language: Dialect, diagnostics: &mut Diagnostics) -> Object {
+pub fn assemble(source: &Source, dialect: Dialect, diagnostics: &mut Diagnostics) -> Object {
     let (file, [exposed, procedures]) = (source.name.clone(), Default::default());
     let object =
-        Object { file, language, data: Vec::new(), exposed, procedures, symbols: Vec::new() };
+        Object { file, dialect, data: Vec::new(), exposed, procedures, symbols: Vec::new() };
     let mut assembler = Assembler {
         object,
         diagnostics,
@@ -31,7 +33,7 @@ pub fn assemble(source: &Source, language: Dialect, diagnostics: &mut Diagnostic
         after_return: false,
     };
     for (number, text) in word_file::lines(source) {
-        let (statement, mistake) = statement::parse(text, language);
+        let (statement, mistake) = statement::parse(text, dialect);
         let line =
             || Line { number, text: text[..text.floor_char_boundary(MAX_KEPT_BYTES)].to_owned() };
         if let Some(Mistake { token, diagnostic }) = mistake {
@@ -67,15 +69,15 @@ impl Assembler<'_> {
         !self.open.is_empty()
     }
 
-    fn next_place(&self) -> Place {
+    fn next_offset(&self) -> SectionOffset {
         match self.in_procedure() {
-            true => Place::Procedures(self.object.procedures.len() as u32),
-            false => Place::Exposed(self.object.exposed.len() as u32),
+            true => SectionOffset::Procedures(self.object.procedures.len() as u32),
+            false => SectionOffset::Exposed(self.object.exposed.len() as u32),
         }
     }
 
     fn statement(&mut self, statement: &Statement, line: &Line) {
-        let is_public = statement.is_exported || self.object.language == Dialect::Classical;
+        let is_public = statement.is_exported || self.object.dialect == Dialect::Classical;
         let scope = if is_public { Scope::Exported } else { Scope::File };
         match (&statement.action, statement.label) {
             (&Some(Action::Data(content)), name) => self.datum(name, scope, content, line),
@@ -94,7 +96,7 @@ impl Assembler<'_> {
             self.report(line, Diagnostic::error("a label inside a procedure cannot be exported"));
         }
         let scope = if self.in_procedure() { Scope::Procedure } else { scope };
-        self.define(name, self.next_place(), scope, false, line);
+        self.define(name, self.next_offset(), scope, false, line);
         self.names.alone.extend(is_alone.then(|| self.object.symbols.len() - 1));
         self.after_return = false;
     }
@@ -105,7 +107,13 @@ impl Assembler<'_> {
             self.report(line, error.help(format!("move it above line {first}")));
         }
         if let Some(name) = name {
-            self.define(name, Place::Data(self.object.data.len() as u32), scope, false, line);
+            self.define(
+                name,
+                SectionOffset::Data(self.object.data.len() as u32),
+                scope,
+                false,
+                line,
+            );
         }
         self.object.data.push(Datum { line: line.clone(), content });
     }
@@ -120,7 +128,7 @@ impl Assembler<'_> {
         }
         self.open.push(line.clone());
         if let Some(name) = name {
-            self.define(name, self.next_place(), scope, true, line);
+            self.define(name, self.next_offset(), scope, true, line);
         }
         self.after_return = false;
         self.emit(&expansions::prologue(), None, line);
@@ -169,7 +177,7 @@ impl Assembler<'_> {
 
     fn check_destination(&mut self, register: u8, line: &Line) {
         let message = match register {
-            _ if self.object.language == Dialect::Classical => return,
+            _ if self.object.dialect == Dialect::Classical => return,
             ONE => "RF cannot be written: it is always 1",
             FRAME_POINTER if self.in_procedure() => {
                 "RB cannot be written inside a procedure: it is the frame pointer"

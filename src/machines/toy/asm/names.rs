@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Assembler;
-use crate::machines::toy::object::{Instruction, Line, Place, Scope, Symbol};
+use crate::machines::toy::object::{Instruction, Line, Scope, SectionOffset, Symbol};
 use crate::source::{Diagnostic, nearest};
 
 /// Statements of one word, which read as a label when misspelt or in the wrong language.
@@ -33,7 +33,7 @@ impl Assembler<'_> {
     pub(super) fn define(
         &mut self,
         name: &str,
-        place: Place,
+        offset: SectionOffset,
         scope: Scope,
         is_procedure: bool,
         line: &Line,
@@ -50,7 +50,7 @@ impl Assembler<'_> {
         self.object.symbols.push(Symbol {
             name: name.to_owned(),
             line: line.clone(),
-            place,
+            offset,
             scope,
             is_procedure,
         });

@@ -30,21 +30,21 @@ pub enum Action<'a> {
 }
 
 /// A wrong line still gives whatever could be made of it, so that it causes no further errors.
-pub fn parse(line: &str, language: Dialect) -> (Statement<'_>, Option<Mistake<'_>>) {
+pub fn parse(line: &str, dialect: Dialect) -> (Statement<'_>, Option<Mistake<'_>>) {
     let tokens: Vec<&str> = tokens::split(line).take(MAX_TOKENS).collect();
-    let mut parser = Parser { language, statement: Statement::default() };
+    let mut parser = Parser { dialect, statement: Statement::default() };
     let mistake = parser.line(&tokens).err();
     (parser.statement, mistake)
 }
 
 struct Parser<'a> {
-    language: Dialect,
+    dialect: Dialect,
     statement: Statement<'a>,
 }
 
 impl<'a> Parser<'a> {
     fn keyword(&self, token: &str) -> Option<Keyword> {
-        tokens::keyword(token, self.language)
+        tokens::keyword(token, self.dialect)
     }
 
     fn line(&mut self, mut tokens: &[&'a str]) -> Result<(), Mistake<'a>> {
@@ -81,8 +81,8 @@ impl<'a> Parser<'a> {
     }
 
     fn label(&mut self, token: &'a str) -> Result<(), Mistake<'a>> {
-        self.statement.label = tokens::name(token.trim_end_matches(':'), self.language).ok();
-        tokens::name(token, self.language).map(drop)
+        self.statement.label = tokens::name(token.trim_end_matches(':'), self.dialect).ok();
+        tokens::name(token, self.dialect).map(drop)
     }
 
     /// Either word may be the one that was meant as the mnemonic.
@@ -92,12 +92,12 @@ impl<'a> Parser<'a> {
         second: &'a str,
         has_more: bool,
     ) -> Mistake<'a> {
-        let close = |token| nearest(token, tokens::keywords(self.language).map(|(name, _)| name));
+        let close = |token| nearest(token, tokens::keywords(self.dialect).map(|(name, _)| name));
         let is_extended = |token| tokens::keyword(token, Dialect::Extended).is_some();
         let blames_first = match () {
             () if is_extended(second) => false,
             () if is_extended(first) => !has_more,
-            () if tokens::name(second, self.language).is_err() => true,
+            () if tokens::name(second, self.dialect).is_err() => true,
             () => close(first).is_some() && close(second).is_none(),
         };
         let token = if blames_first { first } else { second };
@@ -153,7 +153,7 @@ impl<'a> Parser<'a> {
             Keyword::Push => Action::Push(tokens::register(operands(&["Rx"])?[0])?),
             Keyword::Pop => Action::Pop(optional("Rx")?.map(tokens::register).transpose()?),
             Keyword::Call => {
-                Action::Call(tokens::name(operands(&["procedure"])?[0], self.language)?)
+                Action::Call(tokens::name(operands(&["procedure"])?[0], self.dialect)?)
             }
             Keyword::Return => operands(&[]).map(|_| Action::Return)?,
             Keyword::EndProcedure => operands(&[]).map(|_| Action::EndProcedure)?,
@@ -191,7 +191,7 @@ impl<'a> Parser<'a> {
                     format!("expected an address, found the register `{token}`"),
                 ));
             } else {
-                label = Some(tokens::name(token, self.language)?);
+                label = Some(tokens::name(token, self.dialect)?);
             }
         }
         Ok(Action::Instruction(op.encode(&values), label))

@@ -56,17 +56,15 @@ const EXTENDED: [(&str, Keyword); 7] = [
     ("export", Keyword::Export),
 ];
 
-pub fn keywords(language: Dialect) -> impl Iterator<Item = (&'static str, Keyword)> {
+pub fn keywords(dialect: Dialect) -> impl Iterator<Item = (&'static str, Keyword)> {
     let instructions = TABLE.iter().map(|row| (row.mnemonic, Keyword::Instruction(row.op)));
     instructions
         .chain(DATA)
-        .chain(EXTENDED.into_iter().filter(move |_| language == Dialect::Extended))
+        .chain(EXTENDED.into_iter().filter(move |_| dialect == Dialect::Extended))
 }
 
-pub fn keyword(token: &str, language: Dialect) -> Option<Keyword> {
-    keywords(language)
-        .find(|(name, _)| name.eq_ignore_ascii_case(token))
-        .map(|(_, keyword)| keyword)
+pub fn keyword(token: &str, dialect: Dialect) -> Option<Keyword> {
+    keywords(dialect).find(|(name, _)| name.eq_ignore_ascii_case(token)).map(|(_, keyword)| keyword)
 }
 
 pub fn register(token: &str) -> Result<u8, Mistake<'_>> {
@@ -101,11 +99,11 @@ pub fn number<'a>(
     })
 }
 
-pub fn name(token: &str, language: Dialect) -> Result<&str, Mistake<'_>> {
+pub fn name(token: &str, dialect: Dialect) -> Result<&str, Mistake<'_>> {
     let is_well_formed = token.starts_with(|first: char| first.is_ascii_alphabetic())
         && token.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
     let (problem, help) = match () {
-        () if keyword(token, language).is_some() => ("it is a keyword", None),
+        () if keyword(token, dialect).is_some() => ("it is a keyword", None),
         () if register(token).is_ok() => ("it is a register", None),
         () if is_well_formed => return Ok(token),
         () if token.contains(':') => ("it has a colon", Some("a label is written without one")),

@@ -4,21 +4,21 @@ use std::cmp::Reverse;
 
 use crate::machines::toy::asm::start_up;
 use crate::machines::toy::isa::{Op, PORT, START, Word};
-use crate::machines::toy::object::{Content, Dialect, Line, Object, Place};
+use crate::machines::toy::object::{Content, Dialect, Line, Object, SectionOffset};
 use crate::source::{Diagnostic, Diagnostics};
 
 const MAX_PARTS_NAMED: usize = 6;
 
 /// The addresses of one object's parts.
 #[derive(Default)]
-pub struct Origin {
+pub struct Sections {
     pub data: Vec<u64>,
     pub exposed: u64,
     pub procedures: u64,
 }
 
 pub struct Layout {
-    pub origins: Vec<Origin>,
+    pub sections: Vec<Sections>,
     pub code_start: u64,
     /// Keeps the main program from running on into the procedures.
     pub final_halt: Option<u64>,
@@ -27,45 +27,45 @@ pub struct Layout {
 impl Layout {
     /// `None`, with an error, if the program is too big.
     pub fn new(objects: &[Object], diagnostics: &mut Diagnostics) -> Option<Layout> {
-        let is_extended = objects.iter().any(|object| object.language == Dialect::Extended);
-        let mut origins: Vec<Origin> = objects.iter().map(|_| Origin::default()).collect();
+        let is_extended = objects.iter().any(|object| object.dialect == Dialect::Extended);
+        let mut all_sections: Vec<Sections> = objects.iter().map(|_| Sections::default()).collect();
         let mut next = 0;
         let mut take = |words: u64| {
             next += words;
             next - words
         };
-        for (object, origin) in objects.iter().zip(&mut origins) {
+        for (object, sections) in objects.iter().zip(&mut all_sections) {
             for datum in &object.data {
                 // The jump over the data needs this word, and would destroy a value in it.
                 let is_displaced =
                     take(0) == u64::from(START) && matches!(datum.content, Content::Value(_));
                 take(is_displaced.into());
-                origin.data.push(take(datum.content.words()));
+                sections.data.push(take(datum.content.words()));
             }
         }
         let gap = u64::from(START).saturating_sub(take(0));
         let code_start = take(gap) + gap;
         take(if is_extended { start_up().len() as u64 } else { 0 });
-        for (object, origin) in objects.iter().zip(&mut origins) {
-            origin.exposed = take(object.exposed.len() as u64);
+        for (object, sections) in objects.iter().zip(&mut all_sections) {
+            sections.exposed = take(object.exposed.len() as u64);
         }
         let final_halt = (is_extended && !ends_in_halt(objects)).then(|| take(1));
-        for (object, origin) in objects.iter().zip(&mut origins) {
-            origin.procedures = take(object.procedures.len() as u64);
+        for (object, sections) in objects.iter().zip(&mut all_sections) {
+            sections.procedures = take(object.procedures.len() as u64);
         }
         if next > PORT.into() {
             diagnostics.push(too_big(objects, next, gap));
             return None;
         }
-        Some(Layout { origins, code_start, final_halt })
+        Some(Layout { sections: all_sections, code_start, final_halt })
     }
 
-    pub fn address(&self, object: usize, place: Place) -> u64 {
-        let origin = &self.origins[object];
-        match place {
-            Place::Data(index) => origin.data[index as usize],
-            Place::Exposed(index) => origin.exposed + u64::from(index),
-            Place::Procedures(index) => origin.procedures + u64::from(index),
+    pub fn address(&self, object: usize, offset: SectionOffset) -> u64 {
+        let sections = &self.sections[object];
+        match offset {
+            SectionOffset::Data(index) => sections.data[index as usize],
+            SectionOffset::Exposed(index) => sections.exposed + u64::from(index),
+            SectionOffset::Procedures(index) => sections.procedures + u64::from(index),
         }
     }
 }
@@ -73,8 +73,8 @@ impl Layout {
 /// A label after the last `hlt` needs another to name.
 fn ends_in_halt(objects: &[Object]) -> bool {
     for object in objects.iter().rev() {
-        let end = Place::Exposed(object.exposed.len() as u32);
-        if object.symbols.iter().any(|symbol| symbol.place == end) {
+        let end = SectionOffset::Exposed(object.exposed.len() as u32);
+        if object.symbols.iter().any(|symbol| symbol.offset == end) {
             return false;
         }
         if let Some(last) = object.exposed.last() {
@@ -97,12 +97,12 @@ fn parts(object: &Object) -> Vec<Part<'_>> {
     let mut parts = Vec::new();
     let mut end = object.procedures.len() as u64;
     for symbol in object.symbols.iter().rev() {
-        match symbol.place {
-            Place::Data(index) => {
+        match symbol.offset {
+            SectionOffset::Data(index) => {
                 let words = object.data[index as usize].content.words();
                 parts.push(part(words, format!("`{}`", symbol.name), &symbol.line));
             }
-            Place::Procedures(start) if symbol.is_procedure => {
+            SectionOffset::Procedures(start) if symbol.is_procedure => {
                 let words = std::mem::replace(&mut end, start.into()).saturating_sub(start.into());
                 parts.push(part(words, format!("procedure `{}`", symbol.name), &symbol.line));
             }

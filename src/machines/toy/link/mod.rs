@@ -18,7 +18,7 @@ pub use resolve::check_own_names;
 /// a program only if there are none.
 pub fn link(objects: &[Object], diagnostics: &mut Diagnostics) -> Option<Program> {
     let first = objects.first()?;
-    if let Some(other) = objects.iter().find(|other| other.language != first.language) {
+    if let Some(other) = objects.iter().find(|other| other.dialect != first.dialect) {
         let (one, other) = (&first.file, &other.file);
         let error = Diagnostic::error(format!("{one} and {other} are in different languages"));
         diagnostics.push(
@@ -33,12 +33,12 @@ pub fn link(objects: &[Object], diagnostics: &mut Diagnostics) -> Option<Program
     let resolver = Resolver::new(objects, diagnostics);
     let layout = Layout::new(objects, diagnostics).filter(|_| !diagnostics.has_errors())?;
 
-    let mut filler =
-        Filler { program: Program::empty(&main?.file), objects, resolver, layout: &layout };
-    (0..objects.len()).for_each(|index| filler.place_object(index));
-    filler.place_own_words(first.language);
-    filler.place_labels();
-    Some(filler.program)
+    let mut linker =
+        Linker { program: Program::empty(&main?.file), objects, resolver, layout: &layout };
+    (0..objects.len()).for_each(|index| linker.place_object(index));
+    linker.place_own_words(first.dialect);
+    linker.place_labels();
+    Some(linker.program)
 }
 
 fn nothing_to_run(object: &Object) -> Diagnostic {
@@ -54,21 +54,21 @@ fn nothing_to_run(object: &Object) -> Diagnostic {
     }
 }
 
-struct Filler<'a> {
+struct Linker<'a> {
     program: Program,
     objects: &'a [Object],
     resolver: Resolver<'a>,
     layout: &'a Layout,
 }
 
-impl Filler<'_> {
+impl Linker<'_> {
     fn cell(&mut self, address: u64) -> &mut Cell {
         &mut self.program.cells[address as usize]
     }
 
     fn place_object(&mut self, index: usize) {
-        let (object, origin) = (&self.objects[index], &self.layout.origins[index]);
-        for (datum, &address) in object.data.iter().zip(&origin.data) {
+        let (object, sections) = (&self.objects[index], &self.layout.sections[index]);
+        for (datum, &address) in object.data.iter().zip(&sections.data) {
             let cell = self.cell(address);
             (cell.role, cell.origin) = (Role::Data, Some(object.locate(&datum.line)));
             match datum.content {
@@ -76,8 +76,8 @@ impl Filler<'_> {
                 Content::Unset { words } => cell.reserves = words,
             }
         }
-        self.place_code(index, &object.exposed, origin.exposed);
-        self.place_code(index, &object.procedures, origin.procedures);
+        self.place_code(index, &object.exposed, sections.exposed);
+        self.place_code(index, &object.procedures, sections.procedures);
     }
 
     fn place_code(&mut self, index: usize, instructions: &[Instruction], start: u64) {
@@ -86,7 +86,8 @@ impl Filler<'_> {
             for Instruction { line, bits, relocation } in statement {
                 let target =
                     relocation.as_ref().and_then(|found| self.resolver.find(index, found).ok());
-                let target = target.map(|(owner, symbol)| self.layout.address(owner, symbol.place));
+                let target =
+                    target.map(|(owner, symbol)| self.layout.address(owner, symbol.offset));
                 let written = line.text.split(';').next().unwrap_or_default().split_whitespace();
                 let is_expanded = statement.len() > 1;
                 *self.cell(address) = Cell {
@@ -101,7 +102,7 @@ impl Filler<'_> {
         }
     }
 
-    fn place_own_words(&mut self, language: Dialect) {
+    fn place_own_words(&mut self, dialect: Dialect) {
         let Layout { code_start, final_halt, .. } = *self.layout;
         let mut put = |address, word, role, remark: &str| {
             let cell = self.cell(address);
@@ -112,11 +113,11 @@ impl Filler<'_> {
             put(
                 START.into(),
                 Op::BranchIfZero.encode(&[0, code_start as u8]),
-                Role::Bridge,
+                Role::JumpOverData,
                 "over the data",
             );
         }
-        if language == Dialect::Extended {
+        if dialect == Dialect::Extended {
             (code_start..).zip(start_up()).for_each(|(at, word)| put(at, word, plain, "start-up"));
         }
         if let Some(address) = final_halt {
@@ -129,7 +130,7 @@ impl Filler<'_> {
         let mut taken = FxHashSet::default();
         for (index, object) in self.objects.iter().enumerate() {
             for symbol in &object.symbols {
-                let address = self.layout.address(index, symbol.place);
+                let address = self.layout.address(index, symbol.offset);
                 let cell = self.cell(address);
                 if cell.label.is_none() && cell.role != Role::Unknown {
                     let mut label = symbol.name.clone();

@@ -34,12 +34,12 @@ impl<'a> Resolver<'a> {
             symbols(objects).filter(|(_, found)| found.scope == Scope::Exported)
         {
             let owners = resolver.exports.entry(symbol.name.to_ascii_lowercase()).or_default();
-            match owners.first().copied().filter(|_| objects[index].language == Dialect::Extended) {
+            match owners.first().copied().filter(|_| objects[index].dialect == Dialect::Extended) {
                 None => owners.push(owned),
                 Some(first) => diagnostics.push(
                     Diagnostic::error(format!("`{}` is exported twice", symbol.name))
                         .at(objects[index].locate(&symbol.line).marking(&symbol.name))
-                        .help(format!("it is first exported at {}", resolver.place_of(first))),
+                        .help(format!("it is first exported at {}", resolver.location_of(first))),
                 ),
             }
         }
@@ -83,7 +83,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn place_of(&self, (object, symbol): Owned) -> String {
+    fn location_of(&self, (object, symbol): Owned) -> String {
         self.objects[object].locate(&symbol.line).to_string()
     }
 
@@ -93,13 +93,16 @@ impl<'a> Resolver<'a> {
                 ("is not defined", may_search.then(|| self.advice(name)).flatten())
             }
             Unresolved::Ambiguous(one, other) => {
-                let help =
-                    format!("it is at {} and at {}", self.place_of(one), self.place_of(other));
+                let help = format!(
+                    "it is at {} and at {}",
+                    self.location_of(one),
+                    self.location_of(other)
+                );
                 ("is defined in several other files", Some(help))
             }
             Unresolved::NotAProcedure(found) => (
                 "is not a procedure",
-                Some(format!("it is defined at {}, without `PROC`", self.place_of(found))),
+                Some(format!("it is defined at {}, without `PROC`", self.location_of(found))),
             ),
         };
         help.into_iter().fold(Diagnostic::error(format!("`{name}` {message}")), Diagnostic::help)
@@ -113,7 +116,7 @@ impl<'a> Resolver<'a> {
                 Scope::Procedure => "is visible only inside its procedure",
                 _ => "is not exported",
             };
-            return Some(format!("the one at {} {why}", self.place_of(hidden)));
+            return Some(format!("the one at {} {why}", self.location_of(hidden)));
         }
         if name.len() <= 2 && name.chars().all(|digit| digit.is_ascii_hexdigit()) {
             return Some(format!("a hexadecimal number is written `0x{name}`"));

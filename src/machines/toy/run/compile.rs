@@ -14,7 +14,7 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch, Variable};
 
 use super::cpu::Cpu;
-use super::observe::{Cell, form_mask};
+use super::observe::{CellHistory, form_mask};
 use crate::backends::jit::Backend;
 use crate::machines::toy::isa::{Field, Op, PORT, Word};
 use crate::machines::toy::program::MEMORY_WORDS;
@@ -24,7 +24,7 @@ pub const LONGEST_RUN: u64 = MEMORY_WORDS as u64;
 
 struct Translator<'a> {
     builder: FunctionBuilder<'a>,
-    cells: &'a [Cell],
+    cells: &'a [CellHistory],
     cpu: Value,
     guarded: Value,
     registers: [Variable; 16],
@@ -36,7 +36,7 @@ struct Translator<'a> {
     address: u8,
 }
 
-pub fn translate(backend: &Backend, cells: &[Cell]) -> Function {
+pub fn translate(backend: &Backend, cells: &[CellHistory]) -> Function {
     let (mut function, mut context) = (backend.new_function(), FunctionBuilderContext::new());
     function.signature.call_conv = CallConv::SystemV;
     function.signature.params = vec![AbiParam::new(I64); 3];
@@ -84,22 +84,21 @@ impl Translator<'_> {
             let value = self.builder.ins().load(I16, flags, self.cpu, register_offset(number));
             self.builder.def_var(register, value);
         }
-        let counter = self.builder.ins().load(I8, flags, self.cpu, offset_of!(Cpu, counter) as i32);
+        let pc = self.builder.ins().load(I8, flags, self.cpu, offset_of!(Cpu, pc) as i32);
         let (mut switch, refused) = (Switch::new(), self.builder.create_block());
         for (address, _) in self.cells.iter().enumerate().filter(|(_, cell)| cell.is_entry) {
             switch.set_entry(address as u128, self.blocks[address]);
         }
-        switch.emit(&mut self.builder, counter, refused);
+        switch.emit(&mut self.builder, pc, refused);
         self.builder.switch_to_block(refused);
-        self.builder.ins().jump(self.exit, &[counter.into()]);
+        self.builder.ins().jump(self.exit, &[pc.into()]);
     }
 
     fn write_exit(&mut self) {
-        let (flags, counter) =
-            (MemFlagsData::trusted(), self.builder.append_block_param(self.exit, I8));
+        let (flags, pc) = (MemFlagsData::trusted(), self.builder.append_block_param(self.exit, I8));
         self.builder.set_cold_block(self.exit);
         self.builder.switch_to_block(self.exit);
-        self.builder.ins().store(flags, counter, self.cpu, offset_of!(Cpu, counter) as i32);
+        self.builder.ins().store(flags, pc, self.cpu, offset_of!(Cpu, pc) as i32);
         for (number, register) in self.registers.into_iter().enumerate().skip(1) {
             let value = self.builder.use_var(register);
             self.builder.ins().store(flags, value, self.cpu, register_offset(number));
@@ -229,7 +228,7 @@ impl Translator<'_> {
         self.stop_at(self.address);
     }
 
-    fn place(&mut self, table: Value, pointer: Value) -> Value {
+    fn element(&mut self, table: Value, pointer: Value) -> Value {
         let (low, one) = (self.builder.ins().ireduce(I8, pointer), self.constant(I8, 1));
         let index = self.builder.ins().uextend(I64, low);
         let offset = self.builder.ins().ishl(index, one);
@@ -237,15 +236,20 @@ impl Translator<'_> {
     }
 
     fn load(&mut self, pointer: Value) -> Value {
-        let place = self.place(self.cpu, pointer);
-        self.builder.ins().load(I16, MemFlagsData::trusted(), place, offset_of!(Cpu, memory) as i32)
+        let element = self.element(self.cpu, pointer);
+        self.builder.ins().load(
+            I16,
+            MemFlagsData::trusted(),
+            element,
+            offset_of!(Cpu, memory) as i32,
+        )
     }
 
     fn store(&mut self, pointer: Value, value: Value) {
-        let (flags, guard) = (MemFlagsData::trusted(), self.place(self.guarded, pointer));
+        let (flags, guard) = (MemFlagsData::trusted(), self.element(self.guarded, pointer));
         let is_guarded = self.builder.ins().load(I16, flags, guard, 0);
         self.stop_if(is_guarded);
-        let place = self.place(self.cpu, pointer);
-        self.builder.ins().store(flags, value, place, offset_of!(Cpu, memory) as i32);
+        let element = self.element(self.cpu, pointer);
+        self.builder.ins().store(flags, value, element, offset_of!(Cpu, memory) as i32);
     }
 }

@@ -11,7 +11,7 @@ pub(super) trait Ports {
 
 #[derive(Clone)]
 pub struct Cpu {
-    pub counter: u8,
+    pub pc: u8,
     /// The address of the instruction before, where that is being followed.
     pub previous: u8,
     pub registers: [u16; 16],
@@ -23,11 +23,11 @@ pub struct Cpu {
 impl Cpu {
     pub fn new(program: &Program) -> Cpu {
         let memory = std::array::from_fn(|at| program.cells[at].value.map_or(0, |word| word.0));
-        Cpu { counter: START, previous: START, registers: [0; 16], memory, steps: 0 }
+        Cpu { pc: START, previous: START, registers: [0; 16], memory, steps: 0 }
     }
 
     pub fn next_word(&self) -> Word {
-        Word(self.memory[usize::from(self.counter)])
+        Word(self.memory[usize::from(self.pc)])
     }
 
     #[inline(always)]
@@ -37,27 +37,27 @@ impl Cpu {
 
     /// Executes so many instructions. One that stops the machine leaves the counter on itself.
     pub(super) fn run(&mut self, steps: u64, ports: &mut impl Ports) -> Result<(), Stop> {
-        let (mut counter, mut left) = (self.counter, steps);
+        let (mut pc, mut left) = (self.pc, steps);
         let result = loop {
             if left == 0 {
                 break Ok(());
             }
             left -= 1;
-            match self.execute(counter, ports) {
-                Ok(next) => counter = next,
+            match self.execute(pc, ports) {
+                Ok(next) => pc = next,
                 Err(stop) => break Err(stop),
             }
         };
-        self.counter = counter;
+        self.pc = pc;
         self.steps += steps - left;
         result
     }
 
     /// Returns the address of the next instruction.
     #[inline(always)]
-    fn execute(&mut self, counter: u8, ports: &mut impl Ports) -> Result<u8, Stop> {
-        let word = Word(self.memory[usize::from(counter)]);
-        let (address, mut next) = (word.get(Field::Address), counter.wrapping_add(1));
+    fn execute(&mut self, pc: u8, ports: &mut impl Ports) -> Result<u8, Stop> {
+        let word = Word(self.memory[usize::from(pc)]);
+        let (address, mut next) = (word.get(Field::Address), pc.wrapping_add(1));
         let [d, s, t] =
             [Field::D, Field::S, Field::T].map(|field| move |cpu: &Cpu| cpu.register(word, field));
         let result = match word.op() {
@@ -79,7 +79,7 @@ impl Cpu {
             Op::JumpRegister => return Ok(d(self) as u8),
             Op::JumpAndLink => {
                 next = address;
-                u16::from(counter) + 1
+                u16::from(pc) + 1
             }
         };
         self.registers[usize::from(word.get(Field::D))] = result;

@@ -15,5 +15,5 @@ fn rows(words: &[u16], name: impl Fn(usize) -> String) -> String {
 pub fn dump(cpu: &Cpu) -> String {
     let registers = rows(&cpu.registers, |number| format!("R{number:X}"));
     let memory = rows(&cpu.memory, |address| format!("{address:02X}"));
-    format!("PC: {:02X}\n\nRegisters:\n{registers}\nMemory:\n{memory}", cpu.counter)
+    format!("PC: {:02X}\n\nRegisters:\n{registers}\nMemory:\n{memory}", cpu.pc)
 }

@@ -111,14 +111,14 @@ pub fn run(program: &Program, options: &RunOptions, console: &mut Console) -> Ou
 
 fn ending(stop: Stop, program: &Program, cpu: &Cpu, options: &RunOptions) -> Ending {
     let report = |headline: String| {
-        let (word, cell) = (cpu.next_word(), program.cell(cpu.counter));
+        let (word, cell) = (cpu.next_word(), program.cell(cpu.pc));
         let history = match cell.value {
             Some(Word(first)) if first != word.0 => format!(" (it began as {first:04X})"),
             _ => String::new(),
         };
         let text = format!(
             "{headline}\nAt {:02X}: {:04X}  {}{history}\n",
-            cpu.counter,
+            cpu.pc,
             word.0,
             word.assembly(None)
         );

@@ -15,7 +15,7 @@ use crate::machines::toy::program::{MEMORY_WORDS, Program, Role};
 
 /// A program may use `jl` as a plain jump, so the oldest calls are forgotten.
 const MAX_CALLS: usize = 256;
-const COUNTER: usize = 16;
+const PC: usize = 16;
 /// The spaces of `M` and `R`, which can only be indexed.
 const ALL_MEMORY: Space = Space::Own(0);
 const ALL_REGISTERS: Space = Space::Own(1);
@@ -75,12 +75,12 @@ impl Steppable for Program {
 
 impl Stepper for Stepping<'_, '_> {
     fn point(&self) -> Point {
-        Point { instruction: self.state.cpu.counter.into(), depth: self.state.calls.len() as u32 }
+        Point { instruction: self.state.cpu.pc.into(), depth: self.state.calls.len() as u32 }
     }
 
     fn step(&mut self) -> Result<Point, Box<Ending>> {
         let State { cpu, checker, calls } = &mut self.state;
-        let (address, word) = (cpu.counter, cpu.next_word());
+        let (address, word) = (cpu.pc, cpu.next_word());
         match checker {
             Some(checker) => checker.step(cpu, &mut self.terminal),
             None => cpu.run(1, &mut self.terminal),
@@ -92,7 +92,7 @@ impl Stepper for Stepping<'_, '_> {
                 calls.drain(..calls.len().saturating_sub(MAX_CALLS));
             }
             Op::JumpRegister => {
-                let returned = calls.iter().rposition(|call| call.wrapping_add(1) == cpu.counter);
+                let returned = calls.iter().rposition(|call| call.wrapping_add(1) == cpu.pc);
                 calls.truncate(returned.unwrap_or(calls.len()));
             }
             _ => {}
@@ -120,10 +120,7 @@ fn show_word(word: u16) -> String {
 impl Inspect for Stepping<'_, '_> {
     fn instruction(&self) -> (String, String) {
         let word = self.state.cpu.next_word();
-        (
-            format!("{:02X}", self.state.cpu.counter),
-            format!("{:04X}  {}", word.0, word.assembly(None)),
-        )
+        (format!("{:02X}", self.state.cpu.pc), format!("{:04X}  {}", word.0, word.assembly(None)))
     }
 
     fn callers(&self) -> Box<dyn Iterator<Item = u32> + '_> {
@@ -132,7 +129,7 @@ impl Inspect for Stepping<'_, '_> {
 
     fn scopes(&self) -> Vec<Scope> {
         let cpu = &self.state.cpu;
-        let counter = ("PC".to_owned(), format!("{:02X}", cpu.counter));
+        let counter = ("PC".to_owned(), format!("{:02X}", cpu.pc));
         let rows = cpu
             .memory
             .chunks(ROW_WORDS)
@@ -179,7 +176,7 @@ impl Inspect for Stepping<'_, '_> {
         };
         let hexadecimal = |digits| u8::from_str_radix(digits, 16).ok();
         (0..=u8::MAX).find(is_labelled).map(cell).or(match &*name.to_ascii_uppercase() {
-            "PC" => Some(Lvalue::register(COUNTER, Format::Short)),
+            "PC" => Some(Lvalue::register(PC, Format::Short)),
             "R" => Some(Lvalue { space: ALL_REGISTERS, ..cell(0) }),
             "M" => Some(Lvalue { space: ALL_MEMORY, ..cell(0) }),
             other => match other.strip_prefix('R').filter(|digit| digit.len() == 1) {
@@ -213,23 +210,23 @@ impl Inspect for Stepping<'_, '_> {
         }
     }
 
-    fn read(&self, place: Lvalue) -> Option<u64> {
-        let (cpu, at) = (&self.state.cpu, place.address as usize);
-        match place.space {
-            Space::Register if at == COUNTER => Some(cpu.counter.into()),
+    fn read(&self, lvalue: Lvalue) -> Option<u64> {
+        let (cpu, at) = (&self.state.cpu, lvalue.address as usize);
+        match lvalue.space {
+            Space::Register if at == PC => Some(cpu.pc.into()),
             Space::Register => Some(cpu.registers[at].into()),
-            Space::Memory if place.format == Format::Short => {
+            Space::Memory if lvalue.format == Format::Short => {
                 cpu.memory.get(at).map(|&word| word.into())
             }
             _ => None,
         }
     }
 
-    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), InspectError> {
-        let (State { cpu, checker, .. }, at) = (&mut self.state, place.address as usize);
-        match place.space {
-            Space::Register if at == COUNTER => {
-                cpu.counter = bits
+    fn write(&mut self, lvalue: Lvalue, bits: u64) -> Result<(), InspectError> {
+        let (State { cpu, checker, .. }, at) = (&mut self.state, lvalue.address as usize);
+        match lvalue.space {
+            Space::Register if at == PC => {
+                cpu.pc = bits
                     .try_into()
                     .map_err(|_| InspectError::OutOfRange("an address is from 0 to 0xFF"))?;
                 return Ok(());
@@ -239,11 +236,13 @@ impl Inspect for Stepping<'_, '_> {
             Space::Memory if at < MEMORY_WORDS => cpu.memory[at] = bits as u16,
             _ => return Err(InspectError::OutOfRange("there is no such word")),
         }
-        checker.iter_mut().for_each(|checker| checker.note_set(place.space == Space::Register, at));
+        checker
+            .iter_mut()
+            .for_each(|checker| checker.note_set(lvalue.space == Space::Register, at));
         Ok(())
     }
 
-    fn show(&self, place: Lvalue) -> Option<String> {
-        self.read(place).map(|word| show_word(word as u16))
+    fn show(&self, lvalue: Lvalue) -> Option<String> {
+        self.read(lvalue).map(|word| show_word(word as u16))
     }
 }

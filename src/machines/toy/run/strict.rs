@@ -38,7 +38,7 @@ impl Checker {
 
     /// Executes one instruction, unless it would fail a check.
     pub(super) fn step(&mut self, cpu: &mut Cpu, ports: &mut impl Ports) -> Result<(), Stop> {
-        let (word, address) = (cpu.next_word(), cpu.counter);
+        let (word, address) = (cpu.next_word(), cpu.pc);
         self.check(cpu, word).map_err(Stop::Fault)?;
         match (word.op(), pointer(cpu, word)) {
             (Op::Store | Op::StoreIndirect, Some(pointer)) => {
@@ -53,8 +53,8 @@ impl Checker {
     }
 
     fn check(&self, cpu: &Cpu, word: Word) -> Verdict {
-        require(self.set_memory[usize::from(cpu.counter)], || {
-            format!("execution has reached address {:02X}, which is unset", cpu.counter)
+        require(self.set_memory[usize::from(cpu.pc)], || {
+            format!("execution has reached address {:02X}, which is unset", cpu.pc)
         })?;
         require(word == NO_OP || !word.op().writes_register() || word.get(Field::D) != 0, || {
             "R0 cannot be written: it is always 0".to_owned()
@@ -109,14 +109,14 @@ impl Checker {
 /// Known by its start-up code, so that this holds for a built `.toy` file too.
 fn has_stack(program: &Program) -> bool {
     let word_at = |address: u8| program.cell(address).value;
-    let bridge =
+    let over_data =
         word_at(START).filter(|word| word.op() == Op::BranchIfZero && word.get(Field::D) == 0);
-    let start = bridge.map_or(START, |jump| jump.get(Field::Address));
+    let start = over_data.map_or(START, |jump| jump.get(Field::Address));
     [word_at(start), word_at(start.wrapping_add(1))] == start_up().map(Some)
 }
 
 fn is_prologue_save(cpu: &Cpu) -> bool {
-    let start = cpu.counter.checked_sub(PROLOGUE_SAVE);
+    let start = cpu.pc.checked_sub(PROLOGUE_SAVE);
     start
         .is_some_and(|start| cpu.memory[start.into()..].starts_with(&prologue().map(|word| word.0)))
 }
@@ -160,7 +160,7 @@ fn check_counter(cpu: &Cpu, word: Word) -> Verdict {
         Op::BranchIfZero if tested == 0 => 0,
         Op::BranchIfPositive if tested as i16 > 0 => 0,
         Op::JumpRegister => tested,
-        _ => u16::from(cpu.counter) + 1,
+        _ => u16::from(cpu.pc) + 1,
     };
     require(next <= PORT.into(), || {
         format!("the next address, {next:04X}, is out of range: the last is 00FF")

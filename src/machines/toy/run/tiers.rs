@@ -20,7 +20,7 @@ const LEAST_USEFUL_STEPS: u64 = 200;
 
 struct Compiled {
     entry: Entry,
-    starts: [bool; MEMORY_WORDS],
+    is_entry: [bool; MEMORY_WORDS],
     /// The code is right only while memory has these words, in the places that the mask has set.
     words: [u16; MEMORY_WORDS],
     mask: [u16; MEMORY_WORDS],
@@ -29,7 +29,7 @@ struct Compiled {
 }
 
 impl Compiled {
-    fn suits(&self, cpu: &Cpu) -> bool {
+    fn is_valid_for(&self, cpu: &Cpu) -> bool {
         (0..MEMORY_WORDS)
             .fold(0, |bits, at| bits | (cpu.memory[at] ^ self.words[at]) & self.mask[at])
             == 0
@@ -40,11 +40,11 @@ pub struct Tiers {
     observations: Observations,
     jit: Option<(Backend, CodeSpace)>,
     compiled: Option<Compiled>,
-    /// Steps to interpret before the next compilation. The wait doubles each time.
-    wait: u64,
-    waited: u64,
+    /// Steps to interpret before the next compilation. The threshold doubles each time.
+    threshold: u64,
+    interpreted: u64,
     /// Steps to interpret before compiled code is tried again.
-    rest: u64,
+    backoff: u64,
     /// The steps that compiled code has taken.
     pub compiled_steps: u64,
 }
@@ -60,7 +60,7 @@ impl Host for NoHost {
 
 impl Tiers {
     pub fn new(options: &RunOptions) -> Option<Tiers> {
-        let wait = match options.engine {
+        let threshold = match options.engine {
             Engine::Interp => return None,
             Engine::Compiled => 16,
             Engine::Auto => STEPS_PER_COMPILATION,
@@ -70,9 +70,9 @@ impl Tiers {
             observations,
             jit: None,
             compiled: None,
-            wait,
-            waited: 0,
-            rest: wait / 2,
+            threshold,
+            interpreted: 0,
+            backoff: threshold / 2,
             compiled_steps: 0,
         })
     }
@@ -86,16 +86,17 @@ impl Tiers {
     ) -> Result<(), Stop> {
         let end = cpu.steps + steps;
         while cpu.steps < end {
-            let resting = self.rest.min(end - cpu.steps);
-            cpu.run(resting, ports)?;
-            (self.rest, self.waited) = (self.rest - resting, self.waited + resting);
+            let unobserved = self.backoff.min(end - cpu.steps);
+            cpu.run(unobserved, ports)?;
+            (self.backoff, self.interpreted) =
+                (self.backoff - unobserved, self.interpreted + unobserved);
             self.observe(cpu, end, ports)?;
-            if self.observations.has_news && self.waited >= self.wait {
-                (self.waited, self.wait) = (0, self.wait.saturating_mul(2));
+            if self.observations.has_new_facts && self.interpreted >= self.threshold {
+                (self.interpreted, self.threshold) = (0, self.threshold.saturating_mul(2));
                 self.compiled = self.compile(cpu);
             }
-            if self.rest == 0 && self.run_compiled(cpu, end - cpu.steps) < LEAST_USEFUL_STEPS {
-                self.rest = self.wait.min(STEPS_PER_COMPILATION) / 64;
+            if self.backoff == 0 && self.run_compiled(cpu, end - cpu.steps) < LEAST_USEFUL_STEPS {
+                self.backoff = self.threshold.min(STEPS_PER_COMPILATION) / 64;
             }
         }
         Ok(())
@@ -103,12 +104,12 @@ impl Tiers {
 
     /// Interprets until compiled code can start, or for a while.
     fn observe(&mut self, cpu: &mut Cpu, end: u64, ports: &mut impl Ports) -> Result<(), Stop> {
-        for _ in 0..(end - cpu.steps).min(self.wait).min(4 * LONGEST_RUN) {
-            let (address, word) = (cpu.counter, cpu.next_word());
+        for _ in 0..(end - cpu.steps).min(self.threshold).min(4 * LONGEST_RUN) {
+            let (address, word) = (cpu.pc, cpu.next_word());
             cpu.run(1, ports)?;
-            self.observations.note(address, word, cpu.counter);
-            self.waited += 1;
-            if self.compiled.as_ref().is_some_and(|code| code.starts[usize::from(cpu.counter)]) {
+            self.observations.note(address, word, cpu.pc);
+            self.interpreted += 1;
+            if self.compiled.as_ref().is_some_and(|code| code.is_entry[usize::from(cpu.pc)]) {
                 break;
             }
         }
@@ -116,8 +117,8 @@ impl Tiers {
     }
 
     fn compile(&mut self, cpu: &Cpu) -> Option<Compiled> {
-        self.observations.note_changes(cpu);
-        self.observations.has_news = false;
+        self.observations.note_rewrites(cpu);
+        self.observations.has_new_facts = false;
         if self.jit.is_none() {
             self.jit = Backend::new(Pinning::Free).zip(CodeSpace::new(0, Protection::Strict));
         }
@@ -129,7 +130,7 @@ impl Tiers {
         guarded[usize::from(PORT)] = u16::MAX;
         Some(Compiled {
             entry: space.install(emitted)?,
-            starts: std::array::from_fn(|at| cells[at].is_entry),
+            is_entry: std::array::from_fn(|at| cells[at].is_entry),
             words: cpu.memory,
             mask,
             guarded,
@@ -138,9 +139,9 @@ impl Tiers {
 
     /// Returns the steps taken.
     fn run_compiled(&mut self, cpu: &mut Cpu, steps: u64) -> u64 {
-        if self.compiled.take_if(|code| !code.suits(cpu)).is_some() {
-            self.observations.note_changes(cpu);
-            self.observations.has_news = true;
+        if self.compiled.take_if(|code| !code.is_valid_for(cpu)).is_some() {
+            self.observations.note_rewrites(cpu);
+            self.observations.has_new_facts = true;
         }
         let (Some(code), Some((_, space))) = (&self.compiled, &self.jit) else { return 0 };
         let Some(fuel) = steps.checked_sub(LONGEST_RUN) else { return 0 };

@@ -9,16 +9,16 @@ use super::Dialect::{self, Classical, Extended};
 use crate::machine::{LoadOptions, Loaded};
 use crate::source::Diagnostics;
 
-fn try_load(name: &str, bytes: &[u8], language: Dialect) -> Result<Box<dyn Loaded>, Diagnostics> {
-    let settings = Vec::from_iter((language == Classical).then(|| super::CLASSIC.set()));
+fn try_load(name: &str, bytes: &[u8], dialect: Dialect) -> Result<Box<dyn Loaded>, Diagnostics> {
+    let settings = Vec::from_iter((dialect == Classical).then(|| super::CLASSIC.set()));
     let options = LoadOptions { settings: &settings, ..LoadOptions::default() };
     crate::testing::try_load(name, bytes, options)
 }
 
 /// `/` stands for a new line.
-fn assemble(text: &str, language: Dialect) -> Box<dyn Loaded> {
+fn assemble(text: &str, dialect: Dialect) -> Box<dyn Loaded> {
     let text = text.replace(" / ", "\n");
-    try_load("test.asm", text.as_bytes(), language)
+    try_load("test.asm", text.as_bytes(), dialect)
         .unwrap_or_else(|errors| panic!("{errors}\n{text}"))
 }
 
