@@ -114,6 +114,12 @@ impl Op {
     }
 }
 
+/// The number of the register that is written `R0` to `RF`, in either case.
+pub fn register_named(name: &str) -> Option<u8> {
+    let digit = name.strip_prefix(['R', 'r']).filter(|digit| digit.len() == 1)?;
+    u8::from_str_radix(digit, 16).ok()
+}
+
 /// Every word is an instruction.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Word(pub u16);

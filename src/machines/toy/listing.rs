@@ -2,12 +2,21 @@
 //!
 //! The rows are a `.toy` file. Without their first nine columns they are classical assembly.
 
+use std::io::{self, Write};
+
 use super::isa::{Field, START, Word};
 use super::program::{Cell, Program, Role};
+use crate::machine::Assembled;
 use crate::source::printable;
 
-pub fn word_file(program: &Program) -> String {
-    format!("program {}\n\n{}", printable(&program.title), rows(program))
+impl Assembled for Program {
+    fn build(&self) -> Vec<u8> {
+        format!("program {}\n\n{}", printable(&self.title), rows(self)).into_bytes()
+    }
+
+    fn disassemble(&self, output: &mut dyn Write) -> io::Result<()> {
+        output.write_all(rows(self).as_bytes())
+    }
 }
 
 pub fn rows(program: &Program) -> String {

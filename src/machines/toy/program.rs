@@ -1,10 +1,6 @@
 //! The contents of memory at the start, and where each word came from.
 
-use std::io::{self, Write};
-
 use super::isa::Word;
-use super::{listing, run};
-use crate::machine::{Assembled, Console, Loaded, Outcome, RunOptions};
 use crate::source::Location;
 
 pub const MEMORY_WORDS: usize = 256;
@@ -53,21 +49,5 @@ impl Program {
 
     pub fn cell(&self, address: u8) -> &Cell {
         &self.cells[usize::from(address)]
-    }
-}
-
-impl Loaded for Program {
-    fn run(&self, options: &RunOptions, console: &mut Console) -> Outcome {
-        run::run(self, options, console)
-    }
-}
-
-impl Assembled for Program {
-    fn build(&self) -> Vec<u8> {
-        listing::word_file(self).into_bytes()
-    }
-
-    fn disassemble(&self, output: &mut dyn Write) -> io::Result<()> {
-        output.write_all(listing::rows(self).as_bytes())
     }
 }

@@ -1,43 +1,66 @@
-//! The machine, as Princeton's TOY.java runs it.
+//! The interpreter, which runs the machine as Princeton's TOY.java does.
+//!
+//! R0 holds 0 between instructions. An address is a byte, so no access can fall outside memory, and
+//! every word is an instruction, so only a halt or the port can stop the machine.
 
-use super::Stop;
+use super::stop::Stop;
 use crate::machines::toy::isa::{Field, Op, PORT, START, Word};
 use crate::machines::toy::program::{MEMORY_WORDS, Program};
 
-pub(super) trait Ports {
+/// What a load from the port, or a store to it, is connected to.
+pub trait Ports {
+    /// Takes the next word of input. Fails if there is none, or if the run must end.
     fn read(&mut self) -> Result<u16, Stop>;
+    /// Prints a word. Fails if the run must end.
     fn write(&mut self, word: u16) -> Result<(), Stop>;
 }
 
+/// The whole state of the machine. Compiled code reads and writes it in place.
 #[derive(Clone)]
 pub struct Cpu {
+    /// The address of the next instruction.
     pub pc: u8,
-    /// The address of the instruction before, where that is being followed.
+    /// The address of the last instruction executed. Only `--strict` keeps it up to date.
     pub previous: u8,
     pub registers: [u16; 16],
     pub memory: [u16; MEMORY_WORDS],
-    /// The instructions begun so far.
+    /// How many instructions have begun, including one that stopped the machine.
     pub steps: u64,
 }
 
 impl Cpu {
+    /// Loads a program. The registers, and the words that it leaves unset, start as 0.
     pub fn new(program: &Program) -> Cpu {
         let memory = std::array::from_fn(|at| program.cells[at].value.map_or(0, |word| word.0));
         Cpu { pc: START, previous: START, registers: [0; 16], memory, steps: 0 }
     }
 
+    /// The instruction that the program counter points to.
     pub fn next_word(&self) -> Word {
         Word(self.memory[usize::from(self.pc)])
     }
 
+    /// The value of the register that a field of `word` names. The field must not be the address.
     #[inline(always)]
     pub fn register(&self, word: Word, field: Field) -> u16 {
         self.registers[usize::from(word.get(field))]
     }
 
-    /// Executes so many instructions. One that stops the machine leaves the counter on itself.
-    pub(super) fn run(&mut self, steps: u64, ports: &mut impl Ports) -> Result<(), Stop> {
-        let (mut pc, mut left) = (self.pc, steps);
+    /// The pointer that `word` loads from or stores to, if it is a load or a store.
+    #[inline]
+    pub fn pointer(&self, word: Word) -> Option<u16> {
+        match word.op() {
+            Op::Load | Op::Store => Some(word.get(Field::Address).into()),
+            Op::LoadIndirect | Op::StoreIndirect => Some(self.register(word, Field::T)),
+            _ => None,
+        }
+    }
+
+    /// Executes `steps` instructions. If one of them stops the machine, this fails with the reason,
+    /// and leaves the program counter on that instruction.
+    pub fn run(&mut self, steps: u64, ports: &mut impl Ports) -> Result<(), Stop> {
+        let mut pc = self.pc;
+        let mut left = steps;
         let result = loop {
             if left == 0 {
                 break Ok(());
@@ -53,11 +76,13 @@ impl Cpu {
         result
     }
 
-    /// Returns the address of the next instruction.
+    /// Executes the instruction at `pc`, and returns the address of the next.
     #[inline(always)]
     fn execute(&mut self, pc: u8, ports: &mut impl Ports) -> Result<u8, Stop> {
         let word = Word(self.memory[usize::from(pc)]);
-        let (address, mut next) = (word.get(Field::Address), pc.wrapping_add(1));
+        let address = word.get(Field::Address);
+        let mut next = pc.wrapping_add(1);
+        // These are closures so that an instruction reads only the registers that it uses.
         let [d, s, t] =
             [Field::D, Field::S, Field::T].map(|field| move |cpu: &Cpu| cpu.register(word, field));
         let result = match word.op() {
@@ -108,7 +133,9 @@ impl Cpu {
     }
 }
 
-/// A real branch lets the processor predict the guest's, where a conditional move would wait.
+/// Chooses the next address with a real branch, which the host processor can predict. Without the
+/// `black_box` the compiler would use a conditional move, and the next fetch would have to wait for
+/// the condition.
 #[inline(always)]
 fn branch(is_taken: bool, target: u8, next: u8) -> u8 {
     if is_taken {

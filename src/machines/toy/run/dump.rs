@@ -2,8 +2,10 @@
 
 use super::cpu::Cpu;
 
-const ROW_WORDS: usize = 8;
+/// How many words are shown on a row, here and in the debugger.
+pub const ROW_WORDS: usize = 8;
 
+/// Lays words out in rows, each headed by what `name` calls the index of its first word.
 fn rows(words: &[u16], name: impl Fn(usize) -> String) -> String {
     let row = |(index, row): (usize, &[u16])| {
         let values: String = row.iter().map(|word| format!(" {word:04X}")).collect();
@@ -12,6 +14,7 @@ fn rows(words: &[u16], name: impl Fn(usize) -> String) -> String {
     words.chunks(ROW_WORDS).enumerate().map(row).collect()
 }
 
+/// Shows the program counter, every register and all of memory, in hexadecimal.
 pub fn dump(cpu: &Cpu) -> String {
     let registers = rows(&cpu.registers, |number| format!("R{number:X}"));
     let memory = rows(&cpu.memory, |address| format!("{address:02X}"));

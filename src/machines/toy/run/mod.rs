@@ -1,4 +1,11 @@
-//! One run of a program.
+//! Running a program.
+//!
+//! `cpu` is the interpreter, and defines what every instruction does. `strict` checks each
+//! instruction before handing it to `cpu`, so a plain run pays nothing for the checks. `tiers` hands
+//! a long run to the JIT, and its header explains how that works. `stepping` serves the debugger.
+//!
+//! Whichever of them runs it, a program takes the same steps and ends in the same state. A run is cut
+//! into slices of steps, so that no engine has to watch the clock.
 
 #[cfg(jit)]
 mod compile;
@@ -8,74 +15,34 @@ mod input;
 #[cfg(jit)]
 mod observe;
 mod stepping;
+mod stop;
 mod strict;
+mod terminal;
 #[cfg(jit)]
 mod tiers;
 
 use super::flags::{DUMP, STRICT};
 use super::isa::Word;
 use super::program::Program;
-use crate::host::clock::Alarm;
-use crate::machine::{Console, Ending, Outcome, ReadError, Report, RunOptions, Stopwatch};
-use cpu::{Cpu, Ports};
-use input::WordReader;
+use crate::machine::{Console, Ending, Loaded, Outcome, Report, RunOptions, Stopwatch};
+use cpu::Cpu;
+use stop::Stop;
 use strict::Checker;
+use terminal::Terminal;
 
-/// The clock is looked at after this many steps.
+/// The time limit is checked after each slice of this many steps.
 const STEPS_PER_SLICE: u64 = 1 << 20;
 
-/// Why the machine stopped at the instruction that its counter points to.
-enum Stop {
-    Halt,
-    Fault(String),
-    OutOfSteps,
-    OutOfTime,
-    Host(Ending),
-}
-
-impl From<ReadError> for Stop {
-    fn from(error: ReadError) -> Stop {
-        match error {
-            ReadError::TimedOut => Stop::OutOfTime,
-            ReadError::Failed(ending) => Stop::Host(ending),
-        }
+impl Loaded for Program {
+    fn run(&self, options: &RunOptions, console: &mut Console) -> Outcome {
+        run(self, options, console)
     }
 }
 
-struct Terminal<'a, 'c> {
-    console: &'a mut Console<'c>,
-    alarm: Option<Alarm>,
-    reader: WordReader,
-}
-
-impl Terminal<'_, '_> {
-    fn check_time(&self) -> Result<(), Stop> {
-        if self.alarm.as_ref().is_some_and(Alarm::has_rung) { Err(Stop::OutOfTime) } else { Ok(()) }
-    }
-}
-
-impl Ports for Terminal<'_, '_> {
-    fn read(&mut self) -> Result<u16, Stop> {
-        let mut reader = self.reader;
-        let word = reader.next_word(|| {
-            self.check_time()?;
-            Ok(self.console.read_byte()?)
-        });
-        self.reader = reader;
-        word
-    }
-
-    fn write(&mut self, word: u16) -> Result<(), Stop> {
-        self.check_time()?;
-        let digit = |shift: u16| b"0123456789ABCDEF"[usize::from(word >> shift & 0xf)];
-        self.console.write(&[digit(12), digit(8), digit(4), digit(0), b'\n']).map_err(Stop::Host)
-    }
-}
-
-pub fn run(program: &Program, options: &RunOptions, console: &mut Console) -> Outcome {
+fn run(program: &Program, options: &RunOptions, console: &mut Console) -> Outcome {
     let stopwatch = Stopwatch::start();
     let mut terminal = match options.start_alarm() {
-        Ok(alarm) => Terminal { console, alarm, reader: WordReader::default() },
+        Ok(alarm) => Terminal::new(console, alarm),
         Err(failure) => return failure.into(),
     };
     let mut cpu = Cpu::new(program);
@@ -109,9 +76,11 @@ pub fn run(program: &Program, options: &RunOptions, console: &mut Console) -> Ou
     })
 }
 
+/// Turns a stop into the ending of the run, with the instruction and source line at which it came.
 fn ending(stop: Stop, program: &Program, cpu: &Cpu, options: &RunOptions) -> Ending {
     let report = |headline: String| {
-        let (word, cell) = (cpu.next_word(), program.cell(cpu.pc));
+        let word = cpu.next_word();
+        let cell = program.cell(cpu.pc);
         let history = match cell.value {
             Some(Word(first)) if first != word.0 => format!(" (it began as {first:04X})"),
             _ => String::new(),
@@ -128,7 +97,7 @@ fn ending(stop: Stop, program: &Program, cpu: &Cpu, options: &RunOptions) -> End
     };
     match stop {
         Stop::Halt => Ending::Exit(0),
-        Stop::Fault(message) => Ending::Fault(report(format!("Runtime error: {message}"))),
+        Stop::Fault(fault) => Ending::Fault(report(format!("Runtime error: {fault}"))),
         Stop::OutOfSteps => Ending::Limit(report(options.step_limit_message())),
         Stop::OutOfTime => Ending::Limit(report(options.time_limit_message())),
         Stop::Host(ending) => ending,

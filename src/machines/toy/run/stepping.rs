@@ -1,31 +1,38 @@
-//! TOY for the debugger. It has no calls, so a `jl` counts as one until a `jr` comes back after it.
+//! TOY for the debugger and the profiler.
+//!
+//! The machine has no call stack, so one is inferred. A `jl` that keeps its return address counts as a
+//! call, until a `jr` goes to the word after it. An instruction's number is its address.
 
 use super::cpu::Cpu;
+use super::dump::ROW_WORDS;
+use super::ending;
 use super::input::WordReader;
 use super::strict::Checker;
-use super::{Terminal, ending};
+use super::terminal::Terminal;
 use crate::machine::stepping::{
     DebugInfo, Format, Inspect, InspectError, Line, Lvalue, Pages, Point, Scope, Selector,
     Snapshot, Space, Steppable, Stepper,
 };
 use crate::machine::{Console, Ending, RunOptions};
 use crate::machines::toy::flags::STRICT;
-use crate::machines::toy::isa::{Field, Op, START};
+use crate::machines::toy::isa::{Field, Op, START, Word, register_named};
 use crate::machines::toy::program::{MEMORY_WORDS, Program, Role};
 
 /// A program may use `jl` as a plain jump, so the oldest calls are forgotten.
 const MAX_CALLS: usize = 256;
+/// The register number by which the debugger knows the program counter.
 const PC: usize = 16;
 /// The spaces of `M` and `R`, which can only be indexed.
 const ALL_MEMORY: Space = Space::Own(0);
 const ALL_REGISTERS: Space = Space::Own(1);
-const ROW_WORDS: usize = 8;
+const NO_SUCH_ADDRESS: InspectError = InspectError::OutOfRange("an address is from 0 to 0xFF");
 
+/// What a snapshot holds, besides the position in the input.
 #[derive(Clone)]
 struct State {
     cpu: Cpu,
     checker: Option<Checker>,
-    /// The address of each `jl`.
+    /// The address of each `jl` that has not returned, oldest first.
     calls: Vec<u8>,
 }
 
@@ -36,11 +43,16 @@ struct Stepping<'a, 'c> {
     state: State,
 }
 
+/// A `jl` to R0 throws its return address away, so it is only a jump.
+fn is_call(word: Word) -> bool {
+    word.op() == Op::JumpAndLink && word.get(Field::D) != 0
+}
+
 impl Steppable for Program {
     fn debug_info(&self) -> DebugInfo {
         let words =
             self.cells.iter().filter(|cell| cell.role != Role::Data).filter_map(|cell| cell.value);
-        let calls = words.filter(|word| word.op() == Op::JumpAndLink && word.get(Field::D) != 0);
+        let calls = words.filter(|&word| is_call(word));
         let called: Vec<u8> = calls.map(|word| word.get(Field::Address)).collect();
         let mut debug_info = DebugInfo::default();
         debug_info.begin_procedure("main");
@@ -55,8 +67,10 @@ impl Steppable for Program {
             let origin = cell.origin.as_ref().filter(|_| is_code && cell.value.is_some());
             let line =
                 origin.map(|at| Line { file: debug_info.file(at.file()), number: at.line() });
+            // A word with no line is a statement of its own, so that a step can stop there.
             debug_info.add(line).is_statement |= line.is_none();
         }
+        // `main` covers memory from 00, but is entered at the starting address.
         debug_info.procedures[0].1 = START.into();
         debug_info
     }
@@ -68,7 +82,7 @@ impl Steppable for Program {
     ) -> Result<Box<dyn Stepper + 'a>, Ending> {
         let checker = STRICT.is_in(&options.settings).then(|| Checker::new(self));
         let state = State { cpu: Cpu::new(self), checker, calls: Vec::new() };
-        let terminal = Terminal { console, alarm: None, reader: WordReader::default() };
+        let terminal = Terminal::new(console, None);
         Ok(Box::new(Stepping { program: self, options, terminal, state }))
     }
 }
@@ -80,14 +94,15 @@ impl Stepper for Stepping<'_, '_> {
 
     fn step(&mut self) -> Result<Point, Box<Ending>> {
         let State { cpu, checker, calls } = &mut self.state;
-        let (address, word) = (cpu.pc, cpu.next_word());
+        let address = cpu.pc;
+        let word = cpu.next_word();
         match checker {
             Some(checker) => checker.step(cpu, &mut self.terminal),
             None => cpu.run(1, &mut self.terminal),
         }
         .map_err(|stop| ending(stop, self.program, cpu, self.options))?;
         match word.op() {
-            Op::JumpAndLink if word.get(Field::D) != 0 => {
+            _ if is_call(word) => {
                 calls.push(address);
                 calls.drain(..calls.len().saturating_sub(MAX_CALLS));
             }
@@ -111,6 +126,11 @@ impl Stepper for Stepping<'_, '_> {
 
 fn cell(address: u8) -> Lvalue {
     Lvalue::memory(address.into(), Format::Short)
+}
+
+/// An address too large for a `usize` must stay out of range, where a cast could wrap it into range.
+fn index(lvalue: Lvalue) -> usize {
+    usize::try_from(lvalue.address).unwrap_or(usize::MAX)
 }
 
 fn show_word(word: u16) -> String {
@@ -151,12 +171,9 @@ impl Inspect for Stepping<'_, '_> {
     }
 
     fn targets(&self) -> Vec<(String, Lvalue)> {
-        let (cpu, word) = (&self.state.cpu, self.state.cpu.next_word());
-        let address = match word.op() {
-            Op::Store | Op::Load => word.get(Field::Address),
-            Op::StoreIndirect | Op::LoadIndirect => cpu.register(word, Field::T) as u8,
-            _ => return Vec::new(),
-        };
+        let cpu = &self.state.cpu;
+        let Some(pointer) = cpu.pointer(cpu.next_word()) else { return Vec::new() };
+        let address = pointer as u8;
         vec![(format!("M[{address:02X}]"), cell(address))]
     }
 
@@ -174,18 +191,15 @@ impl Inspect for Stepping<'_, '_> {
         let is_labelled = |&at: &u8| {
             self.program.cell(at).label.as_deref().is_some_and(|it| it.eq_ignore_ascii_case(name))
         };
-        let hexadecimal = |digits| u8::from_str_radix(digits, 16).ok();
-        (0..=u8::MAX).find(is_labelled).map(cell).or(match &*name.to_ascii_uppercase() {
+        if let Some(address) = (0..=u8::MAX).find(is_labelled) {
+            return Some(cell(address));
+        }
+        match &*name.to_ascii_uppercase() {
             "PC" => Some(Lvalue::register(PC, Format::Short)),
             "R" => Some(Lvalue { space: ALL_REGISTERS, ..cell(0) }),
             "M" => Some(Lvalue { space: ALL_MEMORY, ..cell(0) }),
-            other => match other.strip_prefix('R').filter(|digit| digit.len() == 1) {
-                Some(digit) => {
-                    hexadecimal(digit).map(|number| Lvalue::register(number.into(), Format::Short))
-                }
-                None => None,
-            },
-        })
+            _ => Some(Lvalue::register(register_named(name)?.into(), Format::Short)),
+        }
     }
 
     fn word(&self) -> Option<(Format, u32)> {
@@ -195,11 +209,7 @@ impl Inspect for Stepping<'_, '_> {
     fn select(&self, whole: Lvalue, selector: Selector) -> Option<Result<Lvalue, InspectError>> {
         let Selector::Index(index) = selector else { return None };
         match whole.space {
-            ALL_MEMORY => Some(
-                u8::try_from(index)
-                    .map(cell)
-                    .map_err(|_| InspectError::OutOfRange("an address is from 0 to 0xFF")),
-            ),
+            ALL_MEMORY => Some(u8::try_from(index).map(cell).map_err(|_| NO_SUCH_ADDRESS)),
             ALL_REGISTERS => Some(
                 (0..16)
                     .contains(&index)
@@ -211,7 +221,8 @@ impl Inspect for Stepping<'_, '_> {
     }
 
     fn read(&self, lvalue: Lvalue) -> Option<u64> {
-        let (cpu, at) = (&self.state.cpu, lvalue.address as usize);
+        let cpu = &self.state.cpu;
+        let at = index(lvalue);
         match lvalue.space {
             Space::Register if at == PC => Some(cpu.pc.into()),
             Space::Register => Some(cpu.registers[at].into()),
@@ -223,22 +234,21 @@ impl Inspect for Stepping<'_, '_> {
     }
 
     fn write(&mut self, lvalue: Lvalue, bits: u64) -> Result<(), InspectError> {
-        let (State { cpu, checker, .. }, at) = (&mut self.state, lvalue.address as usize);
+        let State { cpu, checker, .. } = &mut self.state;
+        let at = index(lvalue);
         match lvalue.space {
-            Space::Register if at == PC => {
-                cpu.pc = bits
-                    .try_into()
-                    .map_err(|_| InspectError::OutOfRange("an address is from 0 to 0xFF"))?;
-                return Ok(());
-            }
+            Space::Register if at == PC => cpu.pc = bits.try_into().map_err(|_| NO_SUCH_ADDRESS)?,
             Space::Register if at == 0 => return Err(InspectError::ReadOnly("R0 is always 0")),
-            Space::Register => cpu.registers[at] = bits as u16,
-            Space::Memory if at < MEMORY_WORDS => cpu.memory[at] = bits as u16,
+            Space::Register => {
+                cpu.registers[at] = bits as u16;
+                checker.iter_mut().for_each(|checker| checker.note_register_set(at));
+            }
+            Space::Memory if at < MEMORY_WORDS => {
+                cpu.memory[at] = bits as u16;
+                checker.iter_mut().for_each(|checker| checker.note_memory_set(at));
+            }
             _ => return Err(InspectError::OutOfRange("there is no such word")),
         }
-        checker
-            .iter_mut()
-            .for_each(|checker| checker.note_set(lvalue.space == Space::Register, at));
         Ok(())
     }
 

@@ -2,10 +2,10 @@
 
 #![allow(unsafe_code)]
 
-use super::Stop;
 use super::compile::{self, LONGEST_RUN};
 use super::cpu::{Cpu, Ports};
 use super::observe::Observations;
+use super::stop::Stop;
 use crate::backends::jit::{
     self, Backend, CodeSpace, Effort, Entry, Exit, Host, Pinning, Protection, Request,
 };
@@ -78,12 +78,7 @@ impl Tiers {
     }
 
     /// Executes so many instructions, exactly as [`Cpu::run`] does.
-    pub(super) fn run(
-        &mut self,
-        cpu: &mut Cpu,
-        steps: u64,
-        ports: &mut impl Ports,
-    ) -> Result<(), Stop> {
+    pub fn run(&mut self, cpu: &mut Cpu, steps: u64, ports: &mut impl Ports) -> Result<(), Stop> {
         let end = cpu.steps + steps;
         while cpu.steps < end {
             let unobserved = self.backoff.min(end - cpu.steps);
