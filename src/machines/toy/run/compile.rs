@@ -1,9 +1,28 @@
-//! The JIT: one function for all the cells that have been seen to run.
+//! The JIT's compiler, which turns observations into one Cranelift function for the whole program.
 //!
-//! It takes the address of the [`Cpu`], a table of the cells that it must not store to, and some
-//! fuel, and returns what is left of that. It stops
-//! *before* anything that it was not compiled for: input, output, a halt, a cell or a form that has
-//! not been seen, or a store to a cell that it takes to be fixed.
+//! Read the header of `tiers` first. The function is `fn(cpu: *mut Cpu, guarded: *const [u16; 256],
+//! fuel: i64) -> i64`, and has this shape:
+//!
+//! ```text
+//! entry:      load R1 to RF; go to the block for `cpu.pc` if that is an entry, or else to `exit`
+//! cell 00:    the instruction; take 1 from the fuel; go to the block of the next one
+//! ...
+//! cell FF:
+//! exit(pc):   store `pc` and R1 to RF; return the fuel that is left
+//! ```
+//!
+//! The registers and the fuel are Cranelift variables, so they can stay in the host's registers. The
+//! program counter is only which block is running. Memory stays in the [`Cpu`].
+//!
+//! The function stops *before* anything that it was not compiled for: input, output, a halt, a cell, a
+//! form or a destination of `jr` that has not been seen, or a store to a guarded cell. Whoever changes
+//! it must keep three rules:
+//!
+//! - An instruction makes all its tests before it has any effect, and is counted only once it is
+//!   complete. The interpreter can then execute it from the start.
+//! - Control passes between cells only through [`Translator::go_to`], which counts the step.
+//! - Memory and the table of guards are indexed only through [`Translator::element`], which keeps the
+//!   index to a byte. That is all that keeps a guest inside its memory.
 
 use std::mem::offset_of;
 
@@ -19,25 +38,33 @@ use crate::backends::jit::Backend;
 use crate::machines::toy::isa::{Field, Op, PORT, Word};
 use crate::machines::toy::program::MEMORY_WORDS;
 
-/// Fuel is tested only on jumps back, so it may be overdrawn by this many steps.
+/// The most steps by which the function can overdraw its fuel. It tests the fuel only when it goes
+/// backwards, and cannot go forwards for longer than memory is.
 pub const LONGEST_RUN: u64 = MEMORY_WORDS as u64;
 
+/// The state of building the function.
 struct Translator<'a> {
     builder: FunctionBuilder<'a>,
     cells: &'a [CellHistory],
+    /// The function's pointer to the [`Cpu`].
     cpu: Value,
+    /// Its pointer to the table of cells that it must not store to.
     guarded: Value,
+    /// R0's variable may be written, but is never read.
     registers: [Variable; 16],
     fuel: Variable,
+    /// The first block of the code for each address.
     blocks: Vec<Block>,
-    /// It takes the address to stop at.
+    /// The only block that returns. Its parameter is the address at which the interpreter goes on.
     exit: Block,
     /// The cell being translated.
     address: u8,
 }
 
+/// Builds the function for `cells`, which has one history for each address.
 pub fn translate(backend: &Backend, cells: &[CellHistory]) -> Function {
-    let (mut function, mut context) = (backend.new_function(), FunctionBuilderContext::new());
+    let mut function = backend.new_function();
+    let mut context = FunctionBuilderContext::new();
     function.signature.call_conv = CallConv::SystemV;
     function.signature.params = vec![AbiParam::new(I64); 3];
     function.signature.returns = vec![AbiParam::new(I64)];
@@ -46,7 +73,8 @@ pub fn translate(backend: &Backend, cells: &[CellHistory]) -> Function {
     builder.append_block_params_for_function_params(entry);
     builder.switch_to_block(entry);
     let [cpu, guarded, given] = [0, 1, 2].map(|at| builder.block_params(entry)[at]);
-    let (registers, fuel) = ([(); 16].map(|()| builder.declare_var(I16)), builder.declare_var(I64));
+    let registers = [(); 16].map(|()| builder.declare_var(I16));
+    let fuel = builder.declare_var(I64);
     builder.def_var(fuel, given);
     let blocks = cells.iter().map(|_| builder.create_block()).collect();
     let mut translator =
@@ -85,7 +113,8 @@ impl Translator<'_> {
             self.builder.def_var(register, value);
         }
         let pc = self.builder.ins().load(I8, flags, self.cpu, offset_of!(Cpu, pc) as i32);
-        let (mut switch, refused) = (Switch::new(), self.builder.create_block());
+        let mut switch = Switch::new();
+        let refused = self.builder.create_block();
         for (address, _) in self.cells.iter().enumerate().filter(|(_, cell)| cell.is_entry) {
             switch.set_entry(address as u128, self.blocks[address]);
         }
@@ -95,7 +124,8 @@ impl Translator<'_> {
     }
 
     fn write_exit(&mut self) {
-        let (flags, pc) = (MemFlagsData::trusted(), self.builder.append_block_param(self.exit, I8));
+        let flags = MemFlagsData::trusted();
+        let pc = self.builder.append_block_param(self.exit, I8);
         self.builder.set_cold_block(self.exit);
         self.builder.switch_to_block(self.exit);
         self.builder.ins().store(flags, pc, self.cpu, offset_of!(Cpu, pc) as i32);
@@ -107,16 +137,17 @@ impl Translator<'_> {
         self.builder.ins().return_(&[fuel]);
     }
 
+    /// Ends the block by returning to the interpreter, which goes on at `address`.
     fn stop_at(&mut self, address: u8) {
-        self.builder
-            .current_block()
-            .into_iter()
-            .for_each(|block| self.builder.set_cold_block(block));
+        if let Some(block) = self.builder.current_block() {
+            self.builder.set_cold_block(block);
+        }
         let address = self.constant(I8, address);
         self.builder.ins().jump(self.exit, &[address.into()]);
     }
 
-    /// `then` must end its block. Translation goes on where the condition is false.
+    /// Emits `then` for when the condition holds, and goes on translating for when it does not.
+    /// `then` must end its block.
     fn when(&mut self, condition: Value, then: impl FnOnce(&mut Self)) {
         let [yes, no] = [(); 2].map(|()| self.builder.create_block());
         self.builder.ins().brif(condition, yes, &[], no, &[]);
@@ -125,13 +156,16 @@ impl Translator<'_> {
         self.builder.switch_to_block(no);
     }
 
+    /// Leaves the current instruction to the interpreter if the condition holds.
     fn stop_if(&mut self, condition: Value) {
         self.when(condition, |this| this.stop_at(this.address));
     }
 
-    /// Counts the instruction, which is complete.
+    /// Counts the current instruction, which must be complete, and ends the block by going to
+    /// `next`.
     fn go_to(&mut self, next: u8) {
-        let (fuel, step) = (self.builder.use_var(self.fuel), self.constant(I64, -1));
+        let fuel = self.builder.use_var(self.fuel);
+        let step = self.constant(I64, -1);
         let fuel = self.builder.ins().iadd(fuel, step);
         self.builder.def_var(self.fuel, fuel);
         if next <= self.address {
@@ -141,6 +175,9 @@ impl Translator<'_> {
         self.builder.ins().jump(self.blocks[usize::from(next)], &[]);
     }
 
+    /// Emits the code for one address. Unless the cell is fixed, that compares its contents with
+    /// each known form in turn, and stops if none matches. An unseen cell has no forms, so it just
+    /// stops.
     fn write_cell(&mut self, address: u8) {
         let cell = &self.cells[usize::from(address)];
         self.address = address;
@@ -169,10 +206,12 @@ impl Translator<'_> {
         }
     }
 
-    /// `operand` stands for the word's address field, which may vary.
+    /// Emits an instruction, and ends the block. An `ld`, `st` or `lda` takes its address field
+    /// from `operand`, since in a rewritten cell that is known only at run time.
     fn instruction(&mut self, word: Word, operand: Value) {
         let [d, s, t] = [Field::D, Field::S, Field::T].map(|field| self.register(word, field));
-        let (target, mut next) = (word.get(Field::Address), self.address.wrapping_add(1));
+        let target = word.get(Field::Address);
+        let mut next = self.address.wrapping_add(1);
         let pointer = if matches!(word.op(), Op::Load | Op::Store) { operand } else { t };
         let result = match word.op() {
             Op::Halt => return self.stop_at(self.address),
@@ -181,6 +220,7 @@ impl Translator<'_> {
             Op::And => self.builder.ins().band(s, t),
             Op::Xor => self.builder.ins().bxor(s, t),
             Op::ShiftLeft | Op::ShiftRight => {
+                // As in Java, this shifts 32 bits by the low five bits of the count.
                 let wide = self.builder.ins().sextend(I32, s);
                 let ins = self.builder.ins();
                 let shifted =
@@ -219,6 +259,7 @@ impl Translator<'_> {
         self.go_to(next);
     }
 
+    /// Emits a `jr` as a test for each known destination, and stops before it if none matches.
     fn jump_through(&mut self, register: Value, destinations: &[u8]) {
         let address = self.masked(register, 0xff);
         for &destination in destinations {
@@ -228,8 +269,10 @@ impl Translator<'_> {
         self.stop_at(self.address);
     }
 
+    /// Adds to `table` the offset of the 16-bit element that the low byte of `pointer` selects.
     fn element(&mut self, table: Value, pointer: Value) -> Value {
-        let (low, one) = (self.builder.ins().ireduce(I8, pointer), self.constant(I8, 1));
+        let low = self.builder.ins().ireduce(I8, pointer);
+        let one = self.constant(I8, 1);
         let index = self.builder.ins().uextend(I64, low);
         let offset = self.builder.ins().ishl(index, one);
         self.builder.ins().iadd(table, offset)
@@ -245,8 +288,11 @@ impl Translator<'_> {
         )
     }
 
+    /// Emits a store, which stops instead if the cell is guarded. The port is, so this never
+    /// prints.
     fn store(&mut self, pointer: Value, value: Value) {
-        let (flags, guard) = (MemFlagsData::trusted(), self.element(self.guarded, pointer));
+        let flags = MemFlagsData::trusted();
+        let guard = self.element(self.guarded, pointer);
         let is_guarded = self.builder.ins().load(I16, flags, guard, 0);
         self.stop_if(is_guarded);
         let element = self.element(self.cpu, pointer);

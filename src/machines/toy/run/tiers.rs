@@ -1,4 +1,39 @@
-//! Taking turns between the interpreter and compiled code.
+//! The JIT's driver, which takes turns between the interpreter and compiled code. Start here.
+//!
+//! # The problem
+//!
+//! TOY cannot be compiled ahead of time. Nothing marks a word as code or data, `jr` can go anywhere,
+//! and programs rewrite their own instructions as a matter of course: a common way to index an array
+//! is to add to the address field of a load. So the JIT speculates. It compiles what the program has
+//! been seen to do, and leaves all else to the interpreter.
+//!
+//! # The cycle
+//!
+//! [`Tiers::run`] goes round four stages until its steps are used up:
+//!
+//! 1. Interpret at full speed for as long as the backoff lasts.
+//! 2. Interpret a few steps one at a time, and note what they do (`observe`).
+//! 3. If that has shown anything new, and enough has been interpreted to pay for a compilation,
+//!    compile all that is known into one function (`compile`). It replaces the last one.
+//! 4. Run the function. If it comes back almost at once, set a backoff before trying it again.
+//!
+//! The threshold for compiling doubles each time, so a program that never settles is compiled only a
+//! logarithmic number of times. Old code is not freed until the run ends.
+//!
+//! # Why it is right
+//!
+//! Compiled code stops *before* any instruction that it cannot do, with the [`Cpu`] just as the
+//! interpreter would have left it. So leaving it needs no repair, and what was observed affects only
+//! speed. Steps are counted exactly, so a limit stops both engines at the same instruction.
+//!
+//! The code has the words of *fixed* cells built into it, and is wrong if one of those changes. There
+//! are two ways for that to happen, and a guard for each:
+//!
+//! - Compiled code might store to one. Every store first looks in [`Compiled::guarded`], and leaves a
+//!   store to a fixed cell to the interpreter.
+//! - The interpreter might, and it checks nothing. So memory is compared with the fixed words before
+//!   every entry, and the code is dropped if they differ. The cell is then known to be rewritten, and
+//!   the next compilation does not take it as fixed.
 
 #![allow(unsafe_code)]
 
@@ -15,20 +50,29 @@ use crate::machines::toy::program::MEMORY_WORDS;
 
 /// Interpreting this many steps costs about what a compilation does.
 const STEPS_PER_COMPILATION: u64 = 1 << 19;
-/// A shorter stay in compiled code has not paid for entering it.
+/// A stay in compiled code that is shorter than this has not paid for entering it.
 const LEAST_USEFUL_STEPS: u64 = 200;
+/// The first threshold when compiled code is asked for, so that even a short run uses it.
+const EAGER_THRESHOLD: u64 = 16;
+/// Observing is slow, so each round does at most this many steps: a few turns of the longest loop.
+const MAX_OBSERVED_STEPS: u64 = 4 * LONGEST_RUN;
 
+/// The compiled function, and what it assumes about memory.
 struct Compiled {
     entry: Entry,
+    /// Whether the function can start at each address.
     is_entry: [bool; MEMORY_WORDS],
-    /// The code is right only while memory has these words, in the places that the mask has set.
+    /// Memory as it was when the function was compiled.
     words: [u16; MEMORY_WORDS],
+    /// All ones for each fixed cell, and zero for the others.
     mask: [u16; MEMORY_WORDS],
-    /// Those places, and the port.
+    /// Not zero for each cell that the function must not store to: the fixed ones, and the port.
     guarded: [u16; MEMORY_WORDS],
 }
 
 impl Compiled {
+    /// Whether every fixed cell still holds its word. This runs before each entry, so it has no
+    /// branches, and can be done with vector instructions.
     fn is_valid_for(&self, cpu: &Cpu) -> bool {
         (0..MEMORY_WORDS)
             .fold(0, |bits, at| bits | (cpu.memory[at] ^ self.words[at]) & self.mask[at])
@@ -36,20 +80,24 @@ impl Compiled {
     }
 }
 
+/// The state of the JIT during one run.
 pub struct Tiers {
     observations: Observations,
+    /// Made at the first compilation, so that a short run does not pay for it. It is never
+    /// replaced, so the entry of `compiled` is always in this space.
     jit: Option<(Backend, CodeSpace)>,
     compiled: Option<Compiled>,
-    /// Steps to interpret before the next compilation. The threshold doubles each time.
+    /// How many steps must be interpreted between one compilation and the next.
     threshold: u64,
+    /// How many have been interpreted since the last.
     interpreted: u64,
-    /// Steps to interpret before compiled code is tried again.
+    /// How many steps to interpret, without observing, before compiled code is tried again.
     backoff: u64,
     /// The steps that compiled code has taken.
     pub compiled_steps: u64,
 }
 
-/// Compiled TOY neither calls nor traps.
+/// Compiled TOY neither calls the runtime nor traps, so there is never a request to answer.
 struct NoHost;
 
 impl Host for NoHost {
@@ -59,10 +107,11 @@ impl Host for NoHost {
 }
 
 impl Tiers {
+    /// Prepares to compile as eagerly as the options say. `None` if they ask for the interpreter.
     pub fn new(options: &RunOptions) -> Option<Tiers> {
         let threshold = match options.engine {
             Engine::Interp => return None,
-            Engine::Compiled => 16,
+            Engine::Compiled => EAGER_THRESHOLD,
             Engine::Auto => STEPS_PER_COMPILATION,
         };
         let observations = Observations::new();
@@ -77,17 +126,18 @@ impl Tiers {
         })
     }
 
-    /// Executes so many instructions, exactly as [`Cpu::run`] does.
+    /// Executes `steps` instructions, with the same effects and failures as [`Cpu::run`].
     pub fn run(&mut self, cpu: &mut Cpu, steps: u64, ports: &mut impl Ports) -> Result<(), Stop> {
         let end = cpu.steps + steps;
         while cpu.steps < end {
             let unobserved = self.backoff.min(end - cpu.steps);
             cpu.run(unobserved, ports)?;
-            (self.backoff, self.interpreted) =
-                (self.backoff - unobserved, self.interpreted + unobserved);
+            self.backoff -= unobserved;
+            self.interpreted += unobserved;
             self.observe(cpu, end, ports)?;
             if self.observations.has_new_facts && self.interpreted >= self.threshold {
-                (self.interpreted, self.threshold) = (0, self.threshold.saturating_mul(2));
+                self.interpreted = 0;
+                self.threshold = self.threshold.saturating_mul(2);
                 self.compiled = self.compile(cpu);
             }
             if self.backoff == 0 && self.run_compiled(cpu, end - cpu.steps) < LEAST_USEFUL_STEPS {
@@ -97,10 +147,12 @@ impl Tiers {
         Ok(())
     }
 
-    /// Interprets until compiled code can start, or for a while.
+    /// Interprets and takes notes, until compiled code can start or for a bounded number of steps.
+    /// It never takes the count of steps past `end`.
     fn observe(&mut self, cpu: &mut Cpu, end: u64, ports: &mut impl Ports) -> Result<(), Stop> {
-        for _ in 0..(end - cpu.steps).min(self.threshold).min(4 * LONGEST_RUN) {
-            let (address, word) = (cpu.pc, cpu.next_word());
+        for _ in 0..(end - cpu.steps).min(self.threshold).min(MAX_OBSERVED_STEPS) {
+            let address = cpu.pc;
+            let word = cpu.next_word();
             cpu.run(1, ports)?;
             self.observations.note(address, word, cpu.pc);
             self.interpreted += 1;
@@ -111,7 +163,10 @@ impl Tiers {
         Ok(())
     }
 
+    /// Compiles all that has been observed. `None` if the host cannot run generated code, or the
+    /// compiler fails or has no room, and then the interpreter simply goes on.
     fn compile(&mut self, cpu: &Cpu) -> Option<Compiled> {
+        // After this, every cell that is still fixed holds its word, so `cpu.memory` can stand for them.
         self.observations.note_rewrites(cpu);
         self.observations.has_new_facts = false;
         if self.jit.is_none() {
@@ -132,18 +187,23 @@ impl Tiers {
         })
     }
 
-    /// Returns the steps taken.
+    /// Runs compiled code for at most `steps` instructions, and returns how many it executed. That
+    /// is 0 if there is no valid code, or it cannot start here, or too few steps are left.
     fn run_compiled(&mut self, cpu: &mut Cpu, steps: u64) -> u64 {
         if self.compiled.take_if(|code| !code.is_valid_for(cpu)).is_some() {
             self.observations.note_rewrites(cpu);
             self.observations.has_new_facts = true;
         }
         let (Some(code), Some((_, space))) = (&self.compiled, &self.jit) else { return 0 };
+        // The code may overdraw its fuel, so that much is held back.
         let Some(fuel) = steps.checked_sub(LONGEST_RUN) else { return 0 };
         let guarded = code.guarded.as_ptr().expose_provenance() as u64;
         let arguments = [(&raw mut *cpu).expose_provenance() as u64, guarded, fuel, 0, 0, 0];
-        // SAFETY: the code touches only this `Cpu` and that table, which a byte indexes.
+        // SAFETY: the entry was installed in this space, which is still alive. The function touches
+        // only the `Cpu` and the table that it is given. It indexes their arrays of 256 words by a
+        // byte, and the registers by constants.
         let left = unsafe { jit::enter(&mut NoHost, space.addresses(), code.entry, 0, &arguments) };
+        // Overdrawn fuel is negative, and wrapping gives the right difference for that too.
         let taken = fuel.wrapping_sub(left.expect("the code cannot trap"));
         cpu.steps += taken;
         self.compiled_steps += taken;
