@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Assembler;
+use super::assembler::Assembler;
 use crate::machines::toy::object::{Instruction, Line, Scope, SectionOffset, Symbol};
 use crate::source::{Diagnostic, nearest};
 
