@@ -1,91 +1,126 @@
 //! From files to a program or an object file: deciding what each file is, and running the phases.
+//!
+//! Each source is decoded once. A phase goes on after the errors of the one before, so that a single
+//! run reports them all.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::object::{self, Dialect, Object};
 use super::{asm, link, word_file};
 use crate::machine::Loaded;
-use crate::source::{Diagnostic, Diagnostics, Input, Source};
+use crate::source::{Diagnostic, Diagnostics, Input, Source, Symbols};
 
-enum Contents {
-    Words(Source),
-    Assembly(Source),
-    Objects,
+/// An input whose kind is known.
+enum File<'i> {
+    Words(Arc<Source>),
+    Assembly(Arc<Source>),
+    Objects(&'i Input),
 }
 
-/// Where the name says nothing, as for standard input, a line that loads a word decides.
-fn classify(input: &Input) -> Contents {
+/// Goes by the header or the extension. Where those say nothing, as for standard input, a file is
+/// words if any line of it loads one.
+fn classify<'i>(input: &'i Input, symbols: &mut Symbols) -> File<'i> {
     let extension = Path::new(&input.name).extension().unwrap_or_default().to_ascii_lowercase();
     if object::FILE.holds(&input.bytes) || extension == "obj" {
-        return Contents::Objects;
+        return File::Objects(input);
     }
-    let source = Source::new(&input.name, &input.bytes);
+    let source = symbols.read(input);
     if extension == "toy" || (extension != "asm" && word_file::has_words(&source)) {
-        return Contents::Words(source);
+        return File::Words(source);
     }
-    Contents::Assembly(source)
+    File::Assembly(source)
 }
 
+/// Loads one `.toy` file, or assembles and links any number of sources and object files. Returns
+/// `None` only after reporting an error.
 pub fn load(
     inputs: &[Input],
     dialect: Dialect,
     diagnostics: &mut Diagnostics,
 ) -> Option<Box<dyn Loaded>> {
-    if let [input] = inputs
-        && let Contents::Words(source) = classify(input)
-    {
-        return Some(Box::new(word_file::read(&source, diagnostics)));
+    load_with_symbols(inputs, dialect, &mut Symbols::ignored(), diagnostics)
+}
+
+/// Like [`load`], and notes the names of the sources in `symbols`, even if there are errors.
+pub fn load_with_symbols(
+    inputs: &[Input],
+    dialect: Dialect,
+    symbols: &mut Symbols,
+    diagnostics: &mut Diagnostics,
+) -> Option<Box<dyn Loaded>> {
+    let files: Vec<File> = inputs.iter().map(|input| classify(input, symbols)).collect();
+    if let [File::Words(source)] = &files[..] {
+        return Some(Box::new(word_file::read(source, diagnostics)));
     }
-    let objects = gather(inputs, dialect, diagnostics);
-    let is_assembled = !diagnostics.has_errors();
+    let objects = objects_of(&files, dialect, symbols, diagnostics);
+    link::cross_reference(&objects, symbols);
+    let last_phase = if diagnostics.has_errors() { Phase::Assembling } else { Phase::Linking };
     let program = link::link(&objects, diagnostics);
     if program.is_none() && dialect == Dialect::Extended {
-        suggest_classic(inputs, is_assembled, diagnostics);
+        suggest_classic(&files, last_phase, diagnostics);
     }
     Some(Box::new(program?))
 }
 
-/// The contents of one object file for all the inputs.
+/// Makes the contents of one object file for all the inputs, without linking them. Returns `None`
+/// only after reporting an error.
 pub fn assemble_only(
     inputs: &[Input],
     dialect: Dialect,
     diagnostics: &mut Diagnostics,
 ) -> Option<Vec<u8>> {
-    let objects = gather(inputs, dialect, diagnostics);
+    let mut symbols = Symbols::ignored();
+    let files: Vec<File> = inputs.iter().map(|input| classify(input, &mut symbols)).collect();
+    let objects = objects_of(&files, dialect, &symbols, diagnostics);
     link::check_own_names(&objects, diagnostics);
     if diagnostics.has_errors() && dialect == Dialect::Extended {
-        suggest_classic(inputs, false, diagnostics);
+        suggest_classic(&files, Phase::Assembling, diagnostics);
     }
     (!diagnostics.has_errors()).then(|| object::FILE.write(&objects))
 }
 
-fn gather(inputs: &[Input], dialect: Dialect, diagnostics: &mut Diagnostics) -> Vec<Object> {
+/// Assembles each source and reads each object file. A file that gives no object is reported.
+fn objects_of(
+    files: &[File],
+    dialect: Dialect,
+    symbols: &Symbols,
+    diagnostics: &mut Diagnostics,
+) -> Vec<Object> {
     let mut objects = Vec::new();
-    for input in inputs {
-        let name = &input.name;
-        match classify(input) {
-            Contents::Assembly(source) => {
-                objects.push(asm::assemble(&source, dialect, diagnostics))
+    for file in files {
+        match file {
+            File::Assembly(source) => {
+                objects.push(asm::assemble(source, dialect, symbols, diagnostics))
             }
-            Contents::Objects => match object::read(&input.bytes) {
+            File::Objects(Input { name, bytes }) => match object::read(bytes) {
                 Ok(read) => objects.extend(read),
                 Err(error) => {
                     diagnostics.push(Diagnostic::error(format!("cannot load {name}: {error}")))
                 }
             },
-            Contents::Words(_) => diagnostics.push(Diagnostic::error(format!(
-                "{name} has its words at fixed addresses, so it cannot be assembled or linked"
+            File::Words(source) => diagnostics.push(Diagnostic::error(format!(
+                "{} has its words at fixed addresses, so it cannot be assembled or linked",
+                source.name
             ))),
         }
     }
     objects
 }
 
-/// Tries the other language, and suggests it if that gets past the phase which failed.
-fn suggest_classic(inputs: &[Input], must_link: bool, diagnostics: &mut Diagnostics) {
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    Assembling,
+    Linking,
+}
+
+/// Tries the classical dialect, and suggests it if that gets past the phase which `failed`.
+fn suggest_classic(files: &[File], failed: Phase, diagnostics: &mut Diagnostics) {
     let mut trial = Diagnostics::default();
-    let objects = gather(inputs, Dialect::Classical, &mut trial);
-    if trial.is_empty() && (!must_link || link::link(&objects, &mut trial).is_some()) {
+    let objects = objects_of(files, Dialect::Classical, &Symbols::ignored(), &mut trial);
+    if trial.is_empty()
+        && (failed == Phase::Assembling || link::link(&objects, &mut trial).is_some())
+    {
         let advice = "this assembles as classical TOY: if it is, pass `--classic` (`-c` to toyasm)";
         diagnostics.advise(advice.to_owned());
     }

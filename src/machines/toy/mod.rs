@@ -1,7 +1,8 @@
 //! TOY, Princeton's 16-bit teaching machine, with the classical and JK-extended assembly of NTU.
 //!
 //! `asm` turns a source into an `object`, and `link` turns objects into a `program`, which is also
-//! what `word_file` reads. `listing` writes one, and `run` runs it.
+//! what `word_file` reads. `load` chooses among those. `listing` writes a program, and `run` runs it:
+//! neither needs to know where it came from. `isa` is the instruction set that they all share.
 
 mod asm;
 mod flags;
@@ -54,9 +55,10 @@ impl Machine for Toy {
         &self,
         inputs: &[Input],
         options: &LoadOptions,
-        _: &mut Symbols,
+        symbols: &mut Symbols,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>> {
-        load(inputs, Dialect::chosen(CLASSIC.is_in(options.settings)), diagnostics)
+        let dialect = Dialect::chosen(CLASSIC.is_in(options.settings));
+        load::load_with_symbols(inputs, dialect, symbols, diagnostics)
     }
 }

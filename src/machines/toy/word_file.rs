@@ -1,23 +1,29 @@
 //! Reading a `.toy` file, in which any line that does not load a word is ignored.
+//!
+//! That is TOY.java's rule, so no such file has errors, and a slip silently loses a word. The reader
+//! warns about lines that look like one. The format has no names, so it has no symbols.
 
 use super::isa::Word;
 use super::program::Program;
-use crate::source::{Diagnostic, Diagnostics, Source};
+use crate::source::{Diagnostic, Diagnostics, Source, Token};
 
 /// Java, in which TOY is defined, also ends a line at each of these.
 const OTHER_LINE_ENDINGS: [char; 4] = ['\r', '\u{85}', '\u{2028}', '\u{2029}'];
 
-/// Each line with the number that an editor would show for it.
-pub fn lines(source: &Source) -> impl Iterator<Item = (u32, &str)> {
-    source
-        .lines()
-        .flat_map(|(number, line)| line.split(OTHER_LINE_ENDINGS).map(move |part| (number, part)))
+/// Each line as Java would cut it, with the number that an editor would show for it.
+pub fn lines(source: &Source) -> impl Iterator<Item = (u32, Token<'_>)> {
+    source.tokens().flat_map(|(number, line)| {
+        let parts = line.split(|character| OTHER_LINE_ENDINGS.contains(&character));
+        parts.map(move |part| (number, part))
+    })
 }
 
+/// The hex digits that `text` starts with, and the rest.
 fn split_hex(text: &str) -> (&str, &str) {
     text.split_at(text.find(|c: char| !c.is_ascii_hexdigit()).unwrap_or(text.len()))
 }
 
+/// The address and the word that a line loads, if it loads one.
 fn parse(line: &str) -> Option<(u8, Word)> {
     let (address, rest) = split_hex(line);
     let (digits, _) = split_hex(rest.strip_prefix(':')?.trim_start_matches([' ', '\t']));
@@ -39,25 +45,29 @@ fn near_miss(line: &str) -> Option<&'static str> {
         && (!lacks_colon || (has_numeral(address) && is_whole))
         && (digits.len() == 4
             || (has_numeral(address) && has_numeral(digits) && (is_whole || address.len() == 2)));
-    is_meant.then_some(match () {
-        () if line.starts_with(char::is_whitespace) => "it is indented",
-        () if address.len() != 2 => "an address has two hex digits",
-        () if digits.len() < 4 => "a word has four hex digits",
-        () => {
-            "a plain colon must follow the address, and only plain spaces or tabs may follow that"
-        }
+    is_meant.then_some(if line.starts_with(char::is_whitespace) {
+        "it is indented"
+    } else if address.len() != 2 {
+        "an address has two hex digits"
+    } else if digits.len() < 4 {
+        "a word has four hex digits"
+    } else {
+        "a plain colon must follow the address, and only plain spaces or tabs may follow that"
     })
 }
 
+/// Whether any line of the source would load a word.
 pub fn has_words(source: &Source) -> bool {
-    lines(source).any(|(_, line)| parse(line).is_some())
+    lines(source).any(|(_, line)| parse(line.text).is_some())
 }
 
+/// Loads the words of a source. It warns about near misses, repeated addresses and a file with no
+/// words, but never fails.
 pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Program {
     let mut program = Program::empty(&source.name);
     for (number, line) in lines(source) {
-        let Some((address, word)) = parse(line) else {
-            if let Some(reason) = near_miss(line) {
+        let Some((address, word)) = parse(line.text) else {
+            if let Some(reason) = near_miss(line.text) {
                 let warning = Diagnostic::warning(format!("this line loads nothing: {reason}"));
                 diagnostics.push(warning.at(source.locate(number)));
             }

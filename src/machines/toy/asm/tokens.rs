@@ -1,36 +1,35 @@
-//! The words of a line, and what each may be.
+//! The words of a line, and what each may be: a keyword, a register, a number or a name.
+//!
+//! Case never matters. A word that only the extended dialect reserves is a name in the classical one.
 
 use std::ops::RangeInclusive;
 
-use crate::machines::toy::isa::{Op, TABLE};
+use crate::machines::toy::isa::{Op, TABLE, register_named};
 use crate::machines::toy::object::Dialect;
-use crate::source::Diagnostic;
+use crate::source::{Checked, Problem, Token};
 
-pub struct Mistake<'a> {
-    /// The part of the line to point at.
-    pub token: &'a str,
-    pub diagnostic: Box<Diagnostic>,
+/// All of a line that comes before its first `;`.
+pub fn before_comment(line: Token) -> Token {
+    line.split_once(';').map_or(line, |(code, _)| code)
 }
 
-impl<'a> Mistake<'a> {
-    pub fn new(token: &'a str, message: impl AsRef<str>) -> Mistake<'a> {
-        Mistake { token, diagnostic: Box::new(Diagnostic::error(message)) }
-    }
-
-    pub fn help(self, help: impl Into<String>) -> Mistake<'a> {
-        Mistake { diagnostic: Box::new(self.diagnostic.help(help)), ..self }
-    }
+/// Cuts a line into words and commas, up to any comment.
+pub fn split(line: Token<'_>) -> impl Iterator<Item = Token<'_>> {
+    // Files that were joined together may have a byte order mark at the start of any line.
+    let (_, mut rest) = before_comment(line).split_while(|character| character == '\u{feff}');
+    std::iter::from_fn(move || {
+        let code = rest.trim_start();
+        let (token, after) = if code.text.starts_with(',') {
+            code.split_at(1)
+        } else {
+            code.split_while(|character| character != ',' && !character.is_whitespace())
+        };
+        rest = after;
+        (!token.text.is_empty()).then_some(token)
+    })
 }
 
-/// Words and commas, up to any comment.
-pub fn split(line: &str) -> impl Iterator<Item = &str> {
-    let code = line.trim_start_matches('\u{feff}').split(';').next().unwrap_or_default();
-    let pieces = code.split_whitespace().flat_map(|word| word.split_inclusive(','));
-    pieces
-        .flat_map(|piece| <[&str; 2]>::from(piece.split_at(piece.trim_end_matches(',').len())))
-        .filter(|token| !token.is_empty())
-}
-
+/// A reserved word.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Keyword {
     Instruction(Op),
@@ -56,6 +55,7 @@ const EXTENDED: [(&str, Keyword); 7] = [
     ("export", Keyword::Export),
 ];
 
+/// Every keyword of a dialect, with its usual spelling.
 pub fn keywords(dialect: Dialect) -> impl Iterator<Item = (&'static str, Keyword)> {
     let instructions = TABLE.iter().map(|row| (row.mnemonic, Keyword::Instruction(row.op)));
     instructions
@@ -63,55 +63,58 @@ pub fn keywords(dialect: Dialect) -> impl Iterator<Item = (&'static str, Keyword
         .chain(EXTENDED.into_iter().filter(move |_| dialect == Dialect::Extended))
 }
 
-pub fn keyword(token: &str, dialect: Dialect) -> Option<Keyword> {
-    keywords(dialect).find(|(name, _)| name.eq_ignore_ascii_case(token)).map(|(_, keyword)| keyword)
+/// The keyword that a word is in this dialect, if it is one.
+pub fn keyword(word: &str, dialect: Dialect) -> Option<Keyword> {
+    keywords(dialect).find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|(_, keyword)| keyword)
 }
 
-pub fn register(token: &str) -> Result<u8, Mistake<'_>> {
-    let digit = token.strip_prefix(['R', 'r']).filter(|digit| digit.len() == 1);
-    digit.and_then(|digit| u8::from_str_radix(digit, 16).ok()).ok_or_else(|| {
-        let mistake = Mistake::new(token, format!("expected a register, found `{token}`"));
-        mistake.help("the registers are R0 to R9 and RA to RF")
+/// Reads the number of a register. Fails if the token is not one.
+pub fn register(token: Token) -> Checked<u8> {
+    register_named(token.text).ok_or_else(|| {
+        Problem::new(token, format!("expected a register, found `{token}`"))
+            .help("the registers are R0 to R9 and RA to RF")
     })
 }
 
-pub fn starts_like_number(token: &str) -> bool {
-    token.starts_with(|first: char| first.is_ascii_digit() || first == '-' || first == '+')
+/// Whether an operand was meant as a number, so that it gets a number's errors and not a name's.
+pub fn starts_like_number(token: Token) -> bool {
+    token.text.starts_with(|first: char| first.is_ascii_digit() || first == '-' || first == '+')
 }
 
-/// `what` says what the number is for, in a message.
-pub fn number<'a>(
-    token: &'a str,
-    range: RangeInclusive<i64>,
-    what: &str,
-) -> Result<i64, Mistake<'a>> {
-    let (sign, unsigned) = token.strip_prefix('-').map_or((1, token), |rest| (-1, rest));
+/// Reads a decimal or hexadecimal number. Fails if it is malformed or outside `range`, and then
+/// `what` says in the message what the number is for.
+pub fn number(token: Token, range: RangeInclusive<i64>, what: &str) -> Checked<i64> {
+    let (sign, unsigned) = token.text.strip_prefix('-').map_or((1, token.text), |rest| (-1, rest));
     let hexadecimal = unsigned.strip_prefix("0x").or_else(|| unsigned.strip_prefix("0X"));
     let (radix, digits) = hexadecimal.map_or((10, unsigned), |digits| (16, digits));
     if digits.is_empty() || !digits.chars().all(|digit| digit.is_digit(radix)) {
-        let mistake = Mistake::new(token, format!("expected a number, found `{token}`"));
-        return Err(mistake.help("a number is decimal, like 255, or hexadecimal, like 0xFF"));
+        let problem = Problem::new(token, format!("expected a number, found `{token}`"));
+        return Err(problem.help("a number is decimal, like 255, or hexadecimal, like 0xFF"));
     }
     let value = i64::from_str_radix(digits, radix).ok().map(|magnitude| sign * magnitude);
     value.filter(|value| range.contains(value)).ok_or_else(|| {
         let (low, high) = range.into_inner();
-        Mistake::new(token, format!("`{token}` is out of range: {what} is {low} to {high}"))
+        Problem::new(token, format!("`{token}` is out of range: {what} is {low} to {high}"))
     })
 }
 
-pub fn name(token: &str, dialect: Dialect) -> Result<&str, Mistake<'_>> {
-    let is_well_formed = token.starts_with(|first: char| first.is_ascii_alphabetic())
-        && token.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
-    let (problem, help) = match () {
-        () if keyword(token, dialect).is_some() => ("it is a keyword", None),
-        () if register(token).is_ok() => ("it is a register", None),
-        () if is_well_formed => return Ok(token),
-        () if token.contains(':') => ("it has a colon", Some("a label is written without one")),
-        () if token.starts_with(['/', '#', '%']) => {
-            ("it is not a word", Some("a comment starts with `;`"))
-        }
-        () => ("it is not a word", Some("a name is a letter, and then letters, digits and `_`")),
-    };
-    let mistake = Mistake::new(token, format!("`{token}` cannot be a name: {problem}"));
-    Err(help.into_iter().fold(mistake, Mistake::help))
+/// Gives the token back if it can be a name in this dialect, and otherwise fails with the reason.
+pub fn name(token: Token, dialect: Dialect) -> Checked<Token> {
+    let text = token.text;
+    let is_well_formed = text.starts_with(|first: char| first.is_ascii_alphabetic())
+        && text.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+    let refuse = |reason| Problem::new(token, format!("`{token}` cannot be a name: {reason}"));
+    if keyword(text, dialect).is_some() {
+        Err(refuse("it is a keyword"))
+    } else if register_named(text).is_some() {
+        Err(refuse("it is a register"))
+    } else if is_well_formed {
+        Ok(token)
+    } else if text.contains(':') {
+        Err(refuse("it has a colon").help("a label is written without one"))
+    } else if text.starts_with(['/', '#', '%']) {
+        Err(refuse("it is not a word").help("a comment starts with `;`"))
+    } else {
+        Err(refuse("it is not a word").help("a name is a letter, and then letters, digits and `_`"))
+    }
 }

@@ -1,26 +1,34 @@
 //! The linker: from objects to a program.
+//!
+//! `resolve` finds the symbol that each name means, and `layout` gives every section its address. Only
+//! if neither found an error does this file fill in the cells, so by then every name has a symbol and
+//! every address is inside memory.
 
+mod cross_reference;
 mod layout;
 mod resolve;
 
 use rustc_hash::FxHashSet;
 
-use super::asm::start_up;
+use super::asm::{before_comment, start_up};
 use super::isa::{Op, START, Word};
-use super::object::{Content, Dialect, Instruction, Object};
+use super::object::{Content, Dialect, Instruction, Line, Object};
 use super::program::{Cell, Program, Role};
 use crate::source::{Diagnostic, Diagnostics, Location};
+pub use cross_reference::cross_reference;
 use layout::Layout;
-use resolve::Resolver;
 pub use resolve::check_own_names;
+use resolve::{Resolver, definitions};
 
 /// Reports every error that it can find, even in objects that had errors of their own, and returns
 /// a program only if there are none.
 pub fn link(objects: &[Object], diagnostics: &mut Diagnostics) -> Option<Program> {
     let first = objects.first()?;
     if let Some(other) = objects.iter().find(|other| other.dialect != first.dialect) {
-        let (one, other) = (&first.file, &other.file);
-        let error = Diagnostic::error(format!("{one} and {other} are in different languages"));
+        let error = Diagnostic::error(format!(
+            "{} and {} are in different languages",
+            first.file, other.file
+        ));
         diagnostics.push(
             error.help("classical code does not keep RF at 1, so it cannot join JK-extended code"),
         );
@@ -30,7 +38,8 @@ pub fn link(objects: &[Object], diagnostics: &mut Diagnostics) -> Option<Program
     if main.is_none() && !diagnostics.has_errors() {
         diagnostics.push(nothing_to_run(first));
     }
-    let resolver = Resolver::new(objects, diagnostics);
+    let resolver = Resolver::new(objects);
+    resolver.report(diagnostics);
     let layout = Layout::new(objects, diagnostics).filter(|_| !diagnostics.has_errors())?;
 
     let mut linker =
@@ -54,6 +63,7 @@ fn nothing_to_run(object: &Object) -> Diagnostic {
     }
 }
 
+/// Fills in the cells of a program that is known to link.
 struct Linker<'a> {
     program: Program,
     objects: &'a [Object],
@@ -67,10 +77,12 @@ impl Linker<'_> {
     }
 
     fn place_object(&mut self, index: usize) {
-        let (object, sections) = (&self.objects[index], &self.layout.sections[index]);
+        let object = &self.objects[index];
+        let sections = &self.layout.sections[index];
         for (datum, &address) in object.data.iter().zip(&sections.data) {
             let cell = self.cell(address);
-            (cell.role, cell.origin) = (Role::Data, Some(object.locate(&datum.line)));
+            cell.role = Role::Data;
+            cell.origin = Some(object.locate(&datum.line));
             match datum.content {
                 Content::Value(value) => cell.value = Some(Word(value)),
                 Content::Unset { words } => cell.reserves = words,
@@ -84,17 +96,15 @@ impl Linker<'_> {
         let mut address = start;
         for statement in instructions.chunk_by(|one, next| one.line == next.line) {
             for Instruction { line, bits, relocation } in statement {
-                let target =
-                    relocation.as_ref().and_then(|found| self.resolver.find(index, found).ok());
-                let target =
-                    target.map(|(owner, symbol)| self.layout.address(owner, symbol.offset));
-                let written = line.text.split(';').next().unwrap_or_default().split_whitespace();
+                let found =
+                    relocation.as_ref().and_then(|it| self.resolver.resolve(index, it).ok());
+                let target = found.map(|it| self.layout.address(it.object, it.symbol.offset));
                 let is_expanded = statement.len() > 1;
                 *self.cell(address) = Cell {
                     value: Some(Word(bits | target.unwrap_or(0) as u16)),
                     role: Role::Instruction { names_label: target.is_some() },
                     origin: Some(self.objects[index].locate(line)),
-                    remark: is_expanded.then(|| written.collect::<Vec<_>>().join(" ")),
+                    remark: is_expanded.then(|| as_written(line)),
                     ..Cell::default()
                 };
                 address += 1;
@@ -102,11 +112,15 @@ impl Linker<'_> {
         }
     }
 
+    /// Adds the words that come from no source: the jump over the data, the start-up code and the
+    /// final halt.
     fn place_own_words(&mut self, dialect: Dialect) {
         let Layout { code_start, final_halt, .. } = *self.layout;
         let mut put = |address, word, role, remark: &str| {
             let cell = self.cell(address);
-            (cell.value, cell.role, cell.remark) = (Some(word), role, Some(remark.to_owned()));
+            cell.value = Some(word);
+            cell.role = role;
+            cell.remark = Some(remark.to_owned());
         };
         let plain = Role::Instruction { names_label: false };
         if code_start != u64::from(START) {
@@ -125,21 +139,25 @@ impl Linker<'_> {
         }
     }
 
-    /// A listing has one scope, so a name that is taken gets its address added.
+    /// Labels each cell with the first symbol that names it. A listing has only one scope, so a name
+    /// that is already taken gets its address added.
     fn place_labels(&mut self) {
         let mut taken = FxHashSet::default();
-        for (index, object) in self.objects.iter().enumerate() {
-            for symbol in &object.symbols {
-                let address = self.layout.address(index, symbol.offset);
-                let cell = self.cell(address);
-                if cell.label.is_none() && cell.role != Role::Unknown {
-                    let mut label = symbol.name.clone();
-                    while !taken.insert(label.to_ascii_lowercase()) {
-                        label += &format!("_{address:02X}");
-                    }
-                    cell.label = Some(label);
+        for definition in definitions(self.objects) {
+            let address = self.layout.address(definition.object, definition.symbol.offset);
+            let cell = self.cell(address);
+            if cell.label.is_none() && cell.role != Role::Unknown {
+                let mut label = definition.symbol.name.clone();
+                while !taken.insert(label.to_ascii_lowercase()) {
+                    label += &format!("_{address:02X}");
                 }
+                cell.label = Some(label);
             }
         }
     }
+}
+
+/// The statement on a line, with single spaces and no comment.
+fn as_written(line: &Line) -> String {
+    before_comment(line.token()).text.split_whitespace().collect::<Vec<_>>().join(" ")
 }

@@ -4,6 +4,7 @@ mod assembling;
 mod engines;
 mod machine;
 mod round_trips;
+mod symbols;
 
 use super::Dialect::{self, Classical, Extended};
 use crate::machine::{LoadOptions, Loaded};
