@@ -1,16 +1,23 @@
 //! The instruction set. The assembler, the listing and the checks all read one table.
+//!
+//! A word is four hex digits: the opcode, and the registers `d`, `s` and `t`. Some instructions take the
+//! last two together as an address. All sixteen opcodes are in use, so decoding cannot fail.
 
 /// Where execution starts.
 pub const START: u8 = 0x10;
 /// A cell like any other, which is also the port for input and output.
 pub const PORT: u8 = 0xff;
 
-/// The registers to which JK-extended assembly gives a role.
+/// In JK-extended assembly, RB points to where the running procedure saved its caller's RB.
 pub const FRAME_POINTER: u8 = 0xb;
+/// In JK-extended assembly, RE points to the next free word of the stack.
 pub const STACK_POINTER: u8 = 0xe;
+/// In JK-extended assembly, RF holds 1, since TOY cannot add a constant.
 pub const ONE: u8 = 0xf;
+/// The address of the stack's first word. The stack grows down from there.
 pub const STACK_TOP: u8 = 0xfe;
 
+/// An operation. Its discriminant is its opcode.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Op {
     Halt,
@@ -41,6 +48,7 @@ pub enum Field {
 }
 
 impl Field {
+    /// How many bits of a word lie below the field.
     pub const fn shift(self) -> u32 {
         match self {
             Field::D => 8,
@@ -50,11 +58,14 @@ impl Field {
     }
 }
 
+/// How an operation is written and described.
 pub struct Row {
     pub op: Op,
     pub mnemonic: &'static str,
+    /// The field that each operand fills, in the order that they are written.
     pub operands: &'static [Field],
-    /// In the notation of Princeton's reference card, with `d`, `s`, `t` and `a` after a `$`.
+    /// What it does, in the notation of Princeton's reference card. `$d`, `$s`, `$t` and `$a` stand
+    /// for the fields.
     effect: &'static str,
 }
 
@@ -71,7 +82,7 @@ const THREE: &[Field] = &[Field::D, Field::S, Field::T];
 const DIRECT: &[Field] = &[Field::D, Field::Address];
 const INDIRECT: &[Field] = &[Field::D, Field::T];
 
-/// In order of opcode.
+/// Every operation, in order of opcode.
 pub const TABLE: [Row; 16] = [
     row(Op::Halt, "hlt", &[], "halt"),
     row(Op::Add, "add", THREE, "R[$d] <- R[$s] + R[$t]"),
@@ -92,11 +103,12 @@ pub const TABLE: [Row; 16] = [
 ];
 
 impl Op {
+    /// The operation's entry in [`TABLE`].
     pub fn row(self) -> &'static Row {
         &TABLE[self as usize]
     }
 
-    /// Whether it sets register `d`.
+    /// Whether the operation sets register `d`.
     pub fn writes_register(self) -> bool {
         use Op::*;
         !matches!(
@@ -105,7 +117,8 @@ impl Op {
         )
     }
 
-    /// Fields without an operand are 0.
+    /// Makes an instruction from its operands, in the order that they are written. Each must fit
+    /// its field, and a field with no operand is 0.
     pub fn encode(self, operands: &[u8]) -> Word {
         let fields = self.row().operands.iter().zip(operands);
         Word(fields.fold((self as u16) << 12, |bits, (field, &value)| {
@@ -120,12 +133,13 @@ pub fn register_named(name: &str) -> Option<u8> {
     u8::from_str_radix(digit, 16).ok()
 }
 
-/// Every word is an instruction.
+/// Sixteen bits of memory. Any word can be read as an instruction.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Word(pub u16);
 
 impl Word {
-    /// A `match` costs nothing here, where the table would cost a load at every step.
+    /// Decodes the opcode. This `match` compiles to nothing, where [`TABLE`] would cost a load at
+    /// every step.
     #[inline(always)]
     pub fn op(self) -> Op {
         use Op::*;
@@ -149,6 +163,7 @@ impl Word {
         }
     }
 
+    /// The contents of a field, whether or not the operation uses it.
     #[inline(always)]
     pub fn get(self, field: Field) -> u8 {
         let byte = (self.0 >> field.shift()) as u8;
@@ -162,7 +177,8 @@ impl Word {
         self.op().encode(&operands)
     }
 
-    /// As classical assembly, with `label` in place of the address if there is one.
+    /// Writes the instruction as classical assembly, with `label`, if given, in place of its
+    /// address.
     pub fn assembly(self, label: Option<&str>) -> String {
         let row = self.op().row();
         let operands = row.operands.iter().map(|&field| match (field, label) {
@@ -175,6 +191,7 @@ impl Word {
             .to_owned()
     }
 
+    /// Says what the instruction does, with the usual shorthand for input, output, jumps and moves.
     pub fn effect(self) -> String {
         let [d, s, t, address] =
             [Field::D, Field::S, Field::T, Field::Address].map(|at| self.get(at));

@@ -19,37 +19,34 @@ impl Assembled for Program {
     }
 }
 
-pub fn rows(program: &Program) -> String {
+/// A row for each word that has a value, and for each unset array.
+fn rows(program: &Program) -> String {
     let labels = program.cells.iter().filter_map(|cell| cell.label.as_ref());
     let label_width = labels.map(String::len).max().unwrap_or(0).clamp(3, 24);
     let mut text = String::new();
+    let mut write = |loads: &str, Row { label, statement, comment }, notes: &[Option<String>]| {
+        let notes = notes.iter().flatten().map(String::as_str).collect::<Vec<_>>().join("  ");
+        let line =
+            format!("{loads:<10}{label:<label_width$}  {statement:<18}  ; {comment:<24}  {notes}");
+        text += &printable(line.trim_end());
+        text += "\n";
+    };
     for (address, cell) in (0..=u8::MAX).zip(&program.cells) {
-        let mut row = |word: Option<Word>, Row { label, statement, comment }| {
-            let start = word.map_or(String::new(), |word| format!("{address:02X}: {:04X}", word.0));
-            let origin =
-                cell.origin.as_ref().filter(|_| word.is_none() || cell.role != Role::JumpOverData);
-            let notes: Vec<String> = origin
-                .map(ToString::to_string)
-                .into_iter()
-                .chain(word.and(cell.remark.clone()))
-                .collect();
-            let line = format!(
-                "{start:<10}{label:<label_width$}  {statement:<18}  ; {comment:<24}  {}",
-                notes.join("  ")
-            );
-            text += &printable(line.trim_end());
-            text += "\n";
-        };
+        let origin = || cell.origin.as_ref().map(ToString::to_string);
         if cell.reserves > 0 {
-            row(None, array(address, cell));
+            write("", array(address, cell), &[origin()]);
         }
         if let Some(word) = cell.value {
-            row(Some(word), describe(program, address, word));
+            // The jump may lie in an array, but it does not come from the array's line.
+            let origin = origin().filter(|_| cell.role != Role::JumpOverData);
+            let loads = format!("{address:02X}: {:04X}", word.0);
+            write(&loads, describe(program, address, word), &[origin, cell.remark.clone()]);
         }
     }
     text
 }
 
+/// The columns of a row that are assembly.
 struct Row {
     label: String,
     statement: String,
@@ -70,7 +67,8 @@ fn array(address: u8, cell: &Cell) -> Row {
 fn describe(program: &Program, address: u8, word: Word) -> Row {
     let cell = program.cell(address);
     let label = cell.label.clone().unwrap_or_default();
-    let (constant, number) = (format!("DW  0x{:04X}", word.0), word.0 as i16);
+    let constant = format!("DW  0x{:04X}", word.0);
+    let number = word.0 as i16;
     let (label, statement, comment) = match cell.role {
         Role::Data => (label, constant, format!("constant {number}")),
         // The assembler would put this word back by itself.

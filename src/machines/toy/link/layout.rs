@@ -1,4 +1,10 @@
 //! Where everything goes: data from 00, then code, and what is left up to FE for the stack.
+//!
+//! Execution starts at 10 whatever is there. So code starts at 10 if the data is shorter than that, and
+//! otherwise the word at 10 becomes a jump over the rest of the data.
+//!
+//! Addresses are counted in 64 bits, so that a program of any size can be told how much it needs. In a
+//! finished [`Layout`] they all fit in a byte.
 
 use std::cmp::Reverse;
 
@@ -7,51 +13,60 @@ use crate::machines::toy::isa::{Op, PORT, START, Word};
 use crate::machines::toy::object::{Content, Dialect, Line, Object, SectionOffset};
 use crate::source::{Diagnostic, Diagnostics};
 
+/// How many of its largest parts are named when a program is too big.
 const MAX_PARTS_NAMED: usize = 6;
 
-/// The addresses of one object's parts.
+/// The addresses of one object's sections.
 #[derive(Default)]
 pub struct Sections {
+    /// One for each datum, since the jump at 10 may come between two.
     pub data: Vec<u64>,
     pub exposed: u64,
     pub procedures: u64,
 }
 
+/// The address of everything in a program that fits in memory.
 pub struct Layout {
+    /// One for each object.
     pub sections: Vec<Sections>,
+    /// The address of the start-up code, or of the first instruction if there is none.
     pub code_start: u64,
-    /// Keeps the main program from running on into the procedures.
+    /// The address of a `hlt` that the linker adds, to keep the main program from running on into
+    /// the procedures.
     pub final_halt: Option<u64>,
 }
 
 impl Layout {
-    /// `None`, with an error, if the program is too big.
+    /// Lays out the objects in order. Reports an error and returns `None` if they do not fit.
     pub fn new(objects: &[Object], diagnostics: &mut Diagnostics) -> Option<Layout> {
         let is_extended = objects.iter().any(|object| object.dialect == Dialect::Extended);
         let mut all_sections: Vec<Sections> = objects.iter().map(|_| Sections::default()).collect();
         let mut next = 0;
-        let mut take = |words: u64| {
-            next += words;
-            next - words
-        };
         for (object, sections) in objects.iter().zip(&mut all_sections) {
             for datum in &object.data {
                 // The jump over the data needs this word, and would destroy a value in it.
-                let is_displaced =
-                    take(0) == u64::from(START) && matches!(datum.content, Content::Value(_));
-                take(is_displaced.into());
-                sections.data.push(take(datum.content.words()));
+                if next == u64::from(START) && matches!(datum.content, Content::Value(_)) {
+                    next += 1;
+                }
+                sections.data.push(next);
+                next += datum.content.words();
             }
         }
-        let gap = u64::from(START).saturating_sub(take(0));
-        let code_start = take(gap) + gap;
-        take(if is_extended { start_up().len() as u64 } else { 0 });
-        for (object, sections) in objects.iter().zip(&mut all_sections) {
-            sections.exposed = take(object.exposed.len() as u64);
+        let gap = u64::from(START).saturating_sub(next);
+        next += gap;
+        let code_start = next;
+        if is_extended {
+            next += start_up().len() as u64;
         }
-        let final_halt = (is_extended && !ends_in_halt(objects)).then(|| take(1));
         for (object, sections) in objects.iter().zip(&mut all_sections) {
-            sections.procedures = take(object.procedures.len() as u64);
+            sections.exposed = next;
+            next += object.exposed.len() as u64;
+        }
+        let final_halt = (is_extended && !ends_in_halt(objects)).then_some(next);
+        next += u64::from(final_halt.is_some());
+        for (object, sections) in objects.iter().zip(&mut all_sections) {
+            sections.procedures = next;
+            next += object.procedures.len() as u64;
         }
         if next > PORT.into() {
             diagnostics.push(too_big(objects, next, gap));
@@ -60,6 +75,7 @@ impl Layout {
         Some(Layout { sections: all_sections, code_start, final_halt })
     }
 
+    /// The address of an offset in the object at index `object`.
     pub fn address(&self, object: usize, offset: SectionOffset) -> u64 {
         let sections = &self.sections[object];
         match offset {
@@ -70,7 +86,8 @@ impl Layout {
     }
 }
 
-/// A label after the last `hlt` needs another to name.
+/// Whether the exposed instructions end with a `hlt`. One with a label after it does not count,
+/// since a jump to that label would pass it by.
 fn ends_in_halt(objects: &[Object]) -> bool {
     for object in objects.iter().rev() {
         let end = SectionOffset::Exposed(object.exposed.len() as u32);
@@ -92,9 +109,11 @@ struct Part<'a> {
     line: &'a Line,
 }
 
+/// The data, the procedures and the exposed code of an object, each with its size.
 fn parts(object: &Object) -> Vec<Part<'_>> {
     let part = |words, name, line| Part { words, name, object, line };
     let mut parts = Vec::new();
+    // A procedure ends where the next begins, so they are measured from the last.
     let mut end = object.procedures.len() as u64;
     for symbol in object.symbols.iter().rev() {
         match symbol.offset {
@@ -103,7 +122,8 @@ fn parts(object: &Object) -> Vec<Part<'_>> {
                 parts.push(part(words, format!("`{}`", symbol.name), &symbol.line));
             }
             SectionOffset::Procedures(start) if symbol.is_procedure => {
-                let words = std::mem::replace(&mut end, start.into()).saturating_sub(start.into());
+                let words = end.saturating_sub(start.into());
+                end = start.into();
                 parts.push(part(words, format!("procedure `{}`", symbol.name), &symbol.line));
             }
             _ => {}
@@ -116,6 +136,7 @@ fn parts(object: &Object) -> Vec<Part<'_>> {
     parts
 }
 
+/// Says how the `needed` words are spent. `gap` of them lie unused between the data and address 10.
 fn too_big(objects: &[Object], needed: u64, gap: u64) -> Diagnostic {
     let total = |words: fn(&Object) -> u64| objects.iter().map(words).sum::<u64>();
     let data = total(|object| object.data.iter().map(|datum| datum.content.words()).sum());
@@ -142,5 +163,8 @@ fn too_big(objects: &[Object], needed: u64, gap: u64) -> Diagnostic {
         parts.iter().take(MAX_PARTS_NAMED).map(|part| format!("{} ({})", part.name, part.words));
     let error = Diagnostic::error(message)
         .help(format!("the largest parts are {}", largest.collect::<Vec<_>>().join(", ")));
-    parts.iter().take(1).fold(error, |error, part| error.at(part.object.locate(part.line)))
+    match parts.first() {
+        Some(largest) => error.at(largest.object.locate(largest.line)),
+        None => error,
+    }
 }
