@@ -150,7 +150,8 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    /// Guesses why a name is undefined: it is out of scope, is a number without its `0x`, or is misspelt.
+    /// Guesses why a name is undefined: it is out of scope, is a number without its `0x`, or is
+    /// misspelt.
     fn advice(&self, name: &str) -> Option<String> {
         let is_namesake = |it: &Definition| it.symbol.name.eq_ignore_ascii_case(name);
         if let Some(hidden) = definitions(self.objects).find(is_namesake) {

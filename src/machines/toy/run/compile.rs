@@ -42,6 +42,9 @@ use crate::machines::toy::program::MEMORY_WORDS;
 /// backwards, and cannot go forwards for longer than memory is.
 pub const LONGEST_RUN: u64 = MEMORY_WORDS as u64;
 
+const PC_OFFSET: i32 = offset_of!(Cpu, pc) as i32;
+const MEMORY_OFFSET: i32 = offset_of!(Cpu, memory) as i32;
+
 /// The state of building the function.
 struct Translator<'a> {
     builder: FunctionBuilder<'a>,
@@ -112,7 +115,7 @@ impl Translator<'_> {
             let value = self.builder.ins().load(I16, flags, self.cpu, register_offset(number));
             self.builder.def_var(register, value);
         }
-        let pc = self.builder.ins().load(I8, flags, self.cpu, offset_of!(Cpu, pc) as i32);
+        let pc = self.builder.ins().load(I8, flags, self.cpu, PC_OFFSET);
         let mut switch = Switch::new();
         let refused = self.builder.create_block();
         for (address, _) in self.cells.iter().enumerate().filter(|(_, cell)| cell.is_entry) {
@@ -128,7 +131,7 @@ impl Translator<'_> {
         let pc = self.builder.append_block_param(self.exit, I8);
         self.builder.set_cold_block(self.exit);
         self.builder.switch_to_block(self.exit);
-        self.builder.ins().store(flags, pc, self.cpu, offset_of!(Cpu, pc) as i32);
+        self.builder.ins().store(flags, pc, self.cpu, PC_OFFSET);
         for (number, register) in self.registers.into_iter().enumerate().skip(1) {
             let value = self.builder.use_var(register);
             self.builder.ins().store(flags, value, self.cpu, register_offset(number));
@@ -280,12 +283,7 @@ impl Translator<'_> {
 
     fn load(&mut self, pointer: Value) -> Value {
         let element = self.element(self.cpu, pointer);
-        self.builder.ins().load(
-            I16,
-            MemFlagsData::trusted(),
-            element,
-            offset_of!(Cpu, memory) as i32,
-        )
+        self.builder.ins().load(I16, MemFlagsData::trusted(), element, MEMORY_OFFSET)
     }
 
     /// Emits a store, which stops instead if the cell is guarded. The port is, so this never
@@ -296,6 +294,6 @@ impl Translator<'_> {
         let is_guarded = self.builder.ins().load(I16, flags, guard, 0);
         self.stop_if(is_guarded);
         let element = self.element(self.cpu, pointer);
-        self.builder.ins().store(flags, value, element, offset_of!(Cpu, memory) as i32);
+        self.builder.ins().store(flags, value, element, MEMORY_OFFSET);
     }
 }

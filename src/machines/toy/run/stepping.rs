@@ -61,7 +61,7 @@ impl Steppable for Program {
                 debug_info.begin_procedure(&cell.label.clone().unwrap_or(format!("{address:02X}")));
             }
             debug_info.labels.extend(cell.label.clone().zip(Some(address.into())));
-            // A `.toy` file does not say which words are data, but they are usually those before the start.
+            // A `.toy` file does not say which words are data. Those before the start usually are.
             let is_code =
                 cell.role != Role::Data && (cell.role != Role::Unknown || address >= START);
             let origin = cell.origin.as_ref().filter(|_| is_code && cell.value.is_some());
