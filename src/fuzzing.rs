@@ -9,7 +9,7 @@ use crate::machine::{
 use crate::machines;
 use crate::machines::lambdaman::{Game, GhostProgram, Map, Rules};
 use crate::machines::{gcc, toy};
-use crate::source::{Diagnostics, Input};
+use crate::source::{Diagnostics, Input, Symbols};
 
 const MAX_STEPS: u64 = 3000;
 const GUEST_INPUT: &[u8] = b"3 0010 -7 word\n2.5\n";
@@ -107,11 +107,12 @@ fn play(bytes: &[u8]) {
         name: "fuzzed".to_owned(),
         bytes: bytes.unwrap_or_default().to_vec(),
     };
+    let symbols = &mut Symbols::kept();
     let (map, ghost) = (
-        Map::read(&input(parts.next()), diagnostics),
-        GhostProgram::assemble(&input(parts.next()), diagnostics),
+        Map::read(&input(parts.next()), symbols, diagnostics),
+        GhostProgram::assemble(&input(parts.next()), symbols, diagnostics),
     );
-    let ai = gcc::assemble(&input(Some(AI)), diagnostics).expect("the example assembles");
+    let ai = gcc::assemble(&input(Some(AI)), symbols, diagnostics).expect("the example assembles");
     let messages = diagnostics.to_string();
     let (Some(map), Some(ghost)) = (map, ghost) else {
         return assert!(messages.contains("error"), "refused in silence");

@@ -5,10 +5,9 @@ use std::path::PathBuf;
 
 use super::execution::Execution;
 use super::files::Dialect;
-use super::lambdaman;
 use crate::machine::stepping::Steppable;
 use crate::machine::{LoadOptions, RunOptions};
-use crate::machines::lambdaman::{Rules, SteppedGame};
+use crate::machines::lambdaman::{GameFiles, Rules, SteppedGame};
 use crate::source::{Diagnostic, Diagnostics, Symbols};
 
 #[derive(clap::Args)]
@@ -89,8 +88,9 @@ impl Subject {
         if ais.len() > 1 {
             diagnostics.push(Diagnostic::error("a game has one AI"));
         }
-        let game = lambdaman::load(&ais, std::slice::from_ref(map), &self.game.ghosts, diagnostics);
-        let (mut ais, mut maps, ghosts) =
+        let maps = std::slice::from_ref(map);
+        let game = GameFiles::load(&ais, maps, &self.game.ghosts, symbols, diagnostics);
+        let GameFiles { mut ais, mut maps, ghosts } =
             diagnostics.admit(game, self.dialect.warnings.are_denied)?;
         Some(Box::new(SteppedGame {
             ai: ais.pop()?,

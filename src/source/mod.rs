@@ -24,7 +24,7 @@ pub use decode::{decode, is_wide, other_readings, plain_input};
 pub use diagnostic::Diagnostic;
 pub use diagnostics::Diagnostics;
 pub use input::{Input, ReadFailure, cannot_read, describe_io_error, has_extension};
-pub use labels::{Labels, Word};
+pub use labels::{Case, Labels};
 pub use listing::Listing;
 pub use location::Location;
 pub use problem::{Checked, Problem};

@@ -11,9 +11,8 @@ use super::files::Warnings;
 use super::spread::Spread;
 use super::streams::{self, print};
 use crate::machine::{Ending, status};
-use crate::machines::gcc::{self, Program};
-use crate::machines::lambdaman::{Game, GhostProgram, Map, Played, Ranking, Rules};
-use crate::source::{Diagnostic, Diagnostics, Input, printable};
+use crate::machines::lambdaman::{Game, GameFiles, Played, Ranking, Rules};
+use crate::source::{Symbols, printable};
 use crate::tools::batch;
 use audience::Audience;
 
@@ -70,8 +69,9 @@ pub fn main(arguments: &Arguments) -> u8 {
         let message = "--trace, --replay and --debug-output follow one game: give one --ai, one --map and no --shard\n";
         clap::Error::raw(ErrorKind::ArgumentConflict, message).exit();
     }
-    let Some((ais, maps, ghosts)) = streams::reporting(|diagnostics| {
-        let loaded = load(&arguments.ais, &arguments.maps, &arguments.ghosts, diagnostics);
+    let Some(GameFiles { ais, maps, ghosts }) = streams::reporting(|diagnostics| {
+        let Arguments { ais, maps, ghosts, .. } = arguments;
+        let loaded = GameFiles::load(ais, maps, ghosts, &mut Symbols::ignored(), diagnostics);
         diagnostics.admit(loaded, arguments.warnings.are_denied)
     }) else {
         return status::REFUSED;
@@ -83,42 +83,6 @@ pub fn main(arguments: &Arguments) -> u8 {
     let played =
         if is_tournament { play_all(&games, arguments) } else { play_one(&games[0], arguments) };
     played.unwrap_or_else(|failure| streams::conclude(&failure.into()))
-}
-
-pub fn load(
-    ais: &[PathBuf],
-    maps: &[PathBuf],
-    ghosts: &[PathBuf],
-    diagnostics: &mut Diagnostics,
-) -> Option<(Vec<Program>, Vec<Map>, Vec<GhostProgram>)> {
-    let ais = load_each(ais, diagnostics, gcc::assemble);
-    let maps = load_each(maps, diagnostics, Map::read);
-    let ghosts = load_each(ghosts, diagnostics, |input, diagnostics| {
-        if input.bytes.is_empty() {
-            let message = format!(
-                "{} is empty, so it is left out, as the judges' simulator does",
-                input.name
-            );
-            diagnostics.push(Diagnostic::warning(message));
-            return None;
-        }
-        GhostProgram::assemble(input, diagnostics)
-    });
-    if ghosts.is_empty() && !diagnostics.has_errors() {
-        diagnostics.push(Diagnostic::error("there is no program for the ghosts"));
-    }
-    (!diagnostics.has_errors()).then_some((ais, maps, ghosts))
-}
-
-fn load_each<T>(
-    paths: &[PathBuf],
-    diagnostics: &mut Diagnostics,
-    parse: impl Fn(&Input, &mut Diagnostics) -> Option<T>,
-) -> Vec<T> {
-    let load = |path: &PathBuf| {
-        parse(&Input::read(path).map_err(|error| diagnostics.push(*error)).ok()?, diagnostics)
-    };
-    paths.iter().filter_map(load).collect()
 }
 
 fn play_all(games: &[Game], arguments: &Arguments) -> Result<u8, Ending> {

@@ -60,7 +60,7 @@ impl Backtrace {
         let describe = |&address: &u32| {
             let label = listing
                 .label_before(address)
-                .map(|(_, name)| format!(", after `{}`", printable(name)));
+                .map(|label| format!(", after `{}`", printable(&label.name)));
             format!(
                 "address {address} ({}{})",
                 printable(&listing.locate(address).to_string()),

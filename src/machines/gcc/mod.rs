@@ -55,9 +55,9 @@ impl Machine for Gcc {
         &self,
         inputs: &[Input],
         _: &LoadOptions,
-        _: &mut Symbols,
+        symbols: &mut Symbols,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>> {
-        Some(Box::new(assemble(inputs.first()?, diagnostics)?))
+        Some(Box::new(assemble(inputs.first()?, symbols, diagnostics)?))
     }
 }

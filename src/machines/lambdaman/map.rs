@@ -1,7 +1,7 @@
 //! Reading a maze.
 
 use super::geometry::{Direction, Position};
-use crate::source::{Diagnostic, Diagnostics, Input, Location, Source};
+use crate::source::{Diagnostic, Diagnostics, Input, Location, Source, Symbols, Token};
 
 const MAX_SIDE: usize = 256;
 const MAX_GHOSTS: usize = 256;
@@ -98,37 +98,45 @@ pub struct Map {
 }
 
 impl Map {
-    pub fn read(input: &Input, diagnostics: &mut Diagnostics) -> Option<Map> {
-        let source = Source::new(&input.name, &input.bytes);
-        let lines = source.lines().filter(|(_, text)| !text.trim_end().is_empty());
-        let lines: Vec<_> = lines.take(MAX_SIDE + 1).collect();
-        // Blanks at the end of a line are squares only as far as some other row reaches.
-        let width = lines.iter().map(|(_, text)| text.trim_end().chars().count()).max();
-        let rows = lines.into_iter().map(|(line, text)| {
-            let end =
-                text.char_indices().nth(width.unwrap_or(0)).map_or(text.len(), |(end, _)| end);
-            (line, &text[..end])
-        });
-        let mut reader = Reader { source: &source, rows: rows.collect(), errors: Vec::new() };
+    /// Reads a maze, or reports its errors and gives `None`. A map has no names to put in `symbols`.
+    pub fn read(
+        input: &Input,
+        symbols: &mut Symbols,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Map> {
+        let source = symbols.read(input);
+        let mut reader = Reader { source: &source, rows: rows(&source), errors: Vec::new() };
         let map = reader.grid().and_then(|grid| reader.populate(grid));
         reader.errors.into_iter().for_each(|error| diagnostics.push(error));
         map
     }
 }
 
-struct Reader<'a> {
-    source: &'a Source,
-    /// The lines that are not blank, with their numbers.
-    rows: Vec<(u32, &'a str)>,
+/// The lines that are not blank, up to one more than a map may have.
+///
+/// A space is an empty square, but editors leave stray ones. So those at the end of a line count
+/// only as far as the widest row reaches without its own.
+fn rows(source: &Source) -> Vec<Token<'_>> {
+    let lines = source.tokens().map(|(_, line)| line);
+    let lines: Vec<_> =
+        lines.filter(|line| !line.text.trim_end().is_empty()).take(MAX_SIDE + 1).collect();
+    let width = lines.iter().map(|line| line.text.trim_end().chars().count()).max().unwrap_or(0);
+    let end = |text: &str| text.char_indices().nth(width).map_or(text.len(), |(end, _)| end);
+    lines.into_iter().map(|line| line.slice(..end(line.text))).collect()
+}
+
+struct Reader<'s> {
+    source: &'s Source,
+    rows: Vec<Token<'s>>,
     errors: Vec<Diagnostic>,
 }
 
 impl Reader<'_> {
-    /// A column past the end of a row stands for its last.
+    /// Underlines a square. A column past the end of a row stands for the row's last.
     fn locate(&self, x: usize, y: usize) -> Location {
-        let Some(&(line, text)) = self.rows.get(y) else { return self.source.locate(1) };
-        let (start, character) = text.char_indices().take(x + 1).last().unwrap_or_default();
-        self.source.locate_part(line, &text[start..][..character.len_utf8()])
+        let Some(row) = self.rows.get(y) else { return self.source.locate(1) };
+        let (start, character) = row.text.char_indices().take(x + 1).last().unwrap_or_default();
+        self.source.locate_span(row.slice(start..start + character.len_utf8()).span())
     }
 
     fn refuse(&mut self, x: usize, y: usize, error: Diagnostic) {
@@ -140,7 +148,7 @@ impl Reader<'_> {
     }
 
     fn grid(&mut self) -> Option<Grid> {
-        let width = self.rows.first().map_or(0, |(_, text)| text.chars().count());
+        let width = self.rows.first().map_or(0, |row| row.text.chars().count());
         let too_large =
             |what| Diagnostic::error(format!("a map may have at most {MAX_SIDE} {what}"));
         let mut squares = Vec::new();
@@ -155,7 +163,7 @@ impl Reader<'_> {
 
     /// Reports one error at most.
     fn row(&mut self, y: usize, width: usize) -> Vec<Square> {
-        let text = self.rows[y].1;
+        let text = self.rows[y].text;
         let square = |character| {
             let character = if character == '\u{a0}' { ' ' } else { character };
             LEGEND.iter().find(|(known, _)| *known == character).map(|&(_, square)| square)

@@ -8,6 +8,7 @@ mod failures;
 mod game;
 mod geometry;
 mod ghost;
+mod loading;
 mod map;
 mod ranking;
 mod replay;
@@ -19,9 +20,11 @@ mod world;
 
 pub use board::{Board, Rules};
 pub use game::{Game, Played, Spectator};
-pub use ghost::{Ghc, GhostProgram};
-pub use map::Map;
+pub use ghost::Ghc;
+pub use loading::GameFiles;
 pub use ranking::Ranking;
 pub use replay::Replay;
 pub use stepping::SteppedGame;
 pub use trace::write_trace;
+#[cfg(any(test, fuzzing))]
+pub use {ghost::GhostProgram, map::Map};

@@ -16,8 +16,8 @@ use super::commands::{CommandError, Interpreter, Reply};
 use super::state;
 use crate::host::files::{self, Access, Opening};
 use crate::machine::{Buffering, Console, Ending, LoadOptions, Loaded, Outcome, RunOptions};
-use crate::machines::lambdaman::{Game, GhostProgram, Map, Rules};
-use crate::machines::{self, gcc};
+use crate::machines;
+use crate::machines::lambdaman::{Game, GameFiles, Rules};
 use crate::source::{Diagnostics, Input, Palette, Symbols};
 use crate::tools::debug::{Debuggee, Debugger, Launch};
 use crate::tools::profile::Profile;
@@ -110,7 +110,7 @@ impl Embedded {
             }
             Request::Debug(job) => self.debug(job)?,
             Request::Command { line } => self.command(&line)?,
-            Request::Play { ai, map, ghost } => play(&[ai, map, ghost])?,
+            Request::Play { ai, map, ghost } => play(ai, map, ghost)?,
         })
     }
 
@@ -179,18 +179,11 @@ impl Job {
     }
 }
 
-/// The paths are those of the AI, the map and the ghosts' program.
-fn play(paths: &[PathBuf; 3]) -> Result<Value, Refusal> {
+fn play(ai: PathBuf, map: PathBuf, ghost: PathBuf) -> Result<Value, Refusal> {
     let mut diagnostics = Diagnostics::default();
-    let mut load = || {
-        let inputs = Input::read_all(paths, &mut diagnostics)?;
-        let ai = gcc::assemble(&inputs[0], &mut diagnostics);
-        let map = Map::read(&inputs[1], &mut diagnostics);
-        let ghost = GhostProgram::assemble(&inputs[2], &mut diagnostics);
-        Some((ai?, map?, ghost?))
-    };
-    let (ai, map, ghost) = load().ok_or(diagnostics)?;
+    let files = GameFiles::load(&[ai], &[map], &[ghost], &mut Symbols::ignored(), &mut diagnostics);
+    let GameFiles { ais, maps, ghosts } = &files.ok_or(diagnostics)?;
     let options = &RunOptions::default();
-    let game = Game { map: &map, ai: &ai, ghosts: &[ghost], rules: Rules::default(), options };
+    let game = Game { map: &maps[0], ai: &ais[0], ghosts, rules: Rules::default(), options };
     Ok(json!(game.play(&mut ()).map_err(Refusal::Ended)?))
 }

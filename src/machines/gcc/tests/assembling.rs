@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
 use super::{generator, program, try_assemble};
-use crate::machine::Assembled;
-use crate::testing::seeded;
+use crate::machine::{Assembled, LoadOptions};
+use crate::testing::{seeded, symbols_of};
 
 fn built(text: &str) -> String {
     String::from_utf8(program(text).build()).unwrap()
@@ -44,6 +44,26 @@ fn errors_have_line_and_column() {
             "{errors}"
         );
     }
+}
+
+fn symbols(text: &str) -> Vec<String> {
+    symbols_of(&[("test.gcc", &text.replace('|', "\n"))], LoadOptions::default())
+}
+
+#[test]
+fn the_table_has_each_label_with_its_uses() {
+    assert_eq!(
+        symbols("main: LDF f ; f|1: TSEL main|  F|f:F:RTN"),
+        ["main label 1:1 <- 2:9", "f label 4:1 <- 1:11", "F label 4:3 <- 3:3"]
+    );
+}
+
+#[test]
+fn the_table_has_the_labels_on_and_after_a_faulty_line() {
+    assert_eq!(
+        symbols("SLE a b RTN c: LDF c|a: SEL 1x a|LDF nowhere|b: RTN"),
+        ["a label 2:1 <- 1:5 2:11", "b label 4:1 <- 1:7", "c label 1:13 <- 1:20", "nowhere <- 3:5"]
+    );
 }
 
 #[test]

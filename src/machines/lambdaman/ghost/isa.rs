@@ -54,6 +54,11 @@ pub enum Role {
 }
 
 impl Op {
+    /// The instruction that a word names, in any case.
+    pub fn from_mnemonic(word: &str) -> Option<Op> {
+        MNEMONICS.iter().find(|(known, _)| known.eq_ignore_ascii_case(word)).map(|&(_, op)| op)
+    }
+
     pub fn mnemonic(self) -> &'static str {
         MNEMONICS[self as usize].0
     }

@@ -33,10 +33,10 @@ impl Component for Ghc {
     fn assemble(
         &self,
         input: &Input,
-        _: &mut Symbols,
+        symbols: &mut Symbols,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Assembled>> {
-        Some(Box::new(GhostProgram::assemble(input, diagnostics)?))
+        Some(Box::new(GhostProgram::assemble(input, symbols, diagnostics)?))
     }
 }
 

@@ -5,14 +5,17 @@ mod rules;
 
 use super::{Board, Game, GhostProgram, Map, Played, Rules, Spectator, write_trace};
 use crate::machine::{Ending, Engine};
-use crate::source::{Diagnostics, Input};
+use crate::source::{Diagnostics, Input, Symbols};
 use crate::testing::on;
 
 /// `|` stands for a new line.
-fn parse<T>(text: &str, reader: fn(&Input, &mut Diagnostics) -> Option<T>) -> Result<T, String> {
+fn parse<T>(
+    text: &str,
+    reader: fn(&Input, &mut Symbols, &mut Diagnostics) -> Option<T>,
+) -> Result<T, String> {
     let input = Input { name: "test".to_owned(), bytes: text.replace('|', "\n").into_bytes() };
     let mut diagnostics = Diagnostics::default();
-    reader(&input, &mut diagnostics).ok_or_else(|| diagnostics.to_string())
+    reader(&input, &mut Symbols::ignored(), &mut diagnostics).ok_or_else(|| diagnostics.to_string())
 }
 
 /// A map of one row, with walls round it.
@@ -65,8 +68,8 @@ impl Record {
 
 /// Plays on both engines, which must agree.
 fn play(map: &str, ai: &str, ghost: &str, rules: Rules) -> Record {
-    let (map, ai) =
-        (&parse(map, Map::read).unwrap(), &parse(ai, crate::machines::gcc::assemble).unwrap());
+    let map = &parse(map, Map::read).unwrap();
+    let ai = &parse(ai, crate::machines::gcc::assemble).unwrap();
     let ghosts = &[parse(ghost, GhostProgram::assemble).unwrap()];
     let [first, second] = [Engine::Interp, Engine::Compiled].map(|engine| {
         let mut log = Log::default();

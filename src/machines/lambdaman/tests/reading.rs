@@ -3,8 +3,8 @@
 use proptest::prelude::*;
 
 use super::{GhostProgram, Map, Rules, always, corridor, parse, play};
-use crate::machine::Assembled;
-use crate::testing::seeded;
+use crate::machine::{Assembled, LoadOptions};
+use crate::testing::{seeded, symbols_of};
 
 #[track_caller]
 fn assert_refused<T>(result: Result<T, String>, message: &str, place: &str) {
@@ -69,6 +69,26 @@ fn a_ghost_is_built_without_labels() {
     assert_eq!(built("Top: Mov [a] , end, ; a comment||\tjeq top,pc,[007]|end:|hlt"), expected);
     assert_eq!(built(expected).replace(' ', ""), "MOV[A],2\nJEQ0,PC,[7]\nHLT\n");
     assert_eq!(built(""), "; no instructions\n");
+}
+
+fn symbols(code: &str) -> Vec<String> {
+    symbols_of(&[("test.ghc", &code.replace('|', "\n"))], LoadOptions::default())
+}
+
+#[test]
+fn the_table_has_each_label_of_a_ghost_with_its_uses_in_any_case() {
+    assert_eq!(
+        symbols("Top: mov pc, END ; top|1: jeq top,a,[b]|end : hlt"),
+        ["top label 1:1 <- 2:8", "end label 3:1 <- 1:14"]
+    );
+}
+
+#[test]
+fn the_table_has_the_labels_on_and_after_a_faulty_line() {
+    assert_eq!(
+        symbols("x: jqe y,a,b|mov 1,x|jeq y a nowhere|a: y: hlt"),
+        ["x label 1:1 <- 2:7", "y label 4:4 <- 1:8 3:5", "nowhere <- 3:9"]
+    );
 }
 
 proptest! {
