@@ -62,11 +62,11 @@ impl Region<'_> {
                 let (size, found) = (values.len() as u32, self.read(current, 0));
                 let unguarded = self.constant(!join_halves(Header::GUARDED, 0));
                 let found = self.builder.ins().band(found, unguarded);
-                let is_wrong = self.compare(IntCC::NotEqual, found, Header::new(size, true).0);
+                let is_wrong = self.compare(IntCC::NotEqual, found, Header::dummy(size).0);
                 self.give_up_if(is_wrong);
 
                 self.make_writable(path, current);
-                let filled = self.constant(Header::new(size, false).0);
+                let filled = self.constant(Header::filled(size).0);
                 self.write(current, 0, filled);
                 (0..)
                     .zip(values)

@@ -47,8 +47,9 @@ impl Region<'_> {
         path.words_placed += object.words();
         if let Some(parent) = object.parent {
             let size = object.fields.len() as u32;
-            let (header, parent) =
-                (self.constant(Header::new(size, object.is_dummy).0), self.place(path, parent));
+            let header = if object.is_dummy { Header::dummy(size) } else { Header::filled(size) };
+            let header = self.constant(header.0);
+            let parent = self.place(path, parent);
             self.write(top, start, header);
             self.write(top, start + LINK_WORD, parent);
             let usable_slots = if object.is_dummy { 0 } else { size };

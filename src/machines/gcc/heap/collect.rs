@@ -1,144 +1,160 @@
-//! The collector. It copies breadth first, so it needs no stack however deep the data is.
+//! The collector: Cheney's algorithm, for the nursery alone or for the whole heap.
+//!
+//! To *forward* a reference is to copy its object to the end of the old space, unless that has been
+//! done, and to give the copy's reference. The original's first word is overwritten with that, so
+//! that an object which is reached twice is copied once. The roots are forwarded first. Then the
+//! copies are *scanned* in order, which forwards the references in them and so adds more copies. The
+//! copies that are not yet scanned are the queue of a breadth-first search, so the collector needs no
+//! stack however deep the data is.
 
-use super::{
-    FIRST_SLOT, Header, Heap, LEAST_NURSERY_WORDS, LINK_WORD, MOST_NURSERY_WORDS, NO_FRAME,
-    NURSERY_START, OLD_START, PAIR_WORDS, frame_cells,
-};
-use crate::machines::gcc::value::{Control, INTEGER_TAG, Place, Value, high_half, join_halves};
+use super::layout::{FORWARDED, Header, LINK_WORD, NO_FRAME, PAIR_WORDS, frame_cells, slot_words};
+use super::{Census, Heap, LEAST_NURSERY_WORDS, MOST_NURSERY_WORDS, NURSERY_START, OLD_START};
+use crate::machines::gcc::value::{Control, HeapRef, INTEGER_TAG, Value, high_half, join_halves};
 
-/// The high half of the first word of an object that has moved. No value or header has it.
-const MOVED: u32 = 0xa000_0000;
-/// The old objects may grow by this, or to three times their size, before a full collection.
+/// The old space may always grow by this much between full collections.
 const LEAST_GROWTH_WORDS: usize = 1 << 21;
 
+/// Every reference from outside the heap. A collection keeps what they reach, and updates them.
 pub struct Roots<'a> {
+    /// The live part of the data stack.
     pub data: &'a mut [Value],
+    /// The live part of the control stack.
     pub control: &'a mut [Control],
-    pub frame: &'a mut Place,
+    /// The current frame.
+    pub frame: &'a mut HeapRef,
+    /// The values that last from one call to the next.
     pub kept: &'a mut [Value],
 }
 
-/// Moves objects to the end of `to`, either from its own nursery or from all of `from`.
+/// Copies objects to the end of `to`. A full collection takes them from all of `from`. A minor one
+/// takes them from the nursery of `to` itself, and its `from` is empty.
 struct Copier<'a, const FULL: bool> {
     from: &'a mut [u64],
     to: &'a mut Vec<u64>,
+    /// The current call's, which promoted frames get.
     epoch: u32,
 }
 
 impl<const FULL: bool> Copier<'_, FULL> {
+    /// A word of the space that objects are copied from.
     #[inline(always)]
-    fn source(&mut self, place: Place) -> &mut u64 {
-        if FULL { &mut self.from[place as usize] } else { &mut self.to[place as usize] }
+    fn source(&mut self, word: HeapRef) -> &mut u64 {
+        if FULL { &mut self.from[word as usize] } else { &mut self.to[word as usize] }
     }
 
+    /// Where an object is after this collection. A frame's copy is guarded, since it is old.
     #[inline(always)]
-    fn place(&mut self, place: Place) -> Place {
-        if place == NO_FRAME || (!FULL && place >= OLD_START) {
-            return place;
+    fn forward(&mut self, object: HeapRef) -> HeapRef {
+        if object == NO_FRAME || (!FULL && object >= OLD_START) {
+            return object;
         }
-        let (first, moved) = (*self.source(place), self.to.len() as Place);
-        if high_half(first) == MOVED {
-            return first as Place;
+        let first = *self.source(object);
+        if high_half(first) == FORWARDED {
+            return first as HeapRef;
         }
-        *self.source(place) = join_halves(MOVED, moved);
-        let second = *self.source(place + 1);
+        let copy = self.to.len() as HeapRef;
+        *self.source(object) = join_halves(FORWARDED, copy);
+        let second = *self.source(object + 1);
         if !Header::is_header(first) {
             self.to.extend([first, second]);
-            return moved;
+            return copy;
         }
+        // The current call made every young frame, so the journal need never save it.
         let link =
-            if place < OLD_START { join_halves(self.epoch, second as Place) } else { second };
-        self.to.extend([Header(first).guarded(true).0, link]);
-        let slots =
-            (place + FIRST_SLOT) as usize..(place + FIRST_SLOT + Header(first).size()) as usize;
+            if object < OLD_START { join_halves(self.epoch, second as HeapRef) } else { second };
+        self.to.extend([Header(first).guarded().0, link]);
+        let slots = slot_words(object, Header(first));
         if FULL {
             self.to.extend_from_slice(&self.from[slots])
         } else {
             self.to.extend_from_within(slots)
         }
-        moved
+        copy
     }
 
-    /// For a word whose low half is a place.
+    /// Forwards the reference in a word's low half, and keeps its high half.
     #[inline(always)]
-    fn link(&mut self, word: u64) -> u64 {
-        join_halves(high_half(word), self.place(word as Place))
+    fn forward_low_half(&mut self, word: u64) -> u64 {
+        join_halves(high_half(word), self.forward(word as HeapRef))
     }
 
     #[inline(always)]
-    fn value(&mut self, word: u64) -> u64 {
-        if high_half(word) == INTEGER_TAG { word } else { self.link(word) }
+    fn forward_value(&mut self, word: u64) -> u64 {
+        if high_half(word) == INTEGER_TAG { word } else { self.forward_low_half(word) }
     }
 
-    /// Moves what an object refers to, and returns its size in words and in cells.
+    fn forward_roots(&mut self, roots: &mut Roots) {
+        *roots.frame = self.forward(*roots.frame);
+        roots.control.iter_mut().for_each(|entry| entry.0 = self.forward_low_half(entry.0));
+        roots.data.iter_mut().for_each(|value| value.0 = self.forward_value(value.0));
+        roots.kept.iter_mut().for_each(|value| value.0 = self.forward_value(value.0));
+    }
+
+    /// Forwards the references in an object of `to`. Returns its size in words, and in cells.
     #[inline(always)]
-    fn scan(&mut self, place: usize) -> (usize, u64) {
-        let (mut values, mut cells) = (place..place + PAIR_WORDS as usize, 1);
-        if Header::is_header(self.to[place]) {
-            let (size, link) = (Header(self.to[place]).size(), place + LINK_WORD as usize);
-            self.to[link] = self.link(self.to[link]);
-            (values, cells) = (link + 1..link + 1 + size as usize, frame_cells(size));
+    fn scan(&mut self, object: usize) -> (usize, u64) {
+        let mut values = object..object + PAIR_WORDS as usize;
+        let mut cells = 1;
+        if Header::is_header(self.to[object]) {
+            let size = Header(self.to[object]).size();
+            let link = object + LINK_WORD as usize;
+            self.to[link] = self.forward_low_half(self.to[link]);
+            values = link + 1..link + 1 + size as usize;
+            cells = frame_cells(size);
         }
         for at in values.clone() {
-            self.to[at] = self.value(self.to[at]);
+            self.to[at] = self.forward_value(self.to[at]);
         }
-        (values.end - place, cells)
+        (values.end - object, cells)
     }
 
-    fn roots(&mut self, roots: &mut Roots) {
-        *roots.frame = self.place(*roots.frame);
-        roots.control.iter_mut().for_each(|entry| entry.0 = self.link(entry.0));
-        roots.data.iter_mut().for_each(|value| value.0 = self.value(value.0));
-        roots.kept.iter_mut().for_each(|value| value.0 = self.value(value.0));
-    }
-
-    /// Once all that is live has moved, follows the frames that have, and forgets the others.
-    fn follow(&mut self, frames: &mut Vec<(u64, Place)>) {
-        frames.retain_mut(|(_, place)| {
-            if !FULL && *place >= OLD_START {
-                return true;
-            }
-            let first = *self.source(*place);
-            *place = first as Place;
-            high_half(first) == MOVED
-        });
-    }
-
-    /// Scans everything that has been moved from `next` on, and returns its cells.
-    fn finish(&mut self, mut next: usize) -> u64 {
+    /// Scans the copies from `next` on, until none is left, and returns the total of their cells.
+    fn scan_from(&mut self, mut next: usize) -> u64 {
         let mut total = 0;
         while next < self.to.len() {
             let (words, cells) = self.scan(next);
-            (next, total) = (next + words, total + cells);
+            next += words;
+            total += cells;
         }
         total
+    }
+
+    /// Updates the debugger's numbered frames, once all that is live has been copied. They are weak
+    /// references: they keep nothing alive, and one whose frame has died is dropped.
+    fn update_weak(&mut self, frames: &mut Vec<(u64, HeapRef)>) {
+        frames.retain_mut(|(_, frame)| {
+            if !FULL && *frame >= OLD_START {
+                return true;
+            }
+            let first = *self.source(*frame);
+            *frame = first as HeapRef;
+            high_half(first) == FORWARDED
+        });
     }
 }
 
 impl Heap {
-    /// Empties the nursery, and collects the old objects too if enough have come.
+    /// Makes a minor collection, and then a full one if the old space has grown enough.
     pub fn collect(&mut self, mut roots: Roots) {
-        let first_new = self.words.len();
+        let first_promoted = self.words.len();
         let mut copier =
             Copier::<false> { from: &mut [], to: &mut self.words, epoch: self.journal.epoch };
-        copier.roots(&mut roots);
+        copier.forward_roots(&mut roots);
         for frame in self.remembered.drain(..).map(|frame| frame as usize) {
-            copier.to[frame] = Header(copier.to[frame]).guarded(true).0;
+            copier.to[frame] = Header(copier.to[frame]).guarded().0;
             copier.scan(frame);
         }
-        copier.finish(first_new);
-        copier.follow(&mut self.numbers.frames);
-        self.weigh_survivors(self.words.len() - first_new);
+        copier.scan_from(first_promoted);
+        copier.update_weak(&mut self.numbers.frames);
+        self.adapt_nursery(self.words.len() - first_promoted);
         self.reset_nursery(&roots);
 
-        let old_then = self.census.0 - OLD_START as usize;
-        let usual = (2 * old_then).clamp(LEAST_GROWTH_WORDS, 8 * LEAST_GROWTH_WORDS + old_then / 2);
-        if self.words.len() - self.census.0 > if self.is_stressed { old_then / 4 } else { usual } {
+        if self.words.len() - self.census.words > self.allowed_growth() {
             self.collect_all(roots);
         }
     }
 
-    /// After this, [`Heap::cells_at_most`] is exact.
+    /// Makes a full collection. After it, [`Heap::cells_at_most`] is exact.
     pub fn collect_all(&mut self, mut roots: Roots) {
         let mut to = std::mem::take(&mut self.spare);
         if to.is_empty() {
@@ -149,31 +165,45 @@ impl Heap {
 
         let mut copier =
             Copier::<true> { from: &mut self.words, to: &mut to, epoch: self.journal.epoch };
-        copier.roots(&mut roots);
-        self.journal.frames.iter_mut().for_each(|(frame, _)| *frame = copier.place(*frame));
-        self.journal.slots.iter_mut().for_each(|word| *word = copier.value(*word));
-        let cells = copier.finish(OLD_START as usize);
-        copier.follow(&mut self.numbers.frames);
+        copier.forward_roots(&mut roots);
+        self.journal.frames.iter_mut().for_each(|(frame, _)| *frame = copier.forward(*frame));
+        self.journal.slots.iter_mut().for_each(|word| *word = copier.forward_value(*word));
+        let cells = copier.scan_from(OLD_START as usize);
+        copier.update_weak(&mut self.numbers.frames);
 
-        self.census = (to.len(), cells);
+        self.census = Census { words: to.len(), cells };
         self.spare = std::mem::replace(&mut self.words, to);
         self.remembered.clear();
         self.reset_nursery(&roots);
     }
 
-    /// A small nursery stays in the cache, but a large one gives objects time to die.
-    fn weigh_survivors(&mut self, words: usize) {
-        let (used, least) = ((self.top - NURSERY_START) as usize, self.least_nursery);
-        let wanted = match words {
-            _ if used < least as usize / 2 => least,
-            _ if words > used / 8 => least * 2,
-            _ if words < used / 128 => least / 2,
-            _ => least,
+    /// How many words the old space may gain before the next full collection. That costs as much as
+    /// is live, so the allowance is twice what was live, or less where memory would suffer.
+    fn allowed_growth(&self) -> usize {
+        let live = self.census.words - OLD_START as usize;
+        if self.is_stressed {
+            return live / 4;
+        }
+        (2 * live).clamp(LEAST_GROWTH_WORDS, 8 * LEAST_GROWTH_WORDS + live / 2)
+    }
+
+    /// Doubles the nursery if much of it survived, and halves it if almost nothing did. A small one
+    /// stays in the cache, but a large one gives objects time to die.
+    fn adapt_nursery(&mut self, survivor_words: usize) {
+        let used = (self.top - NURSERY_START) as usize;
+        let size = self.least_nursery;
+        let wanted = match survivor_words {
+            // A collection that came early, between two calls, says little.
+            _ if used < size as usize / 2 => size,
+            words if words > used / 8 => size * 2,
+            words if words < used / 128 => size / 2,
+            _ => size,
         };
         self.least_nursery = wanted.clamp(LEAST_NURSERY_WORDS, MOST_NURSERY_WORDS);
     }
 
-    /// Every collection reads the stacks, so the nursery grows with them to keep that in proportion.
+    /// Empties the nursery and sets its limit. Every collection reads the whole of both stacks, so
+    /// the nursery grows with them, or deep recursion would take quadratic time.
     fn reset_nursery(&mut self, roots: &Roots) {
         let wanted = 8 * (roots.data.len() + roots.control.len());
         let size =

@@ -12,7 +12,7 @@ use crate::machine::stepping::{Format, Inspect, InspectError, Lvalue, Scope, Sel
 use crate::machines::gcc::heap::{FIRST_SLOT, NO_FRAME};
 use crate::machines::gcc::isa::Op;
 use crate::machines::gcc::print::as_lists;
-use crate::machines::gcc::value::{self, Control, Kind, Value};
+use crate::machines::gcc::value::{Control, HeapRef, Kind, Value};
 
 const STACK: Space = Space::Own(0);
 /// Its address counts from the bottom of the stack.
@@ -35,23 +35,18 @@ fn place(space: Space, address: u64) -> Lvalue {
 }
 
 impl Stepping<'_> {
-    fn name_frame(&self, space: Space, frame: value::Place) -> Option<Lvalue> {
+    fn name_frame(&self, space: Space, frame: HeapRef) -> Option<Lvalue> {
         let number = self.vm.heap.number_of(frame)?;
         Some(place(space, number << SLOT_BITS))
     }
 
-    fn frame(&self, place: Lvalue) -> Option<value::Place> {
+    fn frame(&self, place: Lvalue) -> Option<HeapRef> {
         self.vm.heap.numbered(place.address >> SLOT_BITS)
     }
 
-    fn slots(&self, frame: value::Place) -> impl Iterator<Item = Value> {
+    fn slots(&self, frame: HeapRef) -> impl Iterator<Item = Value> {
         (0..self.vm.heap.header(frame).size())
             .map(move |slot| self.vm.heap.field(frame, FIRST_SLOT + slot))
-    }
-
-    fn chain(&self, frame: value::Place) -> impl Iterator<Item = value::Place> {
-        std::iter::successors(Some(frame), |&frame| Some(self.vm.heap.parent(frame)))
-            .take_while(|&it| it != NO_FRAME)
     }
 
     fn value(&self, place: Lvalue) -> Option<Value> {
@@ -82,7 +77,7 @@ impl Stepping<'_> {
                 Some(place(ON_STACK, self.vm.data.depth.checked_sub(index(down)? + 1)? as u64))
             }
             (CHAIN, Selector::Index(up)) => {
-                self.name_frame(FRAME, self.chain(self.frame(whole)?).nth(index(up)?)?)
+                self.name_frame(FRAME, self.vm.heap.chain(self.frame(whole)?).nth(index(up)?)?)
             }
             (FRAME, Selector::Index(slot)) => {
                 self.slots(self.frame(whole)?)
@@ -125,7 +120,7 @@ impl Inspect for Stepping<'_> {
         let data = self.vm.data.live().iter().rev().take(SHOWN_ROWS).enumerate();
         let data = data.map(|(down, &value)| self.row(format!("stack[{down}]"), value));
         let mut scopes = vec![Scope::new(&format!("Data stack of {}", self.vm.data.depth), data)];
-        for (up, frame) in self.chain(self.vm.frame).take(SHOWN_FRAMES).enumerate() {
+        for (up, frame) in self.vm.heap.chain(self.vm.frame).take(SHOWN_FRAMES).enumerate() {
             let header = self.vm.heap.header(frame);
             let title = format!(
                 "{} {up} of {}",
@@ -245,7 +240,8 @@ impl Inspect for Stepping<'_> {
             STACK => self.list(self.vm.data.live().iter().rev().copied()),
             FRAME => self.list(self.slots(self.frame(place)?)),
             CHAIN => {
-                let frames = self.chain(self.frame(place).unwrap_or(NO_FRAME)).take(SHOWN_ROWS);
+                let frames =
+                    self.vm.heap.chain(self.frame(place).unwrap_or(NO_FRAME)).take(SHOWN_ROWS);
                 format!(
                     "{{{}}}",
                     frames.map(|frame| self.list(self.slots(frame))).collect::<Vec<_>>().join(", ")

@@ -8,7 +8,7 @@ use std::cell::Cell;
 use super::heap::SavedHeap;
 use super::isa::Op;
 use super::program::Program;
-use super::value::{Control, Place, Value};
+use super::value::{Control, HeapRef, Value};
 use super::vm::{Entry, Halt, Returned, Vm};
 use crate::machine::stepping::{DebugInfo, Pages, Point, Sequel, Snapshot, Steppable, Stepper};
 use crate::machine::{Console, Ending, RunOptions};
@@ -57,7 +57,7 @@ struct Saved {
     data: Vec<Value>,
     control: Vec<Control>,
     kept: Vec<Value>,
-    frame: Place,
+    frame: HeapRef,
     counter: u32,
     steps: u64,
     calls: u32,

@@ -69,7 +69,7 @@ impl Vm<'_> {
     /// old pairs.
     pub fn settle(&mut self) {
         (self.data.depth, self.control.depth, self.frame) = (0, 0, NO_FRAME);
-        self.heap.forget_writes();
+        self.heap.commit_call();
         self.collect(false);
     }
 

@@ -74,10 +74,7 @@ impl Vm<'_> {
         let frame = self.ancestor(depth);
         let header = self.heap.header(frame);
         if frame == NO_FRAME {
-            let chain =
-                std::iter::successors(Some(self.frame), |&frame| Some(self.heap.parent(frame)));
-            let frames =
-                counted(chain.take_while(|&frame| frame != NO_FRAME).count() as u64, "frame");
+            let frames = counted(self.heap.chain(self.frame).count() as u64, "frame");
             (FaultKind::NoSuchFrame, format!("needs frame {depth}, but the chain has {frames}"))
         } else if header.is_dummy() {
             (

@@ -1,9 +1,9 @@
 //! The interpreter, which defines what every instruction does.
 
-use super::{Halt, LARGEST_UNCHECKED_DUMMY, Vm};
-use crate::machines::gcc::heap::{FIRST_SLOT, NO_FRAME, frame_cells};
+use super::{Halt, Vm};
+use crate::machines::gcc::heap::{FIRST_SLOT, LARGEST_UNCHECKED_DUMMY, NO_FRAME, frame_cells};
 use crate::machines::gcc::isa::{Instruction, Op};
-use crate::machines::gcc::value::{Control, Kind, Place, Value};
+use crate::machines::gcc::value::{Control, HeapRef, Kind, Value};
 
 pub(super) enum Pause {
     Stop,
@@ -149,7 +149,7 @@ impl Vm<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn ancestor(&self, mut depth: u32) -> Place {
+    pub(super) fn ancestor(&self, mut depth: u32) -> HeapRef {
         let mut frame = self.frame;
         while depth > 0 && frame != NO_FRAME {
             (frame, depth) = (self.heap.parent(frame), depth - 1);
@@ -158,7 +158,7 @@ impl Vm<'_> {
     }
 
     #[inline(always)]
-    fn frame_with_slot(&self, depth: u32, slot: u32) -> Option<Place> {
+    fn frame_with_slot(&self, depth: u32, slot: u32) -> Option<HeapRef> {
         Some(self.ancestor(depth)).filter(|&frame| slot < self.heap.header(frame).usable_slots())
     }
 
@@ -189,7 +189,7 @@ impl Vm<'_> {
 
     /// The closure's address and frame, and where its arguments start on the data stack.
     #[inline(always)]
-    fn callee(&self, count: u32) -> Option<(u32, Place, usize)> {
+    fn callee(&self, count: u32) -> Option<(u32, HeapRef, usize)> {
         let first = self.data.depth.checked_sub(count as usize + 1)?;
         let Kind::Closure { address, frame } = self.peek(0)?.kind() else { return None };
         Some((address, frame, first))
@@ -223,7 +223,7 @@ impl Vm<'_> {
         &mut self,
         address: u32,
         depth: usize,
-        caller: Option<Place>,
+        caller: Option<HeapRef>,
         at: u32,
     ) -> Option<Flow> {
         self.data.depth = depth;

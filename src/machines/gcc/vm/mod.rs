@@ -14,12 +14,9 @@ use super::fault::{Backtrace, Fault};
 use super::heap::{Heap, NO_FRAME, Roots};
 use super::print::write_value;
 use super::program::Program;
-use super::value::{Control, Kind, Place, Value};
+use super::value::{Control, HeapRef, Kind, Value};
 use crate::host::clock::Alarm;
-use crate::machine::{Ending, Engine, GcStress, Report, RunOptions, describe_size};
-
-/// The instruction that opens a larger frame than this checks the memory limit for itself.
-pub const LARGEST_UNCHECKED_DUMMY: u32 = 64;
+use crate::machine::{Ending, Engine, Report, RunOptions, describe_size};
 
 /// Why a call did not reach its normal stop.
 #[derive(Clone)]
@@ -65,7 +62,7 @@ pub struct Vm<'a> {
     pub heap: Heap,
     pub(super) data: Stack<Value>,
     pub(super) control: Stack<Control>,
-    pub(super) frame: Place,
+    pub(super) frame: HeapRef,
     pub(super) counter: u32,
     /// The last instruction interpreted. Only the interpreter lets the counter leave the program.
     previous: u32,
@@ -86,7 +83,7 @@ impl<'a> Vm<'a> {
         Ok(Vm {
             program,
             options,
-            heap: Heap::new(options.gc_stress != GcStress::Off),
+            heap: Heap::new(options.gc_stress),
             data: Stack::default(),
             control: Stack::default(),
             frame: NO_FRAME,
