@@ -9,6 +9,7 @@ mod fault;
 mod heap;
 mod isa;
 mod print;
+mod profile;
 mod program;
 mod standalone;
 mod stepping;

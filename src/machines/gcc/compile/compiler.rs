@@ -15,7 +15,7 @@ use super::region::{Region, translate};
 use crate::backends::jit::{Backend, CodeSpace, Effort, Entry, Pinning, Protection, import};
 use crate::host::memory::Reservation;
 use crate::machines::gcc::isa::Instruction;
-use crate::machines::gcc::vm::Profile;
+use crate::machines::gcc::profile::Profile;
 
 /// The machine's state between regions. A region also takes its own address, after these.
 #[derive(Clone, Copy)]

@@ -5,13 +5,14 @@
 //! region goes to the next by a tail call, with the machine's registers as its arguments.
 
 mod access;
+#[path = "../vm/compiled.rs"]
 mod bridge;
 mod calls;
 mod compiler;
 mod exits;
+mod jit;
 mod operators;
 mod path;
 mod region;
-mod workshop;
 
 pub use bridge::{Jit, run};

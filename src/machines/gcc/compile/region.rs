@@ -10,7 +10,7 @@ use super::path::{Known, Path, Pending};
 use crate::backends::jit::CHECK_FAILED;
 use crate::machines::gcc::heap::{LARGEST_UNCHECKED_DUMMY, NURSERY_SLACK};
 use crate::machines::gcc::isa::{Instruction, Op};
-use crate::machines::gcc::vm::Profile;
+use crate::machines::gcc::profile::Profile;
 
 /// The instructions of one path, and of all the paths of a region.
 const MAX_PATH_STEPS: u32 = 200;

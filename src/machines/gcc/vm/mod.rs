@@ -3,16 +3,15 @@
 mod calls;
 mod diagnose;
 mod interpret;
-mod profile;
 
 pub use calls::{Entry, Returned};
-pub use profile::Profile;
 
 #[cfg(jit)]
 use super::compile::Jit;
 use super::fault::{Backtrace, Fault};
 use super::heap::{Heap, NO_FRAME, Roots};
 use super::print::write_value;
+use super::profile::Profile;
 use super::program::Program;
 use super::value::{Control, HeapRef, Kind, Value};
 use crate::host::clock::Alarm;

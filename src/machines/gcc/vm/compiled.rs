@@ -7,8 +7,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::access::WORD_BYTES;
 use super::compiler::{DATA_BOTTOM, Materials, NURSERY_LIMIT, REGISTER_COUNT, Registers, Shared};
+use super::jit::Workshop;
 use super::region::is_compilable;
-use super::workshop::Workshop;
 use crate::backends::jit::{self, Exit, Host, Protection, Request};
 use crate::machine::describe_size;
 use crate::machines::gcc::heap::Heap;
