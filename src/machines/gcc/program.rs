@@ -3,8 +3,7 @@
 use std::io::{self, Write};
 
 use super::isa::Instruction;
-use super::standalone;
-use crate::machine::{Assembled, Console, Loaded, Outcome, RunOptions};
+use crate::machine::Assembled;
 use crate::source::Listing;
 
 pub const MAX_INSTRUCTIONS: usize = 1 << 20;
@@ -12,12 +11,6 @@ pub const MAX_INSTRUCTIONS: usize = 1 << 20;
 pub struct Program {
     pub(super) code: Vec<Instruction>,
     pub listing: Listing,
-}
-
-impl Loaded for Program {
-    fn run(&self, options: &RunOptions, console: &mut Console) -> Outcome {
-        standalone::run(self, options, console)
-    }
 }
 
 impl Assembled for Program {

@@ -1,4 +1,4 @@
-//! Tags and arithmetic.
+//! The code that checks tags, and that computes with integers. Operations on constants are folded.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
@@ -11,11 +11,13 @@ use crate::machines::gcc::isa::Op;
 use crate::machines::gcc::value::{INTEGER_TAG, PAIR_TAG};
 
 impl Region<'_> {
+    /// Emits the upper 32 bits of a word, as 64.
     pub fn high_half(&mut self, word: Ssa) -> Ssa {
         let distance = self.constant(32);
         self.builder.ins().ushr(word, distance)
     }
 
+    /// Emits the lower 32 bits of a word, as 64.
     pub fn low_half(&mut self, word: Ssa) -> Ssa {
         let low = self.builder.ins().ireduce(I32, word);
         self.builder.ins().uextend(I64, low)
@@ -27,7 +29,8 @@ impl Region<'_> {
         self.give_up_if(differs);
     }
 
-    /// Gives a constant, an integer or a truth.
+    /// Pops a value that must be an integer, and checks its tag if that is not known. It gives a
+    /// [`Known::Constant`], a [`Known::Integer`] or a [`Known::Boolean`].
     pub fn pop_integer(&mut self, path: &mut Path) -> Option<Known> {
         match path.pop() {
             Known::Pair(_) | Known::Closure { .. } => None,
@@ -41,12 +44,13 @@ impl Region<'_> {
         }
     }
 
+    /// Pops a value that must be a pair, and checks its tag if that is not known.
     pub fn pop_pair(&mut self, path: &mut Path) -> Option<Pointer> {
         match path.pop() {
             Known::Pair(pointer) => Some(pointer),
             Known::Any(word) => {
                 self.expect_tag(word, PAIR_TAG);
-                let pointer = Pointer::Old(self.low_half(word));
+                let pointer = Pointer::Heap(self.low_half(word));
                 path.proved.insert(word, Known::Pair(pointer));
                 Some(pointer)
             }
@@ -54,55 +58,57 @@ impl Region<'_> {
         }
     }
 
+    /// What [`Region::pop_integer`] gave, in 32 bits.
     fn number(&mut self, integer: Known) -> Ssa {
         match integer {
             Known::Constant(number) => self.builder.ins().iconst(I32, i64::from(number as u32)),
             Known::Integer(number) => number,
-            Known::Truth(truth) => self.builder.ins().uextend(I32, truth),
+            Known::Boolean(boolean) => self.builder.ins().uextend(I32, boolean),
             _ => unreachable!("it has been checked to be an integer"),
         }
     }
 
+    /// Translates `ATOM`.
     pub fn atom(&mut self, path: &mut Path) -> Known {
         match path.pop() {
             Known::Pair(_) | Known::Closure { .. } => Known::Constant(0),
             Known::Any(word) => {
                 let tag = self.high_half(word);
-                Known::Truth(self.compare(IntCC::Equal, tag, INTEGER_TAG.into()))
+                Known::Boolean(self.compare(IntCC::Equal, tag, INTEGER_TAG.into()))
             }
             _ => Known::Constant(1),
         }
     }
 
+    /// Translates an operator on two integers.
     pub fn arithmetic(&mut self, path: &mut Path, op: Op) -> Option<Known> {
-        let (right, left) = (self.pop_integer(path)?, self.pop_integer(path)?);
+        let right = self.pop_integer(path)?;
+        let left = self.pop_integer(path)?;
         if let (Known::Constant(x), Known::Constant(y)) = (left, right) {
             return op.compute(x, y).map(Known::Constant);
         }
-        let (x, y) = (self.number(left), self.number(right));
+        let x = self.number(left);
+        let y = self.number(right);
         let ins = self.builder.ins();
         Some(match (op, right) {
             (Op::Add, _) => Known::Integer(ins.iadd(x, y)),
             (Op::Subtract, _) => Known::Integer(ins.isub(x, y)),
             (Op::Multiply, _) => Known::Integer(ins.imul(x, y)),
-            (Op::Equal, _) => Known::Truth(ins.icmp(IntCC::Equal, x, y)),
-            (Op::Greater, _) => Known::Truth(ins.icmp(IntCC::SignedGreaterThan, x, y)),
+            (Op::Equal, _) => Known::Boolean(ins.icmp(IntCC::Equal, x, y)),
+            (Op::Greater, _) => Known::Boolean(ins.icmp(IntCC::SignedGreaterThan, x, y)),
             (Op::GreaterOrEqual, _) => {
-                Known::Truth(ins.icmp(IntCC::SignedGreaterThanOrEqual, x, y))
+                Known::Boolean(ins.icmp(IntCC::SignedGreaterThanOrEqual, x, y))
             }
-            (_, Known::Constant(divisor @ 1..)) => {
+            (Op::Divide, Known::Constant(divisor @ 1..)) => {
                 Known::Integer(floor_divide::by_positive(&mut self.builder, x, divisor as u64))
             }
-            _ => {
+            (Op::Divide, _) => {
                 let is_zero = self.compare(IntCC::Equal, y, 0);
                 self.give_up_if(is_zero);
-                Known::Integer(floor_divide::by_any(
-                    &mut self.builder,
-                    x,
-                    y,
-                    floor_divide::Part::Quotient,
-                ))
+                let part = floor_divide::Part::Quotient;
+                Known::Integer(floor_divide::by_any(&mut self.builder, x, y, part))
             }
+            _ => unreachable!("it is not an operator on two integers"),
         })
     }
 }

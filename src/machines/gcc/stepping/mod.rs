@@ -116,7 +116,7 @@ impl Stepper for Stepping<'_> {
 
     fn save(&mut self, _: Option<&Snapshot>) -> Snapshot {
         if !std::mem::replace(&mut self.numbers_frames, true) {
-            self.vm.collect(true);
+            self.vm.collect_all();
             self.vm.heap.number_old_frames();
         }
         let Vm { heap, data, control, kept, frame, counter, steps, .. } = &self.vm;

@@ -5,23 +5,11 @@
 //! code need not keep a state that anyone could read.
 
 use super::interpret::Pause;
+use super::slices::SLICE_STEPS;
 use super::{Halt, Vm};
 use crate::machines::gcc::fault::{Fault, FaultKind};
 use crate::machines::gcc::heap::NO_FRAME;
-use crate::machines::gcc::isa::{Instruction, Op};
 use crate::machines::gcc::value::{Control, Kind, Value};
-
-/// The memory limit and the clock are looked at after this many steps.
-const SLICE_STEPS: u64 = 1 << 16;
-/// An `LD` or `ST` that passes this many frames is slow, so its program gets short slices.
-const LONG_WALK: u32 = 1 << 12;
-const SHORT_SLICE_STEPS: u64 = 1 << 8;
-
-pub(super) fn slice_steps(code: &[Instruction]) -> u64 {
-    let walks_far =
-        |&Instruction { op, a, .. }| matches!(op, Op::Load | Op::Store) && a >= LONG_WALK;
-    if code.iter().any(walks_far) { SHORT_SLICE_STEPS } else { SLICE_STEPS }
-}
 
 /// Where a call starts. Its closure and arguments are places in [`Vm::kept`].
 #[derive(Clone, Copy)]
@@ -70,7 +58,7 @@ impl Vm<'_> {
     pub fn settle(&mut self) {
         (self.data.depth, self.control.depth, self.frame) = (0, 0, NO_FRAME);
         self.heap.commit_call();
-        self.collect(false);
+        self.collect();
     }
 
     /// Returns the top of the data stack at the normal stop.
@@ -165,7 +153,7 @@ impl Vm<'_> {
         let mut is_hot = may_compile && self.profile.arrive(self.counter);
         while self.steps < end {
             #[cfg(jit)]
-            if is_hot && !crate::machines::gcc::compile::run(self, end) {
+            if is_hot && self.run_compiled(end).is_err() {
                 return Ok(Some(Ended::GaveUp(slice)));
             }
             let pause = if may_compile {

@@ -77,7 +77,7 @@ impl Vm<'_> {
     fn make_room_in_heap(&mut self) {
         if self.heap.is_full() {
             std::hint::cold_path();
-            self.collect(false);
+            self.collect();
         }
     }
 

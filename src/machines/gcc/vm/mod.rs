@@ -1,8 +1,11 @@
 //! A running machine. It lasts for one stand-alone run, or for all the calls of one game.
 
 mod calls;
+#[cfg(jit)]
+mod compiled;
 mod diagnose;
 mod interpret;
+mod slices;
 
 pub use calls::{Entry, Returned};
 
@@ -38,6 +41,13 @@ impl<T: Copy + Default> Stack<T> {
         if self.items.len() < self.depth + pushes {
             self.items.resize(self.depth + 2 * pushes, T::default());
         }
+    }
+
+    /// Whether this many pushes would fit.
+    #[cfg(jit)]
+    #[inline]
+    fn has_room(&self, pushes: u64) -> bool {
+        self.depth as u64 + pushes <= self.items.len() as u64
     }
 
     #[inline(always)]
@@ -89,7 +99,7 @@ impl<'a> Vm<'a> {
             counter: 0,
             previous: 0,
             steps: 0,
-            slice_steps: calls::slice_steps(&program.code),
+            slice_steps: slices::slice_steps(&program.code),
             kept: Vec::new(),
             profile: Profile::new(program.code.len(), engine, options.hot_after),
             #[cfg(jit)]
@@ -103,14 +113,27 @@ impl<'a> Vm<'a> {
         if is_up { Err(Halt::Limit(self.options.time_limit_message())) } else { Ok(()) }
     }
 
-    pub(super) fn collect(&mut self, everything: bool) {
+    /// The heap, and every reference into it.
+    fn heap_and_roots(&mut self) -> (&mut Heap, Roots<'_>) {
         let roots = Roots {
             data: &mut self.data.items[..self.data.depth],
             control: &mut self.control.items[..self.control.depth],
             frame: &mut self.frame,
             kept: &mut self.kept,
         };
-        if everything { self.heap.collect_all(roots) } else { self.heap.collect(roots) }
+        (&mut self.heap, roots)
+    }
+
+    /// Empties the nursery, and collects the old space too if that is due.
+    fn collect(&mut self) {
+        let (heap, roots) = self.heap_and_roots();
+        heap.collect(roots);
+    }
+
+    /// Collects all the garbage that there is.
+    pub(super) fn collect_all(&mut self) {
+        let (heap, roots) = self.heap_and_roots();
+        heap.collect_all(roots);
     }
 
     /// Whether the live data and `extra` more cells are within the rules' limit and the user's.
@@ -120,10 +143,12 @@ impl<'a> Vm<'a> {
         const CELL_BYTES: u64 = 16;
         let allowed = MAX_CELLS.min(self.options.memory_limit() / CELL_BYTES);
         let others = extra + self.data.depth.div_ceil(2) as u64 + self.control.depth as u64;
-        for everything in [false, true] {
-            if others + self.heap.cells_at_most() > allowed {
-                self.collect(everything);
-            }
+        let may_be_over = |vm: &Vm| others + vm.heap.cells_at_most() > allowed;
+        if may_be_over(self) {
+            self.collect();
+        }
+        if may_be_over(self) {
+            self.collect_all();
         }
         let needed = others + self.heap.cells_at_most();
         match allowed {
