@@ -1,11 +1,11 @@
-//! Faults, with the values and the calls that led to them.
+//! The faults that end a call, and the report that says where one happened.
 
 use std::fmt;
 
 use crate::machine::{Report, abridged};
 use crate::source::{Listing, printable};
 
-/// The definition names the first three.
+/// What went wrong. The contest's definition names the first three, and pentad the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FaultKind {
     TagMismatch,
@@ -40,9 +40,11 @@ impl fmt::Display for FaultKind {
     }
 }
 
+/// A breach of the rules by the guest.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fault {
     pub kind: FaultKind,
+    /// The instruction and the values that were at fault, in words.
     pub detail: String,
 }
 
@@ -56,6 +58,8 @@ impl fmt::Display for Fault {
 pub struct Backtrace(pub Vec<u32>);
 
 impl Backtrace {
+    /// Lists the addresses under a headline, with their lines and labels. Panics if there is none,
+    /// or if one is outside the program.
     pub fn report(&self, listing: &Listing, headline: &str) -> Report {
         let describe = |&address: &u32| {
             let label = listing
@@ -67,7 +71,7 @@ impl Backtrace {
                 label.unwrap_or_default()
             )
         };
-        let (innermost, callers) = (&self.0[0], &self.0[1..]);
+        let (innermost, callers) = self.0.split_first().expect("a run stops somewhere");
         let text =
             format!("{headline}\nAt {}\n{}", describe(innermost), abridged(callers, describe));
         Report { text, location: Some(Box::new(listing.locate(*innermost))), fatal: false }

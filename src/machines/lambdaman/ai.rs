@@ -8,23 +8,29 @@ use super::failures::Failures;
 use super::geometry::Direction;
 use super::ghost::GhostProgram;
 use super::world::Encoder;
-use crate::machines::gcc::{Entry, Fault, FaultKind, Halt, Kind, Returned, Value, Vm, abbreviated};
+use crate::machines::gcc::{Entry, Fault, FaultKind, Halt, Kind, Returned, Value, Vm};
 
+/// The instructions that one step may take: a second of the coprocessor's time.
 pub const STEP_BUDGET: u64 = 3_072_000;
+/// The instructions that `main` may take: a minute of it.
 pub const MAIN_BUDGET: u64 = 60 * STEP_BUDGET;
 
-// The places in `Vm::kept`. The state's place holds the ghosts' programs while `main` runs.
+// The indices in `Vm::kept`: the AI's state, its step closure, the world, the world's map, and then
+// each row of the map. While `main` runs, `STATE` holds the ghosts' programs.
 const STATE: usize = 0;
 const STEP: usize = 1;
 const WORLD: usize = 2;
 const MAP: usize = 3;
 const FIRST_ROW: usize = 4;
 
+/// How much of its budgets an AI has used, and how it has failed.
 #[derive(Default)]
 pub struct Usage {
     pub main_instructions: u64,
-    /// The instructions of the longest step, and its tick.
-    pub longest_step: (u64, u32),
+    pub most_step_instructions: u64,
+    /// The tick of the first step that took that many.
+    pub longest_step_tick: u32,
+    /// How many moves the AI was asked for.
     pub steps: u32,
     pub failed_steps: u32,
     pub failures: Failures,
@@ -65,7 +71,7 @@ impl Ai {
             self.usage.failed_steps += 1;
             return None;
         }
-        vm.settle();
+        vm.end_call();
         let changed_rows = board.eaten[self.pills_encoded..].iter().map(|pill| pill.y.into());
         self.encode(vm, board, changed_rows.collect());
         self.step_start = vm.steps;
@@ -76,7 +82,8 @@ impl Ai {
         })
     }
 
-    /// Takes the result of a step, and gives its move. After a fault, Lambda-Man keeps his direction.
+    /// Takes the result of a step, and gives its move. After a fault, Lambda-Man keeps his
+    /// direction. Fails only as [`Ai::end_main`] does.
     pub fn end_step(
         &mut self,
         vm: &mut Vm,
@@ -84,8 +91,9 @@ impl Ai {
         returned: Returned,
     ) -> Result<Direction, Halt> {
         let taken = vm.steps - self.step_start;
-        if taken > self.usage.longest_step.0 {
-            self.usage.longest_step = (taken, board.tick);
+        if taken > self.usage.most_step_instructions {
+            self.usage.most_step_instructions = taken;
+            self.usage.longest_step_tick = board.tick;
         }
         let direction = |value: Value| match value.kind() {
             Kind::Integer(code) => Direction::from_code(code),
@@ -96,7 +104,8 @@ impl Ai {
         Ok(choice.unwrap_or(board.man.direction))
     }
 
-    /// Pairs never change, so the other rows are shared with earlier worlds.
+    /// Encodes the board as the world for the next call. Pairs never change, so the rows that are
+    /// not in `changed_rows` are shared with earlier worlds.
     fn encode(&mut self, vm: &mut Vm, board: &Board, changed_rows: Vec<usize>) {
         for &y in &changed_rows {
             vm.kept[FIRST_ROW + y] = Encoder(vm).row(board, y);
@@ -110,8 +119,9 @@ impl Ai {
         self.pills_encoded = board.eaten.len();
     }
 
-    /// The result must be a pair of the new state and what `accept` takes. Otherwise, and after a
-    /// fault, the call is noted and undone.
+    /// Keeps the new state, and gives what `accept` makes of the answer, if the call returned a
+    /// pair of the two. Otherwise, and after a fault, the failure is noted, the call is undone, and
+    /// this gives `None`.
     fn take_result<T>(
         &mut self,
         vm: &mut Vm,
@@ -123,13 +133,13 @@ impl Ai {
         let fault = match returned {
             Ok(result) => {
                 let pair = result.and_then(|result| vm.as_pair(result));
-                if let Some((state, answer)) =
-                    pair.and_then(|(state, answer)| Some((state, accept(answer)?)))
+                if let Some((state, answer)) = pair
+                    && let Some(answer) = accept(answer)
                 {
                     vm.kept[STATE] = state;
                     return Ok(Some(answer));
                 }
-                let show = |value| abbreviated(&vm.heap, value);
+                let show = |value| vm.abbreviated(value);
                 let found = match pair {
                     Some((_, answer)) => format!("a state and {}", show(answer)),
                     None => result.map_or("nothing".to_owned(), show),
@@ -141,7 +151,7 @@ impl Ai {
             Err(halt) => return Err(halt),
         };
         self.usage.failures.note(vm, &fault, tick);
-        vm.heap.undo_call();
+        vm.undo_call();
         Ok(None)
     }
 }

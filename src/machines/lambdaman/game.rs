@@ -1,4 +1,7 @@
 //! Playing one game from start to end.
+//!
+//! The [`Referee`] runs the ghosts and the rules by itself, but hands each call of the AI to its
+//! owner. So [`Game::play`] and the debugger play the same game, at full speed or a step at a time.
 
 use super::ai::{Ai, MAIN_BUDGET, STEP_BUDGET, Usage};
 use super::board::{Board, Rules, Verdict};
@@ -8,6 +11,7 @@ use super::map::Map;
 use crate::machine::{Ending, Report, RunOptions, Stopwatch};
 use crate::machines::gcc::{Entry, Halt, Program, Returned, Value, Vm};
 
+/// All that one game is played with.
 #[derive(Clone, Copy)]
 pub struct Game<'a> {
     pub map: &'a Map,
@@ -20,7 +24,8 @@ pub struct Game<'a> {
 
 /// Whoever wants more of a game than its result.
 pub trait Spectator {
-    /// Called after `main`, and after each tick on which something was due.
+    /// Called after `main`, and after each tick on which something was due. An error stops the
+    /// game.
     fn watch(&mut self, _board: &Board) -> Result<(), Ending> {
         Ok(())
     }
@@ -33,9 +38,12 @@ pub trait Spectator {
 
 impl Spectator for () {}
 
+/// The result of a game. Its JSON is what `--json` prints.
 #[derive(serde::Serialize)]
 pub struct Played {
+    /// The name of the AI's file.
     pub ai: String,
+    /// The name of the map's file.
     pub map: String,
     /// `win`, `lose`, or `stopped` at one of the user's limits.
     pub outcome: &'static str,
@@ -43,14 +51,19 @@ pub struct Played {
     pub lives: u8,
     /// The last tick played plus 1, as the judges' simulator shows it.
     pub ticks: u32,
+    /// How many moves the AI was asked for.
     pub steps: u32,
     pub failed_steps: u32,
+    /// Those of `main` and of all the steps.
     pub instructions: u64,
     pub most_step_instructions: u64,
+    /// How the game ended by the rules, or why it was stopped.
     #[serde(skip)]
     pub verdict: Result<Verdict, Ending>,
+    /// The AI's failed calls, with like ones told once.
     #[serde(skip)]
     pub failures: Vec<Report>,
+    /// The figures for `--stats`.
     #[serde(skip)]
     pub statistics: Vec<(&'static str, String)>,
 }
@@ -74,6 +87,7 @@ pub fn describe_result(verdict: Option<Verdict>, score: i32, lives: u8, ticks: u
 }
 
 impl Game<'_> {
+    /// Plays to the end, or to one of the user's limits. Fails only if the game cannot be started.
     pub fn play(&self, spectator: &mut dyn Spectator) -> Result<Played, Ending> {
         let stopwatch = Stopwatch::start();
         let mut vm = Vm::new(self.ai, self.options)?;
@@ -100,7 +114,7 @@ impl Game<'_> {
             steps: usage.steps,
             failed_steps: usage.failed_steps,
             instructions: vm.steps,
-            most_step_instructions: usage.longest_step.0,
+            most_step_instructions: usage.most_step_instructions,
             verdict,
             statistics: overall
                 .into_iter()
@@ -125,6 +139,7 @@ pub struct Referee<'a> {
     ai: Ai,
     programs: &'a [GhostProgram],
     ghosts: Vec<Cpu<'a>>,
+    /// Whether `main` has returned.
     has_started: bool,
 }
 
@@ -138,7 +153,8 @@ impl<'a> Referee<'a> {
         Referee { board, ai: Ai::default(), programs: game.ghosts, ghosts, has_started: false }
     }
 
-    /// Plays from the start to the end, or up to the first call at or after `tick`.
+    /// Plays from the start to the end, or up to the first call at or after `tick`. Fails as
+    /// [`Referee::resume`] does.
     pub fn play_until(
         &mut self,
         vm: &mut Vm,
@@ -156,7 +172,8 @@ impl<'a> Referee<'a> {
         Ok(progress)
     }
 
-    /// Takes the result of a call, and plays on until the next. Fails at one of the user's limits.
+    /// Takes the result of a call, and plays on until the next. Fails at one of the user's limits,
+    /// or if the spectator does.
     pub fn resume(
         &mut self,
         vm: &mut Vm,
@@ -202,6 +219,7 @@ impl<'a> Referee<'a> {
     }
 }
 
+/// Writes what `DBUG` has popped to the debug output, if that is wanted.
 fn show_value(spectator: &mut dyn Spectator, tick: u32, vm: &Vm, value: Value) -> Result<(), Halt> {
     let Some(output) = spectator.debug_output() else { return Ok(()) };
     let mut write = |piece: &[u8]| {
@@ -217,10 +235,10 @@ fn budget_statistics(usage: &Usage) -> [(&'static str, String); 3] {
     let share = |used: u64, budget: u64| {
         format!("{used} of {budget} ({:.1}%)", 100.0 * used as f64 / budget as f64)
     };
-    let (longest, tick) = usage.longest_step;
+    let longest = share(usage.most_step_instructions, STEP_BUDGET);
     [
         ("main", share(usage.main_instructions, MAIN_BUDGET)),
-        ("longest step", format!("{}, at tick {tick}", share(longest, STEP_BUDGET))),
+        ("longest step", format!("{longest}, at tick {}", usage.longest_step_tick)),
         ("failed steps", format!("{} of {}", usage.failed_steps, usage.steps)),
     ]
 }

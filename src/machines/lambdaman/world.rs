@@ -1,10 +1,12 @@
 //! The board and the ghosts' programs, as the values that an AI is given.
+//!
+//! A list is a chain of pairs that ends in 0, and a tuple is one that ends in its last value.
 
 use super::board::{Board, Walker};
 use super::ghost::{GhostProgram, Instruction, Role};
 use crate::machines::gcc::{Value, Vm};
 
-/// Builds values in a machine that has just settled.
+/// Builds values in a machine that is between two calls. Nothing is collected meanwhile.
 pub struct Encoder<'v, 'a>(pub &'v mut Vm<'a>);
 
 fn number(number: impl Into<i32>) -> Value {
@@ -13,9 +15,10 @@ fn number(number: impl Into<i32>) -> Value {
 
 impl Encoder<'_, '_> {
     fn ending_in(&mut self, last: Value, values: &[Value]) -> Value {
-        values.iter().rfold(last, |rest, &value| self.0.heap.new_old_pair(value, rest))
+        values.iter().rfold(last, |rest, &value| self.0.new_pair_between_calls(value, rest))
     }
 
+    /// The list of these values.
     pub fn list(&mut self, values: &[Value]) -> Value {
         self.ending_in(number(0), values)
     }
@@ -24,6 +27,7 @@ impl Encoder<'_, '_> {
         self.ending_in(values[N - 1], &values[..N - 1])
     }
 
+    /// One row of the map, as a list of its squares' codes.
     pub fn row(&mut self, board: &Board, y: usize) -> Value {
         self.list(&board.grid.row(y).iter().map(|&square| number(square as u8)).collect::<Vec<_>>())
     }
@@ -32,9 +36,11 @@ impl Encoder<'_, '_> {
         self.tuple([number(walker.position.x), number(walker.position.y)])
     }
 
+    /// The tuple of `map`, Lambda-Man's status, the list of the ghosts' and the fruit's.
     pub fn world(&mut self, board: &Board, map: Value) -> Value {
         let ticks_until = |end: Option<u32>| number(end.map_or(0, |end| (end - board.tick) as i32));
-        let (position, direction) = (self.position(&board.man), number(board.man.direction as u8));
+        let position = self.position(&board.man);
+        let direction = number(board.man.direction as u8);
         let man = [
             ticks_until(board.fright_end),
             position,
@@ -51,7 +57,8 @@ impl Encoder<'_, '_> {
         self.tuple(world)
     }
 
-    /// There is an entry for each ghost on the map, however many programs there are.
+    /// The list that `main` is given: the program of each of the `ghosts`, who take `programs` in
+    /// turn.
     pub fn ghost_programs(&mut self, programs: &[GhostProgram], ghosts: usize) -> Value {
         let encode = |program: &GhostProgram| {
             let code: Vec<_> =

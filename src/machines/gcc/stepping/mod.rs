@@ -1,4 +1,8 @@
-//! GCC for the debugger: one call of the machine, interpreted a step at a time.
+//! GCC for the debugger and the profiler: calls of the machine, interpreted a step at a time.
+//!
+//! The machine itself does not know whether it is in a game. A [`Caller`] takes each call's result and
+//! gives the next call. A snapshot has the machine and not its caller, so it is good only within the
+//! call that it was taken in.
 
 mod debug_info;
 mod inspect;
@@ -42,16 +46,27 @@ pub struct Stepping<'a> {
     vm: Vm<'a>,
     caller: Box<dyn Caller + 'a>,
     entry: Entry,
+    /// The machine's count of steps when this call started.
     first_step: u64,
+    /// How many `AP`s and `RAP`s have not yet returned.
     calls: u32,
-    /// Whether frames are numbered, which only a debugger needs.
+    /// Whether frames are numbered. Only a debugger needs that, so it starts at the first snapshot.
     numbers_frames: bool,
-    /// The last value whose fingerprint was taken, the collections by then, and that fingerprint.
-    last_fingerprint: Cell<(Value, u64, u64)>,
+    last_fingerprint: Cell<Option<Fingerprint>>,
     /// What [`Vm::call`] would have returned, once it is known.
     result: Option<Returned>,
 }
 
+/// The hash of a value's text, which is kept because a watchpoint asks for it after every step.
+#[derive(Clone, Copy)]
+struct Fingerprint {
+    value: Value,
+    /// The heap's count of collections then. After another, the same bits may be another value.
+    collections: u64,
+    hash: u64,
+}
+
+/// What a snapshot holds.
 struct Saved {
     heap: SavedHeap,
     data: Vec<Value>,
@@ -74,11 +89,12 @@ impl<'a> Stepping<'a> {
             entry,
             calls: 0,
             numbers_frames: false,
-            last_fingerprint: Cell::new((Value::default(), u64::MAX, 0)),
+            last_fingerprint: Cell::new(None),
             result: None,
         }
     }
 
+    /// Keeps the result of a call that has just stopped or halted, and gives it as an ending.
     #[cold]
     fn end(&mut self, stopped: Result<(), Halt>) -> Box<Ending> {
         let result = stopped.and_then(|()| self.vm.result()).and_then(|top| {
@@ -100,7 +116,7 @@ impl Stepper for Stepping<'_> {
     }
 
     fn step(&mut self) -> Result<Point, Box<Ending>> {
-        let op = self.vm.program.code.get(self.vm.counter as usize).map(|next| next.op);
+        let op = self.vm.next_instruction().map(|next| next.op);
         let tracer = &mut |vm: &Vm, value| self.caller.trace(vm, value);
         match self.vm.step(self.entry, self.first_step, tracer) {
             Ok(false) => {}
@@ -119,26 +135,34 @@ impl Stepper for Stepping<'_> {
             self.vm.collect_all();
             self.vm.heap.number_old_frames();
         }
-        let Vm { heap, data, control, kept, frame, counter, steps, .. } = &self.vm;
-        let (heap, data, control) = (heap.save(), data.live().to_vec(), control.live().to_vec());
-        let bytes = heap.bytes() + size_of_val(&data[..]) + size_of_val(&control[..]);
-        let (frame, counter, steps, calls) = (*frame, *counter, *steps, self.calls);
-        Snapshot::new(
-            Saved { heap, data, control, kept: kept.clone(), frame, counter, steps, calls },
-            bytes,
-            Pages::default(),
-        )
+        let vm = &self.vm;
+        let saved = Saved {
+            heap: vm.heap.save(),
+            data: vm.data.live().to_vec(),
+            control: vm.control.live().to_vec(),
+            kept: vm.kept.clone(),
+            frame: vm.frame,
+            counter: vm.counter,
+            steps: vm.steps,
+            calls: self.calls,
+        };
+        let bytes =
+            saved.heap.bytes() + size_of_val(vm.data.live()) + size_of_val(vm.control.live());
+        Snapshot::new(saved, bytes, Pages::default())
     }
 
     fn restore(&mut self, snapshot: &Snapshot) {
-        let (saved, vm) = (snapshot.state::<Saved>(), &mut self.vm);
-        vm.heap.restore(&saved.heap);
-        vm.data.restore(&saved.data);
-        vm.control.restore(&saved.control);
-        vm.kept.clone_from(&saved.kept);
-        (vm.frame, vm.counter, vm.steps) = (saved.frame, saved.counter, saved.steps);
-        (self.calls, self.result) = (saved.calls, None);
-        self.last_fingerprint.set((Value::default(), u64::MAX, 0));
+        let saved = snapshot.state::<Saved>();
+        self.vm.heap.restore(&saved.heap);
+        self.vm.data.restore(&saved.data);
+        self.vm.control.restore(&saved.control);
+        self.vm.kept.clone_from(&saved.kept);
+        self.vm.frame = saved.frame;
+        self.vm.counter = saved.counter;
+        self.vm.steps = saved.steps;
+        self.calls = saved.calls;
+        self.result = None;
+        self.last_fingerprint.set(None);
     }
 
     fn finish(&mut self, ending: Ending) -> Sequel {

@@ -6,7 +6,7 @@ use proptest::sample::Index;
 use super::{generator, program};
 use crate::machine::{Engine, GcStress, RunOptions};
 use crate::machines::gcc::isa::{Instruction, Op};
-use crate::machines::gcc::{Entry, Halt, Program, Value, Vm, abbreviated};
+use crate::machines::gcc::{Entry, Halt, Program, Value, Vm};
 use crate::testing::{on, seeded};
 
 /// Calls the program's closure once for each budget, as a game does, and says all that happened.
@@ -20,10 +20,10 @@ fn story(program: &Program, budgets: &[u64], options: &RunOptions) -> Vec<String
         budget: Some(budget),
     });
     for (turn, entry) in (0..).zip([main].into_iter().chain(steps)) {
-        vm.settle();
+        vm.end_call();
         (vm.kept[1], vm.kept[2]) = (Value::integer(turn), Value::integer(turn % 2));
         let mut trace = |vm: &Vm, value| {
-            events.push(abbreviated(&vm.heap, value));
+            events.push(vm.abbreviated(value));
             Ok(())
         };
         let event = match vm.call(entry, &mut trace) {
@@ -31,10 +31,10 @@ fn story(program: &Program, budgets: &[u64], options: &RunOptions) -> Vec<String
                 if turn == 0 {
                     vm.kept[0] = result.unwrap_or_default();
                 }
-                format!("result {:?}", result.map(|value| abbreviated(&vm.heap, value)))
+                format!("result {:?}", result.map(|value| vm.abbreviated(value)))
             }
             Err(Halt::Fault(fault)) => {
-                vm.heap.undo_call();
+                vm.undo_call();
                 vm.report(&fault.to_string()).text
             }
             Err(_) => unreachable!("no limit is set"),

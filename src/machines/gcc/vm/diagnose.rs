@@ -1,10 +1,12 @@
-//! Working out why an instruction faulted. The order of the tests is the judges' simulator's.
+//! Working out why an instruction faulted, from the state that it left unchanged.
+//!
+//! Where an instruction is wrong in several ways, the one named is the one that the judges' simulator
+//! tests for first.
 
 use super::Vm;
 use crate::machines::gcc::fault::{Fault, FaultKind};
 use crate::machines::gcc::heap::NO_FRAME;
 use crate::machines::gcc::isa::{Instruction, Op};
-use crate::machines::gcc::print::abbreviated;
 use crate::machines::gcc::value::{Control, Kind, Value};
 
 fn counted(count: impl Into<u64>, noun: &str) -> String {
@@ -15,15 +17,17 @@ fn counted(count: impl Into<u64>, noun: &str) -> String {
 }
 
 impl Vm<'_> {
+    /// The fault of the instruction at the counter, which the interpreter has just refused.
     #[cold]
     pub(super) fn diagnose(&self) -> Fault {
-        let (kind, detail) = match self.program.code.get(self.counter as usize) {
-            Some(&instruction) => {
+        let (kind, detail) = match self.next_instruction() {
+            Some(instruction) => {
                 let (kind, problem) = self.problem_with(instruction);
                 (kind, format!("`{instruction}` {problem}"))
             }
             None => {
-                let (address, last) = (self.counter, self.program.code.len() - 1);
+                let address = self.counter;
+                let last = self.program.code.len() - 1;
                 (
                     FaultKind::NoSuchAddress,
                     format!("control has passed to {address}, but the last address is {last}"),
@@ -33,9 +37,11 @@ impl Vm<'_> {
         Fault { kind, detail }
     }
 
+    /// The kind of fault, and the rest of a sentence that starts with the instruction.
     fn problem_with(&self, instruction: Instruction) -> (FaultKind, String) {
         let Some(first) = self.data.depth.checked_sub(instruction.pops()) else {
-            let (needed, depth) = (counted(instruction.pops() as u64, "value"), self.data.depth);
+            let needed = counted(instruction.pops() as u64, "value");
+            let depth = self.data.depth;
             return (
                 FaultKind::StackUnderflow,
                 format!("needs {needed}, but the data stack has {depth}"),
@@ -49,7 +55,7 @@ impl Vm<'_> {
             Op::Join | Op::Return => (FaultKind::ControlMismatch, self.wrong_entry()),
             Op::Divide if operands.iter().all(is_integer) => (
                 FaultKind::DivisionByZero,
-                format!("divides {} by zero", abbreviated(&self.heap, operands[0])),
+                format!("divides {} by zero", self.abbreviated(operands[0])),
             ),
             Op::ApplyRecursive | Op::TailApplyRecursive
                 if let Kind::Closure { .. } = top[0].kind() =>
@@ -66,7 +72,7 @@ impl Vm<'_> {
     }
 
     fn mismatch(&self, wanted: &str, found: &[Value]) -> (FaultKind, String) {
-        let found: Vec<_> = found.iter().map(|&value| abbreviated(&self.heap, value)).collect();
+        let found: Vec<_> = found.iter().map(|&value| self.abbreviated(value)).collect();
         (FaultKind::TagMismatch, format!("needs {wanted}, but has {}", found.join(" and ")))
     }
 
@@ -95,10 +101,8 @@ impl Vm<'_> {
             return "has no `SEL` to go back to".to_owned();
         }
         let from = entry.address() - 1;
-        let (opener, line) = (
-            self.program.code[from as usize].op.mnemonic(),
-            self.program.listing.lines[from as usize],
-        );
+        let opener = self.program.code[from as usize].op.mnemonic();
+        let line = self.program.listing.lines[from as usize];
         let closer = if entry.is_join() { "JOIN" } else { "RTN" };
         format!(
             "meets the entry of the `{opener}` on line {line}, which needs its `{closer}` first"
@@ -107,17 +111,20 @@ impl Vm<'_> {
 
     fn wrong_dummy(&self, count: u32) -> String {
         let header = self.heap.header(self.frame);
-        match () {
-            () if !header.is_dummy() => "needs the current frame to be a dummy".to_owned(),
-            () if header.size() != count => {
-                format!("finds a dummy frame of {}", counted(header.size(), "slot"))
-            }
-            () => "has a closure that was not made in the dummy frame".to_owned(),
+        if !header.is_dummy() {
+            "needs the current frame to be a dummy".to_owned()
+        } else if header.size() != count {
+            format!("finds a dummy frame of {}", counted(header.size(), "slot"))
+        } else {
+            "has a closure that was not made in the dummy frame".to_owned()
         }
     }
 
+    /// The fault of needing more cells than the rules allow. It gives the stacks' depths, since
+    /// endless recursion is the usual cause.
     pub(super) fn out_of_memory(&self, needed: u64, allowed: u64) -> Fault {
-        let (data, control) = (self.data.depth, self.control.depth);
+        let data = self.data.depth;
+        let control = self.control.depth;
         let detail = format!(
             "{needed} cells are needed and {allowed} allowed, with {data} values on the data stack and {control} entries on the control stack"
         );

@@ -1,10 +1,17 @@
 //! The interpreter, which defines what every instruction does.
+//!
+//! To keep its loop small, an instruction that faults only gives `None`, and changes nothing.
+//! [`Vm::diagnose`] then looks at the same state to find out why. An instruction that allocates
+//! makes room first, while its operands are still on the stack, where the collector updates them.
+//!
+//! With `WATCH`, it also fills in the profile, and pauses on reaching a hot address.
 
 use super::{Halt, Vm};
 use crate::machines::gcc::heap::{FIRST_SLOT, LARGEST_UNCHECKED_DUMMY, NO_FRAME, frame_cells};
 use crate::machines::gcc::isa::{Instruction, Op};
 use crate::machines::gcc::value::{Control, HeapRef, Kind, Value};
 
+/// Why the interpreter has come back without a halt.
 pub(super) enum Pause {
     Stop,
     EndOfSlice,
@@ -19,15 +26,26 @@ enum Flow {
     Jump(u32),
     Stop,
     Debug(Value),
-    /// It has done nothing yet.
+    /// It is a large `DUM`, which has done nothing yet, and may halt at the memory limit.
     CheckMemory,
 }
 
+/// A closure that is about to be called.
+struct Callee {
+    address: u32,
+    frame: HeapRef,
+    /// An index into the data stack.
+    first_argument: usize,
+}
+
 impl Vm<'_> {
-    /// Runs up to step `end`. An instruction that stops or faults leaves the counter on itself.
+    /// Runs up to step `end`, for which the stacks must have room. An instruction that stops or
+    /// faults leaves the counter on itself.
     pub(super) fn interpret<const WATCH: bool>(&mut self, end: u64) -> Result<Pause, Halt> {
-        let (code, mut counter, mut left) =
-            (&self.program.code[..], self.counter, end - self.steps);
+        let code = &self.program.code[..];
+        let mut counter = self.counter;
+        let mut left = end - self.steps;
+        // An error of `None` is a fault that is yet to be diagnosed.
         let pause = loop {
             if left == 0 {
                 break Ok(Pause::EndOfSlice);
@@ -55,7 +73,8 @@ impl Vm<'_> {
                 None => break Err(None),
             }
         };
-        (self.counter, self.steps) = (counter, end - left);
+        self.counter = counter;
+        self.steps = end - left;
         pause.map_err(|halt| halt.unwrap_or_else(|| Halt::Fault(self.diagnose())))
     }
 
@@ -66,6 +85,7 @@ impl Vm<'_> {
         self.data.items.get(self.data.depth.wrapping_sub(below + 1)).copied()
     }
 
+    /// Pops `count` values, which must be there, and pushes a result.
     #[inline(always)]
     fn replace(&mut self, count: usize, result: Value) -> Option<Flow> {
         self.data.depth -= count;
@@ -105,10 +125,10 @@ impl Vm<'_> {
             Op::Equal => self.arithmetic(Op::Equal),
             Op::Greater => self.arithmetic(Op::Greater),
             Op::GreaterOrEqual => self.arithmetic(Op::GreaterOrEqual),
-            Op::Atom => self.replace(
-                1,
-                Value::integer(matches!(self.peek(0)?.kind(), Kind::Integer(_)).into()),
-            ),
+            Op::Atom => {
+                let is_integer = matches!(self.peek(0)?.kind(), Kind::Integer(_));
+                self.replace(1, Value::integer(is_integer.into()))
+            }
             Op::Cons => {
                 self.make_room_in_heap();
                 let pair = self.heap.new_pair(self.peek(1)?, self.peek(0)?);
@@ -129,15 +149,13 @@ impl Vm<'_> {
             }
             Op::Join | Op::Return => self.leave(op),
             Op::Function => self.replace(0, Value::closure(a, self.frame)),
-            Op::Apply | Op::TailApply => self.apply::<WATCH>(a, op == Op::Apply, at),
+            Op::Apply | Op::TailApply => self.apply::<WATCH>(op, a, at),
             Op::Dummy if a > LARGEST_UNCHECKED_DUMMY => Some(Flow::CheckMemory),
             Op::Dummy => {
                 self.open_dummy(a);
                 Some(Flow::Next)
             }
-            Op::ApplyRecursive | Op::TailApplyRecursive => {
-                self.apply_recursive::<WATCH>(a, op == Op::ApplyRecursive, at)
-            }
+            Op::ApplyRecursive | Op::TailApplyRecursive => self.apply_recursive::<WATCH>(op, a, at),
             Op::Stop => Some(Flow::Stop),
             Op::Debug => {
                 let value = self.peek(0)?;
@@ -148,11 +166,13 @@ impl Vm<'_> {
         }
     }
 
+    /// The frame that is `depth` parents up, or [`NO_FRAME`] if the chain is shorter.
     #[inline(always)]
     pub(super) fn ancestor(&self, mut depth: u32) -> HeapRef {
         let mut frame = self.frame;
         while depth > 0 && frame != NO_FRAME {
-            (frame, depth) = (self.heap.parent(frame), depth - 1);
+            frame = self.heap.parent(frame);
+            depth -= 1;
         }
         frame
     }
@@ -171,6 +191,7 @@ impl Vm<'_> {
         self.replace(2, Value::integer(op.compute(x, y)?))
     }
 
+    /// Does `JOIN` or `RTN`.
     #[inline(always)]
     fn leave(&mut self, op: Op) -> Option<Flow> {
         let entry = self.control.items[self.control.depth - 1];
@@ -187,37 +208,36 @@ impl Vm<'_> {
         Some(Flow::Jump(entry.address()))
     }
 
-    /// The closure's address and frame, and where its arguments start on the data stack.
+    /// The closure on top of the data stack, if it has `count` arguments below it.
     #[inline(always)]
-    fn callee(&self, count: u32) -> Option<(u32, HeapRef, usize)> {
-        let first = self.data.depth.checked_sub(count as usize + 1)?;
+    fn callee(&self, count: u32) -> Option<Callee> {
+        let first_argument = self.data.depth.checked_sub(count as usize + 1)?;
         let Kind::Closure { address, frame } = self.peek(0)?.kind() else { return None };
-        Some((address, frame, first))
+        Some(Callee { address, frame, first_argument })
     }
 
     #[inline(always)]
-    fn apply<const WATCH: bool>(&mut self, count: u32, returns: bool, at: u32) -> Option<Flow> {
+    fn apply<const WATCH: bool>(&mut self, op: Op, count: u32, at: u32) -> Option<Flow> {
         self.make_room_in_heap();
-        let (address, parent, first) = self.callee(count)?;
-        let caller = self.frame;
+        let Callee { address, frame: parent, first_argument: first } = self.callee(count)?;
+        let caller = (op == Op::Apply).then_some(self.frame);
         self.frame = self.heap.new_frame(count, parent, Some(&self.data.items[first..]));
-        self.enter::<WATCH>(address, first, returns.then_some(caller), at)
+        self.enter::<WATCH>(address, first, caller, at)
     }
 
-    fn apply_recursive<const WATCH: bool>(
-        &mut self,
-        count: u32,
-        returns: bool,
-        at: u32,
-    ) -> Option<Flow> {
-        let ((address, frame, first), header) = (self.callee(count)?, self.heap.header(self.frame));
+    fn apply_recursive<const WATCH: bool>(&mut self, op: Op, count: u32, at: u32) -> Option<Flow> {
+        let Callee { address, frame, first_argument: first } = self.callee(count)?;
+        let header = self.heap.header(self.frame);
         if frame != self.frame || !header.is_dummy() || header.size() != count {
             return None;
         }
         self.heap.fill_dummy(frame, &self.data.items[first..][..count as usize]);
-        self.enter::<WATCH>(address, first, returns.then(|| self.heap.parent(frame)), at)
+        let caller = (op == Op::ApplyRecursive).then(|| self.heap.parent(frame));
+        self.enter::<WATCH>(address, first, caller, at)
     }
 
+    /// Ends a call instruction: cuts the data stack to `depth`, and pushes a return to `caller`
+    /// unless it is a tail call.
     #[inline(always)]
     fn enter<const WATCH: bool>(
         &mut self,

@@ -1,4 +1,7 @@
 //! A running machine. It lasts for one stand-alone run, or for all the calls of one game.
+//!
+//! This file has its state and its limits. [`calls`] runs one call, in [`slices`], by turns in
+//! [`interpret`] and in `compiled` code. After a fault, [`diagnose`] works out what to say.
 
 mod calls;
 #[cfg(jit)]
@@ -13,7 +16,8 @@ pub use calls::{Entry, Returned};
 use super::compile::Jit;
 use super::fault::{Backtrace, Fault};
 use super::heap::{Heap, NO_FRAME, Roots};
-use super::print::write_value;
+use super::isa::Instruction;
+use super::print::{abbreviated, write_value};
 use super::profile::Profile;
 use super::program::Program;
 use super::value::{Control, HeapRef, Kind, Value};
@@ -24,19 +28,23 @@ use crate::machine::{Ending, Engine, Report, RunOptions, describe_size};
 #[derive(Clone)]
 pub enum Halt {
     Fault(Fault),
-    /// One of the user's limits, in words.
+    /// One of the user's limits has been reached. This is the headline of the report.
     Limit(String),
+    /// Output could not be written.
     Host(Ending),
 }
 
 /// A stack whose spare room is made ready in advance, so that a push needs no test.
 #[derive(Default)]
 pub(super) struct Stack<T> {
+    /// The live items, bottom first, and then the spare room.
     pub items: Vec<T>,
+    /// How many items are live.
     pub depth: usize,
 }
 
 impl<T: Copy + Default> Stack<T> {
+    /// Makes sure that this many pushes will fit.
     fn make_room(&mut self, pushes: usize) {
         if self.items.len() < self.depth + pushes {
             self.items.resize(self.depth + 2 * pushes, T::default());
@@ -56,37 +64,47 @@ impl<T: Copy + Default> Stack<T> {
         self.depth += 1;
     }
 
+    /// The items that are on the stack, bottom first.
     pub fn live(&self) -> &[T] {
         &self.items[..self.depth]
     }
 
+    /// Replaces the contents, and leaves no spare room.
     pub fn restore(&mut self, items: &[T]) {
         (self.items, self.depth) = (items.to_vec(), items.len());
     }
 }
 
+/// The registers, stacks and heap of one machine, with the program that it runs.
 pub struct Vm<'a> {
     pub(super) program: &'a Program,
-    pub(super) options: &'a RunOptions,
-    pub heap: Heap,
+    options: &'a RunOptions,
+    pub(super) heap: Heap,
     pub(super) data: Stack<Value>,
     pub(super) control: Stack<Control>,
+    /// The current frame.
     pub(super) frame: HeapRef,
+    /// The address of the next instruction.
     pub(super) counter: u32,
-    /// The last instruction interpreted. Only the interpreter lets the counter leave the program.
+    /// The address of the last instruction interpreted, which a report names if the counter has
+    /// left the program. Only the interpreter lets it do so.
     previous: u32,
     /// The instructions begun in all calls so far.
     pub steps: u64,
     slice_steps: u64,
-    /// Values that the collector keeps, and updates, for whoever makes the calls.
+    /// Values that last from one call to the next, for whoever makes the calls. The collector keeps
+    /// and updates them, so a copy that is held anywhere else goes stale, and must not be put back.
     pub kept: Vec<Value>,
-    pub(super) profile: Profile,
+    profile: Profile,
+    /// It is started when an address first gets hot.
     #[cfg(jit)]
-    pub(super) jit: Option<Box<Jit>>,
+    jit: Option<Box<Jit>>,
     alarm: Option<Alarm>,
 }
 
 impl<'a> Vm<'a> {
+    /// A machine that has made no call. Its time limit starts now. Fails if the host cannot time
+    /// it.
     pub fn new(program: &'a Program, options: &'a RunOptions) -> Result<Vm<'a>, Ending> {
         let engine = if cfg!(jit) { options.engine } else { Engine::Interp };
         Ok(Vm {
@@ -108,6 +126,7 @@ impl<'a> Vm<'a> {
         })
     }
 
+    /// Fails once the user's time limit has passed.
     pub fn check_time(&self) -> Result<(), Halt> {
         let is_up = self.alarm.as_ref().is_some_and(Alarm::has_rung);
         if is_up { Err(Halt::Limit(self.options.time_limit_message())) } else { Ok(()) }
@@ -136,8 +155,9 @@ impl<'a> Vm<'a> {
         heap.collect_all(roots);
     }
 
-    /// Whether the live data and `extra` more cells are within the rules' limit and the user's.
-    /// The answer depends on what is live alone, and not on when collections have happened.
+    /// Fails unless the live data and `extra` more cells are within both the rules' limit and the
+    /// user's. It collects until it is sure, so the answer does not depend on when collections have
+    /// happened.
     fn check_memory(&mut self, extra: u64) -> Result<(), Halt> {
         const MAX_CELLS: u64 = 10_000_000;
         const CELL_BYTES: u64 = 16;
@@ -158,12 +178,26 @@ impl<'a> Vm<'a> {
         }
     }
 
+    /// The two values of a pair, or `None` for any other value.
     pub fn as_pair(&self, value: Value) -> Option<(Value, Value)> {
-        let Kind::Pair(place) = value.kind() else { return None };
-        Some((self.heap.field(place, 0), self.heap.field(place, 1)))
+        let Kind::Pair(pair) = value.kind() else { return None };
+        Some((self.heap.field(pair, 0), self.heap.field(pair, 1)))
     }
 
-    /// Writes a value in full, and a line feed.
+    /// Makes a pair for the next call, after [`Vm::end_call`]. It never collects, so the caller may
+    /// hold values until it puts them in [`Vm::kept`].
+    #[inline]
+    pub fn new_pair_between_calls(&mut self, first: Value, second: Value) -> Value {
+        self.heap.new_old_pair(first, second)
+    }
+
+    /// A value as text, cut short enough for a message.
+    pub fn abbreviated(&self, value: Value) -> String {
+        abbreviated(&self.heap, value)
+    }
+
+    /// Writes a value in full, and a line feed. Fails if `write` does, at the time limit, or if the
+    /// text is far too long.
     pub fn print_line(
         &self,
         value: Value,
@@ -186,7 +220,13 @@ impl<'a> Vm<'a> {
         write(b"\n").map_err(Halt::Host)
     }
 
-    /// The instruction at which the last call ended.
+    /// The instruction at the counter, unless that has left the program.
+    #[inline]
+    pub(super) fn next_instruction(&self) -> Option<Instruction> {
+        self.program.code.get(self.counter as usize).copied()
+    }
+
+    /// The address of the instruction at which the last call ended.
     pub fn address(&self) -> u32 {
         if (self.counter as usize) < self.program.code.len() { self.counter } else { self.previous }
     }
@@ -205,6 +245,7 @@ impl<'a> Vm<'a> {
         Backtrace(addresses.collect()).report(&self.program.listing, headline)
     }
 
+    /// How a run ends whose last call halted, with the place and the calls where it did.
     pub fn ending(&self, halt: Halt) -> Ending {
         match halt {
             Halt::Fault(fault) => Ending::Fault(self.report(&format!("Runtime error: {fault}"))),
@@ -213,6 +254,7 @@ impl<'a> Vm<'a> {
         }
     }
 
+    /// The collector's and the JIT's figures, for `--stats`.
     pub fn statistics(&self) -> Vec<(&'static str, String)> {
         let compiled = cfg_select! {
             jit => self.jit.as_ref().map(|jit| ("compiled", jit.summary())),
