@@ -1,13 +1,19 @@
 //! The state of a game, and the rules by which a tick changes it.
+//!
+//! Time is counted in ticks, and each walker is *due* to move once in about 130 of them. Nothing can
+//! happen on the ticks between, so [`Board::advance`] skips them. Within a tick the order is fixed:
+//! moves, timers, eating, collisions, and then the test for the game's end.
 
 use super::geometry::{Direction, Position};
 use super::map::{Grid, Map, Square};
 
+/// The ticks from one move of Lambda-Man to the next, without and with eating.
 const MAN_TICKS: u32 = 127;
 const EATING_MAN_TICKS: u32 = 137;
 /// Ghost `i` has speed `i mod 4`. Ghosts of one speed always move together.
 const GHOST_TICKS: [u32; 4] = [130, 132, 134, 136];
 const FRIGHTENED_GHOST_TICKS: [u32; 4] = [195, 198, 201, 204];
+/// How long a power pill lasts.
 const FRIGHT_TICKS: u32 = 20 * MAN_TICKS;
 /// When each fruit comes, and when it goes.
 const FRUIT_TICKS: [[u32; 2]; 2] = [[25_400, 35_560], [50_800, 60_960]];
@@ -24,6 +30,7 @@ pub enum Rules {
     Spec,
 }
 
+/// How a game ends by its rules.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Verdict {
     Won,
@@ -31,10 +38,12 @@ pub enum Verdict {
     OutOfTime,
 }
 
+/// Lambda-Man or a ghost.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Walker {
     pub position: Position,
     pub direction: Direction,
+    /// A ghost that has been eaten is invisible until fright mode ends.
     pub is_invisible: bool,
 }
 
@@ -44,6 +53,7 @@ impl Walker {
     }
 }
 
+/// Everything about a game but the state of its programs.
 pub struct Board<'a> {
     pub(super) map: &'a Map,
     pub(super) rules: Rules,
@@ -56,12 +66,15 @@ pub struct Board<'a> {
     pub(super) lives: u8,
     pub(super) man: Walker,
     pub(super) ghosts: Vec<Walker>,
+    /// The tick at which fright mode ends, while it lasts.
     pub(super) fright_end: Option<u32>,
+    /// The tick at which the fruit goes, while it is there.
     pub(super) fruit_end: Option<u32>,
     pills_left: usize,
     next_ghost_points: i32,
+    /// The tick of Lambda-Man's next move.
     man_due: u32,
-    /// For each speed that some ghost has.
+    /// The tick of the next move, for each speed that some ghost has.
     ghosts_due: Vec<u32>,
 }
 
@@ -91,6 +104,7 @@ impl<'a> Board<'a> {
         if ghost.is_invisible { 2 } else { self.fright_end.is_some().into() }
     }
 
+    /// The tick at which time runs out.
     fn last_tick(&self) -> u32 {
         16 * MAN_TICKS * self.grid.squares.len() as u32
     }
@@ -114,7 +128,8 @@ impl<'a> Board<'a> {
         self.ghosts_due[ghost % GHOST_TICKS.len()] == self.tick
     }
 
-    /// Plays the tick, given the directions that those who are due have asked for.
+    /// Plays the tick, given the directions that those who are due have asked for, each ghost's
+    /// with its number. Gives a verdict if that ends the game.
     pub(super) fn play(
         &mut self,
         man: Option<Direction>,
@@ -126,7 +141,9 @@ impl<'a> Board<'a> {
         ghosts.iter().for_each(|&(ghost, wish)| self.move_ghost(ghost, wish));
         let periods = if self.fright_end.is_some() { FRIGHTENED_GHOST_TICKS } else { GHOST_TICKS };
         for (due, period) in self.ghosts_due.iter_mut().zip(periods) {
-            *due += if *due == self.tick { period } else { 0 };
+            if *due == self.tick {
+                *due += period;
+            }
         }
         self.run_timers();
         self.eat();
@@ -152,6 +169,8 @@ impl<'a> Board<'a> {
         self.man_due += if is_on_pill || self.is_on_fruit() { EATING_MAN_TICKS } else { MAN_TICKS };
     }
 
+    /// A ghost takes the first open way of these: its wish, straight on, and then each direction in
+    /// order. It turns back only at a dead end.
     fn move_ghost(&mut self, ghost: usize, wish: Direction) {
         let Walker { position, direction, .. } = self.ghosts[ghost];
         let back = direction.reversed();
@@ -160,7 +179,8 @@ impl<'a> Board<'a> {
         if let Some(choice) = forwards.chain([back]).find(|&choice| self.is_open(position, choice))
         {
             let ghost = &mut self.ghosts[ghost];
-            (ghost.position, ghost.direction) = (position.towards(choice), choice);
+            ghost.position = position.towards(choice);
+            ghost.direction = choice;
         }
     }
 
@@ -168,9 +188,13 @@ impl<'a> Board<'a> {
         if self.fright_end.take_if(|end| *end == self.tick).is_some() {
             self.ghosts.iter_mut().for_each(|ghost| ghost.is_invisible = false);
         }
-        let arrival = FRUIT_TICKS.into_iter().find(|[start, _]| *start == self.tick);
-        self.fruit_end =
-            arrival.map(|[_, end]| end).or(self.fruit_end).filter(|&end| end != self.tick);
+        for [start, end] in FRUIT_TICKS {
+            if self.tick == start {
+                self.fruit_end = Some(end);
+            } else if self.tick == end {
+                self.fruit_end = None;
+            }
+        }
     }
 
     fn award(&mut self, points: i32) {
@@ -188,7 +212,8 @@ impl<'a> Board<'a> {
                 self.award(10);
             }
             Square::PowerPill => {
-                (self.fright_end, self.next_ghost_points) = (Some(self.tick + FRIGHT_TICKS), 200);
+                self.fright_end = Some(self.tick + FRIGHT_TICKS);
+                self.next_ghost_points = 200;
                 self.ghosts
                     .iter_mut()
                     .for_each(|ghost| ghost.direction = ghost.direction.reversed());
@@ -200,6 +225,8 @@ impl<'a> Board<'a> {
         self.eaten.push(self.man.position);
     }
 
+    /// Lambda-Man eats each visible ghost on his square in fright mode, and otherwise loses a life
+    /// to it.
     fn collide(&mut self) {
         let position = self.man.position;
         let meets = |ghost: &Walker| ghost.position == position && !ghost.is_invisible;
@@ -224,6 +251,7 @@ impl<'a> Board<'a> {
         }
     }
 
+    /// Gives the verdict if the game is over, and settles the score and the lives for it.
     fn judge(&mut self) -> Option<Verdict> {
         if self.pills_left == 0 {
             self.score = self.score.wrapping_mul(i32::from(self.lives) + 1);
@@ -240,6 +268,7 @@ impl<'a> Board<'a> {
     }
 }
 
+/// What a fruit is worth on a map of so many squares. Each hundred squares is one level.
 fn fruit_points(squares: usize) -> i32 {
     match squares.div_ceil(100) {
         1 => 100,

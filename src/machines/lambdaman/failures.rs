@@ -3,8 +3,10 @@
 use crate::machine::Report;
 use crate::machines::gcc::{Fault, FaultKind, Vm};
 
+/// Failures that are like none of the first so many kinds are only counted.
 const MAX_GROUPS: usize = 10;
 
+/// The failures of one kind at one address.
 struct Group {
     kind: FaultKind,
     /// A budget may run out anywhere, so that failure has no address.
@@ -14,21 +16,23 @@ struct Group {
     last_tick: u32,
 }
 
+/// All the failed calls of one game.
 #[derive(Default)]
 pub struct Failures {
     groups: Vec<Group>,
+    /// How many are in no group.
     untold: u32,
 }
 
 impl Failures {
-    /// `vm` must be as the call left it. `main` runs at tick 0.
+    /// Records a failed call, while `vm` is still as the call left it. Tick 0 means `main`.
     pub fn note(&mut self, vm: &Vm, fault: &Fault, tick: u32) {
-        let (kind, address) =
-            (fault.kind, (fault.kind != FaultKind::OverBudget).then(|| vm.address()));
-        if let Some(group) =
-            self.groups.iter_mut().find(|group| (group.kind, group.address) == (kind, address))
-        {
-            (group.repeats, group.last_tick) = (group.repeats + 1, tick);
+        let kind = fault.kind;
+        let address = (kind != FaultKind::OverBudget).then(|| vm.address());
+        let is_alike = |group: &&mut Group| group.kind == kind && group.address == address;
+        if let Some(group) = self.groups.iter_mut().find(is_alike) {
+            group.repeats += 1;
+            group.last_tick = tick;
         } else if self.groups.len() == MAX_GROUPS {
             self.untold += 1;
         } else {
@@ -39,6 +43,8 @@ impl Failures {
         }
     }
 
+    /// A report for the first failure of each group, which says how many followed, and one for the
+    /// rest.
     pub fn into_reports(self) -> Vec<Report> {
         let complete = |Group { mut first, repeats, last_tick, .. }| {
             if repeats > 0 {

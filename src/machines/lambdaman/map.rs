@@ -1,4 +1,7 @@
-//! Reading a maze.
+//! A maze, and reading one from text.
+//!
+//! A [`Map`] is a rectangle of at most 256 squares each way, so a coordinate fits in a ghost's byte.
+//! Nobody who starts in it can reach its edge, so the rules need no test for that.
 
 use super::geometry::{Direction, Position};
 use crate::source::{Diagnostic, Diagnostics, Input, Location, Source, Symbols, Token};
@@ -6,14 +9,14 @@ use crate::source::{Diagnostic, Diagnostics, Input, Location, Source, Symbols, T
 const MAX_SIDE: usize = 256;
 const MAX_GHOSTS: usize = 256;
 
-/// In the order of the codes that programs see.
+/// What is on a square. Its discriminant is the code that programs see.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Square {
     Wall,
     Empty,
     Pill,
     PowerPill,
-    FruitPlace,
+    FruitLocation,
     ManStart,
     GhostStart,
 }
@@ -23,18 +26,21 @@ const LEGEND: [(char, Square); 7] = [
     (' ', Square::Empty),
     ('.', Square::Pill),
     ('o', Square::PowerPill),
-    ('%', Square::FruitPlace),
+    ('%', Square::FruitLocation),
     ('\\', Square::ManStart),
     ('=', Square::GhostStart),
 ];
 
+/// A rectangle of squares, which is never empty.
 #[derive(Clone)]
 pub struct Grid {
     pub width: usize,
+    /// Row by row, from the top.
     pub squares: Vec<Square>,
 }
 
 impl Grid {
+    /// The number of rows.
     pub fn height(&self) -> usize {
         self.squares.len() / self.width
     }
@@ -43,23 +49,25 @@ impl Grid {
         usize::from(position.y) * self.width + usize::from(position.x)
     }
 
-    /// Everything outside the grid is wall.
+    /// The square at a position. Everything outside the grid is wall.
     pub fn at(&self, position: Position) -> Square {
         let square =
             self.squares.get(self.index(position)).filter(|_| usize::from(position.x) < self.width);
         square.copied().unwrap_or(Square::Wall)
     }
 
+    /// Changes a square, which must be inside the grid.
     pub fn set(&mut self, position: Position, square: Square) {
         let index = self.index(position);
         self.squares[index] = square;
     }
 
+    /// The squares of one row. Panics if there is no such row.
     pub fn row(&self, y: usize) -> &[Square] {
         &self.squares[y * self.width..][..self.width]
     }
 
-    /// In reading order.
+    /// The position of each square of one kind, in reading order.
     pub fn find(&self, wanted: Square) -> Vec<Position> {
         let found = self.squares.iter().enumerate().filter(|(_, square)| **square == wanted);
         found
@@ -71,7 +79,7 @@ impl Grid {
     }
 
     /// A square on the edge that can be reached from one of `starts`.
-    fn way_out(&self, mut starts: Vec<Position>) -> Option<Position> {
+    fn reachable_edge(&self, mut starts: Vec<Position>) -> Option<Position> {
         let mut unvisited = self.clone();
         while let Some(position) = starts.pop() {
             if unvisited.at(position) == Square::Wall {
@@ -89,11 +97,14 @@ impl Grid {
     }
 }
 
+/// A maze as it is at the start of a game, and where everyone starts in it.
 pub struct Map {
+    /// The name of its file.
     pub name: String,
     pub(super) grid: Grid,
     pub(super) man: Position,
     pub(super) fruit: Position,
+    /// In reading order, which gives the ghosts their numbers.
     pub(super) ghosts: Vec<Position>,
 }
 
@@ -106,7 +117,7 @@ impl Map {
     ) -> Option<Map> {
         let source = symbols.read(input);
         let mut reader = Reader { source: &source, rows: rows(&source), errors: Vec::new() };
-        let map = reader.grid().and_then(|grid| reader.populate(grid));
+        let map = reader.grid().and_then(|grid| reader.find_starts(grid));
         reader.errors.into_iter().for_each(|error| diagnostics.push(error));
         map
     }
@@ -147,6 +158,7 @@ impl Reader<'_> {
         self.refuse(position.x.into(), position.y.into(), error);
     }
 
+    /// Reads the squares, or gives `None` if there are errors.
     fn grid(&mut self) -> Option<Grid> {
         let width = self.rows.first().map_or(0, |row| row.text.chars().count());
         let too_large =
@@ -161,7 +173,7 @@ impl Reader<'_> {
         self.errors.is_empty().then_some(Grid { width, squares })
     }
 
-    /// Reports one error at most.
+    /// Reads one row, and reports its first error.
     fn row(&mut self, y: usize, width: usize) -> Vec<Square> {
         let text = self.rows[y].text;
         let square = |character| {
@@ -184,6 +196,7 @@ impl Reader<'_> {
         squares
     }
 
+    /// The position of a square of which there must be exactly one.
     fn only(&mut self, grid: &Grid, square: Square, name: &str) -> Option<Position> {
         match grid.find(square)[..] {
             [position] => return Some(position),
@@ -195,9 +208,10 @@ impl Reader<'_> {
         None
     }
 
-    fn populate(&mut self, grid: Grid) -> Option<Map> {
+    /// Finds where everyone starts, and checks that they are walled in.
+    fn find_starts(&mut self, grid: Grid) -> Option<Map> {
         let man = self.only(&grid, Square::ManStart, "start for Lambda-Man (`\\`)");
-        let fruit = self.only(&grid, Square::FruitPlace, "place for fruit (`%`)");
+        let fruit = self.only(&grid, Square::FruitLocation, "place for fruit (`%`)");
         let ghosts = grid.find(Square::GhostStart);
         if let Some(&surplus) = ghosts.get(MAX_GHOSTS) {
             self.refuse_at(
@@ -205,7 +219,7 @@ impl Reader<'_> {
                 Diagnostic::error(format!("a map may have at most {MAX_GHOSTS} ghosts")),
             );
         }
-        if let Some(gap) = grid.way_out(ghosts.iter().copied().chain(man).collect()) {
+        if let Some(gap) = grid.reachable_edge(ghosts.iter().copied().chain(man).collect()) {
             let error =
                 Diagnostic::error("this square is on the edge of the map, and can be reached");
             self.refuse_at(gap, error.help("put a wall (`#`) all round"));

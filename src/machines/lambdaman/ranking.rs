@@ -6,6 +6,7 @@ use std::fmt;
 use super::game::Played;
 use crate::source::printable;
 
+/// One AI's totals.
 #[derive(Default)]
 struct Standing {
     ai: String,
@@ -15,11 +16,13 @@ struct Standing {
     failed_steps: u64,
 }
 
-/// AIs by their total score, and then by their wins.
+/// The totals of a tournament. `Display` ranks the AIs by score and then by wins, and equals share
+/// a rank.
 #[derive(Default)]
 pub struct Ranking(Vec<Standing>);
 
 impl Ranking {
+    /// Adds a game to the totals of its AI, which is known by the name of its file.
     pub fn add(&mut self, game: &Played) {
         let index =
             self.0.iter().position(|standing| standing.ai == game.ai).unwrap_or_else(|| {
@@ -40,15 +43,15 @@ impl fmt::Display for Ranking {
         let mut standings: Vec<_> = self.0.iter().collect();
         standings.sort_by_key(|standing| merit(standing));
         writeln!(formatter, "rank       score  wins  games  failed steps  AI")?;
-        standings.iter().try_for_each(
-            |&standing @ Standing { ai, score, wins, games, failed_steps }| {
-                let rank = 1 + standings.partition_point(|other| merit(other) < merit(standing));
-                writeln!(
-                    formatter,
-                    "{rank:>4} {score:>11} {wins:>5} {games:>6} {failed_steps:>13}  {}",
-                    printable(ai)
-                )
-            },
-        )
+        for &standing in &standings {
+            let Standing { ai, score, wins, games, failed_steps } = standing;
+            let rank = 1 + standings.partition_point(|other| merit(other) < merit(standing));
+            let ai = printable(ai);
+            writeln!(
+                formatter,
+                "{rank:>4} {score:>11} {wins:>5} {games:>6} {failed_steps:>13}  {ai}"
+            )?;
+        }
+        Ok(())
     }
 }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::board::{Board, Walker};
 
+/// Writes the line for the board's tick, after a heading if that is 0. Fails only if `output` does.
 pub fn write_trace(board: &Board, output: &mut impl Write) -> io::Result<()> {
     if board.tick == 0 {
         writeln!(output, "# tick man(x,y,direction) score lives ghost(x,y,direction,vitality)...")?;

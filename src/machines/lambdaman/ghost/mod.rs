@@ -1,4 +1,7 @@
 //! The GHC, the 8-bit processor that each ghost has.
+//!
+//! Its programs can be checked, built and listed by themselves, but they run only in a game, since
+//! their interrupts ask about the board.
 
 mod asm;
 mod cpu;
@@ -40,6 +43,7 @@ impl Component for Ghc {
     }
 }
 
+/// An assembled program, which may have no instructions. Every operand suits its role.
 pub struct GhostProgram {
     pub(super) code: Vec<Instruction>,
     listing: Listing,

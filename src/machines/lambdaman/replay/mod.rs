@@ -1,4 +1,6 @@
 //! Recording a game, and the page that plays it back.
+//!
+//! The page is one file with its style, script and data inside, so it can be sent to anyone.
 
 use super::board::{Board, Walker};
 use super::game::Played;
@@ -11,7 +13,8 @@ const MAX_NUMBERS: usize = 12_000_000;
 struct Track<const N: usize>(Vec<i32>);
 
 impl<const N: usize> Track<N> {
-    /// Returns how many numbers it added.
+    /// Adds a record unless the values are those of the last, and returns how many numbers it
+    /// added.
     fn note(&mut self, tick: u32, values: [i32; N]) -> usize {
         if self.0.ends_with(&values) {
             return 0;
@@ -22,7 +25,7 @@ impl<const N: usize> Track<N> {
     }
 }
 
-/// `Recording` in `replay.js` describes the fields.
+/// A recording of a game. `Recording` in `replay.js` describes the fields that the page is given.
 #[derive(Default, serde::Serialize)]
 pub struct Replay {
     width: usize,
@@ -31,21 +34,25 @@ pub struct Replay {
     eaten: Track<2>,
     walkers: Vec<Track<4>>,
     end: u32,
+    /// How many numbers are in the tracks of the status and the walkers.
     #[serde(skip)]
     numbers: usize,
 }
 
 impl Replay {
+    /// Adds what has changed on the board, unless the recording is full. The first board must be
+    /// that of tick 0.
     pub fn record(&mut self, board: &Board) {
         if board.tick == 0 {
-            (self.width, self.squares) =
-                (board.grid.width, board.grid.squares.iter().map(|&square| square as u8).collect());
+            self.width = board.grid.width;
+            self.squares = board.grid.squares.iter().map(|&square| square as u8).collect();
             self.walkers.resize_with(1 + board.ghosts.len(), Track::default);
         }
         if self.is_full() {
             return;
         }
-        let (tick, end) = (board.tick, |end: Option<u32>| end.unwrap_or(0) as i32);
+        let tick = board.tick;
+        let end = |end: Option<u32>| end.unwrap_or(0) as i32;
         self.end = tick;
         self.numbers += self.status.note(
             tick,
@@ -74,10 +81,11 @@ impl Replay {
         self.is_full().then_some(self.end)
     }
 
+    /// The HTML of a page that plays the recording, with the names and the result of its game.
     pub fn page(&self, game: &Played) -> String {
         let cut = self.cut_at().map(|tick| format!(" (recorded up to tick {tick})"));
-        let (title, result) =
-            (format!("{} on {}", game.ai, game.map), game.sentence() + &cut.unwrap_or_default());
+        let title = format!("{} on {}", game.ai, game.map);
+        let result = game.sentence() + &cut.unwrap_or_default();
         let data = serde_json::json!({ "title": title, "result": result }).to_string();
         let tracks = serde_json::to_string(self).unwrap_or_default();
         // A file's name must not be able to close the script element.

@@ -1,3 +1,6 @@
+// The script of the page that plays a recorded game back. All that is drawn follows from `now` and
+// `isPlaying`, so seeking to any tick is only a matter of setting them.
+
 /**
  * A track is a flat array of records. Each is a tick and then the values from that tick on.
  * @typedef {object} Recording
@@ -11,15 +14,17 @@
 
 /** @typedef {{x: number, y: number, direction: number, isInvisible: boolean}} Pose */
 
+/** The numbers in a record of the status or of a walker, with its tick. */
 const RECORD_LENGTH = 5;
 const TICKS_PER_SECOND = 1000;
 const TICKS_PER_MOVE = 127;
-const [WALL, PILL, POWER_PILL, FRUIT_PLACE] = [0, 2, 3, 4];
+const [WALL, PILL, POWER_PILL, FRUIT_LOCATION] = [0, 2, 3, 4];
 const GHOST_COLOURS = ["#ff5a5f", "#ff9ff3", "#48dbfb", "#ffa94d"];
 /** The x and y of a step in each direction. */
 const STEPS = [[0, -1], [1, 0], [0, 1], [-1, 0]];
 
 /**
+ * The element with this id. Throws unless the page has one of this type.
  * @template {HTMLElement} T
  * @param {string} id
  * @param {new () => T} type
@@ -35,30 +40,35 @@ function element(id, type) {
 const [captions, game] = JSON.parse(element("data", HTMLScriptElement).text);
 const height = game.squares.length / game.width;
 const canvas = element("maze", HTMLCanvasElement);
-const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 const stage = element("stage", HTMLElement);
 const slider = element("time", HTMLInputElement);
 const speed = element("speed", HTMLSelectElement);
 const playButton = element("play", HTMLButtonElement);
 
-/** @type {number[]} */
+/**
+ * The tick at which each square's pill is eaten.
+ * @type {number[]}
+ */
 const eatenAt = game.squares.map(() => Infinity);
 for (let at = 0; at < game.eaten.length; at += 3) {
   eatenAt[game.eaten[at + 2] * game.width + game.eaten[at + 1]] = game.eaten[at];
 }
 
+/** The tick that is shown. During play it has a fraction. */
 let now = 0;
 let isPlaying = false;
 let lastFrame = performance.now();
 
 /**
- * Where the record that holds at a tick starts.
+ * The index in a track of the last record at or before a tick.
  * @param {number[]} track
  * @param {number} tick
  * @returns {number}
  */
 function recordAt(track, tick) {
-  let [low, high] = [0, track.length / RECORD_LENGTH];
+  let low = 0;
+  let high = track.length / RECORD_LENGTH;
   while (high - low > 1) {
     const middle = (low + high) >> 1;
     if (track[middle * RECORD_LENGTH] <= tick) low = middle;
@@ -68,7 +78,8 @@ function recordAt(track, tick) {
 }
 
 /**
- * In play, a walker glides to its next square. When paused, it is exactly where the game had it.
+ * Where to draw a walker now. In play it glides to its next square, and when paused it is exactly
+ * where the game had it.
  * @param {number[]} track
  * @returns {Pose}
  */
@@ -91,10 +102,10 @@ function pose(track) {
  * @returns {void}
  */
 function drawDisc(x, y, radius, colour) {
-  pen.fillStyle = colour;
-  pen.beginPath();
-  pen.arc(x, y, radius, 0, 2 * Math.PI);
-  pen.fill();
+  context.fillStyle = colour;
+  context.beginPath();
+  context.arc(x, y, radius, 0, 2 * Math.PI);
+  context.fill();
 }
 
 /**
@@ -105,11 +116,11 @@ function drawSquares(hasFruit) {
   game.squares.forEach((square, index) => {
     const [x, y] = [index % game.width, Math.floor(index / game.width)];
     if (square === WALL) {
-      pen.fillStyle = "#27348b";
-      pen.fillRect(x - 0.5, y - 0.5, 1, 1);
+      context.fillStyle = "#27348b";
+      context.fillRect(x - 0.5, y - 0.5, 1, 1);
     } else if ((square === PILL || square === POWER_PILL) && now < eatenAt[index]) {
       drawDisc(x, y, square === PILL ? 0.11 : 0.28, "#ffe8c2");
-    } else if (square === FRUIT_PLACE && hasFruit) {
+    } else if (square === FRUIT_LOCATION && hasFruit) {
       drawDisc(x, y + 0.08, 0.3, "#e8283c");
       drawDisc(x + 0.12, y - 0.26, 0.13, "#4cd964");
     }
@@ -123,11 +134,11 @@ function drawSquares(hasFruit) {
 function drawMan({ x, y, direction }) {
   const facing = ((direction - 1) * Math.PI) / 2;
   const mouth = isPlaying ? 0.45 + 0.35 * Math.sin((now * Math.PI) / TICKS_PER_MOVE) : 0.6;
-  pen.fillStyle = "#ffd23f";
-  pen.beginPath();
-  pen.moveTo(x, y);
-  pen.arc(x, y, 0.44, facing + mouth, facing - mouth);
-  pen.fill();
+  context.fillStyle = "#ffd23f";
+  context.beginPath();
+  context.moveTo(x, y);
+  context.arc(x, y, 0.44, facing + mouth, facing - mouth);
+  context.fill();
 }
 
 /**
@@ -138,13 +149,13 @@ function drawMan({ x, y, direction }) {
  */
 function drawGhost({ x, y, direction, isInvisible }, colour) {
   if (!isInvisible) {
-    pen.fillStyle = colour;
-    pen.beginPath();
-    pen.arc(x, y - 0.02, 0.4, Math.PI, 0);
+    context.fillStyle = colour;
+    context.beginPath();
+    context.arc(x, y - 0.02, 0.4, Math.PI, 0);
     for (let point = 0; point <= 6; point++) {
-      pen.lineTo(x + 0.4 - (point * 0.8) / 6, y + (point % 2 ? 0.28 : 0.42));
+      context.lineTo(x + 0.4 - (point * 0.8) / 6, y + (point % 2 ? 0.28 : 0.42));
     }
-    pen.fill();
+    context.fill();
   }
   const [dx, dy] = STEPS[direction];
   for (const side of [-0.16, 0.16]) {
@@ -159,7 +170,7 @@ function draw() {
   const at = recordAt(game.status, now);
   const [, score, lives, frightEnd, fruitEnd] = game.status.slice(at, at + RECORD_LENGTH);
   const [man, ...ghosts] = game.walkers.map(pose);
-  pen.clearRect(-1, -1, game.width + 1, height + 1);
+  context.clearRect(-1, -1, game.width + 1, height + 1);
   drawSquares(fruitEnd > 0);
   drawMan(man);
   ghosts.forEach((ghost, index) => drawGhost(ghost, frightEnd ? "#6c7bff" : GHOST_COLOURS[index % 4]));
@@ -173,26 +184,28 @@ function draw() {
 }
 
 /**
- * A square is a whole number of pixels, so that walls have no seams.
+ * Sizes the canvas to the stage. A square is a whole number of pixels, so that walls have no seams.
  * @returns {void}
  */
 function fit() {
   const room = Math.min(stage.clientWidth / game.width, stage.clientHeight / height, 64);
   const side = Math.max(1, Math.floor(room * devicePixelRatio));
-  [canvas.width, canvas.height] = [side * game.width, side * height];
+  canvas.width = side * game.width;
+  canvas.height = side * height;
   canvas.style.width = `${canvas.width / devicePixelRatio}px`;
-  pen.setTransform(side, 0, 0, side, side / 2, side / 2);
+  context.setTransform(side, 0, 0, side, side / 2, side / 2);
   draw();
 }
 
 /**
+ * Shows a tick, and then plays on from it or pauses there.
  * @param {number} tick
- * @param {boolean} play
+ * @param {"play" | "pause"} mode
  * @returns {void}
  */
-function seek(tick, play) {
+function seek(tick, mode) {
   now = Math.min(Math.max(tick, 0), game.end);
-  isPlaying = play && now < game.end;
+  isPlaying = mode === "play" && now < game.end;
   draw();
 }
 
@@ -205,12 +218,12 @@ function step(way) {
   const tick = Math.floor(now);
   const next = game.walkers.map((track) => track[recordAt(track, tick) + RECORD_LENGTH] ?? game.end);
   const previous = game.walkers.map((track) => track[recordAt(track, tick - 1)]);
-  seek(way === 1 ? Math.min(...next) : Math.max(...previous), false);
+  seek(way === 1 ? Math.min(...next) : Math.max(...previous), "pause");
 }
 
 /** @returns {void} */
 function togglePlay() {
-  seek(now === game.end ? 0 : now, !isPlaying);
+  seek(now === game.end ? 0 : now, isPlaying ? "pause" : "play");
 }
 
 /**
@@ -221,14 +234,14 @@ function animate(time) {
   // A hidden tab gets no frames, and should not leap ahead when it is shown again.
   const seconds = Math.min(Math.max(time - lastFrame, 0) / 1000, 0.25);
   lastFrame = time;
-  if (isPlaying) seek(now + seconds * TICKS_PER_SECOND * Number(speed.value), true);
+  if (isPlaying) seek(now + seconds * TICKS_PER_SECOND * Number(speed.value), "play");
   requestAnimationFrame(animate);
 }
 
 document.title = element("title", HTMLElement).textContent = captions.title;
 element("result", HTMLElement).textContent = captions.result;
 slider.max = String(game.end);
-slider.oninput = () => seek(Number(slider.value), false);
+slider.oninput = () => seek(Number(slider.value), "pause");
 playButton.onclick = togglePlay;
 element("back", HTMLButtonElement).onclick = () => step(-1);
 element("forward", HTMLButtonElement).onclick = () => step(1);
