@@ -1,8 +1,8 @@
 //! Labels, for the one-file languages in which `;` starts a comment and `name:` is a label.
 //!
-//! An assembler first defines every label, and only then resolves the uses, so a use may come before
-//! its definition. Noting names in [`Symbols`] is apart from both, since the table must also have
-//! the names in text that the assembler has given up on.
+//! An assembler first defines every label, and only then resolves the uses, so a use may come
+//! before its definition. Noting names in [`Symbols`] is apart from both, since the table must also
+//! have the names in text that the assembler has given up on.
 
 use std::borrow::Cow;
 

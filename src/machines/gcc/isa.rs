@@ -1,8 +1,9 @@
 //! The instruction set. The assembler and the listings read one table.
 //!
-//! To add an instruction, add its row. The compiler then asks for it in [`Instruction::pops`], in the
-//! interpreter's `execute` and in the JIT's `instruction`. If it can fault, also see `problem_with`;
-//! if the JIT is to leave it to the interpreter, `is_compilable`; and if it jumps, `successors`.
+//! To add an instruction, add its row. The compiler then asks for it in [`Instruction::pops`], in
+//! the interpreter's `execute` and in the JIT's `instruction`. If it can fault, also see
+//! `problem_with`; if the JIT is to leave it to the interpreter, `is_compilable`; and if it jumps,
+//! `successors`.
 
 use std::fmt;
 

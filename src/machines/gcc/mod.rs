@@ -3,7 +3,8 @@
 //! It is an SECD machine: a data stack, a chain of frames for an environment, code, and a control
 //! stack. Its values are integers, immutable pairs and closures. [`asm`] reads a [`program`], and a
 //! [`vm`] runs that over a [`heap`], in its interpreter or through the JIT in `compile`. The
-//! interpreter is the definition: every engine must give the same results, faults and counts of steps.
+//! interpreter is the definition: every engine must give the same results, faults and counts of
+//! steps.
 //!
 //! A program may run [`standalone`], as one call. The Lambda-Man game instead keeps one [`Vm`] and
 //! makes many calls of it, which is why so much is exported here.

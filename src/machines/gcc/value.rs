@@ -1,4 +1,5 @@
-//! The 64-bit words of the stacks and the heap. The high half, the *tag*, says what the low half is.
+//! The 64-bit words of the stacks and the heap. The high half, the *tag*, says what the low half
+//! is.
 //!
 //! | tag           | value     | low half            |
 //! |---------------|-----------|---------------------|

@@ -64,7 +64,8 @@ impl Ai {
         Ok(())
     }
 
-    /// Prepares the call of a step. `None` if `main` gave no step to call, which counts as a failure.
+    /// Prepares the call of a step. `None` if `main` gave no step to call, which counts as a
+    /// failure.
     pub fn begin_step(&mut self, vm: &mut Vm, board: &Board) -> Option<Entry> {
         self.usage.steps += 1;
         if vm.kept[STEP] == Value::default() {

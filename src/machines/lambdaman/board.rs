@@ -1,8 +1,8 @@
 //! The state of a game, and the rules by which a tick changes it.
 //!
-//! Time is counted in ticks, and each walker is *due* to move once in about 130 of them. Nothing can
-//! happen on the ticks between, so [`Board::advance`] skips them. Within a tick the order is fixed:
-//! moves, timers, eating, collisions, and then the test for the game's end.
+//! Time is counted in ticks, and each walker is *due* to move once in about 130 of them. Nothing
+//! can happen on the ticks between, so [`Board::advance`] skips them. Within a tick the order is
+//! fixed: moves, timers, eating, collisions, and then the test for the game's end.
 
 use super::geometry::{Direction, Position};
 use super::map::{Grid, Map, Square};

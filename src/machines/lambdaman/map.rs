@@ -1,7 +1,7 @@
 //! A maze, and reading one from text.
 //!
-//! A [`Map`] is a rectangle of at most 256 squares each way, so a coordinate fits in a ghost's byte.
-//! Nobody who starts in it can reach its edge, so the rules need no test for that.
+//! A [`Map`] is a rectangle of at most 256 squares each way, so a coordinate fits in a ghost's
+//! byte. Nobody who starts in it can reach its edge, so the rules need no test for that.
 
 use super::geometry::{Direction, Position};
 use crate::source::{Diagnostic, Diagnostics, Input, Location, Source, Symbols, Token};
@@ -109,7 +109,8 @@ pub struct Map {
 }
 
 impl Map {
-    /// Reads a maze, or reports its errors and gives `None`. A map has no names to put in `symbols`.
+    /// Reads a maze, or reports its errors and gives `None`. A map has no names to put in
+    /// `symbols`.
     pub fn read(
         input: &Input,
         symbols: &mut Symbols,

@@ -1,9 +1,9 @@
 //! The Lambda-Man game of the ICFP Programming Contest 2014.
 //!
-//! [`loading`] reads a [`map`] and the programs. In a [`game`], the referee asks the [`ai`] and each
-//! [`ghost`] for their moves, and the [`board`] applies the rules. [`world`] encodes what the AI is
-//! shown. A game is deterministic, and gives the same result on every engine. It does no I/O of its
-//! own: a [`Spectator`] may write a [`trace`] or record a [`replay`].
+//! [`loading`] reads a [`map`] and the programs. In a [`game`], the referee asks the [`ai`] and
+//! each [`ghost`] for their moves, and the [`board`] applies the rules. [`world`] encodes what the
+//! AI is shown. A game is deterministic, and gives the same result on every engine. It does no I/O
+//! of its own: a [`Spectator`] may write a [`trace`] or record a [`replay`].
 
 mod ai;
 mod board;

@@ -1,7 +1,7 @@
 //! The code that reads and writes pairs, frames and the data stack.
 //!
-//! An access to a virtual object emits nothing. One to the heap is remembered in the [`Path`], so that
-//! it is made only once.
+//! An access to a virtual object emits nothing. One to the heap is remembered in the [`Path`], so
+//! that it is made only once.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};

@@ -34,8 +34,8 @@ enum Mode {
 }
 
 impl Jit {
-    /// Starts a compiler. It is in the foreground if the options ask for that, or if the host allows
-    /// no more threads.
+    /// Starts a compiler. It is in the foreground if the options ask for that, or if the host
+    /// allows no more threads.
     pub fn new(code: &[Instruction], profile: &Profile, options: &RunOptions) -> Jit {
         let shared = Arc::new(Shared::new(code.len()));
         let inputs = || CompilerInputs {

@@ -19,27 +19,29 @@
 //!
 //! # How control flows
 //!
-//! The interpreter calls the *entry stub*, which calls the region for an address. Where a path ends,
-//! it *flushes*: it makes the stacks and the heap just what the interpreter would have made them,
-//! less the garbage. Then it jumps back to its region's start, or tail-calls the region for the next
-//! address, with the machine's [`Registers`] as arguments. A table in [`Shared`](shared::Shared) has the code for
-//! every address. For one with no region, that is the *exit stub*, which stores the registers and
-//! returns to the interpreter. Code is never patched or thrown away.
+//! The interpreter calls the *entry stub*, which calls the region for an address. Where a path
+//! ends, it *flushes*: it makes the stacks and the heap just what the interpreter would have made
+//! them, less the garbage. Then it jumps back to its region's start, or tail-calls the region for
+//! the next address, with the machine's [`Registers`] as arguments. A table in
+//! [`Shared`](shared::Shared) has the code for every address. For one with no region, that is the
+//! *exit stub*, which stores the registers and returns to the interpreter. Code is never patched or
+//! thrown away.
 //!
 //! # What must stay true
 //!
-//! - **Steps are counted exactly.** A region starts by checking that there is *fuel* for its longest
-//!   path, and each path subtracts its own length. With too little, the interpreter takes the rest.
-//! - **Compiled code never collects.** A region starts by checking that the nursery is not full, and
-//!   no path makes more than the nursery's slack holds. So references stay good in the processor's
-//!   registers, and no stack maps are needed.
+//! - **Steps are counted exactly.** A region starts by checking that there is *fuel* for its
+//!   longest path, and each path subtracts its own length. With too little, the interpreter takes
+//!   the rest.
+//! - **Compiled code never collects.** A region starts by checking that the nursery is not full,
+//!   and no path makes more than the nursery's slack holds. So references stay good in the
+//!   processor's registers, and no stack maps are needed.
 //! - **A push needs no check.** Before compiled code is entered, both stacks get room for one push
 //!   for each step of fuel.
-//! - **A fault is a bare trap.** A failed check *gives up*, with no flush, and leaves the machine in
-//!   no state that can be read. The call is then undone by the heap's journal, and run again with
-//!   that slice interpreted. So code may give up only where the interpreter would fault, it must use
-//!   the write barrier before every write to a frame, and it may do no I/O. Until it gives up it may
-//!   compute nonsense, but must not follow a reference whose tag it has not checked.
+//! - **A fault is a bare trap.** A failed check *gives up*, with no flush, and leaves the machine
+//!   in no state that can be read. The call is then undone by the heap's journal, and run again
+//!   with that slice interpreted. So code may give up only where a fault is certain, it must call
+//!   the write barrier before it writes a guarded frame, and it may do no I/O. Until it gives up it
+//!   may compute nonsense, but must not follow a reference whose tag it has not checked.
 //! - **What is rare is left to the interpreter**, by an ordinary exit. See [`is_compilable`].
 //!
 //! # The files

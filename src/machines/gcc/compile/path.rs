@@ -31,7 +31,8 @@ pub enum Known {
 pub enum Pointer {
     /// A reference into the heap, in 64 bits.
     Heap(Ssa),
-    /// An index into [`Path::objects`]. That may have been materialised since: see [`Path::resolve`].
+    /// An index into [`Path::objects`]. That may have been materialised since: see
+    /// [`Path::resolve`].
     Virtual(usize),
 }
 

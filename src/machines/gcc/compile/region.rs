@@ -8,8 +8,8 @@
 //! body:   a tree of paths, each of which goes to `head`, to other code, or to a trap
 //! ```
 //!
-//! Throughout the files that add to [`Region`], `None` from translating an instruction means that it
-//! is sure to fault on this path. The path then ends by giving up.
+//! Throughout the files that add to [`Region`], `None` from translating an instruction means that
+//! it is sure to fault on this path. The path then ends by giving up.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;

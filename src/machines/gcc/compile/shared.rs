@@ -15,8 +15,8 @@ use crate::host::memory::Reservation;
 /// The size of a word of the heap, of the stacks and of [`Shared`].
 pub const WORD_BYTES: i32 = 8;
 
-/// The machine's state between regions, as numbers or as the compiler's values. A region takes these
-/// as its arguments, and then the guest address that it was called for.
+/// The machine's state between regions, as numbers or as the compiler's values. A region takes
+/// these as its arguments, and then the guest address that it was called for.
 #[derive(Clone, Copy)]
 pub struct Registers<T> {
     /// The host address just past the top of the data stack.
@@ -57,7 +57,8 @@ impl<T: Copy> Registers<T> {
     }
 }
 
-// The shared words start with the registers, as the exit stub left them. The rest have these indices.
+// The shared words start with the registers, as the exit stub left them. The rest have these
+// indices.
 
 /// The word that holds the nursery's limit.
 pub const NURSERY_LIMIT: usize = REGISTER_COUNT;

@@ -3,9 +3,9 @@
 //! To *forward* a reference is to copy its object to the end of the old space, unless that has been
 //! done, and to give the copy's reference. The original's first word is overwritten with that, so
 //! that an object which is reached twice is copied once. The roots are forwarded first. Then the
-//! copies are *scanned* in order, which forwards the references in them and so adds more copies. The
-//! copies that are not yet scanned are the queue of a breadth-first search, so the collector needs no
-//! stack however deep the data is.
+//! copies are *scanned* in order, which forwards the references in them and so adds more copies.
+//! The copies that are not yet scanned are the queue of a breadth-first search, so the collector
+//! needs no stack however deep the data is.
 
 use super::layout::{FORWARDED, Header, LINK_WORD, NO_FRAME, PAIR_WORDS, frame_cells, slot_words};
 use super::{Census, Heap, LEAST_NURSERY_WORDS, MOST_NURSERY_WORDS, NURSERY_START, OLD_START};

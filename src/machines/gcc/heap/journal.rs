@@ -11,12 +11,12 @@
 //!
 //! Every collection guards the written frames again, so the barrier may see one frame many times in
 //! a call. It also sees frames that this call made, once they have been promoted. *Epochs* tell
-//! these cases apart. Each call has a new epoch, and an old frame's link holds the epoch in which it
-//! was made, promoted or last saved. A frame with the current epoch needs no saving. A young frame's
-//! epoch means nothing, and compiled code leaves it 0.
+//! these cases apart. Each call has a new epoch, and an old frame's link holds the epoch in which
+//! it was made, promoted or last saved. A frame with the current epoch needs no saving. A young
+//! frame's epoch means nothing, and compiled code leaves it 0.
 //!
-//! The saved values may be all that still refers to some objects, so the journal is a root of a full
-//! collection. A minor one can ignore it, since all that it refers to is old.
+//! The saved values may be all that still refers to some objects, so the journal is a root of a
+//! full collection. A minor one can ignore it, since all that it refers to is old.
 
 use super::layout::{Header, LINK_WORD, slot_words};
 use crate::machines::gcc::value::{HeapRef, high_half, join_halves};

@@ -8,10 +8,10 @@
 //! ```
 //!
 //! Every call of a closure makes a frame, and nearly all frames and pairs die at once. So an object
-//! is made in the *nursery*, by adding to `top`. When `top` has passed `limit`, a *minor* collection
-//! *promotes* the survivors to the end of the old space, and the nursery starts again. That costs
-//! nothing for the dead. When the old space has grown enough, a *full* collection copies all that is
-//! live to a second vector.
+//! is made in the *nursery*, by adding to `top`. When `top` has passed `limit`, a *minor*
+//! collection *promotes* the survivors to the end of the old space, and the nursery starts again.
+//! That costs nothing for the dead. When the old space has grown enough, a *full* collection copies
+//! all that is live to a second vector.
 //!
 //! A minor collection does not read the old space, so it must be told of old objects that refer to
 //! young ones. A pair never changes, so only a write to an old frame can make such a reference. An
@@ -29,7 +29,8 @@
 //! - Every word of an object is valid before the next collection. A dummy's slots are zeros.
 //!
 //! [`layout`] has the form of objects, [`collect`] the collector, and [`saving`] what the debugger
-//! needs. `--gc-stress` collects at nearly every allocation, which soon shows a breach of these rules.
+//! needs. `--gc-stress` collects at nearly every allocation, which soon shows a breach of these
+//! rules.
 
 mod collect;
 mod journal;

@@ -1,8 +1,8 @@
 //! GCC for the debugger and the profiler: calls of the machine, interpreted a step at a time.
 //!
-//! The machine itself does not know whether it is in a game. A [`Caller`] takes each call's result and
-//! gives the next call. A snapshot has the machine and not its caller, so it is good only within the
-//! call that it was taken in.
+//! The machine itself does not know whether it is in a game. A [`Caller`] takes each call's result
+//! and gives the next call. A snapshot has the machine and not its caller, so it is good only
+//! within the call that it was taken in.
 
 mod debug_info;
 mod inspect;

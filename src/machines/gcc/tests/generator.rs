@@ -157,10 +157,12 @@ impl Generator<'_> {
 
     /// Folds over a count, by a tail call, by a call that returns, or by assignment.
     fn repetition(&mut self, kind: Type, depth: u32) -> String {
-        let (count, first) = (self.pick(&[2, 5, 30]), self.expression(kind, depth));
+        let count = self.pick(&[2, 5, 30]);
+        let first = self.expression(kind, depth);
         let body = self.within(&[Private], |generator| {
             generator.function(&[Private, kind], |generator| {
-                let (next, less) = (generator.expression(kind, depth), "LD 0 0|LDC 1|SUB");
+                let next = generator.expression(kind, depth);
+                let less = "LD 0 0|LDC 1|SUB";
                 let done = generator.block("LD 0 1|RTN".to_owned());
                 let again = match generator.below(3) {
                     0 => format!("{less}|{next}|LD 1 0|TAP 2"),

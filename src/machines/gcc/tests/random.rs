@@ -11,7 +11,8 @@ use crate::testing::{on, seeded};
 
 /// Calls the program's closure once for each budget, as a game does, and says all that happened.
 fn story(program: &Program, budgets: &[u64], options: &RunOptions) -> Vec<String> {
-    let (mut vm, mut events) = (Vm::new(program, options).unwrap(), Vec::new());
+    let mut vm = Vm::new(program, options).unwrap();
+    let mut events = Vec::new();
     vm.kept = vec![Value::default(); 3];
     let main = Entry { closure: None, arguments: None, budget: Some(5000) };
     let steps = budgets.iter().map(|&budget| Entry {

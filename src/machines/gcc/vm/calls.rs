@@ -1,9 +1,9 @@
 //! One call of the machine, from its start to its stop, a slice at a time or a step at a time.
 //!
 //! Compiled code cannot describe a fault: it only gives up. The call is then undone and attempted
-//! again, and the slice that failed is interpreted. So the interpreter words every fault, and compiled
-//! code need not keep a state that anyone could read. The price is that a call which faults may take
-//! twice as long.
+//! again, and the slice that failed is interpreted. So the interpreter words every fault, and
+//! compiled code need not keep a state that anyone could read. The price is that a call which
+//! faults may take twice as long.
 
 use super::interpret::Pause;
 use super::slices::SLICE_STEPS;

@@ -1,7 +1,7 @@
 //! Passing the machine to compiled code, and taking it back.
 //!
-//! Compiled code follows a reference with no check but of its tag. So its safety rests on the heap's
-//! invariants, and on every value in the machine being a live one: nothing may put in
+//! Compiled code follows a reference with no check but of its tag. So its safety rests on the
+//! heap's invariants, and on every value in the machine being a live one: nothing may put in
 //! [`Vm::kept`] a value that it has held outside the machine across a collection.
 
 #![allow(unsafe_code)]
@@ -94,10 +94,10 @@ impl Vm<'_> {
         };
         let arguments = before.with_address(self.counter.into());
         let heap = self.heap.address();
-        // SAFETY: the stubs keep their code space mapped. By the assertions, the table has a row for
-        // the counter, both stacks have room for a push at every step, and the control stack has its
-        // bottom entry, which compiled code reads but never pops. The nursery has slack for any one
-        // path. Every other access follows a reference in a live value or frame.
+        // SAFETY: the stubs keep their code space mapped. By the assertions, the table has a row
+        // for the counter, both stacks have room for a push at every step, and the control stack
+        // has its bottom entry, which compiled code reads but never pops. The nursery has slack for
+        // any one path. Every other access follows a reference in a live value or frame.
         let address = unsafe {
             jit::enter(&mut self.heap, stubs.code.clone(), stubs.entry, heap, &arguments)
         }?;

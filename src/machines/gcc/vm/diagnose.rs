@@ -1,7 +1,7 @@
 //! Working out why an instruction faulted, from the state that it left unchanged.
 //!
-//! Where an instruction is wrong in several ways, the one named is the one that the judges' simulator
-//! tests for first.
+//! Where an instruction is wrong in several ways, the one named is the one that the judges'
+//! simulator tests for first.
 
 use super::Vm;
 use crate::machines::gcc::fault::{Fault, FaultKind};

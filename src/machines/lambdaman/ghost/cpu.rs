@@ -1,8 +1,8 @@
 //! One ghost's processor. Its registers and memory last for the whole game.
 //!
 //! For each move, its program runs from address 0. A run cannot fail: `HLT`, a division by zero, an
-//! address outside the program and the end of the budget all just end it, and what the ghost has asked
-//! for so far stands.
+//! address outside the program and the end of the budget all just end it, and what the ghost has
+//! asked for so far stands.
 
 use std::io::Write;
 
@@ -61,8 +61,8 @@ impl<'a> Cpu<'a> {
                 _ if self.execute(op, operands).is_none() => break,
                 _ => {}
             }
-            // The rules advance the counter whenever an instruction has left it as it was. So a jump to
-            // its own address goes on to the next.
+            // The rules advance the counter whenever an instruction has left it as it was. So a
+            // jump to its own address goes on to the next.
             if self.bytes[COUNTER] == address {
                 self.bytes[COUNTER] = address.wrapping_add(1);
             }

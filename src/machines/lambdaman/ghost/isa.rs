@@ -1,7 +1,7 @@
 //! The ghosts' instruction set.
 //!
-//! An AI is given the ghosts' programs as numbers, so the order of [`Op`] and of [`Mode`] is fixed by
-//! the contest's rules.
+//! An AI is given the ghosts' programs as numbers, so the order of [`Op`] and of [`Mode`] is fixed
+//! by the contest's rules.
 
 use std::fmt;
 
