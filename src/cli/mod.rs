@@ -1,5 +1,6 @@
 //! The command line. Each command parses its arguments, calls a tool and prints.
 
+mod batch_options;
 mod build;
 mod check;
 mod debug;
@@ -16,7 +17,6 @@ mod obx;
 mod profile;
 mod run;
 mod screen;
-mod spread;
 mod streams;
 mod subject;
 mod test;

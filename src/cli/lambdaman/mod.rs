@@ -1,20 +1,20 @@
 //! `pentad lambdaman`
 
-mod audience;
+mod recorder;
 
 use std::path::PathBuf;
 
 use clap::error::ErrorKind;
 
+use super::batch_options::Spread;
 use super::execution::Execution;
 use super::files::Warnings;
-use super::spread::Spread;
 use super::streams::{self, print};
 use crate::machine::{Ending, status};
 use crate::machines::lambdaman::{Game, GameFiles, Played, Ranking, Rules};
 use crate::source::{Symbols, printable};
 use crate::tools::batch;
-use audience::Audience;
+use recorder::Audience;
 
 #[derive(clap::Args)]
 pub struct Arguments {

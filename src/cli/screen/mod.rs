@@ -1,7 +1,6 @@
 //! Showing what a guest draws: in the terminal, or as a PNG file.
 
-mod keyboard;
-mod terminal;
+mod braille;
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -10,11 +9,11 @@ use std::time::Duration;
 
 use super::streams;
 use crate::host::clock::Instant;
+use crate::host::terminal::Keyboard;
 use crate::machine::{Ending, Picture, Screen};
 use crate::source::has_extension;
 use crate::tools::draft::{Draft, Purpose};
-use keyboard::Keyboard;
-use terminal::Terminal;
+use braille::Terminal;
 
 const BETWEEN_FRAMES: Duration = Duration::from_millis(40);
 /// The file is kept nearly up to date, because many programs that draw are ended with Ctrl-C.

@@ -7,9 +7,9 @@ use std::fs::File;
 use std::io::{BufReader, Read, Write};
 use std::path::{Component, Path, PathBuf};
 
+use super::batch_options::Spread;
 use super::execution::{Execution, size};
 use super::files::Dialect;
-use super::spread::Spread;
 use super::streams;
 use crate::machine::{Ending, status};
 use crate::source::{Input, has_extension, printable};

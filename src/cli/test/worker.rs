@@ -11,10 +11,10 @@ use serde::{Deserialize, Serialize};
 use crate::cli::execution::Execution;
 use crate::cli::files::Dialect;
 use crate::cli::run::enforce_timeout;
+use crate::host::children::{self, Stopped};
 use crate::machine::{LoadOptions, RunOptions, status};
 use crate::machines;
 use crate::source::{Diagnostics, describe_io_error};
-use crate::tools::grade::child::{self, Stopped};
 use crate::tools::grade::trial::{End, Record, Trial};
 
 pub const COMMAND: &str = "test-worker";
@@ -49,7 +49,7 @@ impl Terms {
         );
         let ask = || {
             let request = postcard::to_stdvec(&(self, &trial)).map_err(io::Error::other)?;
-            child::run(
+            children::run(
                 Command::new(std::env::current_exe()?).arg0("pentad").arg(COMMAND),
                 &request,
                 time,

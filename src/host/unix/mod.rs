@@ -5,3 +5,9 @@ pub mod environment;
 pub mod files;
 pub mod interrupt;
 pub(super) mod pages;
+
+// Only the command needs these.
+#[cfg(feature = "cli")]
+pub mod children;
+#[cfg(feature = "cli")]
+pub mod terminal;

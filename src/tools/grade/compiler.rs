@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
-use super::child::{self, Finished, Stopped};
+use crate::host::children::{self, Finished, Stopped};
 
 const PLACEHOLDER: &str = "{}";
 const MAX_PROGRAM_BYTES: usize = 64 << 20;
@@ -36,7 +36,7 @@ impl Compiler {
         let filled = |word: &String| {
             word.split(PLACEHOLDER).map(OsString::from).collect::<Vec<_>>().join(source.as_os_str())
         };
-        child::run(
+        children::run(
             Command::new(filled(&self.0[0])).args(self.0[1..].iter().map(filled)),
             b"",
             time,

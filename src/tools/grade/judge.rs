@@ -7,11 +7,11 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 use super::cases::{Case, read};
-use super::child::{Finished, Stopped};
 use super::compare::{difference, shown};
 use super::trial::{End, Record, Trial};
 use super::verdict::{Mark, Verdict};
 use super::{Compiler, Subject, block};
+use crate::host::children::{Finished, Stopped};
 use crate::host::clock::Instant;
 use crate::machine::Outcome;
 use crate::source::{Input, describe_io_error, plain_input};

@@ -5,16 +5,15 @@
 
 mod block;
 mod cases;
-pub mod child;
 mod compare;
 mod compiler;
 mod judge;
 pub mod reports;
-mod suite;
+mod search;
 pub mod trial;
 mod verdict;
 
 pub use compiler::Compiler;
 pub use judge::Judge;
-pub use suite::{Search, Subject};
+pub use search::{Search, Subject};
 pub use verdict::{Mark, Verdict};
