@@ -1,6 +1,6 @@
 //! The `pentad` command.
 
-#[path = "host/unix/allocator.rs"]
+#[path = "host/allocator.rs"]
 mod allocator;
 
 fn main() -> std::process::ExitCode {
