@@ -1,4 +1,17 @@
 //! Ctrl-C, and the other signals that ask the command to end. The library installs no handler.
+//!
+//! A process that a signal ends runs no destructors. So whatever must not be left behind (a
+//! temporary file, a child, a terminal in raw mode) registers an action that undoes it, and
+//! withdraws the action when it is dropped in the usual way. When a signal comes, a thread that
+//! waits for signals ends the process in two stages:
+//!
+//! 1. Each run that holds a [`GracePeriod`] is asked to stop, and has a moment to pass on its output.
+//! 2. The action of each [`Cleanup`] is run.
+//!
+//! Any action may block for ever, on a full pipe say, so each gets a thread and each stage a time
+//! limit. The list of actions stays locked from the start of the first stage. Any other thread that
+//! adds or withdraws an action stops there, so it can start nothing new, and cannot exit with a
+//! status of its own.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -9,49 +22,67 @@ use std::time::Duration;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-/// A chore may be stuck on a full pipe, which is also why each has a thread.
-const TIME_FOR_CHORES: Duration = Duration::from_millis(500);
-/// A guest that waits for input cannot use its grace period, and Ctrl-C should still feel prompt.
-const TIME_FOR_RESPITES: Duration = Duration::from_millis(300);
+/// The stages of ending the process, in order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Stage {
+    GracePeriod,
+    Cleanup,
+}
+
+impl Stage {
+    fn time_limit(self) -> Duration {
+        match self {
+            // A guest that waits for input uses all of this, and Ctrl-C should still feel prompt.
+            Stage::GracePeriod => Duration::from_millis(300),
+            Stage::Cleanup => Duration::from_millis(500),
+        }
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Round {
-    Respites,
-    Last,
+struct ActionId {
+    stage: Stage,
+    serial: u64,
 }
 
-type Chores = BTreeMap<(Round, u64), Box<dyn FnOnce() + Send>>;
+type Actions = BTreeMap<ActionId, Box<dyn FnOnce() + Send>>;
 
-static CHORES: Mutex<Chores> = Mutex::new(BTreeMap::new());
+static ACTIONS: Mutex<Actions> = Mutex::new(BTreeMap::new());
 static IS_ENDING: AtomicBool = AtomicBool::new(false);
-static PAUSES: AtomicBool = AtomicBool::new(false);
+static CTRL_C_PAUSES: AtomicBool = AtomicBool::new(false);
 static IS_PAUSE_ASKED: AtomicBool = AtomicBool::new(false);
 
-fn chores() -> MutexGuard<'static, Chores> {
-    CHORES.lock().unwrap_or_else(PoisonError::into_inner)
+fn actions() -> MutexGuard<'static, Actions> {
+    ACTIONS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// If this fails, the signals keep their usual effect.
+/// Starts the thread that waits for signals. If no handler can be installed, the signals keep their
+/// usual effect.
 pub fn listen() {
     let signals =
         [SIGINT, SIGTERM, SIGHUP, SIGXFSZ].into_iter().filter(|&signal| !is_ignored(signal));
     let Ok(mut signals) = Signals::new(signals) else { return };
-    _ = thread::Builder::new().stack_size(1 << 16).spawn(move || {
-        for signal in signals.forever() {
-            // A second Ctrl-C ends a run that has not noticed the first.
-            let is_pause =
-                signal == SIGINT && PAUSES.load(Relaxed) && !IS_PAUSE_ASKED.swap(true, Relaxed);
-            // A file that outgrows its limit then fails as on a full disk.
-            if !is_pause && signal != SIGXFSZ {
-                // It dies of the signal itself, so that a shell's loop stops too.
-                do_chores();
-                _ = signal_hook::low_level::emulate_default_handler(signal);
-            }
-        }
-    });
+    _ = thread::Builder::new()
+        .stack_size(1 << 16)
+        .spawn(move || signals.forever().for_each(handle));
 }
 
-/// `nohup` and a shell's background jobs ask for that.
+fn handle(signal: i32) {
+    // Catching this one is enough: a write past the limit on file size then fails as on a full disk.
+    if signal == SIGXFSZ {
+        return;
+    }
+    // Only the first Ctrl-C asks for a pause. A second ends a run that has not noticed the first.
+    if signal == SIGINT && CTRL_C_PAUSES.load(Relaxed) && !IS_PAUSE_ASKED.swap(true, Relaxed) {
+        return;
+    }
+    run_actions();
+    // The process dies of the signal itself, so that a shell's loop around it stops too.
+    _ = signal_hook::low_level::emulate_default_handler(signal);
+}
+
+/// Whether the process was started with this signal ignored, as `nohup` and a shell's background
+/// jobs arrange. Such a signal must stay ignored.
 #[allow(unsafe_code)]
 fn is_ignored(signal: i32) -> bool {
     // SAFETY: zeros are a valid `sigaction`, and with no new action this only reads the present one.
@@ -62,96 +93,112 @@ fn is_ignored(signal: i32) -> bool {
     }
 }
 
-/// Ends the process from any thread, as tidily as a signal would.
+/// Ends the process from any thread, through the same two stages as a signal.
 pub fn exit(status: u8) -> ! {
-    do_chores();
+    run_actions();
     std::process::exit(status.into())
 }
 
-/// The lock is kept for good, so that no other thread finishes what a chore has spoiled.
-fn do_chores() {
-    let mut locked = chores();
+fn run_actions() {
+    let mut actions = actions();
     IS_ENDING.store(true, Relaxed);
-    for (round, time) in [(Round::Respites, TIME_FOR_RESPITES), (Round::Last, TIME_FOR_CHORES)] {
-        let (done, finished) = mpsc::channel::<()>();
-        for (_, chore) in locked.extract_if(.., |key, _| key.0 == round) {
-            let done = done.clone();
-            _ = thread::Builder::new().spawn(move || (chore(), drop(done)));
+    for stage in [Stage::GracePeriod, Stage::Cleanup] {
+        // Nothing is ever sent. The wait ends when the last thread drops its sender.
+        let (running, all_done) = mpsc::channel::<()>();
+        for (_, action) in actions.extract_if(.., |id, _| id.stage == stage) {
+            let running = running.clone();
+            _ = thread::Builder::new().spawn(move || {
+                action();
+                drop(running);
+            });
         }
-        drop(done);
-        _ = finished.recv_timeout(time);
+        drop(running);
+        _ = all_done.recv_timeout(stage.time_limit());
     }
-    std::mem::forget(locked);
+    // The lock is never released, so that no other thread carries on with what has been undone.
+    std::mem::forget(actions);
 }
 
-/// Something to do if the process is ended while this lives.
-pub struct Cleanup((Round, u64));
+/// An action that is run if the process is ended while this lives. Dropping it withdraws the action.
+pub struct Cleanup(ActionId);
 
 impl Cleanup {
+    /// Registers `action`. If the process is ending already, this never returns.
     pub fn new(action: impl FnOnce() + Send + 'static) -> Cleanup {
-        Cleanup::file(&mut chores(), Round::Last, action)
+        Cleanup::register(&mut actions(), Stage::Cleanup, action)
     }
 
-    /// Makes something and its chore, with no moment between in which the process could end.
+    /// Calls `make`, and registers the action that `undo` gives for its result. No signal can end
+    /// the process between the two. Fails if `make` does, and then registers nothing.
     pub fn with<T, E, F: FnOnce() + Send + 'static>(
         make: impl FnOnce() -> Result<T, E>,
         undo: impl FnOnce(&T) -> F,
     ) -> Result<(T, Cleanup), E> {
-        let mut chores = chores();
+        let mut actions = actions();
         let made = make()?;
-        let chore = Cleanup::file(&mut chores, Round::Last, undo(&made));
-        Ok((made, chore))
+        let cleanup = Cleanup::register(&mut actions, Stage::Cleanup, undo(&made));
+        Ok((made, cleanup))
     }
 
-    fn file(chores: &mut Chores, round: Round, action: impl FnOnce() + Send + 'static) -> Cleanup {
-        static COUNT: AtomicU64 = AtomicU64::new(0);
-        let key = (round, COUNT.fetch_add(1, Relaxed));
-        chores.insert(key, Box::new(action));
-        Cleanup(key)
+    fn register(
+        actions: &mut Actions,
+        stage: Stage,
+        action: impl FnOnce() + Send + 'static,
+    ) -> Cleanup {
+        static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
+        let id = ActionId { stage, serial: NEXT_SERIAL.fetch_add(1, Relaxed) };
+        actions.insert(id, Box::new(action));
+        Cleanup(id)
     }
 }
 
 impl Drop for Cleanup {
     fn drop(&mut self) {
-        chores().remove(&self.0);
+        actions().remove(&self.0);
     }
 }
 
-/// An ending process waits a moment for this to be dropped, before its chores. The thread that
-/// drops it then gets no further.
+/// A run's claim to a moment in which to stop by itself. An ending process waits briefly for this
+/// to be dropped before it runs any [`Cleanup`]. The thread that drops it then gets no further.
 pub struct GracePeriod {
-    /// It comes first, because dropping a chore is what blocks.
-    _done: mpsc::Sender<()>,
-    chores: Vec<Cleanup>,
+    /// Dropping this ends the wait. It must be dropped before `actions`, whose drop blocks.
+    _running: mpsc::Sender<()>,
+    actions: Vec<Cleanup>,
 }
 
 impl GracePeriod {
+    /// Claims the moment. The owner should look at [`GracePeriod::has_begun`] often.
     pub fn new() -> GracePeriod {
-        let (done, finished) = mpsc::channel();
-        let wait = Cleanup::file(&mut chores(), Round::Respites, move || _ = finished.recv());
-        GracePeriod { _done: done, chores: vec![wait] }
+        let (running, dropped) = mpsc::channel();
+        let wait = move || _ = dropped.recv();
+        let wait = Cleanup::register(&mut actions(), Stage::GracePeriod, wait);
+        GracePeriod { _running: running, actions: vec![wait] }
     }
 
-    /// For an owner that cannot look at `has_begun`.
+    /// Has `action` run on another thread when the period begins. It is for an owner that is
+    /// blocked, and so cannot look at [`GracePeriod::has_begun`].
     pub fn stop_with(&mut self, action: impl FnOnce() + Send + 'static) {
-        self.chores.push(Cleanup::file(&mut chores(), Round::Respites, action));
+        self.actions.push(Cleanup::register(&mut actions(), Stage::GracePeriod, action));
     }
 
+    /// Whether the process is ending, so that the run should stop now.
     pub fn has_begun(&self) -> bool {
         IS_ENDING.load(Relaxed)
     }
 }
 
-/// While this lives, Ctrl-C only asks for a pause.
+/// While this lives, the first Ctrl-C only asks for a pause. There should be one at a time.
 pub struct Pausing(());
 
+/// Makes Ctrl-C ask for a pause instead of ending the process, until the result is dropped.
 pub fn pause_instead() -> Pausing {
     IS_PAUSE_ASKED.store(false, Relaxed);
-    PAUSES.store(true, Relaxed);
+    CTRL_C_PAUSES.store(true, Relaxed);
     Pausing(())
 }
 
 impl Pausing {
+    /// Whether Ctrl-C has been pressed since this was made.
     pub fn is_asked(&self) -> bool {
         IS_PAUSE_ASKED.load(Relaxed)
     }
@@ -159,6 +206,6 @@ impl Pausing {
 
 impl Drop for Pausing {
     fn drop(&mut self) {
-        PAUSES.store(false, Relaxed);
+        CTRL_C_PAUSES.store(false, Relaxed);
     }
 }
