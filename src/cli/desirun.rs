@@ -7,13 +7,12 @@ use clap::error::ErrorKind;
 
 use super::execution::Execution;
 use super::files::Warnings;
-use super::{run, streams};
+use super::{outputs, run, streams};
 use crate::backends::ia32;
 use crate::machine::{Ending, LoadOptions, status};
 use crate::machines::dvm::{self, Switch, Switches};
 use crate::source::Diagnostic;
 use crate::source::Input;
-use crate::tools::draft::{Draft, Purpose};
 
 const OPTIONS: &str = "\
 +x turns option x on and -x turns it off. The script sees each as @x.
@@ -90,7 +89,7 @@ pub fn main(arguments: &Arguments) -> u8 {
         } else {
             path.with_extension("lst")
         };
-        Draft::create(&target, std::slice::from_ref(&path), Purpose::Report)?
+        outputs::report(&target, std::slice::from_ref(&path))?
             .complete(|output| dvm::write_report(&assembly, output))
     };
     if let Some(Err(failure)) = switches.is_on(b'm').then(report) {

@@ -1,13 +1,14 @@
-//! `pentad completions` and `pentad man`
+//! `pentad completions` and `pentad man`, which both describe the command line that they are given.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use clap::CommandFactory;
+use clap::Command;
 
-use super::{CommandLine, streams};
+use super::{outputs, streams};
+use crate::host::folders;
 use crate::machine::{Ending, status};
-use crate::tools::draft::{Draft, Purpose};
+use crate::tools::draft::Draft;
 
 #[derive(clap::Args)]
 pub struct Completions {
@@ -21,35 +22,35 @@ pub struct Man {
     dir: Option<PathBuf>,
 }
 
-fn conclude(written: Result<(), Ending>) -> u8 {
-    written.map_or_else(|failure| streams::conclude(&failure.into()), |()| status::SUCCESS)
-}
-
-pub fn completions(arguments: &Completions) -> u8 {
-    // The generator panics if it cannot write.
+/// Prints a script that makes a shell complete `command`, and returns the status.
+pub fn completions(arguments: &Completions, mut command: Command) -> u8 {
+    // The generator panics if it cannot write, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut CommandLine::command(), "pentad", &mut script);
-    conclude(
-        Draft::create(Path::new("-"), &[], Purpose::Report)
-            .and_then(|draft| draft.complete(|output| output.write_all(&script))),
-    )
+    clap_complete::generate(arguments.shell, &mut command, "pentad", &mut script);
+    let written = Draft::standard_output().complete(|output| output.write_all(&script));
+    written.map_or_else(streams::fail, |()| status::SUCCESS)
 }
 
-pub fn man(arguments: &Man) -> u8 {
-    let mut command = CommandLine::command().disable_help_subcommand(true);
+/// Prints the manual page of `command`, or writes those of all its subcommands too, and returns the
+/// status.
+pub fn man(arguments: &Man, command: Command) -> u8 {
+    write_pages(arguments, command).map_or_else(streams::fail, |()| status::SUCCESS)
+}
+
+fn write_pages(arguments: &Man, command: Command) -> Result<(), Ending> {
+    let mut command = command.disable_help_subcommand(true);
     command.build();
-    let write = |page: clap_mangen::Man, path: &Path| {
-        Draft::create(path, &[], Purpose::Report)?.complete(|output| page.render(output))
-    };
     let Some(folder) = &arguments.dir else {
-        return conclude(write(clap_mangen::Man::new(command), Path::new("-")));
+        let page = clap_mangen::Man::new(command);
+        return Draft::standard_output().complete(|output| page.render(output));
     };
     // If this fails, writing a page says why.
-    _ = std::fs::create_dir_all(folder);
-    let commands =
-        [&command].into_iter().chain(command.get_subcommands().filter(|it| !it.is_hide_set()));
-    conclude(commands.cloned().map(clap_mangen::Man::new).try_for_each(|page| {
-        let path = folder.join(page.get_filename());
-        write(page, &path)
-    }))
+    _ = folders::create(folder);
+    let subcommands = command.get_subcommands().filter(|it| !it.is_hide_set());
+    for command in [&command].into_iter().chain(subcommands) {
+        let page = clap_mangen::Man::new(command.clone());
+        let draft = outputs::report(&folder.join(page.get_filename()), &[])?;
+        draft.complete(|output| page.render(output))?;
+    }
+    Ok(())
 }

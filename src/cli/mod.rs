@@ -14,6 +14,7 @@ mod manual;
 mod new;
 mod oblink;
 mod obx;
+mod outputs;
 mod profile;
 mod run;
 mod screen;
@@ -26,7 +27,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Assembles, links, runs, debugs and grades programs for the small machines of compiler courses.
 #[derive(Parser)]
@@ -131,8 +132,8 @@ pub fn main() -> ExitCode {
         Command::Test(arguments) => test::main(&arguments),
         Command::TestWorker => test::worker::main(),
         Command::New(arguments) => new::main(&arguments),
-        Command::Completions(arguments) => manual::completions(&arguments),
-        Command::Man(arguments) => manual::man(&arguments),
+        Command::Completions(arguments) => manual::completions(&arguments, CommandLine::command()),
+        Command::Man(arguments) => manual::man(&arguments, CommandLine::command()),
         Command::Lambdaman(arguments) => lambdaman::main(&arguments),
         Command::Toyasm(arguments) => toyasm::main(&arguments),
         Command::Desirun(arguments) => desirun::main(&arguments),

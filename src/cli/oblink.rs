@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use super::{build, streams};
+use super::{outputs, streams};
 use crate::machines::keiko::{self, LinkOptions, Refusal, STACK_BYTES_RANGE};
 use crate::source::Input;
 
@@ -144,5 +144,5 @@ fn link(request: &Request) -> u8 {
         request.interpreter.as_ref().map(|command| [b"#!", command.as_bytes(), b"\n"].concat());
     let image = [first_line.unwrap_or_default(), program.build()].concat();
     let path = request.output.clone().unwrap_or_else(|| "a.out".into());
-    if build::deliver(&path, &image, &request.inputs) == 0 { 0 } else { FATAL_ERROR }
+    if outputs::write_built(&path, &image, &request.inputs) == 0 { 0 } else { FATAL_ERROR }
 }

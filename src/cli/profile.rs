@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::subject::Subject;
-use super::{run, streams};
+use super::{outputs, run, streams};
 use crate::host::interrupt;
 use crate::machine::{Ending, status};
 use crate::source::Symbols;
@@ -49,7 +49,7 @@ fn profile(arguments: &Arguments) -> Result<u8, Ending> {
         return Ok(status::REFUSED);
     };
     // The files are opened first, so that a wrong path does not waste a run.
-    let [report, flame, lcov] = Draft::create_each([output, flame, lcov], &subject.paths())?;
+    let [report, flame, lcov] = outputs::reports([output, flame, lcov], &subject.paths())?;
     let (options, pausing, mut taken) = (subject.options(), interrupt::pause_instead(), None);
     let status = run::on_own_streams(&options, false, |console| {
         let (profile, ending) = Profile::take(&*program, &options, console, &|| pausing.is_asked());

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use super::execution::{Execution, GC_STRESS_VARIABLE};
 use super::files::Files;
+use super::outputs;
 use super::streams::{self, RawOutput, TimedInput};
 use crate::host::clock::{Instant, Timer};
 use crate::host::interrupt;
@@ -82,7 +83,7 @@ fn run_traced(
     style: Style,
     arguments: &Arguments,
 ) -> Result<Outcome, Ending> {
-    let [file] = Draft::create_each([&arguments.trace_output], &arguments.files.paths)?;
+    let [file] = outputs::reports([&arguments.trace_output], &arguments.files.paths)?;
     let is_watched = file.is_none() && io::stderr().is_terminal();
     let mut draft = file.unwrap_or_else(Draft::standard_error);
     let outcome = trace(program, options, console, style, &mut |line| {

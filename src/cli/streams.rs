@@ -28,6 +28,11 @@ pub fn print(text: &str) -> Result<(), Ending> {
     written.map_err(|error| Ending::from_write_error("standard output", &error))
 }
 
+/// Prints a value as one line of JSON. Fails as [`print()`] does.
+pub fn print_json(value: &impl serde::Serialize) -> Result<(), Ending> {
+    print(&(serde_json::to_string(value).unwrap_or_default() + "\n"))
+}
+
 /// Does something that may find errors and warnings, and prints them.
 pub fn reporting<T>(action: impl FnOnce(&mut Diagnostics) -> T) -> T {
     let mut diagnostics = Diagnostics::default();
@@ -50,6 +55,11 @@ pub fn say_statistics(statistics: &[(&str, String)]) {
 pub fn conclude(outcome: &Outcome) -> u8 {
     say(&outcome.render(palette()));
     outcome.status()
+}
+
+/// Prints why a command could not go on, and returns the status for that.
+pub fn fail(failure: Ending) -> u8 {
+    conclude(&failure.into())
 }
 
 /// Standard input, unbuffered, which stops waiting at a deadline.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::files::Warnings;
-use super::{build, streams};
+use super::{outputs, streams};
 use crate::machine::status;
 use crate::machines::toy::{self, Dialect};
 use crate::source::Input;
@@ -45,5 +45,7 @@ pub fn main(arguments: &Arguments) -> u8 {
     });
     let default = PathBuf::from(if arguments.assemble_only { "a.obj" } else { "a.toy" });
     let path = arguments.output.as_ref().unwrap_or(&default);
-    built.map_or(status::REFUSED, |contents| build::deliver(path, &contents, &arguments.inputs))
+    built.map_or(status::REFUSED, |contents| {
+        outputs::write_built(path, &contents, &arguments.inputs)
+    })
 }

@@ -1,115 +1,153 @@
-//! Writing a file so that a failure leaves the old one as it was.
+//! Writing an output file without harming what is there.
+//!
+//! A regular file is replaced only when its [`Draft`] is finished, so a failure or a Ctrl-C leaves
+//! the old one as it was. And a slip on the command line must not destroy a source, so a draft
+//! refuses to replace what is [`Protected`]. The path `-` is always standard output.
 
-use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, Write};
-use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf, absolute};
+use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
-
-use crate::host::interrupt::Cleanup;
-use crate::machine::Ending;
-use crate::machines;
+use crate::host::files::{self, Access, Opening};
+use crate::host::replacement::{Permissions, Replacement};
+use crate::host::{folders, stdio};
+use crate::machine::{Ending, Registry};
 use crate::source::has_extension;
 
-type Output = BufWriter<Box<dyn Write>>;
+/// The stream into which a draft is written.
+pub type Output = BufWriter<Box<dyn Write>>;
 
+/// What kind of file is written, which decides what it may replace and whether it can be executed.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
+    /// Anything but a program: a trace, a table, a picture.
     Report,
+    /// A built file that pentad runs.
     Built,
+    /// A built file that the system runs.
     Executable,
-    /// A person's own file, which is changed because they asked for that.
-    Edit,
 }
 
-impl Purpose {
-    /// `-o a.k b.k` is more likely a forgotten name than a wish to lose `a.k`.
-    fn may_replace(self, path: &Path, inputs: &[PathBuf]) -> bool {
-        match (self, machines::ALL.by_extension(path)) {
-            (Purpose::Edit, _) | (_, None) => true,
-            (Purpose::Built, Some(machine)) => {
-                let mut own = inputs.iter().filter_map(|input| machines::ALL.by_extension(input));
-                has_extension(path, machine.language().built_extensions)
-                    && own.all(|it| it == machine)
-            }
-            _ => false,
-        }
+/// The files that an output must not replace.
+#[derive(Clone, Copy)]
+pub struct Protected<'p> {
+    /// The files that the command reads.
+    pub inputs: &'p [PathBuf],
+    /// A file with an extension of one of these is taken for a source. `-o a.k b.k` is more likely
+    /// a forgotten name than a wish to lose `a.k`.
+    pub machines: Registry,
+}
+
+impl Protected<'_> {
+    fn has_input(self, real_path: &Path) -> bool {
+        self.inputs.iter().any(|input| files::real_path(input).is_ok_and(|it| it == real_path))
+    }
+
+    /// Some machines' built files have an extension of the machine's too. Only a new build for the
+    /// same machine may replace one.
+    fn has_source(self, path: &Path, purpose: Purpose) -> bool {
+        let Some(machine) = self.machines.by_extension(path) else { return false };
+        let mut input_machines = self.inputs.iter().filter_map(|it| self.machines.by_extension(it));
+        let is_rebuild = purpose == Purpose::Built
+            && has_extension(path, machine.language().built_extensions)
+            && input_machines.all(|it| it == machine);
+        !is_rebuild
     }
 }
 
 /// A file that takes its place only when it is finished.
 pub struct Draft {
+    /// What messages call it.
     name: String,
     output: Output,
-    /// The temporary file, the path that it is for, and its removal on Ctrl-C.
-    renaming: Option<(TempPath, PathBuf, Cleanup)>,
+    /// `None` for a stream or a device, which is written directly.
+    replacement: Option<Replacement>,
 }
 
 impl Draft {
-    fn direct(name: String, output: Box<dyn Write>) -> Draft {
-        Draft { name, output: BufWriter::new(output), renaming: None }
+    fn new(name: String, output: impl Write + 'static, replacement: Option<Replacement>) -> Draft {
+        Draft { name, output: BufWriter::new(Box::new(output)), replacement }
     }
 
+    /// A draft that goes straight to standard output.
+    pub fn standard_output() -> Draft {
+        Draft::new("standard output".to_owned(), stdio::buffered_output(), None)
+    }
+
+    /// A draft that goes straight to standard error.
     pub fn standard_error() -> Draft {
-        Draft::direct("standard error".to_owned(), Box::new(io::stderr()))
+        Draft::new("standard error".to_owned(), stdio::ErrorOutput, None)
     }
 
-    /// A draft for each output that is wanted.
-    pub fn create_each<const N: usize>(
+    /// Starts a file. Fails if it would replace one that is `protected`, or cannot be made.
+    pub fn create(path: &Path, purpose: Purpose, protected: Protected) -> Result<Draft, Ending> {
+        let permissions = match purpose {
+            Purpose::Report | Purpose::Built => Permissions::NotExecutable,
+            Purpose::Executable => Permissions::Executable,
+        };
+        Draft::open(path, permissions, |real_path| {
+            if protected.has_input(real_path) {
+                Some("it is one of the inputs")
+            } else if folders::is_file(real_path) && protected.has_source(real_path, purpose) {
+                Some("it is a source file; remove it first if you mean to replace it")
+            } else {
+                None
+            }
+        })
+    }
+
+    /// Starts a report for each path that is given. Fails as [`Draft::create`] does, or if two of
+    /// the paths are the same.
+    pub fn create_reports<const N: usize>(
         paths: [&Option<PathBuf>; N],
-        inputs: &[PathBuf],
+        protected: Protected,
     ) -> Result<[Option<Draft>; N], Ending> {
         let mut drafts = [const { None }; N];
-        for (index, path) in
-            paths.iter().enumerate().filter_map(|(index, path)| Some((index, path.as_ref()?)))
-        {
-            let is_same = |other: &PathBuf| absolute(other).ok() == absolute(path).ok();
+        for (index, path) in paths.iter().enumerate() {
+            let Some(path) = path else { continue };
+            let is_same =
+                |other: &PathBuf| folders::absolute(other).ok() == folders::absolute(path).ok();
             if paths[..index].iter().copied().flatten().any(is_same) {
-                return Err(Ending::Failure(format!(
-                    "two outputs cannot be one file, {}",
-                    path.display()
-                )));
+                let message = format!("two outputs cannot be one file, {}", path.display());
+                return Err(Ending::Failure(message));
             }
-            drafts[index] = Some(Draft::create(path, inputs, Purpose::Report)?);
+            drafts[index] = Some(Draft::create(path, Purpose::Report, protected)?);
         }
         Ok(drafts)
     }
 
-    /// `-` is standard output. It refuses to replace any of the `inputs`.
-    pub fn create(path: &Path, inputs: &[PathBuf], purpose: Purpose) -> Result<Draft, Ending> {
+    /// Writes one of the user's own files because they asked for that, so even a source may be
+    /// replaced, and it keeps its permissions. Fails if the file cannot be written.
+    pub fn overwrite(path: &Path, contents: &[u8]) -> Result<(), Ending> {
+        Draft::open(path, Permissions::Same, |_| None)?.complete(|file| file.write_all(contents))
+    }
+
+    /// `objection` is given the path with its links followed, and may say why not to write there.
+    fn open(
+        path: &Path,
+        permissions: Permissions,
+        objection: impl FnOnce(&Path) -> Option<&'static str>,
+    ) -> Result<Draft, Ending> {
         if path == Path::new("-") {
-            return Ok(Draft::direct("standard output".to_owned(), Box::new(io::stdout())));
+            return Ok(Draft::standard_output());
         }
         let name = path.display().to_string();
         let failure = |error| Ending::from_write_error(&name, &error);
-        // Writing through a symbolic link keeps the link.
-        let real = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == real)) {
-            return Err(Ending::Failure(format!("cannot write {name}: it is one of the inputs")));
+        // Replacing what a symbolic link leads to keeps the link.
+        let real_path = files::real_path(path).unwrap_or_else(|_| path.to_owned());
+        if let Some(reason) = objection(&real_path) {
+            return Err(Ending::Failure(format!("cannot write {name}: {reason}")));
         }
-        if real.is_file() && !purpose.may_replace(&real, inputs) {
-            return Err(Ending::Failure(format!(
-                "cannot write {name}: it is a source file; remove it first if you mean to replace it"
-            )));
-        }
-        if fs::metadata(&real).is_ok_and(|found| !found.is_file()) {
+        if files::describe(&real_path).is_ok_and(|found| !found.is_file) {
             // A device or a pipe must not be replaced by a file.
-            let device = File::create(real).map_err(failure)?;
-            return Ok(Draft::direct(name, Box::new(device)));
+            let access = Access { opening: Opening::Replace, ..Access::READ };
+            let device = files::open(&real_path, access).map_err(failure)?;
+            return Ok(Draft::new(name, device, None));
         }
-        let removal = |(_, temporary): &(File, TempPath)| {
-            let path = temporary.to_path_buf();
-            move || _ = fs::remove_file(path)
-        };
-        let ((file, temporary), chore) =
-            Cleanup::with(|| create_beside(&real, purpose), removal).map_err(failure)?;
-        Ok(Draft {
-            renaming: Some((temporary, real, chore)),
-            ..Draft::direct(name, Box::new(file))
-        })
+        let (replacement, file) = Replacement::begin(real_path, permissions).map_err(failure)?;
+        Ok(Draft::new(name, file, Some(replacement)))
     }
 
+    /// Lets `action` add to the draft. If it fails, the failure names the file.
     pub fn write(
         &mut self,
         action: impl FnOnce(&mut Output) -> io::Result<()>,
@@ -117,6 +155,7 @@ impl Draft {
         action(&mut self.output).map_err(|error| Ending::from_write_error(&self.name, &error))
     }
 
+    /// Lets `action` write the rest, and finishes. Fails if either step does.
     pub fn complete(
         mut self,
         action: impl FnOnce(&mut Output) -> io::Result<()>,
@@ -125,30 +164,12 @@ impl Draft {
         self.finish()
     }
 
+    /// Flushes the draft and puts it in place. If that fails, the old file is left as it was.
     pub fn finish(mut self) -> Result<(), Ending> {
-        let renaming = self.renaming.take();
+        let replacement = self.replacement.take();
         self.write(|output| {
             output.flush()?;
-            renaming.map_or(Ok(()), |(temporary, path, _chore)| Ok(temporary.persist(path)?))
+            replacement.map_or(Ok(()), Replacement::commit)
         })
     }
-}
-
-fn create_beside(path: &Path, purpose: Purpose) -> io::Result<(File, TempPath)> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let folder = folder.unwrap_or(Path::new("."));
-    // This names the cause plainly, where the error below would name the temporary file.
-    fs::metadata(folder)?;
-    let fresh = Permissions::from_mode(if purpose == Purpose::Executable { 0o777 } else { 0o666 });
-    let kept = fs::metadata(path).ok().and_then(|old| match purpose {
-        Purpose::Executable => None,
-        Purpose::Edit => Some(old.permissions()),
-        _ => Some(Permissions::from_mode(old.permissions().mode() & 0o666)),
-    });
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".pentad").permissions(kept.clone().unwrap_or(fresh));
-    let (file, temporary) = builder.tempfile_in(folder)?.into_parts();
-    // The umask has been taken from them. Some file systems have no permissions to set.
-    _ = kept.map(|permissions| file.set_permissions(permissions));
-    Ok((file, temporary))
 }

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Stderr, Write};
 
 use super::Arguments;
-use crate::cli::streams;
+use crate::cli::{outputs, streams};
 use crate::machine::Ending;
 use crate::machines::lambdaman::{Board, Played, Replay, Spectator, write_trace};
 use crate::source::Diagnostic;
@@ -19,7 +19,7 @@ impl Audience {
     /// Opens the files first, so that a wrong path does not waste a game.
     pub fn gather(arguments: &Arguments) -> Result<Audience, Ending> {
         let inputs = [&arguments.ais[..], &arguments.maps, &arguments.ghosts].concat();
-        let [trace, replay] = Draft::create_each([&arguments.trace, &arguments.replay], &inputs)?;
+        let [trace, replay] = outputs::reports([&arguments.trace, &arguments.replay], &inputs)?;
         Ok(Audience {
             trace,
             replay: replay.map(|draft| (draft, Replay::default())),

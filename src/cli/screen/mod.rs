@@ -7,12 +7,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::streams;
+use super::{outputs, streams};
 use crate::host::clock::Instant;
 use crate::host::terminal::Keyboard;
 use crate::machine::{Ending, Picture, Screen};
 use crate::source::has_extension;
-use crate::tools::draft::{Draft, Purpose};
 use braille::Terminal;
 
 const BETWEEN_FRAMES: Duration = Duration::from_millis(40);
@@ -101,7 +100,7 @@ impl Screen for Window {
 fn write_png(path: &Path, picture: Picture) -> Result<(), Ending> {
     // Dots are black on white, and in a grey PNG it is white that is 1.
     let inverted: Vec<u8> = picture.bits.iter().map(|byte| !byte).collect();
-    Draft::create(path, &[], Purpose::Report)?.complete(|output| {
+    outputs::report(path, &[])?.complete(|output| {
         let mut encoder = png::Encoder::new(output, picture.width as u32, picture.height() as u32);
         encoder.set_color(png::ColorType::Grayscale);
         encoder.set_depth(png::BitDepth::One);

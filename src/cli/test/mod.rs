@@ -1,23 +1,30 @@
-//! `pentad test`
+//! `pentad test`: running programs against their expected results, or marking a class.
+//!
+//! No guest runs in this process. Each test has a `worker` of its own.
 
 pub mod worker;
 
 use std::collections::BTreeSet;
-use std::fs::File;
-use std::io::{BufReader, Read, Write};
+use std::io::{self, Read, Write};
 use std::path::{Component, Path, PathBuf};
 
 use super::batch_options::Spread;
 use super::execution::{Execution, size};
 use super::files::Dialect;
-use super::streams;
+use super::{outputs, streams};
+use crate::host::files::{self, Access};
+use crate::host::folders;
 use crate::machine::{Ending, status};
+use crate::machines;
 use crate::source::{Input, has_extension, printable};
 use crate::tools::batch;
-use crate::tools::draft::{Draft, Purpose};
+use crate::tools::draft::Draft;
 use crate::tools::grade::reports::{write_junit, write_marks, write_marks_csv, write_tests_csv};
-use crate::tools::grade::{Compiler, Judge, Mark, Search, Subject, Verdict};
-use worker::Terms;
+use crate::tools::grade::{Compiler, Judge, Matching, Search, Suite, TestResult, Verdict};
+use worker::TrialSettings;
+
+/// The machine that a compiler under test is taken to be for, unless `--machine` says otherwise.
+const COMPILERS_MACHINE: &str = "keiko";
 
 #[derive(clap::Args)]
 #[command(
@@ -97,12 +104,12 @@ fn name_within(text: &str) -> Result<PathBuf, &'static str> {
 }
 
 pub fn main(arguments: &Arguments) -> u8 {
-    let dialect = if arguments.compile.is_some() {
-        arguments.dialect.or_machine("keiko")
-    } else {
-        arguments.dialect.clone()
+    let dialect = match arguments.compile {
+        Some(_) => arguments.dialect.or_machine(COMPILERS_MACHINE),
+        None => arguments.dialect.clone(),
     };
     let search = Search {
+        machines: machines::ALL,
         machine: dialect.machine(),
         shared_cases: arguments.cases.as_deref(),
         hand_ins: &arguments.hand_in,
@@ -110,108 +117,142 @@ pub fn main(arguments: &Arguments) -> u8 {
         is_for_compiler: arguments.compile.is_some(),
         blesses: arguments.bless,
     };
-    let Some((libraries, subjects)) = streams::reporting(|diagnostics| {
+    let Some((libraries, suites)) = streams::reporting(|diagnostics| {
         Input::read_all(&arguments.with, diagnostics)
             .zip(search.find(&arguments.paths, diagnostics))
     }) else {
         return status::REFUSED;
     };
     arguments.spread.start_threads();
-    let terms = Terms {
+    let settings = TrialSettings {
         dialect,
         execution: arguments.execution.clone(),
         is_sandboxed: !arguments.no_sandbox,
         max_output: arguments.max_output as usize,
     };
-    test_all(&subjects, &libraries, &terms, arguments)
-        .unwrap_or_else(|failure| streams::conclude(&failure.into()))
+    test_all(&suites, &libraries, &settings, arguments).unwrap_or_else(streams::fail)
 }
 
 fn test_all(
-    subjects: &[Subject],
+    suites: &[Suite],
     libraries: &[Input],
-    terms: &Terms,
+    settings: &TrialSettings,
     arguments: &Arguments,
 ) -> Result<u8, Ending> {
-    let inputs: BTreeSet<_> = subjects.iter().flat_map(Subject::inputs).collect();
-    let inputs: Vec<_> = inputs.into_iter().chain(&arguments.with).cloned().collect();
-    arguments.junit.as_deref().map_or(Ok(()), refuse_other_than_xml)?;
-    let [junit] = Draft::create_each([&arguments.junit], &inputs)?;
+    // The report is opened first, so that a wrong path does not waste the tests.
+    let junit = arguments.junit.as_deref().map(|path| start_junit(path, suites, &arguments.with));
+    let junit = junit.transpose()?;
     let judge = Judge {
-        try_out: &|trial| terms.try_out(trial),
-        compiler: arguments.compile.as_ref().map(|compiler| (compiler, terms.timeout())),
+        run_trial: &|trial| settings.run_in_worker(trial),
+        compiler: arguments.compile.as_ref(),
+        compiler_timeout: settings.timeout(),
         libraries,
-        is_exact: arguments.exact,
+        matching: if arguments.exact { Matching::Exact } else { Matching::Lenient },
         blesses: arguments.bless,
     };
-    let (mut programs, is_one_program) =
-        (Vec::new(), matches!(subjects, [only] if only.has_only_own_tests()));
-    let lists_tests =
-        !arguments.csv && (arguments.cases.is_none() || arguments.verbose || subjects.len() == 1);
-    batch::run(
-        subjects,
-        arguments.spread.shard,
-        "programs",
-        |subject| judge.judge(subject),
-        |verdicts| {
-            if arguments.json {
-                verdicts.iter().try_for_each(|it| {
-                    streams::print(&(serde_json::to_string(it).unwrap_or_default() + "\n"))
-                })?;
-            } else if lists_tests {
-                list(&verdicts, is_one_program)?;
-            } else if let Some(untried) = verdicts.iter().find(|it| it.result == Mark::Error) {
+    let listing = arguments.listing(suites);
+    let mut programs = Vec::new();
+    let report = |verdicts: Vec<Verdict>| {
+        listing.print(&verdicts)?;
+        programs.push(verdicts);
+        Ok(())
+    };
+    batch::run(suites, arguments.spread.shard, "programs", |suite| judge.judge(suite), report)?;
+
+    if let Some(draft) = junit {
+        draft.complete(|output| write_junit(&programs, output))?;
+    }
+    Draft::standard_output().complete(|output| arguments.write_summary(&programs, output))?;
+    let have_all_passed = programs.iter().flatten().all(|verdict| verdict.passed);
+    Ok(if have_all_passed { status::SUCCESS } else { status::REFUSED })
+}
+
+/// `--junit *.p` has forgotten the report's name, and would overwrite the first source. A compiler's
+/// source may have any extension, so this refuses whatever does not look like XML.
+fn start_junit(path: &Path, suites: &[Suite], libraries: &[PathBuf]) -> Result<Draft, Ending> {
+    let starts_unlike_xml = || {
+        let mut first = [0];
+        let read = files::open(path, Access::READ).and_then(|mut file| file.read_exact(&mut first));
+        read.is_ok() && first != *b"<"
+    };
+    if folders::is_file(path) && !has_extension(path, &["xml"]) && starts_unlike_xml() {
+        let message = format!("cannot write {}: it is not a report", path.display());
+        return Err(Ending::Failure(message));
+    }
+    let inputs: BTreeSet<_> = suites.iter().flat_map(Suite::inputs).chain(libraries).collect();
+    outputs::report(path, &Vec::from_iter(inputs.into_iter().cloned()))
+}
+
+impl Arguments {
+    fn listing(&self, suites: &[Suite]) -> Listing {
+        let is_class = self.cases.is_some() && suites.len() != 1;
+        match suites {
+            _ if self.json => Listing::Json,
+            _ if self.csv || (is_class && !self.verbose) => Listing::ErrorsOnly,
+            [only] if only.has_only_own_tests() => Listing::TestNames,
+            _ => Listing::ProgramNames,
+        }
+    }
+
+    /// Writes what follows the last test.
+    fn write_summary(&self, programs: &[Vec<Verdict>], output: &mut dyn Write) -> io::Result<()> {
+        match self.cases {
+            _ if self.json => return Ok(()),
+            Some(_) if self.csv => return write_marks_csv(programs, output),
+            None if self.csv => return write_tests_csv(programs, output),
+            Some(_) => write_marks(programs, output)?,
+            None => {}
+        }
+        let (passed, failed): (Vec<_>, Vec<_>) =
+            programs.iter().flatten().partition(|verdict| verdict.passed);
+        writeln!(output, "{} passed, {} failed", passed.len(), failed.len())
+    }
+}
+
+/// What is printed as each program's tests finish.
+#[derive(Clone, Copy, PartialEq)]
+enum Listing {
+    /// A line of JSON for each test.
+    Json,
+    /// A line for each test that names its program, and why it failed.
+    ProgramNames,
+    /// The same without the program, when there is only one.
+    TestNames,
+    /// Nothing but a test that could not be carried out, because a table will follow.
+    ErrorsOnly,
+}
+
+impl Listing {
+    fn print(self, verdicts: &[Verdict]) -> Result<(), Ending> {
+        match self {
+            Listing::Json => verdicts.iter().try_for_each(streams::print_json),
+            Listing::ProgramNames | Listing::TestNames => self.print_lines(verdicts),
+            Listing::ErrorsOnly => {
                 // This may well be no fault of the submission's.
-                streams::say(&format!("{}: {}", printable(&untried.program), untried.message));
-            }
-            programs.push(verdicts);
-            Ok(())
-        },
-    )?;
-
-    junit.map(|draft| draft.complete(|output| write_junit(&programs, output))).transpose()?;
-    let (passed, failed): (Vec<_>, Vec<_>) =
-        programs.iter().flatten().partition(|verdict| verdict.passed);
-    Draft::create(Path::new("-"), &[], Purpose::Report)?.complete(|output| {
-        match (arguments.csv, &arguments.cases) {
-            _ if arguments.json => Ok(()),
-            (true, Some(_)) => write_marks_csv(&programs, output),
-            (true, None) => write_tests_csv(&programs, output),
-            (false, cases) => {
-                cases.as_ref().map_or(Ok(()), |_| write_marks(&programs, output))?;
-                writeln!(output, "{} passed, {} failed", passed.len(), failed.len())
+                if let Some(error) = verdicts.iter().find(|it| it.result == TestResult::Error) {
+                    streams::say(&format!("{}: {}", printable(&error.program), error.message));
+                }
+                Ok(())
             }
         }
-    })?;
-    Ok(if failed.is_empty() { status::SUCCESS } else { status::REFUSED })
-}
-
-/// `--junit *.p` forgets the name, and a compiler's source may have any extension.
-fn refuse_other_than_xml(path: &Path) -> Result<(), Ending> {
-    let first = || File::open(path).ok().and_then(|file| BufReader::new(file).bytes().next()?.ok());
-    if path.is_file() && !has_extension(path, &["xml"]) && first().is_some_and(|it| it != b'<') {
-        return Err(Ending::Failure(format!(
-            "cannot write {}: it is not a report",
-            path.display()
-        )));
     }
-    Ok(())
-}
 
-/// A program that does not load says the same for every case, so that is shown once.
-fn list(verdicts: &[Verdict], hides_program: bool) -> Result<(), Ending> {
-    let mut last_message = "";
-    for verdict @ Verdict { program, case, message, diff, .. } in verdicts {
-        let name = match (hides_program, case.is_empty()) {
-            (true, _) => case.clone(),
-            (_, true) => program.clone(),
-            _ => format!("{program} ({case})"),
-        };
-        let word = if verdict.passed { verdict.result.word() } else { "FAILED".to_owned() };
-        streams::print(&format!("test {} ... {word}\n{diff}", printable(&name)))?;
-        if std::mem::replace(&mut last_message, message) != message {
-            streams::say(message);
+    fn print_lines(self, verdicts: &[Verdict]) -> Result<(), Ending> {
+        let mut last_message = "";
+        for verdict @ Verdict { program, case, message, diff, .. } in verdicts {
+            let name = match self {
+                Listing::TestNames => case.clone(),
+                _ if case.is_empty() => program.clone(),
+                _ => format!("{program} ({case})"),
+            };
+            let word = if verdict.passed { verdict.result.word() } else { "FAILED" };
+            streams::print(&format!("test {} ... {word}\n{diff}", printable(&name)))?;
+            // A program that does not load says the same for every case, so that is shown once.
+            if message != last_message {
+                streams::say(message);
+            }
+            last_message = message;
         }
+        Ok(())
     }
-    Ok(())
 }

@@ -1,87 +1,89 @@
-//! Both ends of a trial in another process: pentad starts itself with a hidden command.
+//! Both ends of a trial in another process.
+//!
+//! The grader starts pentad again with a hidden command, writes the settings and the trial to its
+//! standard input, and reads a [`Record`] from its standard output. The worker keeps to the limits
+//! itself, so that it can say where the program was. The grader's own limits are looser, and only
+//! catch a worker that is stuck.
 
 use std::io::{self, Read, Write};
-use std::os::unix::process::CommandExt;
-use std::process::Command;
 use std::time::Duration;
 
-use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use serde::{Deserialize, Serialize};
 
 use crate::cli::execution::Execution;
 use crate::cli::files::Dialect;
 use crate::cli::run::enforce_timeout;
-use crate::host::children::{self, Stopped};
+use crate::host::children::{self, ChildError, Executable, Finished, Limits};
+use crate::host::stdio;
 use crate::machine::{LoadOptions, RunOptions, status};
 use crate::machines;
 use crate::source::{Diagnostics, describe_io_error};
-use crate::tools::grade::trial::{End, Record, Trial};
+use crate::tools::grade::trial::{Record, Trial, TrialEnd};
 
+/// The name of the hidden command.
 pub const COMMAND: &str = "test-worker";
-/// The timeout starts once the program has loaded.
+/// A worker gets this much more than the timeout, which starts only once the program has loaded.
 const TIME_TO_LOAD: Duration = Duration::from_secs(10);
+/// The cap is lifted after loading, because the engines map far more than they touch.
 const MEMORY_TO_LOAD: u64 = 2 << 30;
-/// An answer holds the guest's output and any messages.
+/// A worker may write this much more than its guest, since a record holds messages too.
 const ROOM_FOR_MESSAGES: usize = 16 << 20;
 
+/// How every trial of one `pentad test` is loaded and run.
 #[derive(Serialize, Deserialize)]
-pub struct Terms {
+pub struct TrialSettings {
     pub dialect: Dialect,
     pub execution: Execution,
+    /// This takes the place of `execution.sandbox`, since tests are sandboxed by default.
     pub is_sandboxed: bool,
+    /// In bytes, for standard output and standard error together.
     pub max_output: usize,
 }
 
-impl Terms {
+impl TrialSettings {
+    /// How long a program may run, or a compiler take.
     pub fn timeout(&self) -> Duration {
         self.execution.timeout.unwrap_or(Duration::MAX)
     }
 
-    fn options(&self, name: Option<&String>) -> RunOptions {
-        let given = self.execution.options(name.into_iter().map(Into::into).collect());
+    fn options(&self, program_name: Option<&String>) -> RunOptions {
+        let given = self.execution.options(program_name.into_iter().map(Into::into).collect());
         RunOptions { sandbox: self.is_sandboxed, screen: None, ..given }
     }
 
-    pub fn try_out(&self, trial: Trial) -> Record {
-        let (time, max_bytes) = (
-            self.timeout().saturating_add(TIME_TO_LOAD),
-            self.max_output.saturating_add(ROOM_FOR_MESSAGES),
-        );
-        let ask = || {
-            let request = postcard::to_stdvec(&(self, &trial)).map_err(io::Error::other)?;
-            children::run(
-                Command::new(std::env::current_exe()?).arg0("pentad").arg(COMMAND),
-                &request,
-                time,
-                max_bytes,
-            )
+    /// Has a new worker carry out the trial. If the worker fails, the record says how.
+    pub fn run_in_worker(&self, trial: Trial) -> Record {
+        let failure = |why: &str| {
+            Record::without_run(TrialEnd::Failure, format!("The test's process failed: {why}"))
         };
-        let failure = |why: String| {
-            Record::without_run(End::Failure, format!("The test's process failed: {why}"))
-        };
-        match ask() {
-            Ok(finished) if finished.status.code() == Some(status::LIMIT.into()) => {
-                Record::without_run(
-                    End::Limit,
-                    String::from_utf8_lossy(&finished.errors).into_owned(),
-                )
+        match self.ask_worker(&trial) {
+            Ok(Finished { status, output, errors }) => {
+                let errors = String::from_utf8_lossy(&errors);
+                // A worker that runs out of memory, or overruns its timeout, exits with no record.
+                if status.code() == Some(status::LIMIT.into()) {
+                    return Record::without_run(TrialEnd::Limit, errors.into_owned());
+                }
+                postcard::from_bytes(&output)
+                    .unwrap_or_else(|_| failure(&format!("{status}\n{errors}")))
             }
-            Ok(finished) => postcard::from_bytes(&finished.output).unwrap_or_else(|_| {
-                failure(format!(
-                    "{}\n{}",
-                    finished.status,
-                    String::from_utf8_lossy(&finished.errors)
-                ))
-            }),
-            Err(Stopped::Time) => {
-                Record::without_run(End::Limit, self.options(None).time_limit_message())
+            Err(ChildError::TimeLimit) => {
+                Record::without_run(TrialEnd::Limit, self.options(None).time_limit_message())
             }
-            Err(Stopped::Output) => failure("it printed too much".to_owned()),
-            Err(Stopped::Failed(error)) => failure(describe_io_error(&error)),
+            Err(ChildError::OutputLimit) => failure("it printed too much"),
+            Err(ChildError::Io(error)) => failure(&describe_io_error(&error)),
         }
     }
 
-    fn carry_out(&self, Trial { files, own_test, input }: Trial) -> Record {
+    fn ask_worker(&self, trial: &Trial) -> Result<Finished, ChildError> {
+        let request = postcard::to_stdvec(&(self, trial)).map_err(io::Error::other)?;
+        let limits = Limits {
+            time: self.timeout().saturating_add(TIME_TO_LOAD),
+            output_bytes: self.max_output.saturating_add(ROOM_FOR_MESSAGES),
+        };
+        children::run(Executable::Pentad, &[COMMAND.into()], &request, limits)
+    }
+
+    fn run_here(&self, Trial { files, own_test, input }: Trial) -> Record {
         let mut diagnostics = Diagnostics::default();
         let loading = LoadOptions {
             own_test: own_test.as_deref(),
@@ -90,7 +92,7 @@ impl Terms {
         };
         let load =
             || machines::ALL.load(&files, self.dialect.machine(), &loading, &mut diagnostics);
-        let Some(program) = with_memory_to_load(load) else {
+        let Some(program) = children::with_memory_cap(MEMORY_TO_LOAD, load) else {
             return Record::refusal(&diagnostics);
         };
         let options = self.options(files.last().map(|file| &file.name));
@@ -100,29 +102,20 @@ impl Terms {
     }
 }
 
-/// The cap is lifted afterwards, because the engines map far more than they touch.
-fn with_memory_to_load<T>(load: impl FnOnce() -> T) -> T {
-    let usual = getrlimit(Resource::Data);
-    let capped = usual.current.unwrap_or(u64::MAX).min(MEMORY_TO_LOAD);
-    _ = setrlimit(Resource::Data, Rlimit { current: Some(capped), ..usual });
-    let loaded = load();
-    _ = setrlimit(Resource::Data, usual);
-    loaded
+/// Acts as a worker for one trial. The status is a success if a record was sent, whatever it says.
+pub fn main() -> u8 {
+    // If the grader is killed outright, nobody else would end this process.
+    children::die_with_parent();
+    answer_request().map_or(status::REFUSED, |()| status::SUCCESS)
 }
 
-pub fn main() -> u8 {
-    // If the grader is killed outright, nobody else would end this.
-    #[cfg(target_os = "linux")]
-    let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
-    let answer = || -> io::Result<()> {
-        let mut request = Vec::new();
-        io::stdin().read_to_end(&mut request)?;
-        let (terms, trial): (Terms, Trial) =
-            postcard::from_bytes(&request).map_err(io::Error::other)?;
-        // A native library that prints must not spoil the answer.
-        let mut answers = std::fs::File::from(rustix::io::dup(io::stdout())?);
-        rustix::stdio::dup2_stdout(io::stderr())?;
-        answers.write_all(&postcard::to_stdvec(&terms.carry_out(trial)).map_err(io::Error::other)?)
-    };
-    answer().map_or(status::REFUSED, |()| status::SUCCESS)
+fn answer_request() -> io::Result<()> {
+    let mut request = Vec::new();
+    stdio::buffered_input().read_to_end(&mut request)?;
+    let (settings, trial): (TrialSettings, Trial) =
+        postcard::from_bytes(&request).map_err(io::Error::other)?;
+    // A native library that prints must not spoil the answer.
+    let mut answer = stdio::reserve_output()?;
+    let record = settings.run_here(trial);
+    answer.write_all(&postcard::to_stdvec(&record).map_err(io::Error::other)?)
 }

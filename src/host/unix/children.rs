@@ -1,109 +1,188 @@
 //! Running another process with a bound on its time and output, and leaving nothing of it behind.
+//!
+//! Each child leads a process group of its own. The whole group is killed when the child exits,
+//! when it passes a limit, or when pentad is interrupted, so whatever the child started goes too.
+//! The last two functions are for the child's side, when the child is pentad itself.
 
+use std::ffi::{OsStr, OsString};
 use std::io::{self, Write};
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::OwnedFd;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
-use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
+use rustix::process::{
+    Pid, Resource, Rlimit, Signal, WaitId, WaitIdOptions, getrlimit, kill_process_group, setrlimit,
+    waitid,
+};
 
-use crate::host::clock::Instant;
-use crate::host::interrupt::Cleanup;
+use super::clock::Instant;
+use super::interrupt::Cleanup;
 
-/// Something that the child started may hold its pipes open after it has gone.
-const BETWEEN_LOOKS: Timespec = Timespec { tv_sec: 0, tv_nsec: 20_000_000 };
-const AFTER_PIPES_CLOSE: Timespec = Timespec { tv_sec: 0, tv_nsec: 200_000 };
+/// How often to ask whether the child has exited. Waiting for its pipes to close would not do,
+/// because something that it started may hold them open.
+const EXIT_CHECK_INTERVAL: Timespec = Timespec { tv_sec: 0, tv_nsec: 20_000_000 };
+/// The same once both pipes have closed, when the exit is probably very near.
+const LAST_EXIT_CHECK_INTERVAL: Timespec = Timespec { tv_sec: 0, tv_nsec: 200_000 };
 
+/// What a child is to run.
+#[derive(Clone, Copy)]
+pub enum Executable<'e> {
+    /// A path, or a name to look for where the system keeps its commands.
+    Named(&'e OsStr),
+    /// The executable of this process, called `pentad` whatever name it was started by.
+    Pentad,
+}
+
+/// The bounds at which a child is killed.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// By the clock on the wall.
+    pub time: Duration,
+    /// For each of its two output streams.
+    pub output_bytes: usize,
+}
+
+/// A child that ended within its limits, and all that it wrote.
 pub struct Finished {
     pub status: ExitStatus,
     pub output: Vec<u8>,
     pub errors: Vec<u8>,
 }
 
-pub enum Stopped {
-    Time,
-    Output,
-    Failed(io::Error),
+/// Why a child did not finish.
+#[derive(Debug)]
+pub enum ChildError {
+    TimeLimit,
+    OutputLimit,
+    /// It could not be started or watched.
+    Io(io::Error),
 }
 
-impl<E: Into<io::Error>> From<E> for Stopped {
-    fn from(error: E) -> Stopped {
-        Stopped::Failed(error.into())
+impl<E: Into<io::Error>> From<E> for ChildError {
+    fn from(error: E) -> ChildError {
+        ChildError::Io(error.into())
     }
 }
 
-/// The child must read all of any `input` before it does anything else.
+/// Runs a child to its end, with `input` as its standard input. Fails if it cannot be started or
+/// passes a limit.
+///
+/// The limits apply only once `input` is written, so the child must read it all before anything else.
 pub fn run(
-    command: &mut Command,
+    executable: Executable,
+    arguments: &[OsString],
     input: &[u8],
-    time: Duration,
-    max_bytes: usize,
-) -> Result<Finished, Stopped> {
-    command.process_group(0).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let killing = |child: &Child| {
+    limits: Limits,
+) -> Result<Finished, ChildError> {
+    let mut command = command_for(executable)?;
+    command.args(arguments).process_group(0);
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let killer = |child: &Child| {
         let group = Pid::from_child(child);
         move || _ = kill_process_group(group, Signal::KILL)
     };
-    let (mut child, chore) = Cleanup::with(|| command.spawn(), killing)?;
-    // If it has died, its status says more than this error would.
-    _ = child.stdin.take().map(|mut pipe| pipe.write_all(input));
-    let gathered = gather(&mut child, time, max_bytes);
-    // It has not been waited for, so the group's number is still its own.
-    killing(&child)();
-    drop(chore);
-    let (status, [output, errors]) = (child.wait()?, gathered?);
+    let (mut child, on_interrupt) = Cleanup::with(|| command.spawn(), killer)?;
+    if let Some(mut pipe) = child.stdin.take() {
+        // If the child has died, its status says more than this error would.
+        _ = pipe.write_all(input);
+    }
+    let collected = collect_output(&mut child, limits);
+    // The child has not been reaped yet, so no other group can have taken its number.
+    killer(&child)();
+    drop(on_interrupt);
+    let status = child.wait()?;
+    let [output, errors] = collected?;
     Ok(Finished { status, output, errors })
 }
 
-fn gather(child: &mut Child, time: Duration, max_bytes: usize) -> Result<[Vec<u8>; 2], Stopped> {
-    let mut pipes =
-        [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
-    let (start, mut gathered, mut piece) =
-        (Instant::now(), [Vec::new(), Vec::new()], vec![0; 1 << 16]);
+fn command_for(executable: Executable) -> io::Result<Command> {
+    match executable {
+        Executable::Named(name) => Ok(Command::new(name)),
+        Executable::Pentad => {
+            let mut command = Command::new(std::env::current_exe()?);
+            command.arg0("pentad");
+            Ok(command)
+        }
+    }
+}
+
+/// One of a child's output streams, and what has come through it.
+struct Pipe {
+    /// `None` once the stream has ended.
+    open: Option<OwnedFd>,
+    bytes: Vec<u8>,
+}
+
+impl Pipe {
+    fn new(open: Option<impl Into<OwnedFd>>) -> Pipe {
+        Pipe { open: open.map(Into::into), bytes: Vec::new() }
+    }
+
+    fn read_once(&mut self, buffer: &mut [u8]) -> io::Result<()> {
+        let Some(open) = &self.open else { return Ok(()) };
+        match rustix::io::read(open, &mut *buffer)? {
+            0 => self.open = None,
+            count => self.bytes.extend(&buffer[..count]),
+        }
+        Ok(())
+    }
+}
+
+/// Reads standard output and standard error until the child has exited and they hold no more. It
+/// leaves the child to be reaped.
+fn collect_output(child: &mut Child, limits: Limits) -> Result<[Vec<u8>; 2], ChildError> {
+    let mut pipes = [Pipe::new(child.stdout.take()), Pipe::new(child.stderr.take())];
+    let mut buffer = vec![0; 1 << 16];
+    let start = Instant::now();
     loop {
         let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
         let has_exited = waitid(WaitId::Pid(Pid::from_child(child)), options)?.is_some();
-        let open: Vec<usize> = (0..pipes.len()).filter(|&stream| pipes[stream].is_some()).collect();
-        let mut polled: Vec<_> = pipes
-            .iter()
-            .flatten()
-            .map(|pipe| PollFd::from_borrowed_fd(pipe.as_fd(), PollFlags::IN))
-            .collect();
+        let open = pipes.iter().filter_map(|pipe| pipe.open.as_ref());
+        let mut polled: Vec<_> = open.map(|open| PollFd::new(open, PollFlags::IN)).collect();
         let wait = if has_exited {
             Timespec::default()
-        } else if open.is_empty() {
-            AFTER_PIPES_CLOSE
+        } else if polled.is_empty() {
+            LAST_EXIT_CHECK_INTERVAL
         } else {
-            BETWEEN_LOOKS
+            EXIT_CHECK_INTERVAL
         };
         match poll(&mut polled, Some(&wait)) {
-            Ok(0) if has_exited => return Ok(gathered),
+            Ok(0) if has_exited => return Ok(pipes.map(|pipe| pipe.bytes)),
             Ok(_) | Err(Errno::INTR) => {}
             Err(error) => return Err(error.into()),
         }
-        let ready: Vec<usize> = open
-            .into_iter()
-            .zip(&polled)
-            .filter(|(_, it)| !it.revents().is_empty())
-            .map(|(stream, _)| stream)
-            .collect();
-        for stream in ready {
-            match pipes[stream]
-                .as_ref()
-                .map_or(Ok(0), |pipe| rustix::io::read(pipe, &mut piece[..]))?
-            {
-                0 => pipes[stream] = None,
-                count => gathered[stream].extend(&piece[..count]),
+        let are_ready: Vec<bool> = polled.iter().map(|it| !it.revents().is_empty()).collect();
+        for (pipe, is_ready) in pipes.iter_mut().filter(|pipe| pipe.open.is_some()).zip(are_ready) {
+            if is_ready {
+                pipe.read_once(&mut buffer)?;
             }
         }
-        if gathered.iter().any(|bytes| bytes.len() > max_bytes) {
-            return Err(Stopped::Output);
+        if pipes.iter().any(|pipe| pipe.bytes.len() > limits.output_bytes) {
+            return Err(ChildError::OutputLimit);
         }
-        if start.elapsed() > time {
-            return Err(Stopped::Time);
+        if start.elapsed() > limits.time {
+            return Err(ChildError::TimeLimit);
         }
     }
+}
+
+/// Asks the system to kill this process if its parent dies first. Where the system cannot, it does
+/// nothing.
+pub fn die_with_parent() {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::set_parent_process_death_signal(Some(Signal::KILL));
+}
+
+/// Runs `action` with the whole process's memory capped at `bytes`, so that allocating more fails.
+/// A lower cap that was there already is kept. Where the system allows no cap, there is none.
+pub fn with_memory_cap<T>(bytes: u64, action: impl FnOnce() -> T) -> T {
+    let original = getrlimit(Resource::Data);
+    let capped = original.current.unwrap_or(u64::MAX).min(bytes);
+    _ = setrlimit(Resource::Data, Rlimit { current: Some(capped), ..original });
+    let result = action();
+    _ = setrlimit(Resource::Data, original);
+    result
 }

@@ -5,15 +5,20 @@ use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::machines;
+use super::error::TestError;
+use crate::host::folders;
+use crate::machine::Registry;
 use crate::source::{Diagnostic, Diagnostics, Input, decode, has_extension};
 
 /// No submission or expectation is near this, and each is held in memory on every core.
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
+/// One test that is kept in files. Each path is `None` if there is no such file.
 #[derive(Clone, Default)]
 pub struct Case {
+    /// What reports call it. It is empty for the case that has the same stem as its program.
     pub name: String,
+    /// The path of its files, without their extension.
     stem: PathBuf,
     pub input: Option<PathBuf>,
     pub output: Option<PathBuf>,
@@ -21,78 +26,87 @@ pub struct Case {
 }
 
 impl Case {
-    /// It has no files yet.
-    pub fn of_program(program: &Path) -> Case {
-        Case { stem: program.with_extension(""), ..Case::default() }
+    /// The case whose files would differ from `path` only in extension. It has none of them yet.
+    pub fn beside(path: &Path) -> Case {
+        Case { stem: path.with_extension(""), ..Case::default() }
     }
 
+    /// Where its expected output is, or would be written.
     pub fn output_path(&self) -> PathBuf {
         self.output.clone().unwrap_or_else(|| self.stem.with_added_extension("out"))
     }
 
+    /// Where its expected status is, or would be written.
     pub fn status_path(&self) -> PathBuf {
         self.status.clone().unwrap_or_else(|| self.stem.with_added_extension("status"))
     }
 
-    /// Whether a compiler's source would hold the expectation itself.
+    /// Whether, when a compiler is under test, this case takes its expected output from the
+    /// source's `(*<<` block.
     pub fn is_for_block(&self) -> bool {
         self.output.is_none() && self.name.is_empty()
     }
 
+    /// Those of its three files that exist.
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
         [&self.input, &self.output, &self.status].into_iter().flatten()
     }
 
-    pub fn expected_status(&self) -> Result<u8, String> {
+    /// The number in its `.status` file, or 0 if it has none. Fails if the file cannot be read, or
+    /// holds anything else.
+    pub fn expected_status(&self) -> Result<u8, TestError> {
         let Some(path) = &self.status else { return Ok(0) };
-        decode(&read(path)?.bytes)
-            .trim()
-            .parse()
-            .map_err(|_| format!("{}:1: expected a status from 0 to 255", path.display()))
+        decode(&read(path)?.bytes).trim().parse().map_err(|_| TestError::BadStatus(path.clone()))
     }
 }
 
-pub fn read(path: &Path) -> Result<Input, String> {
-    Input::read_regular(path, MAX_FILE_BYTES).map_err(|failure| failure.to_string())
+/// Reads a submission or a file of a case. Fails unless it is a readable, regular file of a
+/// sensible size.
+pub fn read(path: &Path) -> Result<Input, TestError> {
+    Input::read_regular(path, MAX_FILE_BYTES)
+        .map_err(|failure| TestError::Unreadable { message: failure.to_string() })
 }
 
-/// Editors and archivers leave these.
+/// Whether this is the name of a hidden file, or of something that editors and archivers leave.
 pub fn is_hidden(name: &OsStr) -> bool {
     matches!(name.as_encoded_bytes(), [b'.', ..] | [.., b'~'] | b"__MACOSX")
         || has_extension(Path::new(name), &["bak", "orig"])
 }
 
+/// Whether the path has one of the three extensions of a case.
 pub fn is_case_file(path: &Path) -> bool {
     has_extension(path, &["in", "out", "status"])
 }
 
+/// The listing of one folder, with its case files gathered into cases.
 #[derive(Default)]
 pub struct Folder {
-    /// By their stems.
+    /// The key is the stem of a case's files.
     cases: BTreeMap<OsString, Case>,
     /// The names of all the other files.
     others: BTreeSet<PathBuf>,
 }
 
 impl Folder {
+    /// Lists a folder, and warns of any file that was probably meant for a case but is misnamed.
+    /// Fails if the folder cannot be read.
     pub fn read(folder: &Path, diagnostics: &mut Diagnostics) -> io::Result<Folder> {
         let Folder { mut cases, mut others } = Folder::default();
-        for entry in std::fs::read_dir(Path::new(".").join(folder))? {
-            let name = entry?.file_name();
+        for name in folders::list(folder)? {
             let path = folder.join(&name);
             let Some(stem) = path.file_stem().filter(|_| is_case_file(&path) && !is_hidden(&name))
             else {
                 others.insert(name.into());
                 continue;
             };
-            let new =
-                || Case { name: stem.to_string_lossy().into_owned(), ..Case::of_program(&path) };
+            let new = || Case { name: stem.to_string_lossy().into_owned(), ..Case::beside(&path) };
             let case = cases.entry(stem.to_owned()).or_insert_with(new);
-            *match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            let file = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
                 Some("in") => &mut case.input,
                 Some("out") => &mut case.output,
                 _ => &mut case.status,
-            } = Some(path.clone());
+            };
+            *file = Some(path);
         }
         // Notepad adds this extension, and Windows then hides it.
         for name in others.iter().filter(|name| has_extension(name, &["txt"])) {
@@ -104,47 +118,51 @@ impl Folder {
         Ok(Folder { cases, others })
     }
 
-    pub fn all(self) -> Vec<Case> {
-        in_order(self.cases.into_values().collect())
+    /// Every case in the folder, each named by its stem.
+    pub fn all_cases(self) -> Vec<Case> {
+        in_natural_order(self.cases.into_values().collect())
     }
 
-    /// Those called `NAME` or `NAME.1` and so on. A word may stand for the number if there is an
-    /// input, which a stray `NAME.old.out` lacks.
-    pub fn of_program(&self, program: &Path) -> Vec<Case> {
+    /// The cases of the program `NAME.EXT`: those whose stem is `NAME`, `NAME.1` and so on, each
+    /// named by what follows the dot. A word may stand for the number if the case has an input,
+    /// which a stray `NAME.old.out` lacks.
+    pub fn cases_of(&self, program: &Path, machines: Registry) -> Vec<Case> {
         let name = program.file_stem().unwrap_or_default();
-        let longer = self.cases.range(name.to_owned()..).map_while(|(stem, case)| {
-            Some((stem, stem.as_encoded_bytes().strip_prefix(name.as_encoded_bytes())?, case))
-        });
-        let own = longer.filter_map(|(stem, rest, case)| {
-            let suffix = match rest {
-                [] => rest,
-                [b'.', suffix @ ..]
+        let mut found = Vec::new();
+        // The stems that start with the name are all together in the map.
+        for (stem, case) in self.cases.range(name.to_owned()..) {
+            let suffix = match stem.as_encoded_bytes().strip_prefix(name.as_encoded_bytes()) {
+                None => break,
+                Some([]) => &[],
+                Some([b'.', suffix @ ..])
                     if (case.input.is_some() || suffix.iter().all(u8::is_ascii_digit))
-                        && !self.has_nearer_program(Path::new(stem), program) =>
+                        && !self.has_nearer_program(Path::new(stem), program, machines) =>
                 {
                     suffix
                 }
-                _ => return None,
+                Some(_) => continue,
             };
-            Some(Case { name: String::from_utf8_lossy(suffix).into_owned(), ..case.clone() })
-        });
-        in_order(own.collect())
+            found.push(Case { name: String::from_utf8_lossy(suffix).into_owned(), ..case.clone() });
+        }
+        in_natural_order(found)
     }
 
+    /// Whether another program's name matches more of a case's `stem` than this one's does.
     /// `ex.1.out` is not for `ex.k` if there is an `ex.1.k`.
-    fn has_nearer_program(&self, stem: &Path, program: &Path) -> bool {
-        let known =
-            machines::ALL.languages().flat_map(|language| language.extensions).map(OsStr::new);
+    fn has_nearer_program(&self, stem: &Path, program: &Path, machines: Registry) -> bool {
+        if Some(stem.as_os_str()) == program.file_stem() {
+            return false;
+        }
+        let known = machines.languages().flat_map(|language| language.extensions).map(OsStr::new);
         let mut extensions = known.chain(program.extension());
-        Some(stem.as_os_str()) != program.file_stem()
-            && (extensions.any(|it| self.others.contains(&stem.with_added_extension(it)))
-                || (stem.extension().is_some()
-                    && self.has_nearer_program(&stem.with_extension(""), program)))
+        extensions.any(|it| self.others.contains(&stem.with_added_extension(it)))
+            || (stem.extension().is_some()
+                && self.has_nearer_program(&stem.with_extension(""), program, machines))
     }
 }
 
-/// So that `2` comes before `10`.
-fn in_order(mut cases: Vec<Case>) -> Vec<Case> {
+/// Sorts by name, but takes the digits at its end as a number, so that `2` comes before `10`.
+fn in_natural_order(mut cases: Vec<Case>) -> Vec<Case> {
     cases.sort_by_cached_key(|case| {
         let letters = case.name.trim_end_matches(|last: char| last.is_ascii_digit());
         (letters.to_owned(), case.name[letters.len()..].parse::<u64>().ok())

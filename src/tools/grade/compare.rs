@@ -12,6 +12,15 @@ const MAX_SHOWN_LINE_BYTES: usize = 300;
 const WINDOW_LINES: usize = 2000;
 const CONTEXT_LINES: usize = 2;
 
+/// How closely output must match.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Matching {
+    /// Only what a person can see counts.
+    Lenient,
+    /// Every byte counts.
+    Exact,
+}
+
 /// The lines, less what an editor may change unseen: the encoding, the line endings, blanks at the
 /// end of a line, and empty lines at the end.
 fn plain_lines(text: &str) -> String {
@@ -29,21 +38,31 @@ fn exact_lines(bytes: &[u8]) -> String {
         .collect()
 }
 
-/// A unified diff, or `None` if they match.
-pub fn difference(expected: &[u8], actual: &[u8], is_exact: bool) -> Option<String> {
-    let bytes = (expected != actual).then_some([expected, actual])?;
-    let [expected, actual] =
-        bytes.map(|bytes| if is_exact { exact_lines(bytes) } else { plain_lines(&decode(bytes)) });
-    let can_read = |bytes, text: &str| other_readings(bytes).any(|it| plain_lines(&it) == text);
-    if expected == actual
-        || (!is_exact && (can_read(bytes[0], &actual) || can_read(bytes[1], &expected)))
-    {
+/// A diff of the two for a person to read, or `None` if they match.
+pub fn difference(expected: &[u8], actual: &[u8], matching: Matching) -> Option<String> {
+    if expected == actual {
         return None;
     }
+    let [expected_text, actual_text] = [expected, actual].map(|bytes| match matching {
+        Matching::Lenient => plain_lines(&decode(bytes)),
+        Matching::Exact => exact_lines(bytes),
+    });
+    // The encoding of a short text is only a guess, so the other candidates are tried too.
+    let could_be = |bytes, text: &str| {
+        matching == Matching::Lenient && other_readings(bytes).any(|it| plain_lines(&it) == text)
+    };
+    let is_match = expected_text == actual_text
+        || could_be(expected, &actual_text)
+        || could_be(actual, &expected_text);
+    (!is_match).then(|| diff_lines(&expected_text, &actual_text))
+}
+
+/// Shows the first changes, each after the number of its line.
+fn diff_lines(expected: &str, actual: &str) -> String {
     let alike =
         expected.lines().zip(actual.lines()).take_while(|(one, other)| one == other).count();
     let skipped = alike.saturating_sub(CONTEXT_LINES);
-    let [old, new] = [&expected, &actual]
+    let [old, new] = [expected, actual]
         .map(|text| text.lines().skip(skipped).take(WINDOW_LINES).collect::<Vec<_>>());
     let diff = TextDiff::configure().timeout(Duration::from_millis(200)).diff_slices(&old, &new);
 
@@ -53,17 +72,17 @@ pub fn difference(expected: &[u8], actual: &[u8], is_exact: bool) -> Option<Stri
         let changes = group.iter().flat_map(|operation| diff.iter_changes(operation));
         text.extend(changes.map(|change| format!("{}{}\n", change.tag(), change.value())));
     }
-    let first_wrong = old.get(alike - skipped).and_then(|line| line.chars().find_map(lookalike));
-    Some(
-        shown(&text, "")
-            + &first_wrong
-                .map(|note| format!("The expected line has {note}\n"))
-                .unwrap_or_default(),
-    )
+    let mut text = excerpt(&text, "");
+    let first_wrong = old.get(alike - skipped);
+    if let Some(note) = first_wrong.and_then(|line| line.chars().find_map(lookalike)) {
+        text += &format!("The expected line has {note}\n");
+    }
+    text
 }
 
-/// The start of some text, in whole lines that cannot drive a terminal.
-pub fn shown(text: &str, prefix: &str) -> String {
+/// The start of some text, in whole lines that begin with `prefix` and have their control
+/// characters escaped.
+pub fn excerpt(text: &str, prefix: &str) -> String {
     let mut lines = text.lines();
     let show = |line: &str| {
         let (kept, cut) = line.split_at(line.floor_char_boundary(MAX_SHOWN_LINE_BYTES));
@@ -75,13 +94,15 @@ pub fn shown(text: &str, prefix: &str) -> String {
 
 #[test]
 fn only_what_can_be_seen_differs() {
-    assert_eq!(difference(b"\xef\xbb\xbfa \r\nb", b"a\nb\n\n", false), None);
+    assert_eq!(difference(b"\xef\xbb\xbfa \r\nb", b"a\nb\n\n", Matching::Lenient), None);
     assert_eq!(
-        difference(b"1\n2\n3\n4\n", b"1\n2\n3\n\x1b\n", false).unwrap(),
+        difference(b"1\n2\n3\n4\n", b"1\n2\n3\n\x1b\n", Matching::Lenient).unwrap(),
         "--- expected\n+++ actual\n line 2 \n 2\n 3\n-4\n+\\u{1b}\n"
     );
-    assert!(difference(b"a", b"a\n", true).unwrap().ends_with("-a\n+a\\n\n"));
-    assert!(difference("it’s".as_bytes(), b"it's", false).unwrap().contains("curly quote"));
+    assert!(difference(b"a", b"a\n", Matching::Exact).unwrap().ends_with("-a\n+a\\n\n"));
+    assert!(
+        difference("it’s".as_bytes(), b"it's", Matching::Lenient).unwrap().contains("curly quote")
+    );
 }
 
 #[test]
@@ -89,8 +110,8 @@ fn a_word_in_a_code_page_is_enough() {
     for (page, text) in [(encoding_rs::BIG5, "總和: 42\n"), (encoding_rs::SHIFT_JIS, "合計: 42\n")]
     {
         let saved = page.encode(text).0;
-        assert_eq!(difference(&saved, text.as_bytes(), false), None);
-        assert_eq!(difference(text.as_bytes(), &saved, false), None);
-        assert!(difference(&saved, "答: 42\n".as_bytes(), false).is_some());
+        assert_eq!(difference(&saved, text.as_bytes(), Matching::Lenient), None);
+        assert_eq!(difference(text.as_bytes(), &saved, Matching::Lenient), None);
+        assert!(difference(&saved, "答: 42\n".as_bytes(), Matching::Lenient).is_some());
     }
 }

@@ -1,46 +1,54 @@
-//! The compiler under test: a command that prints a program.
+//! The compiler under test: a command that is given a source, and prints a program.
 
 use std::ffi::OsString;
 use std::path::Path;
-use std::process::Command;
 use std::time::Duration;
 
-use crate::host::children::{self, Finished, Stopped};
+use crate::host::children::{self, ChildError, Executable, Finished, Limits};
 
+/// It stands for the source's path.
 const PLACEHOLDER: &str = "{}";
 const MAX_PROGRAM_BYTES: usize = 64 << 20;
 
-/// Its words, of which one at least has the placeholder.
+/// The command line of a compiler.
 #[derive(Clone)]
-pub struct Compiler(Vec<String>);
+pub struct Compiler {
+    /// There is at least one, and it names the executable.
+    words: Vec<String>,
+}
+
+/// Text that is not a command line.
+#[derive(Debug, thiserror::Error)]
+#[error("expected a command, with its quotes in pairs")]
+pub struct BadCommand;
 
 impl Compiler {
-    /// Words are split and quoted as in a shell, but no shell runs them.
-    pub fn parse(text: &str) -> Result<Compiler, &'static str> {
-        let mut words = shlex::split(text)
-            .filter(|words| !words.is_empty())
-            .ok_or("expected a command, with its quotes in pairs")?;
+    /// Splits a command into words as a shell would, though no shell will run it. If it has no `{}`,
+    /// the source goes last. Fails if it is empty, or a quote is not closed.
+    pub fn parse(text: &str) -> Result<Compiler, BadCommand> {
+        let mut words = shlex::split(text).filter(|words| !words.is_empty()).ok_or(BadCommand)?;
         if !text.contains(PLACEHOLDER) {
             words.push(PLACEHOLDER.to_owned());
         }
-        Ok(Compiler(words))
+        Ok(Compiler { words })
     }
 
+    /// The command's first word, for messages.
     pub fn name(&self) -> &str {
-        &self.0[0]
+        &self.words[0]
     }
 
-    pub fn run(&self, source: &Path, time: Duration) -> Result<Finished, Stopped> {
+    /// Runs the compiler on a source. Fails if it cannot be started, takes longer than `time`, or
+    /// prints too much. A compiler that rejects the source has still finished.
+    pub fn run(&self, source: &Path, time: Duration) -> Result<Finished, ChildError> {
         let looks_like_flag = source.as_os_str().as_encoded_bytes().starts_with(b"-");
         let source = if looks_like_flag { Path::new(".").join(source) } else { source.to_owned() };
-        let filled = |word: &String| {
-            word.split(PLACEHOLDER).map(OsString::from).collect::<Vec<_>>().join(source.as_os_str())
+        let with_source = |word: &String| {
+            let pieces: Vec<_> = word.split(PLACEHOLDER).map(OsString::from).collect();
+            pieces.join(source.as_os_str())
         };
-        children::run(
-            Command::new(filled(&self.0[0])).args(self.0[1..].iter().map(filled)),
-            b"",
-            time,
-            MAX_PROGRAM_BYTES,
-        )
+        let words: Vec<_> = self.words.iter().map(with_source).collect();
+        let limits = Limits { time, output_bytes: MAX_PROGRAM_BYTES };
+        children::run(Executable::Named(&words[0]), &words[1..], b"", limits)
     }
 }

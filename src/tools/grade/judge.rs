@@ -1,211 +1,222 @@
-//! Trying a subject's tests, and deciding each.
+//! Running a suite's tests, and deciding each.
+//!
+//! Judging never fails as a whole: whatever goes wrong becomes the verdict of the test that it
+//! concerns. The only files that are written are those that `--bless` asks for.
 
-use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
-use rayon::prelude::*;
-
+use super::block;
 use super::cases::{Case, read};
-use super::compare::{difference, shown};
-use super::trial::{End, Record, Trial};
-use super::verdict::{Mark, Verdict};
-use super::{Compiler, Subject, block};
-use crate::host::children::{Finished, Stopped};
+use super::compare::{Matching, difference, excerpt};
+use super::compiler::Compiler;
+use super::error::TestError;
+use super::suite::Suite;
+use super::trial::{Record, Trial, TrialEnd};
+use super::verdict::{TestResult, Verdict};
+use crate::host::children::{ChildError, Finished};
 use crate::host::clock::Instant;
-use crate::machine::Outcome;
+use crate::host::tasks;
 use crate::source::{Input, describe_io_error, plain_input};
-use crate::tools::draft::{Draft, Purpose};
+use crate::tools::draft::Draft;
 
+/// How tests are to be run and decided.
 pub struct Judge<'j> {
-    /// It carries out a trial in another process.
-    pub try_out: &'j (dyn Fn(Trial) -> Record + Sync),
-    /// With the time that it may take.
-    pub compiler: Option<(&'j Compiler, Duration)>,
-    /// They are linked before each program.
+    /// Carries out a trial in another process.
+    pub run_trial: &'j (dyn Fn(Trial) -> Record + Sync),
+    /// If there is one, each file is a source for it, and what it prints is the program.
+    pub compiler: Option<&'j Compiler>,
+    /// How long the compiler may take over one source.
+    pub compiler_timeout: Duration,
+    /// The files that are linked before each program.
     pub libraries: &'j [Input],
-    pub is_exact: bool,
+    /// If it is exact, the input is passed on unchanged too.
+    pub matching: Matching,
+    /// Whether to write what a program does as its expectation, where the two differ.
     pub blesses: bool,
 }
 
 enum Test<'t> {
     Case(&'t Case),
+    /// The name of a test that is written in the program.
     Own(&'t String),
 }
 
-/// The files to load, or what every case gets in place of a run.
+/// The files to load, or else the record that every test gets instead of a run.
 type Prepared = Result<Vec<Input>, Record>;
 
 impl Judge<'_> {
-    pub fn judge(&self, subject: &Subject) -> Vec<Verdict> {
-        let prepared = self.prepare(subject);
-        let tests: Vec<_> = subject
-            .cases
-            .iter()
-            .map(Test::Case)
-            .chain(subject.own_tests.iter().map(Test::Own))
-            .collect();
-        let verdicts = tests.into_par_iter().map(|test| {
+    /// Reads or compiles the suite's program once, and runs its tests in parallel. The verdicts are
+    /// in order: the cases, and then the program's own tests.
+    pub fn judge(&self, suite: &Suite) -> Vec<Verdict> {
+        let prepared = self.prepare(suite);
+        let tests = suite.cases.iter().map(Test::Case).chain(suite.own_tests.iter().map(Test::Own));
+        tasks::map(tests.collect(), |test| {
             let start = Instant::now();
-            let (case, verdict) = match test {
-                Test::Case(case) => (
-                    &case.name,
-                    self.judge_case(subject.last_file(), &prepared, case)
-                        .unwrap_or_else(Verdict::error),
-                ),
-                Test::Own(name) => (name, self.judge_own_test(&prepared, name)),
+            let mut verdict = match test {
+                Test::Case(case) => {
+                    let judged = self.judge_case(suite.last_file(), &prepared, case);
+                    let verdict = judged.unwrap_or_else(|error| {
+                        Verdict::new(TestResult::Error, &error.to_string())
+                    });
+                    Verdict { case: case.name.clone(), ..verdict }
+                }
+                Test::Own(name) => self.judge_own_test(&prepared, name),
             };
-            let seconds = start.elapsed().as_millis() as f64 / 1000.0;
-            Verdict {
-                program: subject.name.display().to_string(),
-                case: case.clone(),
-                seconds,
-                ..verdict
-            }
-        });
-        verdicts.collect()
+            verdict.program = suite.name.display().to_string();
+            verdict.seconds = start.elapsed().as_millis() as f64 / 1000.0;
+            verdict
+        })
     }
 
-    fn prepare(&self, subject: &Subject) -> Prepared {
-        let own = subject.files.iter().map(|path| self.prepare_file(path));
+    fn prepare(&self, suite: &Suite) -> Prepared {
+        let own = suite.files.iter().map(|path| self.prepare_file(path));
         self.libraries.iter().cloned().map(Ok).chain(own).collect()
     }
 
     fn prepare_file(&self, path: &Path) -> Result<Input, Record> {
-        let failure = |message| Record::without_run(End::Failure, message);
-        let source = read(path).map_err(failure)?;
-        let Some((compiler, time)) = self.compiler else { return Ok(source) };
-        let stopped =
-            |how: &str| Record::without_run(End::Limit, format!("Stopped: the compiler {how}"));
-        match compiler.run(path, time) {
+        let failure = |message| Record::without_run(TrialEnd::Failure, message);
+        let source = read(path).map_err(|error| failure(error.to_string()))?;
+        let Some(compiler) = self.compiler else { return Ok(source) };
+        let stopped = |how: &str| {
+            Record::without_run(TrialEnd::Limit, format!("Stopped: the compiler {how}"))
+        };
+        match compiler.run(path, self.compiler_timeout) {
             Ok(Finished { status, output, .. }) if status.success() => {
                 Ok(Input { name: format!("<compiled {}>", source.name), bytes: output })
             }
             Ok(Finished { status, errors, .. }) => {
                 let report = String::from_utf8_lossy(&errors).into_owned();
-                let message = format!("The compiler failed ({status})\n{}", shown(&report, "   "));
-                Err(Record { report, ..Record::without_run(End::Refused, message) })
+                let message =
+                    format!("The compiler failed ({status})\n{}", excerpt(&report, "   "));
+                Err(Record { report, ..Record::without_run(TrialEnd::Refused, message) })
             }
-            Err(Stopped::Time) => {
-                Err(stopped(&format!("took more than {} s (see --timeout)", time.as_secs_f64())))
+            Err(ChildError::TimeLimit) => {
+                let seconds = self.compiler_timeout.as_secs_f64();
+                Err(stopped(&format!("took more than {seconds} s (see --timeout)")))
             }
-            Err(Stopped::Output) => Err(stopped("printed too much")),
-            Err(Stopped::Failed(error)) => Err(failure(format!(
-                "cannot run {}: {}",
-                compiler.name(),
-                describe_io_error(&error)
-            ))),
+            Err(ChildError::OutputLimit) => Err(stopped("printed too much")),
+            Err(ChildError::Io(error)) => {
+                let reason = describe_io_error(&error);
+                Err(failure(format!("cannot run {}: {reason}", compiler.name())))
+            }
         }
     }
 
     fn run(&self, prepared: &Prepared, own_test: Option<String>, input: Vec<u8>) -> Record {
-        prepared
-            .clone()
-            .map_or_else(|record| record, |files| (self.try_out)(Trial { files, own_test, input }))
+        match prepared.clone() {
+            Ok(files) => (self.run_trial)(Trial { files, own_test, input }),
+            Err(record) => record,
+        }
     }
 
+    /// Such a test passes if it exits with 0. If it does not, its output is shown.
     fn judge_own_test(&self, prepared: &Prepared, name: &str) -> Verdict {
         let record = self.run(prepared, Some(name.to_owned()), Vec::new());
-        let verdict = by_ending(&record, 0);
-        let printed = if verdict.passed {
-            String::new()
-        } else {
-            shown(&String::from_utf8_lossy(&record.output), "   printed: ")
-        };
-        Verdict { message: printed + &verdict.message, ..verdict }
+        let mut verdict = judge_ending(&record, 0);
+        if !verdict.passed {
+            let printed = excerpt(&String::from_utf8_lossy(&record.output), "   printed: ");
+            verdict.message.insert_str(0, &printed);
+        }
+        Verdict { case: name.to_owned(), ..verdict }
     }
 
+    fn read_input(&self, case: &Case) -> Result<Vec<u8>, TestError> {
+        let Some(path) = &case.input else { return Ok(Vec::new()) };
+        let bytes = read(path)?.bytes;
+        Ok(if self.matching == Matching::Exact { bytes } else { plain_input(bytes) })
+    }
+
+    /// `source` is the file that may have the expected output in a block.
     fn judge_case(
         &self,
         source: &Path,
         prepared: &Prepared,
         case: &Case,
-    ) -> Result<Verdict, String> {
-        let input = case
-            .input
-            .as_deref()
-            .map(read)
-            .transpose()?
-            .map(|input| input.bytes)
-            .unwrap_or_default();
-        let record =
-            self.run(prepared, None, if self.is_exact { input } else { plain_input(input) });
+    ) -> Result<Verdict, TestError> {
+        let record = self.run(prepared, None, self.read_input(case)?);
         let uses_block = self.compiler.is_some() && case.is_for_block();
         let expected = match &case.output {
             Some(path) => Some(read(path)?.bytes),
             None if uses_block => block::expectation(&read(source)?)?,
             None => None,
         };
-        let verdict = by_ending(&record, case.expected_status()?);
-        let diff =
-            expected.as_ref().map(|expected| difference(expected, &record.output, self.is_exact));
-        if (verdict.passed && diff == Some(None))
-            || (uses_block && expected.is_some_and(|it| self.is_foretold(&it, &record)))
-        {
-            return Ok(Verdict { status: verdict.status, ..Verdict::new(Mark::Ok, "") });
+        let ending = judge_ending(&record, case.expected_status()?);
+        let diff = expected.as_ref().and_then(|it| difference(it, &record.output, self.matching));
+        let passes = expected.as_ref().is_some_and(|expected| {
+            (ending.passed && diff.is_none())
+                || (uses_block && self.matches_block(expected, &record))
+        });
+        if passes {
+            return Ok(Verdict { status: ending.status, ..Verdict::new(TestResult::Ok, "") });
         }
-        if self.blesses && (verdict.passed || record.end == End::Exit) {
-            bless(uses_block.then_some(source), case, &record)?;
-            return Ok(Verdict { status: verdict.status, ..Verdict::new(Mark::Blessed, "") });
+        if self.blesses && (ending.passed || record.end == TrialEnd::Exit) {
+            if uses_block { bless_block(source, &record) } else { bless_files(case, &record) }?;
+            return Ok(Verdict { status: ending.status, ..Verdict::new(TestResult::Blessed, "") });
+        }
+        if expected.is_none() && ending.passed {
+            return Err(TestError::MissingOutput(case.output_path()));
         }
         match diff {
-            None if verdict.passed => {
-                Err(format!("{} is missing; `--bless` writes it", case.output_path().display()))
-            }
-            Some(Some(diff)) if matches!(record.end, End::Exit | End::Fault) => Ok(Verdict {
+            Some(diff) if matches!(record.end, TrialEnd::Exit | TrialEnd::Fault) => Ok(Verdict {
                 passed: false,
-                result: if verdict.passed { Mark::Wrong } else { verdict.result },
+                result: if ending.passed { TestResult::Wrong } else { ending.result },
                 diff,
-                message: verdict.message + &shown(&record.warnings, "   "),
-                ..verdict
+                message: ending.message + &excerpt(&record.warnings, "   "),
+                ..ending
             }),
-            _ => Ok(verdict),
+            _ => Ok(ending),
         }
     }
 
-    /// The Oxford suites ignore the status, and keep the errors of the compiler and of the run with
-    /// the output, before it or after it as the buffering fell.
-    fn is_foretold(&self, expected: &[u8], record: &Record) -> bool {
-        let (output, errors) =
-            (&record.output[..], [&record.errors, record.report.as_bytes()].concat());
-        let has_said_why = record.end == End::Exit || !record.report.is_empty();
-        has_said_why
-            && [[output, &errors], [&errors, output]]
-                .iter()
-                .any(|merged| difference(expected, &merged.concat(), self.is_exact).is_none())
+    /// Compares as the Oxford suites do. They ignore the status, and keep the errors of the compiler
+    /// and of the run in the block too: before the output or after it, depending on the buffering.
+    fn matches_block(&self, expected: &[u8], record: &Record) -> bool {
+        // A run that reached a limit, say, has printed nothing that the block could have foreseen.
+        if record.end != TrialEnd::Exit && record.report.is_empty() {
+            return false;
+        }
+        let output = &record.output[..];
+        let errors = &[&record.errors, record.report.as_bytes()].concat()[..];
+        [[output, errors], [errors, output]]
+            .iter()
+            .any(|merged| difference(expected, &merged.concat(), self.matching).is_none())
     }
 }
 
-fn by_ending(record: &Record, expected_status: u8) -> Verdict {
-    let (mark, message) = match record.end {
-        End::Exit | End::Fault | End::Limit if record.status == expected_status => {
-            (Mark::Ok, String::new())
+/// The verdict if only the way that the run ended counted, and not its output.
+fn judge_ending(record: &Record, expected_status: u8) -> Verdict {
+    let status = record.status;
+    let verdict = match record.end {
+        TrialEnd::Exit | TrialEnd::Fault | TrialEnd::Limit if status == expected_status => {
+            Verdict::new(TestResult::Ok, "")
         }
-        End::Exit => {
-            (Mark::Wrong, format!("It exited with status {}, not {expected_status}", record.status))
+        TrialEnd::Exit => {
+            let message = format!("It exited with status {status}, not {expected_status}");
+            Verdict::new(TestResult::Wrong, &message)
         }
-        End::Fault => (Mark::Fault, record.message.clone()),
-        End::Limit => (Mark::Limit, record.message.clone()),
-        End::Refused => (Mark::Refused, record.message.clone()),
-        End::Failure => (Mark::Error, record.message.clone()),
+        TrialEnd::Fault => Verdict::new(TestResult::Fault, &record.message),
+        TrialEnd::Limit => Verdict::new(TestResult::Limit, &record.message),
+        TrialEnd::Refused => Verdict::new(TestResult::Refused, &record.message),
+        TrialEnd::Failure => Verdict::new(TestResult::Error, &record.message),
     };
-    Verdict { status: Some(record.status), ..Verdict::new(mark, &message) }
+    Verdict { status: Some(status), ..verdict }
 }
 
-/// The output goes into the block of a `source`, if one is given.
-fn bless(source: Option<&Path>, case: &Case, record: &Record) -> Result<(), String> {
-    let write = |path: &Path, contents: &[u8]| {
-        let written = Draft::create(path, &[], Purpose::Edit)
-            .and_then(|draft| draft.complete(|file| file.write_all(contents)));
-        written.map_err(|failure| Outcome::from(failure).message().unwrap_or_default())
-    };
-    if let Some(source) = source {
-        return write(source, &block::with_expectation(&read(source)?, &record.output)?);
+/// Writes the output into the source's block.
+fn bless_block(source: &Path, record: &Record) -> Result<(), TestError> {
+    overwrite(source, &block::with_expectation(&read(source)?, &record.output)?)
+}
+
+/// Writes the case's `.out` file, and its `.status` file if the status was not the expected one.
+fn bless_files(case: &Case, record: &Record) -> Result<(), TestError> {
+    overwrite(&case.output_path(), &record.output)?;
+    if case.expected_status()? != record.status {
+        overwrite(&case.status_path(), format!("{}\n", record.status).as_bytes())?;
     }
-    write(&case.output_path(), &record.output)?;
-    if case.expected_status()? == record.status {
-        Ok(())
-    } else {
-        write(&case.status_path(), format!("{}\n", record.status).as_bytes())
-    }
+    Ok(())
+}
+
+fn overwrite(path: &Path, contents: &[u8]) -> Result<(), TestError> {
+    Draft::overwrite(path, contents).map_err(TestError::Unwritable)
 }

@@ -1,19 +1,25 @@
 //! Running programs against their expected results, for every machine.
 //!
-//! `suite` finds each `Subject` with its cases. Every case is a `trial` in a `child` process, so
-//! that nothing a submission does can stop the others. The `judge` gives the `Verdict`.
+//! A [`Search`] finds each program with its tests, which together are a [`Suite`]. The [`Judge`]
+//! turns each test into a [`trial`], and what comes of that into a [`Verdict`]. Every trial runs in
+//! a process of its own, so that nothing a submission does can stop the others. The caller supplies
+//! that process, and the list of machines.
 
 mod block;
 mod cases;
 mod compare;
 mod compiler;
+mod error;
 mod judge;
 pub mod reports;
 mod search;
+mod suite;
 pub mod trial;
 mod verdict;
 
+pub use compare::Matching;
 pub use compiler::Compiler;
 pub use judge::Judge;
-pub use search::{Search, Subject};
-pub use verdict::{Mark, Verdict};
+pub use search::Search;
+pub use suite::Suite;
+pub use verdict::{TestResult, Verdict};

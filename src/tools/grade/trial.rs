@@ -1,4 +1,6 @@
 //! One run of a program: what a child process is asked to do, and what it answers.
+//!
+//! Both travel through a pipe, so they hold everything by value. The child reads no file of a test.
 
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -8,40 +10,48 @@ use serde::{Deserialize, Serialize};
 use crate::machine::{Buffering, Console, Ending, Loaded, RunOptions, describe_size, status};
 use crate::source::{Diagnostics, Input};
 
+/// A request to load a program and run it once.
 #[derive(Serialize, Deserialize)]
 pub struct Trial {
     pub files: Vec<Input>,
-    /// One that the program holds, to run in place of the program.
+    /// The name of a test that is written in the program, to run instead of its `main`.
     pub own_test: Option<String>,
+    /// The whole of the program's standard input.
     pub input: Vec<u8>,
 }
 
+/// How a trial ended.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub enum End {
+pub enum TrialEnd {
     Exit,
     Fault,
     Limit,
+    /// The program did not load, or did not compile.
     Refused,
+    /// The host or the grader failed, and the program may be blameless.
     Failure,
 }
 
+/// What happened in a trial.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Record {
-    pub end: End,
+    pub end: TrialEnd,
+    /// The status that `pentad run` would have given.
     pub status: u8,
     pub output: Vec<u8>,
     pub errors: Vec<u8>,
-    /// Why it stopped, in its machine's words alone.
+    /// The report of a fault or of a failed compilation, as the original tools would print it.
     pub report: String,
-    /// That, with its place.
+    /// Why the trial stopped, as pentad prints it, with the line of source if one is known.
     pub message: String,
-    /// From loading. One of them may explain a wrong answer.
+    /// The warnings from loading. One of them may explain a wrong answer.
     pub warnings: Box<str>,
 }
 
 impl Record {
-    pub fn without_run(end: End, message: String) -> Record {
-        let status = if end == End::Limit { status::LIMIT } else { status::REFUSED };
+    /// The record of a trial that has no output to show, with `message` to say why.
+    pub fn without_run(end: TrialEnd, message: String) -> Record {
+        let status = if end == TrialEnd::Limit { status::LIMIT } else { status::REFUSED };
         Record {
             end,
             status,
@@ -53,35 +63,39 @@ impl Record {
         }
     }
 
+    /// The record of a program that did not load.
     pub fn refusal(diagnostics: &Diagnostics) -> Record {
-        Record::without_run(End::Refused, diagnostics.to_string())
+        Record::without_run(TrialEnd::Refused, diagnostics.to_string())
     }
 
+    /// Runs a program in this process, and records what it does. A program that writes more than
+    /// `max_output` bytes to its two streams together is stopped, and none of its output is kept.
     pub fn of_run(
         program: &dyn Loaded,
         options: &RunOptions,
         input: &[u8],
         max_output: usize,
     ) -> Record {
-        let (mut input, written) = (std::io::Cursor::new(input), AtomicUsize::new(0));
-        let [mut output, mut errors] =
-            [(); 2].map(|()| Capture { bytes: Vec::new(), written: &written, most: max_output });
+        let mut input = io::Cursor::new(input);
+        let written = AtomicUsize::new(0);
+        let capture = || Capture { bytes: Vec::new(), written: &written, limit: max_output };
+        let mut output = capture();
+        let mut errors = capture();
         let mut console =
             Console::seekable(&mut input, &mut output, &mut errors, Buffering::Ordered);
         let outcome = program.run(options, &mut console).after_flush(console.flush());
         drop(console);
+        if written.load(Relaxed) > max_output {
+            let limit = describe_size(max_output as u64);
+            let message =
+                format!("Stopped: the output limit of {limit} was reached (see --max-output)");
+            return Record::without_run(TrialEnd::Limit, message);
+        }
         let (end, report) = match &outcome.ending {
-            _ if written.load(Relaxed) > max_output => {
-                let limit = describe_size(max_output as u64);
-                return Record::without_run(
-                    End::Limit,
-                    format!("Stopped: the output limit of {limit} was reached (see --max-output)"),
-                );
-            }
-            Ending::Exit(_) => (End::Exit, String::new()),
-            Ending::Fault(report) => (End::Fault, report.text.clone()),
-            Ending::Limit(_) => (End::Limit, String::new()),
-            Ending::Failure(_) | Ending::BrokenPipe => (End::Failure, String::new()),
+            Ending::Exit(_) => (TrialEnd::Exit, String::new()),
+            Ending::Fault(report) => (TrialEnd::Fault, report.text.clone()),
+            Ending::Limit(_) => (TrialEnd::Limit, String::new()),
+            Ending::Failure(_) | Ending::BrokenPipe => (TrialEnd::Failure, String::new()),
         };
         let message = outcome.message().unwrap_or_default();
         Record {
@@ -96,16 +110,17 @@ impl Record {
     }
 }
 
-/// The two streams share one limit.
+/// Keeps what is written to one stream, and fails past a limit.
 struct Capture<'c> {
     bytes: Vec<u8>,
+    /// The bytes offered to this stream and to the other, which share the limit.
     written: &'c AtomicUsize,
-    most: usize,
+    limit: usize,
 }
 
 impl Write for Capture<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.written.fetch_add(bytes.len(), Relaxed) + bytes.len() > self.most {
+        if self.written.fetch_add(bytes.len(), Relaxed) + bytes.len() > self.limit {
             return Err(io::ErrorKind::StorageFull.into());
         }
         self.bytes.write(bytes)

@@ -1,11 +1,15 @@
-//! What became of one test. It is also the JSON.
+//! What became of one test. A [`Verdict`] is also a line of `pentad test --json`, so the names of its
+//! fields are promised to users.
 
-#[derive(Clone, Copy, PartialEq, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Mark {
+use super::compare::excerpt;
+
+/// The ways in which a test can pass or fail.
+#[derive(Clone, Copy, PartialEq)]
+pub enum TestResult {
     Ok,
+    /// What the program did has been written down as what it should do.
     Blessed,
-    /// It ran to its end, with the wrong output or status.
+    /// The program ran to its end, with the wrong output or status.
     Wrong,
     Fault,
     Limit,
@@ -15,45 +19,62 @@ pub enum Mark {
     Error,
 }
 
-impl Mark {
-    pub fn word(self) -> String {
-        serde_json::to_value(self)
-            .ok()
-            .and_then(|word| word.as_str().map(str::to_owned))
-            .unwrap_or_default()
+impl TestResult {
+    /// What every report calls it.
+    pub fn word(self) -> &'static str {
+        match self {
+            TestResult::Ok => "ok",
+            TestResult::Blessed => "blessed",
+            TestResult::Wrong => "wrong",
+            TestResult::Fault => "fault",
+            TestResult::Limit => "limit",
+            TestResult::Refused => "refused",
+            TestResult::Error => "error",
+        }
     }
 }
 
+impl serde::Serialize for TestResult {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.word())
+    }
+}
+
+/// All that is reported of one test.
 #[derive(Clone, serde::Serialize)]
 pub struct Verdict {
     pub program: String,
-    /// Empty for a program's only case.
+    /// The test's name. It is empty for the case that has the same stem as its program.
     pub case: String,
     pub passed: bool,
-    pub result: Mark,
+    pub result: TestResult,
+    /// The status that `pentad run` would have given, or `None` if the test's own files were at fault.
     pub status: Option<u8>,
     pub seconds: f64,
-    /// These two are whole lines, and safe for a terminal.
+    /// Why it failed, in whole lines that are safe to print on a terminal.
     pub message: String,
+    /// How the output differs, in lines of the same kind.
     pub diff: String,
 }
 
 impl Verdict {
-    /// Its names are filled in later.
-    pub fn new(result: Mark, message: &str) -> Verdict {
-        let message = super::compare::shown(message, "");
-        let (program, case, diff) = Default::default();
-        let passed = matches!(result, Mark::Ok | Mark::Blessed);
-        Verdict { program, case, passed, result, status: None, seconds: 0.0, message, diff }
+    /// A verdict with the start of `message`. The caller fills in the names, the status and the time.
+    pub fn new(result: TestResult, message: &str) -> Verdict {
+        Verdict {
+            program: String::new(),
+            case: String::new(),
+            passed: matches!(result, TestResult::Ok | TestResult::Blessed),
+            result,
+            status: None,
+            seconds: 0.0,
+            message: excerpt(message, ""),
+            diff: String::new(),
+        }
     }
 
-    pub fn error(message: String) -> Verdict {
-        Verdict::new(Mark::Error, &message)
-    }
-
-    /// One line.
+    /// Why it failed, in one line: the first of the message that is not indented.
     pub fn reason(&self) -> &str {
-        let said = self.message.lines().find(|line| !line.starts_with(' '));
-        said.unwrap_or(if self.passed { "" } else { "the output differs" })
+        let headline = self.message.lines().find(|line| !line.starts_with(' '));
+        headline.unwrap_or(if self.passed { "" } else { "the output differs" })
     }
 }

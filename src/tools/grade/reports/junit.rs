@@ -8,27 +8,27 @@ use quick_xml::events::{BytesDecl, BytesText, Event};
 use super::{Verdict, count_passed};
 use crate::source::printable;
 
+type XmlWriter<'w> = Writer<&'w mut dyn Write>;
+
+/// Writes the whole document. Fails only if `output` does.
 pub fn write_junit(programs: &[Vec<Verdict>], output: &mut dyn Write) -> io::Result<()> {
     let mut writer = Writer::new_with_indent(output, b' ', 2);
     writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    let all = totals("pentad", &programs.concat());
-    writer.create_element("testsuites").with_attributes(borrowed(&all)).write_inner_content(
-        |writer| {
-            programs.iter().try_for_each(|verdicts| {
-                let suite = writer
-                    .create_element("testsuite")
-                    .with_attributes(borrowed(&totals(&verdicts[0].program, verdicts)));
-                suite
-                    .write_inner_content(|writer| {
-                        verdicts.iter().try_for_each(|verdict| write_case(verdict, writer))
-                    })
-                    .map(drop)
-            })
-        },
-    )?;
+    let attributes = totals("pentad", &programs.concat());
+    let root = writer.create_element("testsuites").with_attributes(borrowed(&attributes));
+    root.write_inner_content(|writer| programs.iter().try_for_each(|it| write_suite(it, writer)))?;
     writeln!(writer.get_mut())
 }
 
+fn write_suite(verdicts: &[Verdict], writer: &mut XmlWriter) -> io::Result<()> {
+    let attributes = totals(&verdicts[0].program, verdicts);
+    let suite = writer.create_element("testsuite").with_attributes(borrowed(&attributes));
+    suite
+        .write_inner_content(|writer| verdicts.iter().try_for_each(|it| write_case(it, writer)))?;
+    Ok(())
+}
+
+/// The attributes of an element that holds these verdicts.
 fn totals(name: &str, verdicts: &[Verdict]) -> [(&'static str, String); 3] {
     let failures = verdicts.len() - count_passed(verdicts);
     [
@@ -42,7 +42,7 @@ fn borrowed<'a>(attributes: &'a [(&str, String)]) -> impl Iterator<Item = (&'a s
     attributes.iter().map(|(name, value)| (*name, value.as_str()))
 }
 
-fn write_case(verdict: &Verdict, writer: &mut Writer<&mut dyn Write>) -> io::Result<()> {
+fn write_case(verdict: &Verdict, writer: &mut XmlWriter) -> io::Result<()> {
     let name = if verdict.case.is_empty() { &verdict.program } else { &verdict.case };
     let attributes = [
         ("classname", printable(&verdict.program)),
@@ -53,10 +53,10 @@ fn write_case(verdict: &Verdict, writer: &mut Writer<&mut dyn Write>) -> io::Res
     if verdict.passed {
         return case.write_empty().map(drop);
     }
-    let failure = |writer: &mut Writer<&mut dyn Write>| {
+    let failure = |writer: &mut XmlWriter| {
         let element = writer
             .create_element("failure")
-            .with_attributes([("type", &*verdict.result.word()), ("message", verdict.reason())]);
+            .with_attributes([("type", verdict.result.word()), ("message", verdict.reason())]);
         element
             .write_text_content(BytesText::new(&(verdict.message.clone() + &verdict.diff)))
             .map(drop)

@@ -11,96 +11,93 @@ use crate::source::printable;
 const MAX_COLUMNS: usize = 10;
 const CELL_WIDTH: usize = "refused".len();
 
-/// `format!` would count a Chinese character as one column.
+/// Pads text to a width on the screen. `format!` would count a Chinese character as one column.
 fn padded(text: &str, width: usize) -> String {
     format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
 }
 
-/// A row for each program. They all have the same cases.
+/// Pads text to fill the column of this verdict's case.
+fn cell(verdict: &Verdict, text: &str) -> String {
+    padded(text, printable(&verdict.case).width().max(CELL_WIDTH) + 2)
+}
+
+fn letter(verdict: &Verdict) -> String {
+    if verdict.passed { ".".to_owned() } else { verdict.result.word()[..1].to_uppercase() }
+}
+
+/// Writes a table for a terminal, with a row for each program and a column for each case. The
+/// programs must all have the same cases. Fails only if `output` does.
 pub fn write_marks(programs: &[Vec<Verdict>], output: &mut dyn Write) -> io::Result<()> {
     let Some(first) = programs.first() else { return Ok(()) };
-    let is_wide = first.len() > MAX_COLUMNS;
-    let width = programs
-        .iter()
-        .map(|verdicts| printable(&verdicts[0].program).width())
-        .fold("program".len(), usize::max);
-    let column = |verdict: &Verdict, text: String| {
-        padded(&text, printable(&verdict.case).width().max(CELL_WIDTH) + 2)
-    };
-    let mut row = |name: &str, mark: &str, cells: String| {
-        writeln!(
-            output,
-            "{}",
-            format!("{}  {mark:>7}  {cells}", padded(&printable(name), width)).trim_end()
-        )
+    let uses_letters = first.len() > MAX_COLUMNS;
+    let name_widths = programs.iter().map(|verdicts| printable(&verdicts[0].program).width());
+    let name_width = name_widths.fold("program".len(), usize::max);
+    let mut write_row = |name: &str, mark: &str, cells: String| {
+        let row = format!("{}  {mark:>7}  {cells}", padded(&printable(name), name_width));
+        writeln!(output, "{}", row.trim_end())
     };
 
-    let heading = first.iter().map(|verdict| column(verdict, printable(&verdict.case))).collect();
-    row(
-        "program",
-        "mark",
-        if is_wide {
-            "cases (. ok, W wrong, F fault, L limit, R refused, E error)".to_owned()
-        } else {
-            heading
-        },
-    )?;
+    let heading = if uses_letters {
+        "cases (. ok, W wrong, F fault, L limit, R refused, E error)".to_owned()
+    } else {
+        first.iter().map(|verdict| cell(verdict, &printable(&verdict.case))).collect()
+    };
+    write_row("program", "mark", heading)?;
     for verdicts in programs {
-        let cells = verdicts.iter().map(|verdict| match is_wide {
-            true if verdict.passed => ".".to_owned(),
-            true => verdict.result.word()[..1].to_uppercase(),
-            false => column(verdict, verdict.result.word()),
-        });
-        row(
-            &verdicts[0].program,
-            &format!("{}/{}", count_passed(verdicts), verdicts.len()),
-            cells.collect(),
-        )?;
+        let mark = format!("{}/{}", count_passed(verdicts), verdicts.len());
+        let show = |it| if uses_letters { letter(it) } else { cell(it, it.result.word()) };
+        write_row(&verdicts[0].program, &mark, verdicts.iter().map(show).collect())?;
     }
     Ok(())
 }
 
-/// A spreadsheet would take a cell that starts with one of these for a formula.
+/// Puts a `'` before a cell that a spreadsheet would otherwise run as a formula.
 fn as_text(cell: &str) -> String {
-    format!(
-        "{}{}",
-        if cell.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" },
-        printable(cell)
-    )
+    let looks_like_formula = cell.trim_start().starts_with(['=', '+', '-', '@']);
+    format!("{}{}", if looks_like_formula { "'" } else { "" }, printable(cell))
 }
 
-fn write_csv(rows: impl Iterator<Item = Vec<String>>, output: &mut dyn Write) -> io::Result<()> {
+/// The table is made in memory first, because the CSV writer would hide the kind of an error of
+/// `output`, and a broken pipe must be told from the rest.
+fn write_csv(
+    heading: Vec<String>,
+    rows: impl Iterator<Item = Vec<String>>,
+    output: &mut dyn Write,
+) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.into_iter()
-        .try_for_each(|row| writer.write_record(row.iter().map(|cell| as_text(cell))))?;
+    for row in [heading].into_iter().chain(rows) {
+        writer.write_record(row.iter().map(|cell| as_text(cell)))?;
+    }
     output.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
 }
 
+/// Like [`write_marks`], but as CSV.
 pub fn write_marks_csv(programs: &[Vec<Verdict>], output: &mut dyn Write) -> io::Result<()> {
-    let cases = programs.iter().take(1).flatten().map(|verdict| verdict.case.clone());
-    let heading =
-        ["program", "passed", "total"].map(str::to_owned).into_iter().chain(cases).collect();
+    let mut heading = Vec::from(["program", "passed", "total"].map(str::to_owned));
+    heading.extend(programs.iter().take(1).flatten().map(|verdict| verdict.case.clone()));
     let rows = programs.iter().map(|verdicts| {
-        let start = [
+        let mut row = vec![
             verdicts[0].program.clone(),
             count_passed(verdicts).to_string(),
             verdicts.len().to_string(),
         ];
-        start.into_iter().chain(verdicts.iter().map(|verdict| verdict.result.word())).collect()
+        row.extend(verdicts.iter().map(|verdict| verdict.result.word().to_owned()));
+        row
     });
-    write_csv([heading].into_iter().chain(rows), output)
+    write_csv(heading, rows, output)
 }
 
+/// Writes CSV with a row for each test. Fails only if `output` does.
 pub fn write_tests_csv(programs: &[Vec<Verdict>], output: &mut dyn Write) -> io::Result<()> {
     let heading = ["program", "case", "result", "seconds", "reason"].map(str::to_owned).into();
     let rows = programs.iter().flatten().map(|it| {
         vec![
             it.program.clone(),
             it.case.clone(),
-            it.result.word(),
+            it.result.word().to_owned(),
             it.seconds.to_string(),
             it.reason().to_owned(),
         ]
     });
-    write_csv([heading].into_iter().chain(rows), output)
+    write_csv(heading, rows, output)
 }

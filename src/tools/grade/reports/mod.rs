@@ -1,4 +1,6 @@
-//! Verdicts for people and for other programs. Each takes the verdicts of one program at a time.
+//! Writing verdicts for people and for other programs.
+//!
+//! Each writer takes a list of verdicts for each program, and no such list may be empty.
 
 mod junit;
 mod marks;

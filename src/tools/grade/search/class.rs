@@ -1,113 +1,140 @@
-//! Many submissions, with one set of cases. Nobody is left out in silence.
+//! Marking a class: many submissions, with one set of cases.
+//!
+//! A student whose work is not found must not simply be missing from the table, so whatever gives
+//! no program gets a warning or a failing row.
 
 use std::collections::HashSet;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Search, Subject, walk, without_dot};
+use super::{Search, without_dot};
+use crate::host::files::real_path;
+use crate::host::folders::{self, Kind};
 use crate::source::{Diagnostic, Diagnostics, cannot_read};
-use crate::tools::grade::cases::{Folder, is_case_file};
+use crate::tools::grade::cases::{Folder, is_case_file, is_hidden};
+use crate::tools::grade::suite::Suite;
+
+/// Why the folder of `--cases` cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum SharedCasesError {
+    #[error("{}", cannot_read(folder.display(), error))]
+    Unreadable { folder: PathBuf, error: io::Error },
+    #[error("{} has no .in or .out files", .0.display())]
+    Empty(PathBuf),
+    #[error("with `--cases`, `--bless` takes one program: the model answer")]
+    SeveralToBless,
+    #[error("{} is missing; `--bless` writes it from a model answer", .0.display())]
+    MissingOutput(PathBuf),
+}
 
 impl Search<'_> {
+    /// Gives every suite all the cases of `folder`.
     pub(super) fn share_cases(
         &self,
-        subjects: &mut [Subject],
+        suites: &mut [Suite],
         folder: &Path,
         diagnostics: &mut Diagnostics,
-    ) -> Result<(), String> {
-        let read = Folder::read(folder, diagnostics);
-        let cases = read.map_err(|error| cannot_read(folder.display(), &error))?.all();
+    ) -> Result<(), SharedCasesError> {
+        let unreadable = |error| SharedCasesError::Unreadable { folder: folder.to_owned(), error };
+        let cases = Folder::read(folder, diagnostics).map_err(unreadable)?.all_cases();
         if cases.is_empty() {
-            return Err(format!("{} has no .in or .out files", folder.display()));
+            return Err(SharedCasesError::Empty(folder.to_owned()));
         }
-        if self.blesses && subjects.len() > 1 {
-            return Err("with `--cases`, `--bless` takes one program: the model answer".to_owned());
+        if self.blesses && suites.len() > 1 {
+            return Err(SharedCasesError::SeveralToBless);
         }
         if let Some(case) = cases.iter().find(|case| case.output.is_none() && !self.blesses) {
-            return Err(format!(
-                "{} is missing; `--bless` writes it from a model answer",
-                case.output_path().display()
-            ));
+            return Err(SharedCasesError::MissingOutput(case.output_path()));
         }
-        subjects.iter_mut().for_each(|subject| subject.cases = cases.clone());
+        suites.iter_mut().for_each(|suite| suite.cases = cases.clone());
         Ok(())
     }
 
-    /// Names whatever in a class's folder gave no program. A folder that has programs only deeper
-    /// down is taken for a group of students.
-    pub(super) fn warn_of_absentees(
+    /// Warns of whatever in a class's folder might be a student's, but gave no program. That is
+    /// anything directly in the folder, and any folder in a group. A group is a folder that has
+    /// programs only deeper down.
+    pub(super) fn warn_of_unmarked(
         &self,
         class: &Path,
-        found: &[Subject],
+        found: &[Suite],
         diagnostics: &mut Diagnostics,
     ) {
-        let programs: HashSet<_> = found.iter().map(|subject| &*subject.name).collect();
-        let students: HashSet<_> = programs.iter().filter_map(|program| program.parent()).collect();
-        let occupied: HashSet<_> =
-            programs.iter().flat_map(|program| program.ancestors()).collect();
         let mut warn = |path: &Path, why: &str| {
             if !self.belongs_to_cases(path) {
-                diagnostics
-                    .push(Diagnostic::warning(format!("{} is not marked: {why}", path.display())));
+                let message = format!("{} is not marked: {why}", path.display());
+                diagnostics.push(Diagnostic::warning(message));
             }
         };
         if found.is_empty() {
             return warn(class, "no program was found in it");
         }
-        for entry in walk(class).flatten() {
-            let path = without_dot(entry.path());
-            let is_in_group = |group| occupied.contains(group) && !students.contains(group);
-            let is_entry =
-                entry.depth() == 1 || (path.is_dir() && path.parent().is_some_and(is_in_group));
-            match (entry.path_is_symlink(), path.is_dir()) {
-                _ if !is_entry || occupied.contains(&*path) => {}
-                (true, true) => warn(&path, "a link to a folder is followed only if it is named"),
-                (false, true) => warn(&path, "no program was found in it"),
-                (_, false) => warn(&path, "it has no program's extension"),
+        let programs = || found.iter().map(|suite| suite.name.as_path());
+        let students: HashSet<_> = programs().filter_map(Path::parent).collect();
+        // Each program, and every folder above one.
+        let marked: HashSet<_> = programs().flat_map(Path::ancestors).collect();
+        let is_group = |folder: &Path| marked.contains(folder) && !students.contains(folder);
+        for entry in folders::walk(class, is_hidden).flatten() {
+            let path = without_dot(&entry.path);
+            let is_folder = folders::is_folder(&path);
+            let may_be_student =
+                entry.depth == 1 || (is_folder && path.parent().is_some_and(is_group));
+            if !may_be_student || marked.contains(&*path) {
+                continue;
             }
+            let why = match entry.kind {
+                _ if !is_folder => "it has no program's extension",
+                Kind::Link => "a link to a folder is followed only if it is named",
+                _ => "no program was found in it",
+            };
+            warn(&path, why);
         }
     }
 
-    /// A file that is not there stays in the list, so that the submission is marked as an error.
-    pub(super) fn submission(
-        &self,
-        folder: &Path,
-        diagnostics: &mut Diagnostics,
-    ) -> Option<Subject> {
+    /// The program in one student's folder, or `None` if the path is the cases' and no student's. A
+    /// file that is not there stays in the list, so that the submission is marked as an error.
+    pub(super) fn submission(&self, folder: &Path, diagnostics: &mut Diagnostics) -> Option<Suite> {
+        // Going through the components drops a slash at the end.
         let folder: PathBuf = without_dot(folder).components().collect();
-        let mut file =
-            |name: &Path| find(&folder, name, diagnostics).unwrap_or_else(|| folder.join(name));
-        (!self.belongs_to_cases(&folder)).then(|| Subject {
-            files: self.hand_ins.iter().map(|name| without_dot(&file(name))).collect(),
-            ..Subject::of_file(folder.clone())
-        })
+        if self.belongs_to_cases(&folder) {
+            return None;
+        }
+        let locate = |name: &PathBuf| {
+            let found = find_hand_in(&folder, name, diagnostics);
+            without_dot(&found.unwrap_or_else(|| folder.join(name)))
+        };
+        let files = self.hand_ins.iter().map(locate).collect();
+        Some(Suite { files, ..Suite::of_file(folder) })
     }
 
+    /// Whether the path is the folder of `--cases`, or a file of some case.
     fn belongs_to_cases(&self, path: &Path) -> bool {
-        let cases = self.shared_cases.and_then(|folder| folder.canonicalize().ok());
-        cases.is_some_and(|cases| path.canonicalize().is_ok_and(|path| path == cases))
-            || (is_case_file(path) && path.is_file())
+        let cases = self.shared_cases.and_then(|folder| real_path(folder).ok());
+        cases.is_some_and(|cases| real_path(path).is_ok_and(|path| path == cases))
+            || (is_case_file(path) && folders::is_file(path))
     }
 }
 
-/// Archives add folders, and some systems change case or decompose accents.
-fn find(folder: &Path, name: &Path, diagnostics: &mut Diagnostics) -> Option<PathBuf> {
+/// Looks for `name` at any depth, in any case and with accents in either form, because archives add
+/// folders and some systems change names. Of several it takes the shallowest, then one that is
+/// spelled exactly, and warns.
+fn find_hand_in(folder: &Path, name: &Path, diagnostics: &mut Diagnostics) -> Option<PathBuf> {
     let folded = |path: &Path| {
         PathBuf::from(path.to_string_lossy().to_lowercase().nfc().collect::<String>())
     };
     let wanted = folded(&without_dot(name));
-    let mut copies: Vec<_> = walk(folder)
+    let mut copies: Vec<_> = folders::walk(folder, is_hidden)
         .flatten()
-        .filter(|entry| !entry.file_type().is_dir() && folded(entry.path()).ends_with(&wanted))
+        .filter(|entry| entry.kind != Kind::Folder && folded(&entry.path).ends_with(&wanted))
         .collect();
-    copies.sort_by_key(|entry| (entry.depth(), !entry.path().ends_with(name)));
+    copies.sort_by_key(|entry| (entry.depth, !entry.path.ends_with(name)));
     if let [taken, next, ..] = &copies[..] {
-        let (count, [folder, name, taken, next]) =
-            (copies.len(), [folder, name, taken.path(), next.path()].map(Path::display));
+        let count = copies.len();
+        let [folder, name, taken, next] =
+            [folder, name, &taken.path, &next.path].map(Path::display);
         let message = format!("{folder} has {count} of {name}: {taken} is marked, and not {next}");
-        let help = "each PATH is one submission";
-        diagnostics.push(Diagnostic::warning(message).help(help));
+        diagnostics.push(Diagnostic::warning(message).help("each PATH is one submission"));
     }
-    copies.first().map(|entry| entry.path().to_owned())
+    copies.into_iter().next().map(|entry| entry.path)
 }

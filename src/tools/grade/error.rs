@@ -1,0 +1,26 @@
+//! Why a test could not be carried out.
+
+use std::path::PathBuf;
+
+use crate::machine::{Ending, Outcome};
+
+/// A fault in a test's files, as opposed to one in the program under test. It stops no other test.
+#[derive(Debug, thiserror::Error)]
+pub enum TestError {
+    /// The message is the reader's own, and names the file.
+    #[error("{message}")]
+    Unreadable { message: String },
+    #[error("{}", Outcome::from(.0.clone()).message().unwrap_or_default())]
+    Unwritable(Ending),
+    #[error("{} is missing; `--bless` writes it", .0.display())]
+    MissingOutput(PathBuf),
+    #[error("{}:1: expected a status from 0 to 255", .0.display())]
+    BadStatus(PathBuf),
+    #[error("{file}:{line}: this `(*<<` has no `>>*)`")]
+    UnclosedBlock { file: String, line: usize },
+    #[error(
+        "{file}: a block cannot be written into UTF-16, or hold its own brackets; make an empty \
+         NAME.out and bless that"
+    )]
+    UnwritableBlock { file: String },
+}
