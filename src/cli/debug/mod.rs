@@ -1,22 +1,26 @@
-//! `pentad debug`
+//! `pentad debug`: the debugger at a prompt, under a script, or as a page.
+//!
+//! Standard output is the guest's alone, and the debugger's answers go to standard error.
 
+mod command_source;
 mod prompt;
 mod script;
 
-use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::streams::{self, RawOutput};
+use super::streams;
 use super::subject::Subject;
 use crate::host::interrupt;
+use crate::host::stdio::{self, ErrorOutput, RawOutput, Stream};
 use crate::machine::{Ending, status};
 use crate::machines;
 use crate::serve::commands::{Interpreter, Reply, describe_position};
 use crate::serve::page::{Page, Sources};
 use crate::source::{Diagnostics, Input, Symbols, describe_io_error, plain_input};
 use crate::tools::debug::{Debuggee, Debugger, Launch};
+use command_source::CommandSource;
 use prompt::Prompt;
 use script::Script;
 
@@ -41,18 +45,6 @@ pub struct Arguments {
     subject: Subject,
 }
 
-/// Where commands come from.
-trait Commander {
-    /// `None` when there are no more.
-    fn next_command(&mut self, debugger: &Debugger) -> Option<String>;
-
-    fn refuse(&mut self, error: &str);
-
-    fn status(&self) -> u8 {
-        status::SUCCESS
-    }
-}
-
 /// Runs the command, and returns its status.
 pub fn main(arguments: &Arguments) -> u8 {
     let loaded = streams::reporting(|diagnostics| {
@@ -61,7 +53,7 @@ pub fn main(arguments: &Arguments) -> u8 {
         load(arguments, diagnostics).zip(input.ok())
     });
     let Some((debuggee, input)) = loaded else { return status::REFUSED };
-    debug(arguments, debuggee, input).unwrap_or_else(|failure| streams::conclude(&failure.into()))
+    debug(arguments, debuggee, input).unwrap_or_else(streams::fail)
 }
 
 fn load(arguments: &Arguments, diagnostics: &mut Diagnostics) -> Option<Debuggee> {
@@ -71,7 +63,7 @@ fn load(arguments: &Arguments, diagnostics: &mut Diagnostics) -> Option<Debuggee
 }
 
 fn debug(arguments: &Arguments, debuggee: Debuggee, input: Option<Input>) -> Result<u8, Ending> {
-    let is_scripted = !arguments.web && !io::stdin().is_terminal();
+    let is_scripted = !arguments.web && !stdio::is_terminal(Stream::Input);
     let mut options = arguments.subject.options();
     // The terminal is the debugger's, so a picture can only go to a file.
     options.screen.take_if(|_| arguments.subject.execution.plane.is_none());
@@ -81,14 +73,14 @@ fn debug(arguments: &Arguments, debuggee: Debuggee, input: Option<Input>) -> Res
         return serve(arguments, debuggee, Launch::silent(options, input));
     }
     let output = Arc::new(Mutex::new(RawOutput));
-    let launch = Launch { options, input, output, errors: Arc::new(Mutex::new(io::stderr())) };
-    let mut commander: Box<dyn Commander> =
+    let launch = Launch { options, input, output, errors: Arc::new(Mutex::new(ErrorOutput)) };
+    let mut commands: Box<dyn CommandSource> =
         if is_scripted { Box::new(Script::new()) } else { Box::new(Prompt::new()?) };
     let mut debugger = Debugger::start(debuggee, launch)?;
-    while let Reply::Restart = obey(&mut debugger, &mut *commander, timeout) {
+    while let Reply::Restart = run_commands(&mut debugger, &mut *commands, timeout) {
         debugger = debugger.restart()?;
     }
-    debugger.close().map(|()| commander.status())
+    debugger.close().map(|()| commands.status())
 }
 
 fn serve(arguments: &Arguments, debuggee: Debuggee, launch: Launch) -> Result<u8, Ending> {
@@ -106,26 +98,26 @@ fn serve(arguments: &Arguments, debuggee: Debuggee, launch: Launch) -> Result<u8
 }
 
 /// Carries out commands until one of them is to restart or to quit, or there are no more.
-fn obey(
+fn run_commands(
     debugger: &mut Debugger,
-    commander: &mut dyn Commander,
+    commands: &mut dyn CommandSource,
     timeout: Option<Duration>,
 ) -> Reply {
     let mut interpreter = Interpreter::new(timeout);
     streams::say(&describe_position(debugger));
-    while let Some(line) = commander.next_command(debugger) {
+    while let Some(line) = commands.next_command(debugger) {
         let pausing = interrupt::pause_instead();
         let earlier_output = debugger.tape().passed();
         match interpreter.execute(debugger, &line, &mut |_| !pausing.is_asked()) {
             Ok(Reply::Text(text)) => {
                 // The answer starts on a line of its own, after the guest's output or a `^C`.
-                let output = debugger.tape().passed();
-                let is_line_open = output != earlier_output && output.1 != Some(b'\n');
+                let output @ (_, last_byte) = debugger.tape().passed();
+                let is_line_open = output != earlier_output && last_byte != Some(b'\n');
                 let gap = if is_line_open || pausing.is_asked() { "\n" } else { "" };
                 streams::say(&format!("{gap}{text}"));
             }
             Ok(last) => return last,
-            Err(error) => commander.refuse(&error.printable()),
+            Err(error) => commands.report_error(&error.printable()),
         }
     }
     Reply::Quit

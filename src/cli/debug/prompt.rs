@@ -5,24 +5,27 @@ use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{Behavior, CompletionType, Config, Context, Editor};
 
-use super::Commander;
+use super::command_source::CommandSource;
 use crate::cli::streams;
 use crate::machine::Ending;
 use crate::serve::commands::{COMMANDS, repeats};
 use crate::source::{Diagnostic, printable};
 use crate::tools::debug::Debugger;
 
+/// A line editor on the terminal. It also asks for the guest's input when the guest waits for some.
 pub struct Prompt {
     editor: Editor<Names, DefaultHistory>,
-    /// What an empty line does.
+    /// The command that an empty line repeats. It is empty unless the last command ran the program.
     repeated: String,
-    /// The person has chosen to give a command, though the program wants input.
+    /// Whether the person has pressed Ctrl-C at `input>`, and has not run the program on since.
     is_input_put_off: bool,
 }
 
+/// Completes commands, and these names from the program.
 struct Names(Vec<String>);
 
 impl Prompt {
+    /// Takes over the terminal and greets the person. Fails if the terminal cannot be set up.
     pub fn new() -> Result<Prompt, Ending> {
         // Standard output is the guest's, and may have been redirected.
         let config = Config::builder()
@@ -35,6 +38,7 @@ impl Prompt {
         Ok(Prompt { editor, repeated: String::new(), is_input_put_off: false })
     }
 
+    /// The command that passes on what is typed, or `None` if the person declines.
     fn ask_for_input(&mut self) -> Option<String> {
         match self.editor.readline("input> ") {
             Ok(line) => Some(format!("input {line}")),
@@ -44,7 +48,7 @@ impl Prompt {
     }
 }
 
-impl Commander for Prompt {
+impl CommandSource for Prompt {
     fn next_command(&mut self, debugger: &Debugger) -> Option<String> {
         if debugger.wants_input() && !self.is_input_put_off {
             match self.ask_for_input() {
@@ -65,8 +69,8 @@ impl Commander for Prompt {
         Some(line)
     }
 
-    fn refuse(&mut self, error: &str) {
-        streams::reporting(|diagnostics| diagnostics.push(Diagnostic::error(error)));
+    fn report_error(&mut self, error: &str) {
+        streams::report(&Diagnostic::error(error).into());
     }
 }
 

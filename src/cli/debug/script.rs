@@ -1,34 +1,42 @@
 //! Commands from a file or a pipe.
+//!
+//! A line is taken as soon as it ends, so that another program can wait for each answer.
 
-use std::io::{self, BufRead, Cursor, Read};
+use std::io::{BufRead, Cursor, Read};
 
-use super::Commander;
+use super::command_source::CommandSource;
 use crate::cli::streams;
+use crate::host::stdio;
 use crate::machine::status;
 use crate::source::{Diagnostic, Location, decode, is_wide};
 use crate::tools::debug::Debugger;
 
 const MAX_LINE_BYTES: u64 = 1 << 16;
+/// The most that is read of a script in UTF-16.
 const MAX_WIDE_BYTES: u64 = 256 << 20;
 
+/// The lines of standard input. A command that fails stops nothing, but sets the exit status.
 pub struct Script {
     lines: Box<dyn BufRead>,
-    number: u32,
+    /// The number of the line that was read last, or 0 before the first.
+    line_number: u32,
+    /// Whether that line ended with a carriage return, so that a line feed may belong to it.
     follows_return: bool,
     has_failed: bool,
 }
 
 impl Script {
+    /// Takes standard input, and reads none of it yet.
     pub fn new() -> Script {
         Script {
-            lines: Box::new(io::stdin().lock()),
-            number: 0,
+            lines: Box::new(stdio::buffered_input()),
+            line_number: 0,
             follows_return: false,
             has_failed: false,
         }
     }
 
-    /// Other text is read a line at a time, so that another program can wait for each answer.
+    /// UTF-16 cannot be split into lines byte by byte, so such a script is decoded all at once.
     fn read_whole_if_wide(&mut self) {
         if self.lines.fill_buf().is_ok_and(is_wide) {
             let mut bytes = Vec::new();
@@ -38,9 +46,9 @@ impl Script {
     }
 }
 
-impl Commander for Script {
+impl CommandSource for Script {
     fn next_command(&mut self, _: &Debugger) -> Option<String> {
-        if self.number == 0 {
+        if self.line_number == 0 {
             self.read_whole_if_wide();
         }
         let mut bytes = Vec::new();
@@ -52,18 +60,19 @@ impl Commander for Script {
             }
             bytes.push(byte);
             if bytes.len() as u64 > MAX_LINE_BYTES {
-                self.number += 1;
-                self.refuse(&format!("the line is longer than {MAX_LINE_BYTES} bytes"));
+                self.line_number += 1;
+                self.report_error(&format!("the line is longer than {MAX_LINE_BYTES} bytes"));
                 return None;
             }
         }
-        (self.number, self.follows_return) = (self.number + 1, *bytes.last()? == b'\r');
+        self.follows_return = *bytes.last()? == b'\r';
+        self.line_number += 1;
         Some(decode(&bytes).trim_end_matches(['\r', '\n']).to_owned())
     }
 
-    fn refuse(&mut self, error: &str) {
-        let error = Diagnostic::error(error).at(Location::new("<stdin>", self.number, None));
-        streams::reporting(|diagnostics| diagnostics.push(error));
+    fn report_error(&mut self, error: &str) {
+        let error = Diagnostic::error(error).at(Location::new("<stdin>", self.line_number, None));
+        streams::report(&error.into());
         self.has_failed = true;
     }
 
