@@ -1,7 +1,6 @@
 //! `pentad oblink` and `pplink`: the Keiko linker, as the scripts of obc and the course call it.
 
 use std::ffi::OsString;
-use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use super::{outputs, streams};
@@ -35,10 +34,30 @@ const USAGE: &str = "\
                 accepted: line tables are always kept, and the library is built in
 ";
 
+/// What is wrong with a command line. A flag is without its dash, unless it is unknown.
+#[derive(Debug, thiserror::Error)]
+enum UsageError {
+    #[error("-{0} needs a value")]
+    MissingValue(String),
+    #[error("-k takes a number of bytes up to {}", STACK_BYTES_RANGE.end())]
+    StackSize,
+    #[error("-script is not supported: name the modules as files")]
+    Script,
+    #[error("-{0} is not supported: {WITHOUT_C}")]
+    NeedsC(String),
+    #[error("-d is not supported: use `pentad disasm`")]
+    Listing,
+    #[error("unknown flag {0}")]
+    UnknownFlag(String),
+    #[error("no input files")]
+    NoInputs,
+}
+
 #[derive(Default)]
 struct Request {
     inputs: Vec<PathBuf>,
     output: Option<PathBuf>,
+    /// The command for the image's `#!` line.
     interpreter: Option<OsString>,
     options: LinkOptions,
     denies_warnings: bool,
@@ -50,6 +69,7 @@ enum Parsed {
     Help,
 }
 
+/// Acts as the linker that is called `name`, and returns the status that the reference would.
 pub fn main(name: &str, arguments: &[OsString]) -> u8 {
     match parse(arguments) {
         Ok(Parsed::Link(request)) => return link(&request),
@@ -63,7 +83,7 @@ pub fn main(name: &str, arguments: &[OsString]) -> u8 {
     0
 }
 
-fn parse(arguments: &[OsString]) -> Result<Parsed, String> {
+fn parse(arguments: &[OsString]) -> Result<Parsed, UsageError> {
     let mut request = Request::default();
     let mut rest = arguments.iter();
     while let Some(argument) = rest.next() {
@@ -75,7 +95,7 @@ fn parse(arguments: &[OsString]) -> Result<Parsed, String> {
         let (flag, attached) = split_flag(flag.strip_prefix('-').unwrap_or(flag));
         let mut value = || {
             let given = attached.map(OsString::from).or_else(|| rest.next().cloned());
-            given.ok_or_else(|| format!("-{flag} needs a value"))
+            given.ok_or_else(|| UsageError::MissingValue(flag.to_owned()))
         };
         let settings = &mut request.options.settings;
         match flag {
@@ -91,18 +111,16 @@ fn parse(arguments: &[OsString]) -> Result<Parsed, String> {
             "g" | "pl" | "custom" => {}
             "L" => _ = value()?,
             "script" if ["lscript", "lscript-b"].map(OsString::from).contains(&value()?) => {}
-            "script" => {
-                return Err("-script is not supported: name the modules as files".to_owned());
-            }
+            "script" => return Err(UsageError::Script),
             "v" | "version" => return Ok(Parsed::Version),
             "h" | "help" => return Ok(Parsed::Help),
-            "C" | "p" => return Err(format!("-{flag} is not supported: {WITHOUT_C}")),
-            "d" => return Err("-d is not supported: use `pentad disasm`".to_owned()),
-            _ => return Err(format!("unknown flag {text}")),
+            "C" | "p" => return Err(UsageError::NeedsC(flag.to_owned())),
+            "d" => return Err(UsageError::Listing),
+            _ => return Err(UsageError::UnknownFlag(text.to_string())),
         }
     }
     if request.inputs.is_empty() {
-        return Err("no input files".to_owned());
+        return Err(UsageError::NoInputs);
     }
     Ok(Parsed::Link(request))
 }
@@ -118,14 +136,12 @@ fn split_flag(flag: &str) -> (&str, Option<&str>) {
     }
 }
 
-/// Like the reference, this raises a size that is too small.
-fn stack_bytes(text: &str) -> Result<u32, String> {
-    let bytes = text.parse::<u32>().map(|bytes| bytes.max(*STACK_BYTES_RANGE.start()));
-    let most = STACK_BYTES_RANGE.end();
-    bytes
-        .ok()
-        .filter(|bytes| bytes <= most)
-        .ok_or(format!("-k takes a number of bytes up to {most}"))
+/// Reads the value of `-k`. Like the reference, this raises a size that is too small.
+fn stack_bytes(text: &str) -> Result<u32, UsageError> {
+    match text.parse::<u32>() {
+        Ok(bytes) if bytes <= *STACK_BYTES_RANGE.end() => Ok(bytes.max(*STACK_BYTES_RANGE.start())),
+        _ => Err(UsageError::StackSize),
+    }
 }
 
 fn link(request: &Request) -> u8 {
@@ -140,8 +156,10 @@ fn link(request: &Request) -> u8 {
         Some(Err(Refusal::Assembling)) => return FATAL_ERROR,
         Some(Err(Refusal::Linking)) | None => return LINK_ERROR,
     };
-    let first_line =
-        request.interpreter.as_ref().map(|command| [b"#!", command.as_bytes(), b"\n"].concat());
+    let first_line = request
+        .interpreter
+        .as_ref()
+        .map(|command| [b"#!", command.as_encoded_bytes(), b"\n"].concat());
     let image = [first_line.unwrap_or_default(), program.build()].concat();
     let path = request.output.clone().unwrap_or_else(|| "a.out".into());
     if outputs::write_built(&path, &image, &request.inputs) == 0 { 0 } else { FATAL_ERROR }
