@@ -1,9 +1,10 @@
 //! The options of a command that has many independent jobs.
 
+use crate::host::tasks;
 use crate::tools::batch::Shard;
 
 #[derive(clap::Args)]
-pub struct Spread {
+pub struct BatchOptions {
     /// Do only part I of N of the work
     #[arg(long, value_name = "I/N", value_parser = Shard::parse)]
     pub shard: Option<Shard>,
@@ -13,10 +14,11 @@ pub struct Spread {
     jobs: Option<u16>,
 }
 
-impl Spread {
-    pub fn start_threads(&self) {
+impl BatchOptions {
+    /// Makes `--jobs` take effect. It must be called before any job is started.
+    pub fn limit_threads(&self) {
         if let Some(jobs) = self.jobs {
-            _ = rayon::ThreadPoolBuilder::new().num_threads(jobs.into()).build_global();
+            tasks::set_pool_size(jobs.into());
         }
     }
 }

@@ -19,6 +19,7 @@ pub struct Arguments {
     output: PathBuf,
 }
 
+/// Runs the command, and returns its status.
 pub fn main(arguments: &Arguments) -> u8 {
     let Some(program) = arguments.files.load_to_build() else { return status::REFUSED };
     let Arguments { files, output } = arguments;

@@ -1,4 +1,4 @@
-//! `pentad check`
+//! `pentad check`: reading programs for their errors or their names, and running nothing.
 
 use super::files::Files;
 use super::streams;
@@ -31,7 +31,7 @@ pub fn main(arguments: &Arguments) -> u8 {
             symbols.json_lines()
         };
         if let Err(failure) = streams::print(&lines) {
-            return streams::conclude(&failure.into());
+            return streams::fail(failure);
         }
         if diagnostics.has_errors() {
             worst = status::REFUSED;

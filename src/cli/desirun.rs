@@ -1,5 +1,6 @@
-//! `pentad desirun`
+//! `pentad desirun`: assembling and running a DvmAsm script, with the options of the original tool.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
@@ -8,11 +9,10 @@ use clap::error::ErrorKind;
 use super::execution::Execution;
 use super::files::Warnings;
 use super::{outputs, run, streams};
-use crate::backends::ia32;
-use crate::machine::{Ending, LoadOptions, status};
-use crate::machines::dvm::{self, Switch, Switches};
-use crate::source::Diagnostic;
-use crate::source::Input;
+use crate::host::folders;
+use crate::machine::{LoadOptions, Machine, status};
+use crate::machines::dvm::{self, Dvm, Switch, Switches};
+use crate::source::{Diagnostic, Input};
 
 const OPTIONS: &str = "\
 +x turns option x on and -x turns it off. The script sees each as @x.
@@ -36,8 +36,9 @@ pub struct Arguments {
     execution: Execution,
 }
 
-/// The argument parser would take `-x` for a flag of its own, so that becomes `+-x`.
-pub fn disguise(argument: &std::ffi::OsString) -> std::ffi::OsString {
+/// Turns `-x` into `+-x`, and leaves any other argument alone. The argument parser would take `-x`
+/// for a flag of its own.
+pub fn escape_switch(argument: &OsString) -> OsString {
     let is_off = |text: &&str| {
         *text != "-h" && text.strip_prefix('-').is_some_and(|rest| Switch::parse(rest).is_ok())
     };
@@ -47,34 +48,44 @@ pub fn disguise(argument: &std::ffi::OsString) -> std::ffi::OsString {
         .map_or_else(|| argument.clone(), |text| format!("+{text}").into())
 }
 
-fn misuse(message: String) -> ! {
+fn exit_with_usage(message: String) -> ! {
     Arguments::command().error(ErrorKind::InvalidValue, message).exit()
 }
 
+/// Sorts the words into switches and the script's path, or exits if they are wrong.
 fn read_words(words: &[String]) -> (Switches, PathBuf) {
-    let (options, names): (Vec<_>, Vec<_>) = words.iter().partition(|word| word.starts_with('+'));
-    let switches = options.into_iter().fold(Switches::default(), |switches, word| {
-        let (text, is_on) =
-            word.strip_prefix("+-").map_or((&word[1..], true), |text| (text, false));
-        switches.with(
-            Switch::parse(text).unwrap_or_else(|expected| misuse(format!("`{word}`: {expected}"))),
-            is_on,
-        )
-    });
-    let [name] = names[..] else { misuse("expected the name of one script".to_owned()) };
-    let (plain, extended) = (PathBuf::from(name), Path::new(name).with_added_extension("tex"));
-    let is_complete = name == "-" || plain.extension().is_some_and(|extension| extension == "tex");
-    (
-        switches,
-        if is_complete || (plain.is_file() && !extended.is_file()) { plain } else { extended },
-    )
+    let mut switches = Switches::default();
+    let mut names = Vec::new();
+    for word in words {
+        let Some(text) = word.strip_prefix('+') else {
+            names.push(word);
+            continue;
+        };
+        let switch = Switch::parse(text.strip_prefix('-').unwrap_or(text))
+            .unwrap_or_else(|expected| exit_with_usage(format!("`{word}`: {expected}")));
+        let is_on = !text.starts_with('-');
+        switches = switches.with(switch, is_on);
+    }
+    let [name] = names[..] else { exit_with_usage("expected the name of one script".to_owned()) };
+    (switches, script_path(name))
 }
 
+/// Adds `.tex` to a name that lacks it, unless only the file without it is there.
+fn script_path(name: &str) -> PathBuf {
+    let given = PathBuf::from(name);
+    let extended = given.with_added_extension("tex");
+    let is_complete = name == "-"
+        || given.extension().is_some_and(|extension| extension == "tex")
+        || (folders::is_file(&given) && !folders::is_file(&extended));
+    if is_complete { given } else { extended }
+}
+
+/// Runs the command, and returns its status.
 pub fn main(arguments: &Arguments) -> u8 {
     let (switches, path) = read_words(&arguments.words);
     let assembly = streams::reporting(|diagnostics| {
         let input = Input::read_all(&[&path], diagnostics)?.pop()?;
-        if ia32::is_executable(&input.bytes) {
+        if (Dvm.language().has_header)(&input.bytes) {
             let error = Diagnostic::error(format!("{} is built already", input.name));
             diagnostics.push(error.help("`pentad run` takes it"));
             return None;
@@ -83,17 +94,14 @@ pub fn main(arguments: &Arguments) -> u8 {
         diagnostics.admit(assembly, arguments.warnings.are_denied)
     });
     let Some(assembly) = assembly else { return status::REFUSED };
-    let report = || -> Result<(), Ending> {
-        let target = if switches.is_on(b'e') || path == Path::new("-") {
-            "-".into()
-        } else {
-            path.with_extension("lst")
-        };
-        outputs::report(&target, std::slice::from_ref(&path))?
-            .complete(|output| dvm::write_report(&assembly, output))
-    };
-    if let Some(Err(failure)) = switches.is_on(b'm').then(report) {
-        return streams::conclude(&failure.into());
+    if switches.is_on(b'm') {
+        let is_for_console = switches.is_on(b'e') || path == Path::new("-");
+        let target = if is_for_console { "-".into() } else { path.with_extension("lst") };
+        let written = outputs::report(&target, &[path])
+            .and_then(|draft| draft.complete(|output| dvm::write_report(&assembly, output)));
+        if let Err(failure) = written {
+            return streams::fail(failure);
+        }
     }
     if switches.is_on(b'n') {
         status::SUCCESS

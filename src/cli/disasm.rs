@@ -1,10 +1,9 @@
-//! `pentad disasm`
-
-use std::io::{self, BufWriter, Write};
+//! `pentad disasm`: listing a program's instructions.
 
 use super::files::Files;
 use super::streams;
-use crate::machine::{Ending, status};
+use crate::machine::status;
+use crate::tools::draft::Draft;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -12,13 +11,10 @@ pub struct Arguments {
     files: Files,
 }
 
+/// Runs the command, and returns its status.
 pub fn main(arguments: &Arguments) -> u8 {
     let Some(program) = arguments.files.load_to_read() else { return status::REFUSED };
-    let mut output = BufWriter::new(io::stdout().lock());
-    match program.assembled().disassemble(&mut output).and_then(|()| output.flush()) {
-        Ok(()) => status::SUCCESS,
-        Err(error) => {
-            streams::conclude(&Ending::from_write_error("standard output", &error).into())
-        }
-    }
+    let listed =
+        Draft::standard_output().complete(|output| program.assembled().disassemble(output));
+    listed.map_or_else(streams::fail, |()| status::SUCCESS)
 }

@@ -8,11 +8,13 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde::{Deserialize, Serialize};
 
 use super::flags::{Flags, Running};
-use super::screen;
+use super::{screen, values};
 use crate::machine::{Engine, GcStress, RunOptions};
 
+/// The environment variable that stands in for `--gc-stress`.
 pub const GC_STRESS_VARIABLE: &str = "PENTAD_GC_STRESS";
 
+// Which engine runs the program, within what limits, and with what access to the host.
 #[derive(Clone, Debug, Default, clap::Args, Serialize, Deserialize)]
 #[command(next_help_heading = "Execution")]
 pub struct Execution {
@@ -22,15 +24,15 @@ pub struct Execution {
     engine: Engine,
 
     /// Stop rather than execute more than N instructions
-    #[arg(long, value_name = "N", value_parser = count)]
+    #[arg(long, value_name = "N", value_parser = values::count)]
     max_steps: Option<u64>,
 
     /// The guest's memory, in bytes or with K, M or G [default: 1G]
-    #[arg(long, value_name = "SIZE", value_parser = size)]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
     max_memory: Option<u64>,
 
     /// Stop after this much time
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
     pub timeout: Option<Duration>,
 
     /// Allow no files, environment variables or native libraries
@@ -45,7 +47,7 @@ pub struct Execution {
     flags: Flags<Running>,
 
     /// Save what the program draws here, and do not draw it in the terminal
-    #[arg(long, value_name = "FILE.png", value_parser = screen::png_path)]
+    #[arg(long, value_name = "FILE.png", value_parser = values::png_path)]
     pub plane: Option<PathBuf>,
 
     /// Collect garbage at every allocation, to expose a wrong pointer map. `on` eases off when
@@ -55,7 +57,7 @@ pub struct Execution {
     gc_stress: Option<GcStress>,
 }
 
-/// It keeps serde out of the public API.
+/// A copy of [`Engine`] for sending it to a worker, so that the public type need not implement serde.
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Engine")]
 enum EngineCode {
@@ -65,6 +67,7 @@ enum EngineCode {
 }
 
 impl Execution {
+    /// The options as a machine takes them. `args` are the guest's, starting with its own name.
     pub fn options(&self, args: Vec<OsString>) -> RunOptions {
         RunOptions {
             engine: self.engine,
@@ -80,6 +83,11 @@ impl Execution {
             gc_stress: self.gc_stress.unwrap_or_default(),
         }
     }
+}
+
+/// What a guest gets as its arguments: the name of its last file, and then what followed `--`.
+pub fn guest_arguments(files: &[PathBuf], given: &[OsString]) -> Vec<OsString> {
+    files.last().map(OsString::from).into_iter().chain(given.iter().cloned()).collect()
 }
 
 fn engine() -> impl TypedValueParser<Value = Engine> {
@@ -98,48 +106,4 @@ fn gc_stress() -> impl TypedValueParser<Value = GcStress> {
         "always" => GcStress::Always,
         _ => GcStress::Off,
     })
-}
-
-fn count(text: &str) -> Result<u64, &'static str> {
-    text.replace('_', "").parse().map_err(|_| "expected a whole number, such as 1000000")
-}
-
-pub fn size(text: &str) -> Result<u64, &'static str> {
-    const EXPECTED: &str = "expected a size such as 65536, 512K, 64M or 1.5G";
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let unit_bytes: u64 = match unit.to_ascii_uppercase().as_str() {
-        "" | "B" => 1,
-        "K" | "KB" | "KIB" => 1 << 10,
-        "M" | "MB" | "MIB" => 1 << 20,
-        "G" | "GB" | "GIB" => 1 << 30,
-        _ => return Err(EXPECTED),
-    };
-    let number = number.trim().parse::<f64>().ok().filter(|number| *number >= 0.0);
-    number.map(|number| (number * unit_bytes as f64) as u64).ok_or(EXPECTED)
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration
-        .filter(|duration| !duration.is_zero())
-        .ok_or("expected a positive number, such as 10 or 0.5")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn sizes_take_binary_units() {
-        assert_eq!(size("4096"), Ok(4096));
-        assert_eq!(size("64m"), Ok(64 << 20));
-        assert_eq!(size("1.5 GiB"), Ok(3 << 29));
-        assert!(size("-1K").is_err() && size("lots").is_err() && size("5T").is_err());
-    }
-
-    #[test]
-    fn a_timeout_is_positive() {
-        assert_eq!(seconds("0.25"), Ok(Duration::from_millis(250)));
-        assert!(seconds("0").is_err() && seconds("-1").is_err() && seconds("nan").is_err());
-    }
 }

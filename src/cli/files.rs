@@ -1,9 +1,10 @@
-//! The arguments that name a program.
+//! The arguments that name a program's files and say how to read them, and loading it from them.
 
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 
+use super::execution::Execution;
 use super::flags::{Flags, Loading};
 use super::streams;
 use crate::machine::{LoadOptions, Loaded, Product, Target};
@@ -17,12 +18,12 @@ pub struct Files {
     pub paths: Vec<PathBuf>,
 
     #[command(flatten)]
-    dialect: Dialect,
+    sources: SourceOptions,
 }
 
 /// How sources are to be read.
 #[derive(Clone, Debug, Default, clap::Args, serde::Serialize, serde::Deserialize)]
-pub struct Dialect {
+pub struct SourceOptions {
     /// The machine, when no extension or header says which
     #[arg(long, value_parser = PossibleValuesParser::new(machines::ALL.languages().map(|it| it.name)))]
     machine: Option<String>,
@@ -43,31 +44,33 @@ pub struct Warnings {
 }
 
 impl Files {
+    /// These files, with no options.
     pub fn new(paths: Vec<PathBuf>) -> Files {
-        Files { paths, dialect: Dialect::default() }
+        Files { paths, sources: SourceOptions::default() }
     }
 
-    /// Reads a whole program, and prints every error and warning.
+    /// Reads a whole program, and prints every error and warning. Gives `None` if there was an error.
     pub fn load_to_build(&self) -> Option<Product> {
-        streams::reporting(|diagnostics| self.read(&self.dialect.options(), diagnostics))
+        streams::reporting(|diagnostics| self.read(&self.sources.options(), diagnostics))
     }
 
-    /// The same, for a program that will be run and nothing else.
-    pub fn load_to_run(&self, is_confined: bool) -> Option<Box<dyn Loaded>> {
-        let options = LoadOptions { is_confined, will_only_run: true, ..self.dialect.options() };
+    /// Like [`Files::load_to_build`], for a program that will only be run, and in this way.
+    pub fn load_to_run(&self, execution: &Execution) -> Option<Box<dyn Loaded>> {
+        let is_confined = execution.sandbox;
+        let options = LoadOptions { is_confined, will_only_run: true, ..self.sources.options() };
         streams::reporting(|diagnostics| {
             self.read(&options, diagnostics)?.into_program(diagnostics)
         })
     }
 
-    /// The same, for a program that will only be looked at, and so may be a library.
+    /// Like [`Files::load_to_build`], for a program that will only be listed, and so may be a library.
     pub fn load_to_read(&self) -> Option<Product> {
-        let options = LoadOptions { may_lack_main: true, ..self.dialect.options() };
+        let options = LoadOptions { may_lack_main: true, ..self.sources.options() };
         streams::reporting(|diagnostics| self.read(&options, diagnostics))
     }
 
     fn read(&self, options: &LoadOptions, diagnostics: &mut Diagnostics) -> Option<Product> {
-        self.dialect.read(&self.paths, options, &mut Symbols::ignored(), diagnostics)
+        self.sources.read(&self.paths, options, &mut Symbols::ignored(), diagnostics)
     }
 
     /// The names in each program, and what is wrong with it. Files that cannot be linked are each
@@ -77,8 +80,8 @@ impl Files {
         let Some(inputs) = Input::read_all(&self.paths, &mut unreadable) else {
             return vec![(new_table(), unreadable)];
         };
-        let chosen = self.dialect.machine();
-        let options = LoadOptions { may_lack_main: true, ..self.dialect.options() };
+        let chosen = self.sources.machine();
+        let options = LoadOptions { may_lack_main: true, ..self.sources.options() };
         let check = |inputs: Vec<Input>| {
             let mut symbols = new_table();
             let mut diagnostics = Diagnostics::default();
@@ -89,15 +92,15 @@ impl Files {
     }
 }
 
-impl Dialect {
-    /// What `--machine` named.
+impl SourceOptions {
+    /// The machine that `--machine` named, if it was given.
     pub fn machine(&self) -> Option<Target> {
         machines::ALL.named(self.machine.as_deref()?)
     }
 
     /// The same choices, with this machine if none was named.
-    pub fn or_machine(&self, default: &str) -> Dialect {
-        Dialect { machine: self.machine.clone().or(Some(default.to_owned())), ..self.clone() }
+    pub fn or_machine(&self, default: &str) -> SourceOptions {
+        SourceOptions { machine: self.machine.clone().or(Some(default.to_owned())), ..self.clone() }
     }
 
     /// The choices as a machine takes them.

@@ -1,4 +1,7 @@
 //! The machines' own flags as arguments of a command.
+//!
+//! A command offers the flags of every machine, since it learns which is wanted only from the files.
+//! Each machine then picks out its own, so nothing here knows what a flag means.
 
 use std::marker::PhantomData;
 use std::path::PathBuf;

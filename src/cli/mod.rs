@@ -1,4 +1,11 @@
 //! The command line. Each command parses its arguments, calls a tool and prints.
+//!
+//! A command is a file with its `Arguments` and a `main` that returns the exit status. What several
+//! commands share is in `files`, `execution`, `subject`, `batch_options` and `flags` (groups of
+//! options), and in `values`, `streams`, `outputs` and `screen`.
+//!
+//! The doc comment of an argument is its help. That of a struct of arguments replaces the summary of
+//! every command that uses the struct, which is why most have none.
 
 mod batch_options;
 mod build;
@@ -22,12 +29,15 @@ mod streams;
 mod subject;
 mod test;
 mod toyasm;
+mod values;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::host::{interrupt, invocation};
 
 /// Assembles, links, runs, debugs and grades programs for the small machines of compiler courses.
 #[derive(Parser)]
@@ -85,38 +95,42 @@ enum Command {
     Man(manual::Man),
 }
 
-/// An old tool, which reads its own arguments because its flags follow no modern convention.
-fn old_tool(name: &str) -> Option<fn(&str, &[OsString]) -> u8> {
-    match name {
-        "oblink" | "pplink" => Some(oblink::main),
-        "obx" | "obxj" | "ppx" => Some(obx::main),
+/// The entry point of an old tool. It is given the tool's name, and the arguments after that.
+type OldTool = fn(&str, &[OsString]) -> u8;
+
+/// The old tool of this name, if there is one. Such a tool reads its own arguments, because its
+/// flags follow no modern convention.
+fn old_tool(name: &OsStr) -> Option<(&str, OldTool)> {
+    match name.to_str()? {
+        name @ ("oblink" | "pplink") => Some((name, oblink::main)),
+        name @ ("obx" | "obxj" | "ppx") => Some((name, obx::main)),
         _ => None,
     }
 }
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    crate::host::interrupt::listen();
-    let arguments: Vec<OsString> = std::env::args_os().collect();
+    interrupt::listen();
+    let arguments = invocation::arguments();
     // A link to pentad acts as the tool that it is named after.
     let invoked_as = arguments.first().and_then(|path| Path::new(path).file_stem());
-    for (used, name) in (1..).zip([invoked_as, arguments.get(1).map(OsString::as_os_str)]) {
-        if let Some(name) = name.and_then(|name| name.to_str())
-            && let Some(tool) = old_tool(name)
-        {
-            return tool(name, &arguments[used..]).into();
-        }
+    let first_word = arguments.get(1).map(OsString::as_os_str);
+    if let Some((name, tool)) = invoked_as.and_then(old_tool) {
+        return tool(name, &arguments[1..]).into();
     }
-    let command = match invoked_as {
-        Some(name) if name == "toyasm" => Command::Toyasm(Parser::parse_from(&arguments)),
-        Some(name) if name.eq_ignore_ascii_case("desirun") => {
-            Command::Desirun(Parser::parse_from(arguments.iter().map(desirun::disguise)))
+    if let Some((name, tool)) = first_word.and_then(old_tool) {
+        return tool(name, &arguments[2..]).into();
+    }
+    let for_desirun = || arguments.iter().map(desirun::escape_switch);
+    let command = match (invoked_as, first_word) {
+        (Some(name), _) if name == "toyasm" => Command::Toyasm(Parser::parse_from(&arguments)),
+        (Some(name), _) if name.eq_ignore_ascii_case("desirun") => {
+            Command::Desirun(Parser::parse_from(for_desirun()))
         }
-        _ if arguments.get(1).is_some_and(|name| name == "desirun") => {
-            CommandLine::parse_from(arguments.iter().map(desirun::disguise)).command
-        }
-        _ if arguments.get(1).is_some_and(|name| name == "run")
-            && let Some(plain) = run::Arguments::without_options(&arguments[2..]) =>
+        (_, Some(word)) if word == "desirun" => CommandLine::parse_from(for_desirun()).command,
+        (_, Some(word))
+            if word == "run"
+                && let Some(plain) = run::Arguments::without_options(&arguments[2..]) =>
         {
             return run::main(&plain).into();
         }

@@ -25,6 +25,7 @@ fn machines_with_starters() -> impl Iterator<Item = &'static str> {
     machines.filter(|it| it.starter().is_some()).map(|it| it.language().name)
 }
 
+/// Runs the command, and returns its status.
 pub fn main(arguments: &Arguments) -> u8 {
     let starter = machines::ALL.named(&arguments.machine).and_then(|it| it.machine()?.starter());
     match starter.map(|starter| write(&starter, &arguments.name)) {

@@ -1,11 +1,12 @@
 //! `pentad obx` and `ppx`: the Keiko runtime, as the scripts of obc and the course call it.
 
 use std::ffi::{OsStr, OsString};
-use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use super::screen;
-use super::streams::{self, RawOutput, TimedInput};
+use super::values::{self, Expected};
+use super::{screen, streams};
+use crate::host::stdio::{self, Stream};
+use crate::host::{folders, invocation};
 use crate::machine::{Buffering, Console, Ending, LoadOptions, Loaded, RunOptions};
 use crate::machines::keiko;
 use crate::source::Input;
@@ -27,89 +28,122 @@ const USAGE: &str = "\
         refuse a program that gets a warning
 ";
 
+/// What is wrong with a command line.
+#[derive(Debug, thiserror::Error)]
+enum UsageError {
+    #[error("-d -d is not supported: use `pentad run --trace`")]
+    Tracing,
+    #[error("{0} needs a value")]
+    MissingValue(String),
+    #[error("unknown flag {0}")]
+    UnknownFlag(String),
+    #[error("no program")]
+    NoProgram,
+    #[error("for the plane, {0}")]
+    Plane(Expected),
+}
+
 #[derive(Default)]
 struct Flags {
     lists: bool,
+    /// Whether to stop after loading and listing.
     quits: bool,
     denies_warnings: bool,
     native_libraries: Vec<PathBuf>,
     plane: Option<OsString>,
 }
 
-pub fn main(name: &str, mut arguments: &[OsString]) -> u8 {
-    let usage = |problem: &str| {
+enum Parsed<'a> {
+    /// The guest's arguments start with the name of the program.
+    Run {
+        flags: Flags,
+        guest_arguments: &'a [OsString],
+    },
+    Version,
+    Help,
+}
+
+/// Acts as the runtime that is called `name`, and returns the status that the reference would.
+pub fn main(name: &str, arguments: &[OsString]) -> u8 {
+    obey(name, arguments).unwrap_or_else(|problem| {
         streams::say(&format!("{name}: {problem}\nUsage: {name} {USAGE}"));
         BAD_COMMAND_LINE
-    };
+    })
+}
+
+fn obey(name: &str, arguments: &[OsString]) -> Result<u8, UsageError> {
+    match parse(arguments)? {
+        Parsed::Run { flags, guest_arguments } => return load_and_run(&flags, guest_arguments),
+        Parsed::Version => streams::say_version(name),
+        Parsed::Help => streams::say(&format!("Usage: {name} {USAGE}")),
+    }
+    Ok(0)
+}
+
+/// The flags end at the first word that is not one. The rest is the guest's.
+fn parse(mut rest: &[OsString]) -> Result<Parsed<'_>, UsageError> {
     let mut flags = Flags::default();
-    while let Some(flag) =
-        arguments.first().and_then(|first| first.to_str()).filter(|f| f.starts_with('-'))
+    while let Some(flag) = rest.first().and_then(|first| first.to_str())
+        && flag.starts_with('-')
     {
-        arguments = &arguments[1..];
+        rest = &rest[1..];
+        let mut value =
+            || rest.split_off_first().ok_or_else(|| UsageError::MissingValue(flag.to_owned()));
         match flag {
             "--" => break,
-            "-d" if flags.lists => {
-                return usage("-d -d is not supported: use `pentad run --trace`");
-            }
+            "-d" if flags.lists => return Err(UsageError::Tracing),
             "-d" => flags.lists = true,
             "-q" => flags.quits = true,
             "--deny-warnings" => flags.denies_warnings = true,
-            "--native" | "--plane" => {
-                let Some((value, rest)) = arguments.split_first() else {
-                    return usage(&format!("{flag} needs a value"));
-                };
-                match flag {
-                    "--native" => flags.native_libraries.push(value.into()),
-                    _ => flags.plane = Some(value.clone()),
-                }
-                arguments = rest;
-            }
-            "-v" | "--version" => {
-                streams::say_version(name);
-                return 0;
-            }
-            "-h" | "--help" => {
-                streams::say(&format!("Usage: {name} {USAGE}"));
-                return 0;
-            }
-            _ => return usage(&format!("unknown flag {flag}")),
+            "--native" => flags.native_libraries.push(value()?.into()),
+            "--plane" => flags.plane = Some(value()?.clone()),
+            "-v" | "--version" => return Ok(Parsed::Version),
+            "-h" | "--help" => return Ok(Parsed::Help),
+            _ => return Err(UsageError::UnknownFlag(flag.to_owned())),
         }
     }
-    let Some(path) = arguments.first() else { return usage("no program") };
-    let options = match options(&flags, arguments) {
-        Ok(options) => options,
-        Err(problem) => return usage(&problem),
-    };
-    let Some(program) = load(path, flags.denies_warnings) else { return FATAL_ERROR };
-    if flags.lists && program.disassemble(&mut io::stdout().lock()).is_err() {
-        return FATAL_ERROR;
+    Ok(Parsed::Run { flags, guest_arguments: rest })
+}
+
+fn load_and_run(flags: &Flags, guest_arguments: &[OsString]) -> Result<u8, UsageError> {
+    let name = guest_arguments.first().ok_or(UsageError::NoProgram)?;
+    let options = options(flags, guest_arguments)?;
+    let Some(program) = load(name, flags) else { return Ok(FATAL_ERROR) };
+    if flags.lists && program.disassemble(&mut stdio::buffered_output()).is_err() {
+        return Ok(FATAL_ERROR);
     }
-    if flags.quits { 0 } else { run(Box::leak(program), &options) }
+    if flags.quits {
+        return Ok(0);
+    }
+    // Freeing it piece by piece would only delay the exit.
+    let program = Box::leak(program);
+    Ok(streams::with_console(None, Buffering::Blocks, |console| run(program, &options, console)))
 }
 
 /// An image that starts with `#!` is run with no flags, so the environment can stand in for them.
-fn options(flags: &Flags, arguments: &[OsString]) -> Result<RunOptions, String> {
-    let mut native_libraries = flags.native_libraries.clone();
-    let listed = std::env::var_os("PENTAD_NATIVE").unwrap_or_default();
-    native_libraries.extend(std::env::split_paths(&listed).filter(|path| path != Path::new("")));
-    let plane = flags.plane.clone().or_else(|| std::env::var_os("PENTAD_PLANE"));
-    let plane =
-        plane.filter(|name| !name.is_empty()).map(|name| screen::png_path(&name.to_string_lossy()));
-    let screen =
-        screen::open(plane.transpose().map_err(|expected| format!("for the plane, {expected}"))?);
-    let settings = native_libraries.into_iter().map(|path| keiko::NATIVE.set_to(path)).collect();
-    Ok(RunOptions { args: arguments.to_vec(), settings, screen, ..RunOptions::default() })
+fn options(flags: &Flags, guest_arguments: &[OsString]) -> Result<RunOptions, UsageError> {
+    let listed = invocation::path_list("PENTAD_NATIVE");
+    let listed = listed.iter().filter(|path| !path.as_os_str().is_empty());
+    let libraries = flags.native_libraries.iter().chain(listed);
+    let settings = libraries.map(|path| keiko::NATIVE.set_to(path)).collect();
+
+    let plane = flags.plane.clone().or_else(|| invocation::variable("PENTAD_PLANE"));
+    let plane = plane.filter(|name| !name.is_empty());
+    let plane = plane.map(|name| values::png_path(&name.to_string_lossy())).transpose();
+    let screen = screen::open(plane.map_err(UsageError::Plane)?);
+    Ok(RunOptions { args: guest_arguments.to_vec(), settings, screen, ..RunOptions::default() })
 }
 
-/// A name without a `/` is sought on `PATH`, as the reference does, and then here.
+/// A name without a `/` is sought on `PATH`, as the reference does, and then in the working folder.
 fn find(name: &OsStr) -> PathBuf {
     let is_bare = Path::new(name).components().count() == 1;
-    let folders = std::env::var_os("PATH").filter(|_| is_bare).unwrap_or_default();
-    let mut candidates = std::env::split_paths(&folders).map(|folder| folder.join(name));
-    candidates.find(|path| path.is_file()).unwrap_or_else(|| name.into())
+    let search_path = if is_bare { invocation::path_list("PATH") } else { Vec::new() };
+    let mut candidates = search_path.iter().map(|folder| folder.join(name));
+    candidates.find(|path| folders::is_file(path)).unwrap_or_else(|| name.into())
 }
 
-fn load(name: &OsStr, denies_warnings: bool) -> Option<Box<dyn Loaded>> {
+fn load(name: &OsStr, flags: &Flags) -> Option<Box<dyn Loaded>> {
+    let denies_warnings = flags.denies_warnings;
     let options = LoadOptions { denies_warnings, will_only_run: true, ..LoadOptions::default() };
     streams::reporting(|diagnostics| {
         let inputs = Input::read_all(&[find(name)], diagnostics)?;
@@ -118,22 +152,18 @@ fn load(name: &OsStr, denies_warnings: bool) -> Option<Box<dyn Loaded>> {
     })
 }
 
-/// Scripts compare the two streams, merged, with what the reference gave. So unless a person is
-/// watching, a report is the reference's alone, and comes before the last of the output.
-fn run(program: &dyn Loaded, options: &RunOptions) -> u8 {
-    let (mut input, mut output, mut errors) =
-        (TimedInput { deadline: None }, RawOutput, io::stderr());
-    let buffering = if io::stdout().is_terminal() { Buffering::Lines } else { Buffering::Blocks };
-    let mut console = Console::seekable(&mut input, &mut output, &mut errors, buffering);
-    let _rescue = streams::rescue_output(&console);
-    let mut outcome = program.run(options, &mut console);
+/// Scripts merge the two streams and compare them with what the reference gave. So a fault is
+/// reported before the last of the output is flushed, as there. And the report shows the line of
+/// source, which the reference does not, only if a person is watching.
+fn run(program: &dyn Loaded, options: &RunOptions, console: &mut Console) -> u8 {
+    let mut outcome = program.run(options, console);
     let status = match &mut outcome.ending {
         Ending::Exit(_) => {
             outcome = outcome.after_flush(console.flush());
             if let Ending::Exit(status) = outcome.ending { status } else { FATAL_ERROR }
         }
         Ending::Fault(report) | Ending::Limit(report) => {
-            report.location.take_if(|_| !io::stderr().is_terminal());
+            report.location.take_if(|_| !stdio::is_terminal(Stream::Errors));
             if report.fatal { FATAL_ERROR } else { RUNTIME_ERROR }
         }
         Ending::Failure(_) | Ending::BrokenPipe => FATAL_ERROR,

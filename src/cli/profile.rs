@@ -1,4 +1,4 @@
-//! `pentad profile`
+//! `pentad profile`: counting a run's steps. A run that is cut short by Ctrl-C is reported too.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::subject::Subject;
 use super::{outputs, run, streams};
 use crate::host::interrupt;
-use crate::machine::{Ending, status};
+use crate::machine::{Console, Ending, status};
 use crate::source::Symbols;
 use crate::tools::draft::Draft;
 use crate::tools::profile::{Profile, write_flame_graph, write_lcov, write_report};
@@ -37,8 +37,9 @@ pub struct Arguments {
     subject: Subject,
 }
 
+/// Runs the command, and returns its status.
 pub fn main(arguments: &Arguments) -> u8 {
-    profile(arguments).unwrap_or_else(|failure| streams::conclude(&failure.into()))
+    profile(arguments).unwrap_or_else(streams::fail)
 }
 
 fn profile(arguments: &Arguments) -> Result<u8, Ending> {
@@ -50,18 +51,25 @@ fn profile(arguments: &Arguments) -> Result<u8, Ending> {
     };
     // The files are opened first, so that a wrong path does not waste a run.
     let [report, flame, lcov] = outputs::reports([output, flame, lcov], &subject.paths())?;
-    let (options, pausing, mut taken) = (subject.options(), interrupt::pause_instead(), None);
-    let status = run::on_own_streams(&options, false, |console| {
+    let options = subject.options();
+    let pausing = interrupt::pause_instead();
+    let mut taken = None;
+    let take = |console: &mut Console| {
         let (profile, ending) = Profile::take(&*program, &options, console, &|| pausing.is_asked());
         taken = Some(profile);
         ending.into()
-    });
+    };
+    let status = run::on_own_streams(&options, take, streams::conclude);
     let Some(profile) = &taken else { return Ok(status) };
     report
         .unwrap_or_else(Draft::standard_error)
         .complete(|output| arguments.write_report(profile, output))?;
-    flame.map(|draft| draft.complete(|output| write_flame_graph(profile, output))).transpose()?;
-    lcov.map(|draft| draft.complete(|output| write_lcov(profile, output))).transpose()?;
+    if let Some(draft) = flame {
+        draft.complete(|output| write_flame_graph(profile, output))?;
+    }
+    if let Some(draft) = lcov {
+        draft.complete(|output| write_lcov(profile, output))?;
+    }
     Ok(status)
 }
 

@@ -1,23 +1,24 @@
-//! `pentad run`
+//! `pentad run`, and running a guest on the process's own streams for the other commands too.
 
 use std::ffi::OsString;
-use std::io::{self, IsTerminal, Write};
+use std::io::Write;
 use std::path::PathBuf;
-use std::thread;
 use std::time::Duration;
 
-use super::execution::{Execution, GC_STRESS_VARIABLE};
+use super::execution::{Execution, GC_STRESS_VARIABLE, guest_arguments};
 use super::files::Files;
-use super::outputs;
-use super::streams::{self, RawOutput, TimedInput};
+use super::{outputs, streams};
 use crate::host::clock::{Instant, Timer};
-use crate::host::interrupt;
+use crate::host::stdio::{self, Stream};
+use crate::host::{interrupt, invocation, tasks};
 use crate::machine::{Buffering, Console, Ending, Loaded, Outcome, RunOptions, status};
 use crate::tools::draft::Draft;
 use crate::tools::trace::{Style, trace};
 
 /// How long past its timeout a run has to stop by itself.
-const GRACE: Duration = Duration::from_secs(2);
+const TIME_TO_STOP: Duration = Duration::from_secs(2);
+/// How long the message about a run that did not stop has to get out.
+const TIME_TO_SAY_WHY: Duration = Duration::from_millis(100);
 
 #[derive(Debug, Default, clap::Args)]
 pub struct Arguments {
@@ -46,12 +47,13 @@ impl Arguments {
     /// a tenth of a short run. `None` if there is anything more for clap to do.
     pub fn without_options(words: &[OsString]) -> Option<Arguments> {
         let mut parts = words.splitn(2, |word| word == "--");
-        let (paths, args) = (parts.next()?, parts.next().unwrap_or_default().to_vec());
+        let paths = parts.next()?;
+        let args = parts.next().unwrap_or_default().to_vec();
         let is_path =
             |word: &OsString| word.as_encoded_bytes().first().is_some_and(|&it| it != b'-');
         let is_plain = !paths.is_empty() && paths.iter().all(is_path);
         let files = Files::new(paths.iter().map(PathBuf::from).collect());
-        (is_plain && std::env::var_os(GC_STRESS_VARIABLE).is_none()).then(|| Arguments {
+        (is_plain && invocation::variable(GC_STRESS_VARIABLE).is_none()).then(|| Arguments {
             files,
             args,
             ..Arguments::default()
@@ -59,20 +61,19 @@ impl Arguments {
     }
 }
 
+/// Runs the command, and returns its status.
 pub fn main(arguments: &Arguments) -> u8 {
-    let Some(program) = arguments.files.load_to_run(arguments.execution.sandbox) else {
+    let Some(program) = arguments.files.load_to_run(&arguments.execution) else {
         return status::REFUSED;
     };
     // Freeing it piece by piece would only delay the exit.
     let program = Box::leak(program);
-    let own_name = arguments.files.paths.last().map(OsString::from);
-    let args = own_name.into_iter().chain(arguments.args.clone()).collect();
+    let args = guest_arguments(&arguments.files.paths, &arguments.args);
     let Some(style) = arguments.trace else {
         return execute(program, &arguments.execution, args);
     };
-    let options = arguments.execution.options(args);
-    on_own_streams(&options, arguments.execution.stats, |console| {
-        run_traced(program, &options, console, style, arguments).unwrap_or_else(Outcome::from)
+    with_statistics(&arguments.execution, args, |options, console| {
+        run_traced(program, options, console, style, arguments).unwrap_or_else(Outcome::from)
     })
 }
 
@@ -84,7 +85,8 @@ fn run_traced(
     arguments: &Arguments,
 ) -> Result<Outcome, Ending> {
     let [file] = outputs::reports([&arguments.trace_output], &arguments.files.paths)?;
-    let is_watched = file.is_none() && io::stderr().is_terminal();
+    // A person who is watching should see each line as it happens.
+    let is_watched = file.is_none() && stdio::is_terminal(Stream::Errors);
     let mut draft = file.unwrap_or_else(Draft::standard_error);
     let outcome = trace(program, options, console, style, &mut |line| {
         draft.write(|output| {
@@ -94,39 +96,52 @@ fn run_traced(
     Ok(outcome.after_flush(draft.finish()))
 }
 
+/// Runs a program as `pentad run` would, and returns the status.
 pub fn execute(program: &dyn Loaded, execution: &Execution, args: Vec<OsString>) -> u8 {
-    let options = execution.options(args);
-    on_own_streams(&options, execution.stats, |console| program.run(&options, console))
+    with_statistics(execution, args, |options, console| program.run(options, console))
 }
 
-/// Gives a run the process's own streams, prints what stopped it, and returns its status.
+/// Like [`on_own_streams`], but it also obeys `--stats`.
+fn with_statistics(
+    execution: &Execution,
+    args: Vec<OsString>,
+    run: impl FnOnce(&RunOptions, &mut Console) -> Outcome,
+) -> u8 {
+    let options = execution.options(args);
+    let conclude = |outcome: &Outcome| {
+        let status = streams::conclude(outcome);
+        if execution.stats {
+            streams::say_statistics(&outcome.statistics);
+        }
+        status
+    };
+    on_own_streams(&options, |console| run(&options, console), conclude)
+}
+
+/// Gives `run` the process's own streams, and then has `conclude` print the outcome and choose the
+/// status. The timeout covers both, since printing can block too.
 pub fn on_own_streams(
     options: &RunOptions,
-    shows_statistics: bool,
     run: impl FnOnce(&mut Console) -> Outcome,
+    conclude: impl FnOnce(&Outcome) -> u8,
 ) -> u8 {
-    let _deadline = enforce_timeout(options);
+    let _timer = enforce_timeout(options);
     let deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-    let (mut input, mut output, mut errors) = (TimedInput { deadline }, RawOutput, io::stderr());
-    let buffering = if io::stdout().is_terminal() { Buffering::Lines } else { Buffering::Ordered };
-    let mut console = Console::seekable(&mut input, &mut output, &mut errors, buffering);
-    let _rescue = streams::rescue_output(&console);
-    let outcome = run(&mut console).after_flush(console.flush());
-
-    let status = streams::conclude(&outcome);
-    if shows_statistics {
-        streams::say_statistics(&outcome.statistics);
-    }
-    status
+    streams::with_console(deadline, Buffering::Ordered, |console| {
+        conclude(&run(console).after_flush(console.flush()))
+    })
 }
 
-/// An engine cannot notice its timeout while it waits on a full pipe, say, or in a native library.
+/// Ends the whole process if the result is still alive a little after the timeout. An engine cannot
+/// notice its timeout while it waits on a full pipe, say, or in a native library. Gives `None` if
+/// there is no timeout, or no thread can be started.
 pub fn enforce_timeout(options: &RunOptions) -> Option<Timer> {
-    let (delay, message) = (options.timeout?.saturating_add(GRACE), options.time_limit_message());
+    let delay = options.timeout?.saturating_add(TIME_TO_STOP);
+    let message = options.time_limit_message();
     let end = move || {
         // Standard error may be the very pipe that is full, so the message must not be awaited.
-        _ = thread::Builder::new().spawn(move || streams::say(&format!("{message}\n")));
-        thread::sleep(GRACE / 20);
+        _ = tasks::spawn(move || streams::say(&format!("{message}\n")));
+        tasks::sleep(TIME_TO_SAY_WHY);
         interrupt::exit(status::LIMIT);
     };
     Timer::after(delay, end).ok()

@@ -1,30 +1,30 @@
 //! pentad's own messages, and the process's standard streams as a guest gets them.
+//!
+//! Standard output is for the guest, or for the result of a command. All else that pentad has to
+//! say goes to standard error.
 
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::Write;
 use std::sync::Arc;
-
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::io::Errno;
 
 use crate::host::clock::Instant;
 use crate::host::interrupt::Cleanup;
-use crate::machine::{Console, Ending, Outcome};
+use crate::host::stdio::{self, ErrorOutput, RawInput, RawOutput, Stream};
+use crate::machine::{Buffering, Console, Ending, Outcome, Statistic};
 use crate::source::{Diagnostics, Palette};
 
 fn palette() -> Palette {
-    match anstream::AutoStream::choice(&io::stderr()) {
-        anstream::ColorChoice::Never => Palette::Plain,
-        _ => Palette::Coloured,
-    }
+    if stdio::errors_take_colour() { Palette::Coloured } else { Palette::Plain }
 }
 
-/// If standard error itself fails, there is nowhere left to say so.
+/// Writes to standard error. If that fails, there is nowhere left to say so.
 pub fn say(text: &str) {
-    _ = io::stderr().write_all(text.as_bytes());
+    _ = ErrorOutput.write_all(text.as_bytes());
 }
 
+/// Writes to standard output and flushes it. Fails if it is full or closed.
 pub fn print(text: &str) -> Result<(), Ending> {
-    let written = io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush());
+    let mut output = stdio::buffered_output();
+    let written = output.write_all(text.as_bytes()).and_then(|()| output.flush());
     written.map_err(|error| Ending::from_write_error("standard output", &error))
 }
 
@@ -41,14 +41,21 @@ pub fn reporting<T>(action: impl FnOnce(&mut Diagnostics) -> T) -> T {
     result
 }
 
+/// Writes errors and warnings to standard error, in colour if that is wanted there.
 pub fn report(diagnostics: &Diagnostics) {
     say(&diagnostics.render(palette()));
 }
 
-pub fn say_statistics(statistics: &[(&str, String)]) {
+/// Writes the figures of `--stats` to standard error, one to a line.
+pub fn say_statistics(statistics: &[Statistic]) {
     for (name, figure) in statistics {
         say(&format!("{:<14}{figure}\n", format!("{name}:")));
     }
+}
+
+/// Answers `-v` for one of the old tools, on standard error as they do.
+pub fn say_version(tool: &str) {
+    say(&format!("{tool} (pentad {})\n", env!("CARGO_PKG_VERSION")));
 }
 
 /// Prints whatever stopped a run, and returns its status.
@@ -62,58 +69,18 @@ pub fn fail(failure: Ending) -> u8 {
     conclude(&failure.into())
 }
 
-/// Standard input, unbuffered, which stops waiting at a deadline.
-pub struct TimedInput {
-    pub deadline: Option<Instant>,
-}
-
-impl Read for TimedInput {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let input = io::stdin();
-        if let Some(deadline) = self.deadline {
-            let left = Timespec::try_from(deadline.saturating_duration_since(Instant::now())).ok();
-            if poll(&mut [PollFd::new(&input, PollFlags::IN)], left.as_ref())? == 0 {
-                return Err(io::ErrorKind::TimedOut.into());
-            }
-        }
-        match rustix::io::read(&input, buffer) {
-            Err(Errno::BADF) => Ok(0),
-            result => Ok(result?),
-        }
-    }
-}
-
-impl Seek for TimedInput {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let to = match to {
-            SeekFrom::Start(position) => rustix::fs::SeekFrom::Start(position),
-            SeekFrom::Current(by) => rustix::fs::SeekFrom::Current(by),
-            SeekFrom::End(by) => rustix::fs::SeekFrom::End(by),
-        };
-        Ok(rustix::fs::seek(io::stdin(), to)?)
-    }
-}
-
-/// Standard output without Rust's line buffer, since the console has a buffer of its own.
-pub struct RawOutput;
-
-impl Write for RawOutput {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        Ok(rustix::io::write(io::stdout(), bytes)?)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// What the guest has written is not lost to Ctrl-C while the result lives.
-pub fn rescue_output(console: &Console) -> Cleanup {
+/// Gives `run` a console on the process's own streams. Output goes to a terminal a line at a time,
+/// and elsewhere as `when_redirected` says. A wait for input ends at the `deadline`. If the process
+/// is interrupted meanwhile, the output in the console's buffer is not lost.
+pub fn with_console<T>(
+    deadline: Option<Instant>,
+    when_redirected: Buffering,
+    run: impl FnOnce(&mut Console) -> T,
+) -> T {
+    let buffering =
+        if stdio::is_terminal(Stream::Output) { Buffering::Lines } else { when_redirected };
+    let mut console = Console::seekable(RawInput { deadline }, RawOutput, ErrorOutput, buffering);
     let backlog = Arc::clone(&console.backlog);
-    Cleanup::new(move || backlog.rescue(&mut RawOutput))
-}
-
-/// The old tools answer `-v` on standard error.
-pub fn say_version(tool: &str) {
-    say(&format!("{tool} (pentad {})\n", env!("CARGO_PKG_VERSION")));
+    let _rescue = Cleanup::new(move || backlog.rescue(&mut RawOutput));
+    run(&mut console)
 }

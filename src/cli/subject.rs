@@ -3,8 +3,8 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use super::execution::Execution;
-use super::files::Dialect;
+use super::execution::{Execution, guest_arguments};
+use super::files::SourceOptions;
 use crate::machine::stepping::Steppable;
 use crate::machine::{LoadOptions, RunOptions};
 use crate::machines::lambdaman::{GameFiles, Rules, SteppedGame};
@@ -21,7 +21,7 @@ pub struct Subject {
     args: Vec<OsString>,
 
     #[command(flatten)]
-    dialect: Dialect,
+    dialect: SourceOptions,
 
     #[command(flatten)]
     game: Game,
@@ -55,6 +55,7 @@ struct Game {
 }
 
 impl Subject {
+    /// Every file that the arguments name.
     pub fn paths(&self) -> Vec<PathBuf> {
         self.files
             .iter()
@@ -65,13 +66,13 @@ impl Subject {
             .collect()
     }
 
+    /// The options for running it, with the guest's arguments.
     pub fn options(&self) -> RunOptions {
-        self.execution.options(
-            self.files.last().map(OsString::from).into_iter().chain(self.args.clone()).collect(),
-        )
+        self.execution.options(guest_arguments(&self.files, &self.args))
     }
 
-    /// With no tick from either place, a game gives every call of its AI.
+    /// Loads the program or the game. Gives `None` only after reporting an error. A game steps through
+    /// one call of its AI if there is a `--tick` or a `default_tick`, and otherwise through them all.
     pub fn load(
         &self,
         default_tick: Option<u32>,

@@ -1,4 +1,4 @@
-//! `pentad toyasm`
+//! `pentad toyasm`: the TOY assembler and linker, with the flags that a course's scripts use.
 
 use std::path::PathBuf;
 
@@ -32,6 +32,7 @@ pub struct Arguments {
     warnings: Warnings,
 }
 
+/// Runs the command, and returns its status.
 pub fn main(arguments: &Arguments) -> u8 {
     let language = Dialect::chosen(arguments.classic);
     let built = streams::reporting(|diagnostics| {

@@ -1,4 +1,4 @@
-//! `pentad lambdaman`
+//! `pentad lambdaman`: one game, or a tournament in which every AI plays on every map.
 
 mod recorder;
 
@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::error::ErrorKind;
 
-use super::batch_options::Spread;
+use super::batch_options::BatchOptions;
 use super::execution::Execution;
 use super::files::Warnings;
 use super::streams::{self, print};
@@ -14,7 +14,7 @@ use crate::machine::{Ending, status};
 use crate::machines::lambdaman::{Game, GameFiles, Played, Ranking, Rules};
 use crate::source::{Symbols, printable};
 use crate::tools::batch;
-use recorder::Audience;
+use recorder::{Recorder, RecordingOptions};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -38,34 +38,24 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
 
-    /// Write everyone's position at each tick on which something is due
-    #[arg(long, value_name = "FILE")]
-    trace: Option<PathBuf>,
-
-    /// Write a page that plays the game back
-    #[arg(long, value_name = "FILE.html")]
-    replay: Option<PathBuf>,
-
-    /// Print what DBUG and INT 8 report, on standard error
-    #[arg(long)]
-    debug_output: bool,
+    #[command(flatten)]
+    recording: RecordingOptions,
 
     #[command(flatten)]
     warnings: Warnings,
 
     #[command(flatten)]
-    spread: Spread,
+    batch: BatchOptions,
 
     #[command(flatten)]
     execution: Execution,
 }
 
+/// Runs the command, and returns its status.
 pub fn main(arguments: &Arguments) -> u8 {
     let is_tournament =
-        arguments.ais.len() * arguments.maps.len() > 1 || arguments.spread.shard.is_some();
-    if is_tournament
-        && (arguments.trace.is_some() || arguments.replay.is_some() || arguments.debug_output)
-    {
+        arguments.ais.len() * arguments.maps.len() > 1 || arguments.batch.shard.is_some();
+    if is_tournament && arguments.recording.are_given() {
         let message = "--trace, --replay and --debug-output follow one game: give one --ai, one --map and no --shard\n";
         clap::Error::raw(ErrorKind::ArgumentConflict, message).exit();
     }
@@ -76,26 +66,27 @@ pub fn main(arguments: &Arguments) -> u8 {
     }) else {
         return status::REFUSED;
     };
-    arguments.spread.start_threads();
+    arguments.batch.limit_threads();
     let options = &arguments.execution.options(Vec::new());
     let game = |ai, map| Game { ai, map, ghosts: &ghosts, rules: arguments.rules, options };
     let games: Vec<_> = ais.iter().flat_map(|ai| maps.iter().map(|map| game(ai, map))).collect();
     let played =
         if is_tournament { play_all(&games, arguments) } else { play_one(&games[0], arguments) };
-    played.unwrap_or_else(|failure| streams::conclude(&failure.into()))
+    played.unwrap_or_else(streams::fail)
 }
 
 fn play_all(games: &[Game], arguments: &Arguments) -> Result<u8, Ending> {
-    let (mut ranking, mut worst) = (Ranking::default(), status::SUCCESS);
+    let mut ranking = Ranking::default();
+    let mut worst = status::SUCCESS;
     batch::run(
         games,
-        arguments.spread.shard,
+        arguments.batch.shard,
         "games",
         |game| game.play(&mut ()),
         |played| {
             let played = played?;
             ranking.add(&played);
-            worst = worst.max(announce(played, arguments, true)?);
+            worst = worst.max(announce(played, arguments, Event::Tournament)?);
             Ok(())
         },
     )?;
@@ -107,20 +98,29 @@ fn play_all(games: &[Game], arguments: &Arguments) -> Result<u8, Ending> {
 
 fn play_one(game: &Game, arguments: &Arguments) -> Result<u8, Ending> {
     let _deadline = super::run::enforce_timeout(game.options);
-    let mut audience = Audience::gather(arguments)?;
-    let played = game.play(&mut audience)?;
-    let saved = audience.disperse(&played);
+    let inputs = [&arguments.ais[..], &arguments.maps, &arguments.ghosts].concat();
+    let mut recorder = Recorder::open(&arguments.recording, &inputs)?;
+    let played = game.play(&mut recorder)?;
+    // The result is worth printing even if the files could not be written.
+    let saved = recorder.finish(&played);
     if !arguments.json {
         print(&(played.sentence() + "\n"))?;
     }
-    let status = announce(played, arguments, false)?;
+    let status = announce(played, arguments, Event::SingleGame)?;
     saved.map(|()| status)
 }
 
+/// What a game is part of. In a tournament, a message must say which game it is about.
+#[derive(Clone, Copy, PartialEq)]
+enum Event {
+    SingleGame,
+    Tournament,
+}
+
 /// Prints a game's JSON and its messages, and returns its status.
-fn announce(played: Played, arguments: &Arguments, is_one_of_many: bool) -> Result<u8, Ending> {
+fn announce(played: Played, arguments: &Arguments, event: Event) -> Result<u8, Ending> {
     if arguments.json {
-        print(&(serde_json::to_string(&played).unwrap_or_default() + "\n"))?;
+        streams::print_json(&played)?;
     }
     let name = printable(&format!("{} on {}", played.ai, played.map));
     if !played.failures.is_empty() {
@@ -128,14 +128,13 @@ fn announce(played: Played, arguments: &Arguments, is_one_of_many: bool) -> Resu
             "{name}: {} of {} steps failed\n",
             played.failed_steps, played.steps
         ));
-    } else if is_one_of_many && (played.verdict.is_err() || arguments.execution.stats) {
+    } else if event == Event::Tournament && (played.verdict.is_err() || arguments.execution.stats) {
         streams::say(&format!("{name}:\n"));
     }
     for failure in played.failures {
         streams::conclude(&Ending::Fault(failure).into());
     }
-    let status =
-        played.verdict.map_or_else(|ending| streams::conclude(&ending.into()), |_| status::SUCCESS);
+    let status = played.verdict.map_or_else(streams::fail, |_| status::SUCCESS);
     if arguments.execution.stats {
         streams::say_statistics(&played.statistics);
     }

@@ -2,45 +2,45 @@
 //!
 //! The picture keeps the top of the terminal, and the guest's own output scrolls beneath it.
 
-use std::io;
 use std::ops::Range;
 
 use crate::cli::streams::say;
 use crate::host::interrupt::Cleanup;
+use crate::host::terminal::{self, Size};
 use crate::machine::Picture;
 
 /// The bit that a Braille character has for each of its dots, by row and then column.
 const DOTS: [[u32; 2]; 4] = [[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]];
 const BLANK: u32 = 0x2800;
-/// The columns and rows of a terminal that does not know its size.
-const USUAL_SIZE: (usize, usize) = (80, 24);
+/// What to assume of a terminal that does not know its size.
+const USUAL_SIZE: Size = Size { columns: 80, rows: 24 };
+/// The picture is scaled to leave this many rows for the guest's output.
 const ROWS_FOR_TEXT: usize = 4;
 
 const SAVE_CURSOR: &str = "\x1b7";
 const RESTORE_CURSOR: &str = "\x1b8";
 
 /// The top of the terminal, which does not scroll while this lives.
-pub struct Terminal {
+pub struct Canvas {
     /// One Braille dot stands for a square of the picture with this side.
     scale: usize,
     _on_interrupt: Cleanup,
 }
 
-impl Terminal {
+impl Canvas {
     /// Makes room for pictures of this one's size, by scrolling what was there out of sight.
-    pub fn claim(picture: Picture) -> Terminal {
-        let size = rustix::termios::tcgetwinsize(io::stderr()).ok();
-        let size = size.map(|size| (usize::from(size.ws_col), usize::from(size.ws_row)));
-        let (columns, rows) =
-            size.filter(|&(columns, rows)| columns * rows > 0).unwrap_or(USUAL_SIZE);
+    pub fn claim(picture: Picture) -> Canvas {
+        let Size { columns, rows } = terminal::size().unwrap_or(USUAL_SIZE);
         let room = rows.saturating_sub(ROWS_FOR_TEXT).max(1);
         let scale = picture.width.div_ceil(2 * columns).max(picture.height().div_ceil(4 * room));
         let below = picture.height().div_ceil(4 * scale) + 1;
         let on_interrupt = Cleanup::new(release);
+        // The two escapes confine scrolling to the rows below the picture, and move the cursor there.
         say(&format!("{}\x1b[{below};{rows}r\x1b[{below};1H", "\n".repeat(rows)));
-        Terminal { scale, _on_interrupt: on_interrupt }
+        Canvas { scale, _on_interrupt: on_interrupt }
     }
 
+    /// Draws over the last picture, and leaves the cursor where it was.
     pub fn draw(&self, picture: Picture) {
         let lines = (1..).zip(lines(picture, self.scale));
         let frame: String = lines.map(|(row, line)| format!("\x1b[{row};1H{line}")).collect();
@@ -48,7 +48,7 @@ impl Terminal {
     }
 }
 
-impl Drop for Terminal {
+impl Drop for Canvas {
     fn drop(&mut self) {
         release();
     }

@@ -1,35 +1,32 @@
 //! Showing what a guest draws: in the terminal, or as a PNG file.
+//!
+//! A guest may change its picture millions of times a second, so most changes are never shown. The
+//! last one always is.
 
 mod braille;
 
-use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::{outputs, streams};
 use crate::host::clock::Instant;
+use crate::host::stdio::{self, Stream};
 use crate::host::terminal::Keyboard;
 use crate::machine::{Ending, Picture, Screen};
-use crate::source::has_extension;
-use braille::Terminal;
+use braille::Canvas;
 
 const BETWEEN_FRAMES: Duration = Duration::from_millis(40);
 /// The file is kept nearly up to date, because many programs that draw are ended with Ctrl-C.
 const BETWEEN_FILES: Duration = Duration::from_millis(500);
 
-/// Checks the value of `--plane`.
-pub fn png_path(text: &str) -> Result<PathBuf, &'static str> {
-    let path = Some(PathBuf::from(text)).filter(|path| has_extension(path, &["png"]));
-    path.ok_or("expected the name of a file that ends in .png")
-}
-
-/// A screen that is the `file`, or failing that the terminal. It touches nothing until it is used.
+/// A screen that draws into `file`, or on the terminal if there is no file. It touches neither until
+/// the guest draws or asks for a key.
 pub fn open(file: Option<PathBuf>) -> Option<Arc<dyn Screen>> {
-    Some(Arc::new(Window { file, state: Mutex::default() }))
+    Some(Arc::new(HostScreen { file, state: Mutex::default() }))
 }
 
-struct Window {
+struct HostScreen {
     file: Option<PathBuf>,
     state: Mutex<State>,
 }
@@ -38,20 +35,20 @@ struct Window {
 struct State {
     /// When the next picture may be shown.
     due: Option<Instant>,
-    /// The bits of the last one that was. It is empty before the first.
+    /// The bits of the picture that was shown last. It is empty before the first.
     shown: Vec<u8>,
-    terminal: Option<Terminal>,
-    /// Set when the first key is asked for.
+    canvas: Option<Canvas>,
+    /// `None` until the guest asks for a key, and then `Some(None)` if there is no keyboard.
     keyboard: Option<Option<Keyboard>>,
 }
 
-impl std::fmt::Debug for Window {
+impl std::fmt::Debug for HostScreen {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.debug_struct("Window").field("file", &self.file).finish_non_exhaustive()
+        formatter.debug_struct("HostScreen").field("file", &self.file).finish_non_exhaustive()
     }
 }
 
-impl Window {
+impl HostScreen {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -63,8 +60,8 @@ impl Window {
         let is_first = std::mem::replace(&mut state.shown, picture.bits.to_vec()).is_empty();
         match &self.file {
             Some(path) => return write_png(path, picture),
-            None if io::stderr().is_terminal() => {
-                state.terminal.get_or_insert_with(|| Terminal::claim(picture)).draw(picture);
+            None if stdio::is_terminal(Stream::Errors) => {
+                state.canvas.get_or_insert_with(|| Canvas::claim(picture)).draw(picture);
             }
             None if is_first => streams::say(
                 "note: there is no terminal to draw on; `--plane FILE.png` saves the picture\n",
@@ -75,7 +72,7 @@ impl Window {
     }
 }
 
-impl Screen for Window {
+impl Screen for HostScreen {
     fn offer(&self, picture: Picture) -> Result<(), Ending> {
         let state = &mut *self.state();
         if state.due.is_some_and(|due| Instant::now() < due) {

@@ -6,12 +6,12 @@ pub mod worker;
 
 use std::collections::BTreeSet;
 use std::io::{self, Read, Write};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use super::batch_options::Spread;
-use super::execution::{Execution, size};
-use super::files::Dialect;
-use super::{outputs, streams};
+use super::batch_options::BatchOptions;
+use super::execution::Execution;
+use super::files::SourceOptions;
+use super::{outputs, streams, values};
 use crate::host::files::{self, Access};
 use crate::host::folders;
 use crate::machine::{Ending, status};
@@ -44,7 +44,7 @@ pub struct Arguments {
     cases: Option<PathBuf>,
 
     /// With --cases, each PATH is one submission: a folder with a file of this name; may be repeated
-    #[arg(long, value_name = "NAME", requires = "cases", value_parser = name_within)]
+    #[arg(long, value_name = "NAME", requires = "cases", value_parser = values::hand_in)]
     hand_in: Vec<PathBuf>,
 
     /// Run this on each source, with {} for its name, and test the program that it prints
@@ -64,7 +64,7 @@ pub struct Arguments {
     exact: bool,
 
     /// Stop a program that prints more than this
-    #[arg(long, value_name = "SIZE", value_parser = size, default_value = "16M")]
+    #[arg(long, value_name = "SIZE", value_parser = values::size, default_value = "16M")]
     max_output: u64,
 
     /// Let the programs use files, the environment and native libraries
@@ -72,7 +72,7 @@ pub struct Arguments {
     no_sandbox: bool,
 
     #[command(flatten)]
-    spread: Spread,
+    batch: BatchOptions,
 
     /// Print a line of JSON for each test
     #[arg(long, conflicts_with = "csv")]
@@ -91,26 +91,21 @@ pub struct Arguments {
     verbose: bool,
 
     #[command(flatten)]
-    dialect: Dialect,
+    sources: SourceOptions,
 
     #[command(flatten)]
     execution: Execution,
 }
 
-fn name_within(text: &str) -> Result<PathBuf, &'static str> {
-    let stays_inside = |part: Component| matches!(part, Component::Normal(_) | Component::CurDir);
-    let name = Some(PathBuf::from(text)).filter(|name| name.components().all(stays_inside));
-    name.ok_or("expected a name within each submission, such as main.mu")
-}
-
+/// Runs the command, and returns its status.
 pub fn main(arguments: &Arguments) -> u8 {
-    let dialect = match arguments.compile {
-        Some(_) => arguments.dialect.or_machine(COMPILERS_MACHINE),
-        None => arguments.dialect.clone(),
+    let sources = match arguments.compile {
+        Some(_) => arguments.sources.or_machine(COMPILERS_MACHINE),
+        None => arguments.sources.clone(),
     };
     let search = Search {
         machines: machines::ALL,
-        machine: dialect.machine(),
+        machine: sources.machine(),
         shared_cases: arguments.cases.as_deref(),
         hand_ins: &arguments.hand_in,
         libraries: &arguments.with,
@@ -123,9 +118,9 @@ pub fn main(arguments: &Arguments) -> u8 {
     }) else {
         return status::REFUSED;
     };
-    arguments.spread.start_threads();
+    arguments.batch.limit_threads();
     let settings = TrialSettings {
-        dialect,
+        sources,
         execution: arguments.execution.clone(),
         is_sandboxed: !arguments.no_sandbox,
         max_output: arguments.max_output as usize,
@@ -157,7 +152,7 @@ fn test_all(
         programs.push(verdicts);
         Ok(())
     };
-    batch::run(suites, arguments.spread.shard, "programs", |suite| judge.judge(suite), report)?;
+    batch::run(suites, arguments.batch.shard, "programs", |suite| judge.judge(suite), report)?;
 
     if let Some(draft) = junit {
         draft.complete(|output| write_junit(&programs, output))?;

@@ -11,7 +11,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::cli::execution::Execution;
-use crate::cli::files::Dialect;
+use crate::cli::files::SourceOptions;
 use crate::cli::run::enforce_timeout;
 use crate::host::children::{self, ChildError, Executable, Finished, Limits};
 use crate::host::stdio;
@@ -32,7 +32,7 @@ const ROOM_FOR_MESSAGES: usize = 16 << 20;
 /// How every trial of one `pentad test` is loaded and run.
 #[derive(Serialize, Deserialize)]
 pub struct TrialSettings {
-    pub dialect: Dialect,
+    pub sources: SourceOptions,
     pub execution: Execution,
     /// This takes the place of `execution.sandbox`, since tests are sandboxed by default.
     pub is_sandboxed: bool,
@@ -88,10 +88,10 @@ impl TrialSettings {
         let loading = LoadOptions {
             own_test: own_test.as_deref(),
             is_confined: self.is_sandboxed,
-            ..self.dialect.options()
+            ..self.sources.options()
         };
         let load =
-            || machines::ALL.load(&files, self.dialect.machine(), &loading, &mut diagnostics);
+            || machines::ALL.load(&files, self.sources.machine(), &loading, &mut diagnostics);
         let Some(program) = children::with_memory_cap(MEMORY_TO_LOAD, load) else {
             return Record::refusal(&diagnostics);
         };
