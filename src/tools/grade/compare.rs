@@ -68,7 +68,7 @@ fn diff_lines(expected: &str, actual: &str) -> String {
 
     let mut text = "--- expected\n+++ actual\n".to_owned();
     for group in diff.grouped_ops(CONTEXT_LINES) {
-        text += &format!(" line {} \n", skipped + group[0].old_range().start + 1);
+        text += &format!("@@ line {} @@\n", skipped + group[0].old_range().start + 1);
         let changes = group.iter().flat_map(|operation| diff.iter_changes(operation));
         text.extend(changes.map(|change| format!("{}{}\n", change.tag(), change.value())));
     }
@@ -97,7 +97,7 @@ fn only_what_can_be_seen_differs() {
     assert_eq!(difference(b"\xef\xbb\xbfa \r\nb", b"a\nb\n\n", Matching::Lenient), None);
     assert_eq!(
         difference(b"1\n2\n3\n4\n", b"1\n2\n3\n\x1b\n", Matching::Lenient).unwrap(),
-        "--- expected\n+++ actual\n line 2 \n 2\n 3\n-4\n+\\u{1b}\n"
+        "--- expected\n+++ actual\n@@ line 2 @@\n 2\n 3\n-4\n+\\u{1b}\n"
     );
     assert!(difference(b"a", b"a\n", Matching::Exact).unwrap().ends_with("-a\n+a\\n\n"));
     assert!(
