@@ -41,8 +41,12 @@ impl Phase for Running {
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Flags<P>(pub Vec<Setting>, PhantomData<P>);
 
+/// The flags in the order of the help. Those that take a path come last, next to the common options
+/// that take one.
 fn declared<P: Phase>() -> impl Iterator<Item = &'static Flag> {
-    machines::ALL.languages().flat_map(P::flags)
+    let all = || machines::ALL.languages().flat_map(P::flags);
+    let takes_path = |flag: &&Flag| matches!(flag.takes, Takes::Path { .. });
+    all().filter(move |flag| !takes_path(flag)).chain(all().filter(takes_path))
 }
 
 fn argument(flag: &'static Flag) -> Arg {
