@@ -5,6 +5,7 @@
 
 mod analysis;
 mod asm;
+mod cell;
 #[cfg(jit)]
 mod compile;
 mod disasm;

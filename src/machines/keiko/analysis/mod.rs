@@ -16,9 +16,9 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::cell::MAX_GLOBAL_CELLS;
 use super::isa::Width;
 use super::program::{Code, Program};
-use super::runtime::MAX_GLOBAL_CELLS;
 use super::runtime::primitives::Binding;
 pub use slots::{FrameSlot, Plan};
 use usage::Usage;

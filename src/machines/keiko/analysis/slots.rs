@@ -8,10 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::usage::Usage;
 use super::value::Span;
 use super::{PrivateGlobal, Target};
+use crate::machines::keiko::cell::MAX_GLOBAL_CELLS;
 use crate::machines::keiko::frame::{self, BITMAP_ORIGIN, FIRST_ARGUMENT};
 use crate::machines::keiko::isa::{Kind, Meaning, Width};
 use crate::machines::keiko::program::{Code, Program};
-use crate::machines::keiko::runtime::MAX_GLOBAL_CELLS;
 
 /// Compile time grows with variables times blocks, and no processor has this many registers.
 const MAX_FRAME_SLOTS: usize = 128;

@@ -13,8 +13,8 @@ use arrayvec::ArrayVec;
 pub use checks::drop_repeated_checks;
 pub use loops::shape_loops;
 
+use super::cell::Cell;
 use super::isa::{Binary, Kind, Relation, Unary, Width};
-use super::runtime::Cell;
 use super::runtime::primitives::Allocator;
 
 pub type Register = u16;

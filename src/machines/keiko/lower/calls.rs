@@ -6,6 +6,7 @@ use super::Lowering;
 use super::memory::{Place, in_frame};
 use super::stack::Value;
 use crate::machines::keiko::analysis::{Effects, FrameSlot, Target};
+use crate::machines::keiko::cell::Cell;
 use crate::machines::keiko::frame::{
     self, DESCRIPTOR, DYNAMIC_LINK, FIRST_ARGUMENT, RETURN_ADDRESS, STATIC_LINK,
 };
@@ -13,7 +14,6 @@ use crate::machines::keiko::ir::{
     ARGUMENT_REGISTERS, Access, Address, BASE, Call, Callee, Op, Operand, Register, Service,
 };
 use crate::machines::keiko::isa::{Binary, Kind, Meaning, Width};
-use crate::machines::keiko::runtime::Cell;
 
 /// The argument word at which a slot starts, if it is a parameter.
 fn argument_word(slot: FrameSlot) -> Option<u32> {

@@ -3,10 +3,10 @@
 use super::Lowering;
 use super::stack::Value;
 use crate::machines::keiko::analysis::{FrameSlot, Target};
+use crate::machines::keiko::cell::Cell;
 use crate::machines::keiko::frame::STATIC_LINK;
 use crate::machines::keiko::ir::{Access, Address, BASE, Op, Operand, Register, Service};
 use crate::machines::keiko::isa::{Kind, Mode, Unary, Width};
-use crate::machines::keiko::runtime::Cell;
 
 /// Copies of up to this many bytes become loads and stores.
 const MAX_UNROLLED_COPY: u64 = 64;

@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use super::Lowering;
 use crate::machines::keiko::analysis::{Effects, PrivateGlobal, Target};
+use crate::machines::keiko::cell::Cell;
 use crate::machines::keiko::ir::Register;
 use crate::machines::keiko::isa::{Kind, Meaning};
-use crate::machines::keiko::runtime::Cell;
 
 /// More than this would only be spilled.
 const MAX_PER_REGION: usize = 12;

@@ -15,8 +15,8 @@ use std::io;
 use std::ptr::{self, NonNull};
 use std::sync::Arc;
 
-use super::cell::Cell;
 use crate::host::memory::{Permission, Reservation};
+use crate::machines::keiko::cell::Cell;
 use crate::machines::keiko::program::MEMORY_START;
 
 /// Larger than any page, and than any displacement that compiled code adds to an address.

@@ -2,7 +2,6 @@
 
 mod access;
 mod backtrace;
-mod cell;
 mod collector;
 mod heap;
 mod launch;
@@ -19,7 +18,7 @@ mod stop;
 mod streams;
 mod tiers;
 
-pub use cell::{Cell, MAX_GLOBAL_CELLS};
+pub use super::cell::Cell;
 pub use heap::{Bump, HEADER_BYTES};
 pub use launch::run;
 pub use memory::{BadAddress, Memory};
