@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::image::bytecode::Encoder;
+use super::bytecode::Encoder;
 use super::isa::{Instruction, Kind, Meaning, PREDEFINED, Shape};
 use super::program::{Code, Procedure, Program, descriptor_address};
 use crate::source::printable;

@@ -5,6 +5,7 @@
 
 mod analysis;
 mod asm;
+mod bytecode;
 mod cell;
 #[cfg(jit)]
 mod compile;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::image::Packed;
+use super::bytecode::Packed;
 use super::isa::Instruction;
 use super::signature::Signature;
 

@@ -1,15 +1,11 @@
 //! The file that `pentad build` writes. `docs/formats.md` describes it.
 
-pub mod bytecode;
-mod listing;
 mod records;
 
-pub use listing::Packed;
-
 use super::analysis::Analysis;
+use super::bytecode::{Listing, Packed};
 use super::program::Program;
 use crate::machine::{Container, FormatError};
-use listing::Listing;
 use records::Image;
 
 const IMAGE: Container = Container { name: "a Keiko image", magic: b"\x89Keiko\r\n", version: 2 };

@@ -5,8 +5,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::listing::Frame;
 use crate::machine::FormatError;
+use crate::machines::keiko::bytecode::Frame;
 use crate::machines::keiko::program::{
     Body, DESCRIPTOR_BYTES, MAX_FRAME_BYTES, MAX_STATIC_BYTES, Module, Primitive, Procedure,
     Program, STACK_BYTES_RANGE, Settings, Symbol, Variable,

@@ -1,5 +1,9 @@
 //! A procedure's instructions as bytes, with its constant pool.
 
+mod listing;
+
+pub use listing::{Frame, Listing, Packed};
+
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde::de::DeserializeOwned;

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::bytecode;
+use super::{Encoder, decode};
 use crate::machine::Container;
 use crate::machines::keiko::isa::{Instruction, Meaning};
 use crate::machines::keiko::program::{Body, Code};
@@ -24,7 +24,7 @@ pub struct Listing<'a> {
 
 impl Listing<'_> {
     pub fn pack(code: &Code, mut line: u32) -> Vec<u8> {
-        let (mut encoder, mut line_steps) = (bytecode::Encoder::default(), Vec::new());
+        let (mut encoder, mut line_steps) = (Encoder::default(), Vec::new());
         for (index, instruction) in code.instructions.iter().enumerate() {
             encoder.push(index, instruction);
             line_steps.push(instruction.line.wrapping_sub(line) as i32);
@@ -44,7 +44,7 @@ impl Listing<'_> {
     }
 
     fn verified(self, (frame_bytes, frame_map): Frame, first_line: u32) -> Option<Code> {
-        let instructions = bytecode::decode(self.bytes, &self.pool, first_line, &self.line_steps)?;
+        let instructions = decode(self.bytes, &self.pool, first_line, &self.line_steps)?;
         let (depths, problems) = verify(&instructions, frame_bytes);
         let is_valid = !problems.iter().any(|problem| problem.diagnostic.is_error());
         is_valid.then_some(Code { frame_bytes, frame_map, instructions, depths })
@@ -61,7 +61,7 @@ pub struct Packed {
 }
 
 impl Packed {
-    pub(super) fn body(frame: Frame, first_line: u32, listing: &[u8]) -> Body {
+    pub fn body(frame: Frame, first_line: u32, listing: &[u8]) -> Body {
         Body::Packed(Packed { frame, first_line, listing: listing.into(), code: OnceLock::new() })
     }
 
