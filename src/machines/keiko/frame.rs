@@ -1,6 +1,6 @@
 //! The layout of a frame, as offsets from its base.
 
-use super::program::Code;
+use super::code::Code;
 
 /// The caller's base.
 pub const DYNAMIC_LINK: i32 = 0;

@@ -7,6 +7,7 @@ mod analysis;
 mod asm;
 mod bytecode;
 mod cell;
+mod code;
 #[cfg(jit)]
 mod compile;
 mod disasm;

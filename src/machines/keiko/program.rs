@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::bytecode::Packed;
-use super::isa::Instruction;
+pub use super::code::Code;
 use super::signature::Signature;
 
 /// The lowest address in use. Small integers and nil plus any plausible offset lie below it, so
@@ -104,20 +104,10 @@ impl Body {
     pub fn frame(&self) -> Option<(u32, u32)> {
         match self {
             Body::Code(code) => Some((code.frame_bytes, code.frame_map)),
-            Body::Packed(packed) => Some(packed.frame),
+            Body::Packed(packed) => Some((packed.frame.bytes, packed.frame.map)),
             Body::Primitive(_) => None,
         }
     }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Code {
-    /// A multiple of 4.
-    pub frame_bytes: u32,
-    pub frame_map: u32,
-    pub instructions: Vec<Instruction>,
-    /// From the verifier: the words on the stack before each instruction that can be reached.
-    pub depths: Vec<Option<u16>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -186,34 +176,5 @@ impl Program {
 
     pub fn module_of(&self, procedure: u32) -> &Module {
         &self.modules[self.procedure(procedure).module as usize]
-    }
-}
-
-impl Code {
-    /// For each instruction, whether control can arrive other than from the one before.
-    pub fn jump_targets(&self) -> Vec<bool> {
-        let mut targets = vec![false; self.instructions.len() + 1];
-        for (index, instruction) in self.instructions.iter().enumerate() {
-            if let Some(target) = instruction.target() {
-                targets[target] = true;
-            } else if instruction.meaning().table_entry().is_some() {
-                targets[index + 1 + instruction.operand as usize] = true;
-            }
-        }
-        targets
-    }
-
-    /// The entries of the table that follows a `JCASE` or `CASEJUMP`.
-    pub fn table_after(&self, index: usize) -> &[Instruction] {
-        &self.instructions[index + 1..][..self.instructions[index].operand as usize]
-    }
-
-    /// The operand of the `STKMAP` that describes a call, or 0.
-    pub fn stack_map(&self, call: usize) -> u32 {
-        use super::isa::Meaning::{Constant, Line, StackMap};
-        // Hand-written code may put it before the procedure's address.
-        let before = self.instructions[..call].iter().rev().take(4);
-        let mut near = before.skip_while(|earlier| matches!(earlier.meaning(), Line | Constant(_)));
-        near.next().filter(|found| found.meaning() == StackMap).map_or(0, |map| map.operand as u32)
     }
 }

@@ -7,12 +7,16 @@ use serde::{Deserialize, Serialize};
 
 use super::{Encoder, decode};
 use crate::machine::Container;
+use crate::machines::keiko::code::Code;
 use crate::machines::keiko::isa::{Instruction, Meaning};
-use crate::machines::keiko::program::{Body, Code};
 use crate::machines::keiko::verify::verify;
 
 /// A frame's size, and its pointer map.
-pub type Frame = (u32, u32);
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Frame {
+    pub bytes: u32,
+    pub map: u32,
+}
 
 /// This record is part of the format: never change it, but add a version.
 #[derive(Serialize, Deserialize)]
@@ -24,7 +28,8 @@ pub struct Listing<'a> {
 
 impl Listing<'_> {
     pub fn pack(code: &Code, mut line: u32) -> Vec<u8> {
-        let (mut encoder, mut line_steps) = (Encoder::default(), Vec::new());
+        let mut encoder = Encoder::default();
+        let mut line_steps = Vec::new();
         for (index, instruction) in code.instructions.iter().enumerate() {
             encoder.push(index, instruction);
             line_steps.push(instruction.line.wrapping_sub(line) as i32);
@@ -38,12 +43,8 @@ impl Listing<'_> {
         Container::decode(bytes).ok()
     }
 
-    /// `None` unless the instructions decode and pass the verifier.
-    pub fn check(self, frame: Frame, first_line: u32) -> Option<Body> {
-        self.verified(frame, first_line).map(Body::Code)
-    }
-
-    fn verified(self, (frame_bytes, frame_map): Frame, first_line: u32) -> Option<Code> {
+    pub fn verified(self, frame: Frame, first_line: u32) -> Option<Code> {
+        let Frame { bytes: frame_bytes, map: frame_map } = frame;
         let instructions = decode(self.bytes, &self.pool, first_line, &self.line_steps)?;
         let (depths, problems) = verify(&instructions, frame_bytes);
         let is_valid = !problems.iter().any(|problem| problem.diagnostic.is_error());
@@ -61,8 +62,8 @@ pub struct Packed {
 }
 
 impl Packed {
-    pub fn body(frame: Frame, first_line: u32, listing: &[u8]) -> Body {
-        Body::Packed(Packed { frame, first_line, listing: listing.into(), code: OnceLock::new() })
+    pub fn new(frame: Frame, first_line: u32, listing: &[u8]) -> Packed {
+        Packed { frame, first_line, listing: listing.into(), code: OnceLock::new() }
     }
 
     pub fn code(&self) -> &Code {
@@ -80,8 +81,8 @@ impl Packed {
         let listing = Listing::unpack(&self.listing);
         let code = listing.and_then(|listing| listing.verified(self.frame, self.first_line));
         code.unwrap_or_else(|| Code {
-            frame_bytes: self.frame.0,
-            frame_map: self.frame.1,
+            frame_bytes: self.frame.bytes,
+            frame_map: self.frame.map,
             instructions: vec![Instruction::new(Meaning::Error, 0, self.first_line)],
             depths: vec![Some(0)],
         })

@@ -4,7 +4,7 @@ mod records;
 
 use super::analysis::Analysis;
 use super::bytecode::{Listing, Packed};
-use super::program::Program;
+use super::program::{Body, Program};
 use crate::machine::{Container, FormatError};
 use records::Image;
 
@@ -47,11 +47,15 @@ pub fn read(bytes: &[u8]) -> Result<Program, FormatError> {
     let (version, body) = IMAGE.unwrap(without_interpreter_line(bytes))?;
     if version == 1 {
         let image: Image<Listing> = Container::decode(body)?;
-        return records::read(image, |frame, line, listing| listing.check(frame, line));
+        return records::read(image, |frame, line, listing| {
+            listing.verified(frame, line).map(Body::Code)
+        });
     }
     let (image, _): (Image<&[u8]>, _) =
         postcard::take_from_bytes(body).map_err(|_| FormatError::Damaged)?;
-    records::read(image, |frame, line, bytes| Listing::unpack(bytes)?.check(frame, line))
+    records::read(image, |frame, line, bytes| {
+        Listing::unpack(bytes)?.verified(frame, line).map(Body::Code)
+    })
 }
 
 /// Takes the analysis from the image, and leaves each procedure packed until it is wanted.
@@ -60,8 +64,8 @@ pub fn read_sealed(bytes: &[u8]) -> Option<(Program, Analysis)> {
     let (_, body) = IMAGE.unwrap(without_interpreter_line(bytes)).ok()?;
     let (contents, _) = body.split_last_chunk().filter(|(rest, found)| **found == seal(rest))?;
     let (image, analysis): (Image<&[u8]>, Analysis) = Container::decode(contents).ok()?;
-    let program = records::read(image, |frame, line, bytes| Some(Packed::body(frame, line, bytes)));
-    let program = program.ok()?;
+    let leave_packed = |frame, line, bytes| Some(Body::Packed(Packed::new(frame, line, bytes)));
+    let program = records::read(image, leave_packed).ok()?;
     let analysis = analysis.fitted_to(&program)?;
     Some((program, analysis))
 }

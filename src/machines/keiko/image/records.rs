@@ -23,10 +23,25 @@ pub struct Image<'a, L> {
     modules: Vec<ModuleRecord>,
     procedures: Vec<ProcedureRecord<L>>,
     data: &'a [u8],
-    /// Name, module and offset in the data.
-    data_symbols: Vec<(String, u32, u32)>,
-    /// Name, module, size, and whether a word of data holds its address.
-    variables: Vec<(String, u32, u32, bool)>,
+    data_symbols: Vec<DataSymbolRecord>,
+    variables: Vec<VariableRecord>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct DataSymbolRecord {
+    name: String,
+    module: u32,
+    /// Counted from the start of the data.
+    offset: u32,
+}
+
+/// It has no address, since each variable starts where the one before it ends.
+#[derive(Serialize, Deserialize)]
+struct VariableRecord {
+    name: String,
+    module: u32,
+    bytes: u32,
+    addressed_by_data: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -59,14 +74,17 @@ pub fn write<'a>(program: &'a Program, listings: &'a [Vec<u8>]) -> Image<'a, &'a
         let Module { name, file, checksum, built_in, nan_is_equal } = module;
         ModuleRecord { name, file, checksum, built_in, nan_is_equal }
     });
-    let data_symbols = program
-        .data_symbols
-        .iter()
-        .map(|symbol| (symbol.name.clone(), symbol.module, symbol.address - program.data_start()));
-    let variables =
-        program.variables.iter().map(|Variable { symbol, bytes, addressed_by_data }| {
-            (symbol.name.clone(), symbol.module, *bytes, *addressed_by_data)
-        });
+    let data_symbols = program.data_symbols.iter().map(|symbol| DataSymbolRecord {
+        name: symbol.name.clone(),
+        module: symbol.module,
+        offset: symbol.address - program.data_start(),
+    });
+    let variables = program.variables.iter().map(|variable| VariableRecord {
+        name: variable.symbol.name.clone(),
+        module: variable.symbol.module,
+        bytes: variable.bytes,
+        addressed_by_data: variable.addressed_by_data,
+    });
     Image {
         stack_bytes,
         stripped,
@@ -89,7 +107,10 @@ fn write_procedure<'a>(
             c_name: c_name.clone(),
             types: signature.as_ref().map(Signature::to_string),
         },
-        body => BodyRecord::Code { frame: body.frame().unwrap_or_default(), listing: &listing[..] },
+        body => {
+            let (bytes, map) = body.frame().unwrap_or_default();
+            BodyRecord::Code { frame: Frame { bytes, map }, listing: &listing[..] }
+        }
     };
     let Procedure { module, line, .. } = *procedure;
     ProcedureRecord { name: procedure.name.clone(), module, line, body }
@@ -119,10 +140,10 @@ pub fn read<L>(
     for record in image.procedures {
         program.procedures.push(read_procedure(record, &read_code)?);
     }
-    for (name, module, offset) in image.data_symbols {
+    for DataSymbolRecord { name, module, offset } in image.data_symbols {
         program.data_symbols.push(Symbol { name, module, address: program.data_start() + offset });
     }
-    for (name, module, bytes, addressed_by_data) in image.variables {
+    for VariableRecord { name, module, bytes, addressed_by_data } in image.variables {
         let symbol = Symbol { name, module, address: program.static_end() };
         program.variables.push(Variable { symbol, bytes, addressed_by_data });
     }
@@ -138,15 +159,15 @@ fn check_layout<L>(image: &Image<L>) -> Result<(), FormatError> {
     FormatError::unless((image.entry as usize) < procedures.len(), "its entry point is missing")?;
 
     let mut owners = (procedures.iter().map(|procedure| procedure.module))
-        .chain(data_symbols.iter().map(|symbol| symbol.1))
-        .chain(variables.iter().map(|variable| variable.1));
+        .chain(data_symbols.iter().map(|symbol| symbol.module))
+        .chain(variables.iter().map(|variable| variable.module));
     FormatError::unless(
         owners.all(|module| (module as usize) < image.modules.len()),
         "a module is missing",
     )?;
 
     let sizes =
-        || variables.iter().map(|variable| u64::from(variable.2)).chain([data.len() as u64]);
+        || variables.iter().map(|variable| u64::from(variable.bytes)).chain([data.len() as u64]);
     let total = procedures.len() as u64 * u64::from(DESCRIPTOR_BYTES) + sizes().sum::<u64>();
     FormatError::unless(total <= MAX_STATIC_BYTES.into(), "its data and variables are too large")?;
     FormatError::unless(
@@ -154,7 +175,7 @@ fn check_layout<L>(image: &Image<L>) -> Result<(), FormatError> {
         "its data or a variable is misaligned",
     )?;
 
-    let offsets = || data_symbols.iter().map(|symbol| symbol.2 as usize);
+    let offsets = || data_symbols.iter().map(|symbol| symbol.offset as usize);
     let in_place = offsets().is_sorted() && offsets().all(|at| at <= data.len() && at % 4 == 0);
     FormatError::unless(in_place, "a symbol lies outside its data")
 }
@@ -168,8 +189,8 @@ fn read_procedure<L>(
             let signature = types.map_or(Some(None), |types| Signature::parse(&types).map(Some));
             signature.map(|signature| Body::Primitive(Primitive { c_name, signature }))
         }
-        BodyRecord::Code { frame: frame @ (bytes, _), listing } => {
-            let is_valid = bytes <= MAX_FRAME_BYTES && bytes.is_multiple_of(4);
+        BodyRecord::Code { frame, listing } => {
+            let is_valid = frame.bytes <= MAX_FRAME_BYTES && frame.bytes.is_multiple_of(4);
             is_valid.then(|| read_code(frame, line, listing)).flatten()
         }
     };
