@@ -72,8 +72,4 @@ impl Cell {
     pub const fn calls(procedure: u32) -> Cell {
         Cell(Cell::entry(procedure).0 + 2)
     }
-
-    pub fn after_entries(procedures: u32) -> Cell {
-        Cell::entry(crate::machines::keiko::ir::Service::after_all(procedures))
-    }
 }

@@ -5,6 +5,7 @@
 
 mod checks;
 mod loops;
+mod service;
 #[cfg(jit)]
 mod sources;
 
@@ -12,10 +13,10 @@ use arrayvec::ArrayVec;
 
 pub use checks::drop_repeated_checks;
 pub use loops::shape_loops;
+pub use service::Service;
 
 use super::cell::Cell;
 use super::isa::{Binary, Kind, Relation, Unary, Width};
-use super::runtime::primitives::Allocator;
 
 pub type Register = u16;
 /// The index of a Keiko instruction, or a higher number for a label that has been added.
@@ -104,54 +105,22 @@ pub struct Call {
     pub allocator: Option<Allocator>,
 }
 
-/// Instructions that are too long or too rare for an engine to spell out. Each takes up to four
-/// words and gives one.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Service {
-    /// Destination, source, bytes.
-    Copy,
-    /// Address, bytes.
-    Clear,
-    /// Bottom of the frame, source, bytes, and the bytes of evaluation stack to move down out of
-    /// the way. Gives the new bottom, which is where the copy is.
-    ExtendFrame,
-    /// Static link, procedure.
-    Pack,
-    ClosureLink,
-    ClosureProcedure,
-    /// Descriptor, wanted descriptor, its depth.
-    TypeTest,
-    FailAssertion,
+/// How a call of an allocating primitive, with a constant size, can be done without the runtime.
+/// An engine makes the call after all when the free run is used up.
+#[derive(Clone, Copy, Debug)]
+pub struct Allocator {
+    pub bump: Bump,
+    /// Whether the first argument goes in the object's header, and the result points past it.
+    pub has_descriptor: bool,
 }
 
-impl Service {
-    pub const ALL: [Service; 8] = [
-        Service::Copy,
-        Service::Clear,
-        Service::ExtendFrame,
-        Service::Pack,
-        Service::ClosureLink,
-        Service::ClosureProcedure,
-        Service::TypeTest,
-        Service::FailAssertion,
-    ];
-
-    /// Compiled code calls services as it does procedures, by numbers that follow theirs.
-    #[cfg(jit)]
-    pub fn number(self, procedures: u32) -> u32 {
-        procedures + self as u32
-    }
-
-    #[cfg(jit)]
-    pub fn numbered(number: u32, procedures: u32) -> Option<Service> {
-        Service::ALL.get(number.checked_sub(procedures)? as usize).copied()
-    }
-
-    /// The first number that is neither a procedure's nor a service's.
-    #[cfg(jit)]
-    pub fn after_all(procedures: u32) -> u32 {
-        procedures + Service::ALL.len() as u32
-    }
+/// An allocation that only advances a cursor through a run of free memory.
+#[derive(Clone, Copy, Debug)]
+pub struct Bump {
+    /// The size class, whose cursor and limit are the cells of [`Cell::free_run`].
+    pub class: u8,
+    /// How far the cursor moves.
+    pub bytes: u32,
 }
 
 #[derive(Clone, Debug)]

@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use super::{Cell, Memory};
 use crate::machine::GcStress;
+pub use crate::machines::keiko::ir::Bump;
 pub use block::HEADER_BYTES;
 use block::{Block, CLASS_BYTES, CLASS_OF_WORDS, Contents, PAGE_BYTES, SMALL_BLOCK_PAGES};
 use pages::Pages;
@@ -24,13 +25,6 @@ const MAX_EXTRA_ALLOWANCE: u64 = 16 << 20;
 const MAX_EAGER_BYTES: u64 = 128 << 10;
 /// The cursor of permanent objects, which follows those of the size classes.
 const PERMANENT: u8 = CLASS_BYTES.len() as u8;
-
-/// How to allocate an object of some size without calling the runtime.
-#[derive(Clone, Copy, Debug)]
-pub struct Bump {
-    pub class: u8,
-    pub bytes: u32,
-}
 
 impl Bump {
     /// `bytes` includes the header. Large objects have no class.

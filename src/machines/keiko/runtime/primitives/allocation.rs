@@ -1,6 +1,7 @@
 //! Making heap objects, and controlling the collector.
 
 use super::{Answer, Binding, BuiltIn, Call, open_array};
+use crate::machines::keiko::ir::Allocator;
 use crate::machines::keiko::runtime::heap::HEADER_BYTES;
 use crate::machines::keiko::runtime::{Bump, Cause, Limit, Vm};
 
@@ -44,14 +45,6 @@ pub const ALL: &[BuiltIn] = &[
         Ok(0)
     }),
 ];
-
-/// How a call of a primitive with a known size can allocate without reaching the runtime.
-#[derive(Clone, Copy, Debug)]
-pub struct Allocator {
-    pub bump: Bump,
-    /// Whether the first argument goes in the header, and the result points past it.
-    pub has_descriptor: bool,
-}
 
 impl Binding {
     /// `size` is the call's second argument word.

@@ -15,7 +15,7 @@ mod strings;
 mod system;
 mod text;
 
-pub use allocation::Allocator;
+pub use crate::machines::keiko::ir::Allocator;
 pub use native::NativeLibraries;
 
 #[cfg(jit)]
