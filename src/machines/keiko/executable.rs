@@ -3,7 +3,10 @@
 use std::io::{self, Write};
 use std::sync::OnceLock;
 
-use super::analysis::Analysis;
+use super::analysis::{Analysis, PrimitiveFacts};
+use super::ir::Allocator;
+use super::isa::Unary;
+use super::lower::Primitives;
 use super::program::Program;
 use super::runtime::primitives::Binding;
 use super::{disasm, image, runtime};
@@ -26,10 +29,34 @@ fn bind(program: &Program) -> Vec<Option<Box<Binding>>> {
     primitives.map(|primitive| primitive.map(|it| Box::new(Binding::new(it)))).collect()
 }
 
+/// What the analysis must know of a procedure that is a primitive.
+fn facts_of(bindings: &[Option<Box<Binding>>], procedure: u32) -> PrimitiveFacts {
+    let facts = bindings[procedure as usize].as_deref().map(|binding| PrimitiveFacts {
+        is_built_in: binding.built_in.is_some(),
+        may_collect: binding.built_in.is_some_and(|built_in| built_in.collects),
+        argument_words: binding.argument_words(),
+    });
+    facts.unwrap_or_default()
+}
+
+impl Primitives for Executable {
+    fn operator(&self, procedure: u32) -> Option<Unary> {
+        self.binding(procedure)?.operator()
+    }
+
+    fn may_read_more_than(&self, procedure: u32, words: u32) -> bool {
+        self.binding(procedure).is_some_and(|it| it.is_variadic() || it.argument_words() > words)
+    }
+
+    fn allocator(&self, procedure: u32, size: u32) -> Option<Allocator> {
+        self.binding(procedure)?.allocator(size)
+    }
+}
+
 impl Executable {
     pub fn new(program: Program, sources: Vec<Source>) -> Executable {
         let bindings = bind(&program);
-        let analysis = Analysis::new(&program, &bindings, false);
+        let analysis = Analysis::new(&program, |at| facts_of(&bindings, at));
         Executable { program, analysis, literal_analysis: OnceLock::new(), bindings, sources }
     }
 
@@ -45,7 +72,8 @@ impl Executable {
 
     /// One by which everything stays in memory, where a debugger can see it.
     pub fn literal_analysis(&self) -> &Analysis {
-        self.literal_analysis.get_or_init(|| Analysis::new(&self.program, &self.bindings, true))
+        self.literal_analysis
+            .get_or_init(|| Analysis::new_literal(&self.program, |at| facts_of(&self.bindings, at)))
     }
 
     pub fn sources(&self) -> &[Source] {

@@ -1,48 +1,58 @@
-//! Warnings about calls that do not match their procedure. A procedure declares neither its
-//! parameters nor its result, so such a call is legal, but it works with whatever words are there.
+//! Warnings about calls that do not match their procedure.
+//!
+//! A procedure declares neither its parameters nor its result. So a call with too few arguments, or
+//! one that takes a result which is not given, is legal, and works with whatever words are there.
+//! Only the user's modules are checked.
 
-use super::analysis::Target;
-use super::executable::Executable;
+use super::analysis::{Analysis, Target};
 use super::isa::{Instruction, Meaning};
-use super::program::Code;
+use super::program::{Code, Program};
 use super::verify::{Problem, verify};
-use crate::source::{Diagnostic, Diagnostics};
+use crate::source::{Diagnostic, Diagnostics, Location};
 
-pub fn check_calls(executable: &Executable, diagnostics: &mut Diagnostics) {
-    let program = &executable.program;
+/// Warns of each call of a known procedure that passes too few words or takes too many back.
+/// `locate` turns the name of a file and the number of a line into a location.
+pub fn check_calls(
+    program: &Program,
+    analysis: &Analysis,
+    locate: impl Fn(&str, u32) -> Location,
+    diagnostics: &mut Diagnostics,
+) {
     let procedures = 0..program.procedures.len() as u32;
-    let results: Vec<_> =
-        procedures.clone().map(|at| program.code(at).and_then(result_words)).collect();
-    for caller in procedures {
-        let module = program.module_of(caller);
-        let Some(code) = program.code(caller).filter(|_| !module.built_in) else { continue };
-        for (call, target) in
-            code.instructions.iter().zip(&executable.analysis.plan(program, caller).targets)
+    let results: Vec<_> = procedures.map(|at| program.code(at).and_then(result_words)).collect();
+    for (caller, code) in users_code(program) {
+        let file = &program.module_of(caller).file;
+        for (call, target) in code.instructions.iter().zip(&analysis.plan(program, caller).targets)
         {
             let Target::Procedure(callee) = *target else { continue };
             let name = &program.procedure(callee).name;
-            let used = executable.analysis.plan(program, callee).argument_words;
+            let used = analysis.plan(program, callee).argument_words;
             if let Some(message) = mismatch(call, name, used, results[callee as usize]) {
-                diagnostics.push(
-                    Diagnostic::warning(message).at(executable.locate(&module.file, call.line)),
-                );
+                diagnostics.push(Diagnostic::warning(message).at(locate(file, call.line)));
             }
         }
     }
 }
 
-/// Gives again the warnings that do not need the text: the verifier's, and those about calls.
-pub fn check_image(executable: &Executable, diagnostics: &mut Diagnostics) {
-    let program = &executable.program;
-    for procedure in 0..program.procedures.len() as u32 {
-        let module = program.module_of(procedure);
-        let Some(code) = program.code(procedure).filter(|_| !module.built_in) else { continue };
+/// Gives again, for a program from an image, the warnings that do not need its text: the
+/// verifier's, and those about calls.
+pub fn check_image(program: &Program, analysis: &Analysis, diagnostics: &mut Diagnostics) {
+    let locate = |file: &str, line| Location::new(file, line, None);
+    for (procedure, code) in users_code(program) {
+        let file = &program.module_of(procedure).file;
         for Problem { at, diagnostic } in verify(&code.instructions, code.frame_bytes).1 {
             let line = code.instructions.get(at).map_or(0, |instruction| instruction.line);
-            diagnostics.push(diagnostic.at(executable.locate(&module.file, line)));
+            diagnostics.push(diagnostic.at(locate(file, line)));
         }
     }
-    check_calls(executable, diagnostics);
+    check_calls(program, analysis, locate, diagnostics);
+}
+
+/// The number and the code of each procedure that is neither built in nor a primitive.
+fn users_code(program: &Program) -> impl Iterator<Item = (u32, &Code)> {
+    (0..program.procedures.len() as u32)
+        .filter(|&procedure| !program.module_of(procedure).built_in)
+        .filter_map(|procedure| Some((procedure, program.code(procedure)?)))
 }
 
 fn mismatch(call: &Instruction, callee: &str, used: u32, returned: Option<u32>) -> Option<String> {

@@ -99,7 +99,8 @@ pub fn link_sources(
     let refusal = if diagnostics.has_errors() { Refusal::Assembling } else { Refusal::Linking };
     let program = link::link(modules, options, diagnostics).ok_or(refusal)?;
     let executable = Executable::new(program, sources);
-    lint::check_calls(&executable, diagnostics);
+    let locate = |file: &str, line| executable.locate(file, line);
+    lint::check_calls(&executable.program, &executable.analysis, locate, diagnostics);
     Ok(Box::new(executable))
 }
 
@@ -117,7 +118,7 @@ pub fn load_image(
         Ok(program) => {
             let executable = Executable::new(program, Vec::new());
             if options.denies_warnings {
-                lint::check_image(&executable, diagnostics);
+                lint::check_image(&executable.program, &executable.analysis, diagnostics);
             }
             Some(Box::new(executable))
         }

@@ -1,10 +1,21 @@
 //! What a call may lead to, however indirectly.
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
-use super::PrivateGlobal;
+use super::slots::PrivateGlobal;
 use super::usage::Usage;
 use crate::machines::keiko::program::Program;
+
+/// What a procedure's callers must know of it.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Effects {
+    /// Whether callers must store every argument in the frame, and not just pass it.
+    pub arguments_in_memory: bool,
+    pub may_collect: bool,
+    pub may_write_private: bool,
+    pub may_use_private: bool,
+}
 
 /// The procedures that a computed call can reach.
 pub fn escaping_procedures(program: &Program, usages: &[Usage]) -> Vec<u32> {

@@ -17,40 +17,12 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::cell::MAX_GLOBAL_CELLS;
-use super::isa::Width;
 use super::program::{Code, Program};
-use super::runtime::primitives::Binding;
-pub use slots::{FrameSlot, Plan};
+pub use effects::Effects;
+pub use slots::{FrameSlot, Plan, PrivateGlobal};
 use usage::Usage;
+pub use usage::{PrimitiveFacts, Target};
 use value::Span;
-
-/// What is known of the address that an instruction uses.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Target {
-    Unknown,
-    /// Somewhere in the frame or the static data, so the access cannot fault.
-    Mapped,
-    Frame(i32),
-    Absolute(u32),
-    Procedure(u32),
-}
-
-/// A global variable that is kept outside the guest's memory.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct PrivateGlobal {
-    pub index: u32,
-    pub width: Width,
-}
-
-/// What a procedure's callers must know of it.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub struct Effects {
-    /// Whether callers must store every argument in the frame, and not just pass it.
-    pub arguments_in_memory: bool,
-    pub may_collect: bool,
-    pub may_write_private: bool,
-    pub may_use_private: bool,
-}
 
 /// An image holds all of this but the plans. Each of those can then be made from its own
 /// procedure's code alone, so a run need not look at code that it never reaches.
@@ -72,18 +44,32 @@ pub struct Analysis {
     plans: Vec<OnceLock<Box<Plan>>>,
 }
 
+/// Whether variables may leave memory.
+#[derive(Clone, Copy, PartialEq)]
+enum Promotion {
+    WhereSafe,
+    Never,
+}
+
 impl Analysis {
-    pub fn new(
+    pub fn new(program: &Program, facts_of: impl Fn(u32) -> PrimitiveFacts) -> Analysis {
+        Analysis::of(program, facts_of, Promotion::WhereSafe)
+    }
+
+    pub fn new_literal(program: &Program, facts_of: impl Fn(u32) -> PrimitiveFacts) -> Analysis {
+        Analysis::of(program, facts_of, Promotion::Never)
+    }
+
+    fn of(
         program: &Program,
-        bindings: &[Option<Box<Binding>>],
-        must_be_literal: bool,
+        facts_of: impl Fn(u32) -> PrimitiveFacts,
+        promotion: Promotion,
     ) -> Analysis {
-        let mut usages: Vec<Usage> = (program.procedures.iter().zip(bindings))
-            .map(|(procedure, binding)| match procedure.body.code() {
-                Some(code) => scan::scan(program, code),
-                None => Usage::of_primitive(binding.as_deref()),
-            })
-            .collect();
+        let usage_of = |procedure| match program.code(procedure) {
+            Some(code) => scan::scan(program, code),
+            None => Usage::of_primitive(facts_of(procedure)),
+        };
+        let mut usages: Vec<Usage> = (0..program.procedures.len() as u32).map(usage_of).collect();
         reach::follow_calls(&mut usages);
         let escaping = effects::escaping_procedures(program, &usages);
         let collects = effects::may_collect(&usages, &escaping);
@@ -93,8 +79,8 @@ impl Analysis {
             }
         }
 
-        let literal =
-            must_be_literal || usages.iter().any(|usage| usage.needs_literal_frames(&usages));
+        let literal = promotion == Promotion::Never
+            || usages.iter().any(|usage| usage.needs_literal_frames(&usages));
         let private_globals =
             if literal { FxHashMap::default() } else { slots::private_globals(program, &usages) };
         let writes = effects::may_write_private(&usages, &private_globals);

@@ -1,7 +1,6 @@
 //! One pass over a procedure, following addresses across the stack to see how each is used.
 
-use super::Target;
-use super::usage::{Pass, Usage};
+use super::usage::{Pass, Target, Usage};
 use super::value::{Origin, Pointer, Span, Value};
 use crate::machines::keiko::frame::{self, FIRST_ARGUMENT, STATIC_LINK};
 use crate::machines::keiko::isa::{Binary, Instruction, Kind, Meaning, Mode, Width};

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
-use super::usage::Usage;
+use super::usage::{Target, Usage};
 use super::value::Span;
-use super::{PrivateGlobal, Target};
 use crate::machines::keiko::cell::MAX_GLOBAL_CELLS;
 use crate::machines::keiko::frame::{self, BITMAP_ORIGIN, FIRST_ARGUMENT};
 use crate::machines::keiko::isa::{Kind, Meaning, Width};
@@ -24,6 +24,13 @@ pub struct FrameSlot {
     pub width: Width,
     /// Whether memory must have a copy of every value, for the collector to find.
     pub shadowed: bool,
+}
+
+/// A global variable that is kept outside the guest's memory.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct PrivateGlobal {
+    pub index: u32,
+    pub width: Width,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,11 +1,31 @@
 //! How one procedure uses memory and other procedures.
 
-use super::Target;
 use super::value::{Origin, Pointer, Span};
 use crate::machines::keiko::frame::{self, BITMAP_ORIGIN, FIRST_ARGUMENT};
 use crate::machines::keiko::isa::Width;
 use crate::machines::keiko::program::Code;
-use crate::machines::keiko::runtime::primitives::Binding;
+
+/// What is known of the address that an instruction uses.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Target {
+    Unknown,
+    /// Somewhere in the frame or the static data, so the access cannot fault.
+    Mapped,
+    Frame(i32),
+    Absolute(u32),
+    Procedure(u32),
+}
+
+/// All that the analysis needs to know of a primitive, whose code it cannot read.
+#[derive(Clone, Copy, Default)]
+pub struct PrimitiveFacts {
+    /// A built-in touches nothing below an address that it is given. A C function may.
+    pub is_built_in: bool,
+    /// Whether calling it can start a garbage collection.
+    pub may_collect: bool,
+    /// How many argument words its signature has.
+    pub argument_words: u32,
+}
 
 /// What a procedure does with its static link or with an argument word, taken as an address.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -51,12 +71,11 @@ pub struct Usage {
 }
 
 impl Usage {
-    pub fn of_primitive(binding: Option<&Binding>) -> Usage {
-        let built_in = binding.and_then(|binding| binding.built_in);
+    pub fn of_primitive(facts: PrimitiveFacts) -> Usage {
         Usage {
-            reach_of_all: Some(if built_in.is_some() { Span::UPWARD } else { Span::EVERYWHERE }),
-            allocates: built_in.is_some_and(|built_in| built_in.collects),
-            argument_words: binding.map_or(0, Binding::argument_words),
+            reach_of_all: Some(if facts.is_built_in { Span::UPWARD } else { Span::EVERYWHERE }),
+            allocates: facts.may_collect,
+            argument_words: facts.argument_words,
             ..Usage::default()
         }
     }

@@ -103,7 +103,7 @@ impl Lowering<'_> {
             _ => Callee::Computed(address),
         };
         if let Callee::Known(callee) = callee
-            && let Some(operator) = self.executable.binding(callee).and_then(|b| b.operator())
+            && let Some(operator) = self.primitives.operator(callee)
             && (words, result) == (operator.operand_kind().words(), Some(operator.result_kind()))
         {
             self.charge();
@@ -111,10 +111,7 @@ impl Lowering<'_> {
         }
 
         let may_read_more = match callee {
-            Callee::Known(callee) => self
-                .executable
-                .binding(callee)
-                .is_some_and(|binding| binding.is_variadic() || binding.argument_words() > words),
+            Callee::Known(callee) => self.primitives.may_read_more_than(callee, words),
             Callee::Computed(_) => true,
         };
         let frame = self.floor.plus(-(frame::callee_distance(self.code, self.at) as i32));
@@ -149,7 +146,7 @@ impl Lowering<'_> {
         }
         let allocator = match (callee, arguments.get(1)) {
             (Callee::Known(callee), Some(&Operand::Constant(size))) => {
-                self.executable.binding(callee).and_then(|binding| binding.allocator(size as u32))
+                self.primitives.allocator(callee, size as u32)
             }
             _ => None,
         };

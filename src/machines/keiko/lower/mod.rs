@@ -10,12 +10,12 @@ mod regions;
 mod stack;
 
 use super::analysis::{Analysis, Plan};
-use super::executable::Executable;
 use super::ir::{
-    self, Address, BASE, FIRST_LOCAL, Label, Op, Operand, Register, Routine, Step, TEMPORARIES,
+    self, Address, Allocator, BASE, FIRST_LOCAL, Label, Op, Operand, Register, Routine, Step,
+    TEMPORARIES,
 };
-use super::isa::{Instruction, Kind, Meaning, Relation};
-use super::program::Code;
+use super::isa::{Instruction, Kind, Meaning, Relation, Unary};
+use super::program::{Code, Program};
 use edges::Edges;
 use regions::Regions;
 use stack::{Stack, Value};
@@ -29,20 +29,34 @@ pub enum Counting {
     Paused,
 }
 
+/// What the lowering asks about a known callee. For a procedure that is not a primitive, every
+/// answer is `None` or `false`.
+pub trait Primitives {
+    /// The operator that does all that this primitive does, if there is one.
+    fn operator(&self, procedure: u32) -> Option<Unary>;
+
+    /// Whether the primitive may read more argument words than this.
+    fn may_read_more_than(&self, procedure: u32, words: u32) -> bool;
+
+    /// How to allocate in place of calling the primitive with `size` as its second argument word.
+    fn allocator(&self, procedure: u32, size: u32) -> Option<Allocator>;
+}
+
 pub fn lower(
-    executable: &Executable,
+    program: &Program,
+    primitives: &dyn Primitives,
     analysis: &Analysis,
     procedure: u32,
     code: &Code,
     counting: Counting,
 ) -> Routine {
-    let plan = analysis.peek_plan(&executable.program, procedure, code);
+    let plan = analysis.peek_plan(program, procedure, code);
     let mut lowering = Lowering {
-        executable,
+        primitives,
         analysis,
         plan: &plan,
         code,
-        nan_is_equal: executable.program.module_of(procedure).nan_is_equal,
+        nan_is_equal: program.module_of(procedure).nan_is_equal,
         counting,
         uses_wide_variables: code.instructions.iter().any(|instruction| {
             matches!(instruction.meaning(), Meaning::Load(width, _) if width.kind().is_wide())
@@ -79,7 +93,7 @@ pub fn lower(
 }
 
 struct Lowering<'a> {
-    executable: &'a Executable,
+    primitives: &'a dyn Primitives,
     analysis: &'a Analysis,
     plan: &'a Plan,
     code: &'a Code,

@@ -39,7 +39,14 @@ impl Vm<'_, '_> {
             true => Counting::Charged,
             false => Counting::Off,
         };
-        Some(lower(self.executable, self.analysis, procedure, &code, counting))
+        Some(lower(
+            &self.executable.program,
+            self.executable,
+            self.analysis,
+            procedure,
+            &code,
+            counting,
+        ))
     }
 
     /// The same, kept for the optimiser, which may inline a procedure many times.
