@@ -1,7 +1,7 @@
 //! Operators, comparisons and checks, folding whatever is constant.
 
-use super::Lowering;
-use super::stack::Value;
+use super::state::Lowering;
+use super::symbolic::Value;
 use crate::machines::keiko::ir::{Address, BASE, Condition, Op, Operand, Register};
 use crate::machines::keiko::isa::{Binary, Kind, Relation, Unary};
 

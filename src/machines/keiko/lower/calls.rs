@@ -2,9 +2,9 @@
 
 use arrayvec::ArrayVec;
 
-use super::Lowering;
 use super::memory::{Place, in_frame};
-use super::stack::Value;
+use super::state::Lowering;
+use super::symbolic::Value;
 use crate::machines::keiko::analysis::{Effects, FrameSlot, Target};
 use crate::machines::keiko::cell::Cell;
 use crate::machines::keiko::frame::{

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Lowering;
+use super::state::Lowering;
 use crate::machines::keiko::ir::{Condition, Label, Op, Operand};
 use crate::machines::keiko::isa::{Binary, Kind, Relation};
 

@@ -1,73 +1,70 @@
-//! Moving cached globals between their cells and their registers, as control enters and leaves
-//! regions. A fault leaves without this, but nothing looks at a global afterwards. A branch
-//! that has such work to do, or that of `joins.rs`, goes by way of an *edge*: a label of its own.
+//! Work that must be done on the way to a label.
+//!
+//! There are two sorts: moving globals between cells and registers as control enters or leaves a
+//! region (see `globals.rs`), and dropping words when a path brings more of them than its label
+//! has. A plain jump does the work first. A branch must do it only if it is taken, so it goes by
+//! way of an *edge*: a label of its own, followed by the work.
 
-use rustc_hash::FxHashMap;
-
-use super::Lowering;
-use super::regions::Cached;
-use crate::machines::keiko::ir::{Label, Op, Operand, Step};
-
-/// For each label, the ways in that have something to move first.
-#[derive(Default)]
-pub struct Edges(FxHashMap<Label, Vec<(Label, Vec<Op>)>>);
-
-fn store(&Cached { cell, kind, register }: &Cached) -> Op {
-    Op::WriteCell { from: Operand::Register(register), cell, kind }
-}
-
-fn load(&Cached { cell, kind, register }: &Cached) -> Op {
-    Op::ReadCell { to: register, cell, kind }
-}
+use super::state::{Edge, Lowering};
+use crate::machines::keiko::ir::{Label, Op, Operand, Register, Service, Step};
+use crate::machines::keiko::isa::Kind;
 
 impl Lowering<'_> {
-    #[inline]
-    fn moves(&self, from: usize, to: usize) -> Vec<Op> {
-        if self.reading.is_empty() {
-            return Vec::new();
-        }
-        let stores = self.writing.globals_apart(from, to).iter().map(store);
-        stores.chain(self.reading.globals_apart(to, from).iter().map(load)).collect()
-    }
-
-    pub(super) fn move_globals(&mut self, from: usize, to: usize) {
-        if !self.reading.is_empty() {
-            self.moves(from, to).into_iter().for_each(|op| self.emit(op));
-        }
-    }
-
-    pub(super) fn write_globals_back(&mut self) {
-        let stores: Vec<Op> = self.writing.globals_at(self.at).iter().map(store).collect();
-        stores.into_iter().for_each(|op| self.emit(op));
-    }
-
     /// The label by which to go from this instruction to another.
     pub(super) fn edge_to(&mut self, target: Label) -> Label {
         let mut moves = self.drop_surplus(target as usize);
-        moves.extend(self.moves(self.at, target as usize));
+        moves.extend(self.global_moves(self.at, target as usize));
         if moves.is_empty() {
             return target;
         }
+        let label = self.unused_label;
         self.unused_label += 1;
-        self.edges.0.entry(target).or_default().push((self.unused_label - 1, moves));
-        self.unused_label - 1
+        self.edges.entry(target).or_default().push(Edge { label, moves });
+        label
     }
 
     /// Each edge goes just before its target, where a loop's exit can fall into it.
     pub(super) fn place_edges(&mut self) {
-        if self.edges.0.is_empty() {
+        if self.edges.is_empty() {
             return;
         }
         for step in std::mem::take(&mut self.steps) {
             if let Op::Label(target) = step.op {
-                for (edge, moves) in self.edges.0.remove(&target).unwrap_or_default() {
+                for Edge { label, moves } in self.edges.remove(&target).unwrap_or_default() {
                     let falls_in = self.steps.last().is_none_or(|last| last.op.continues());
                     let past = falls_in.then_some(Op::Jump(target));
-                    let ops = past.into_iter().chain([Op::Label(edge)]).chain(moves);
+                    let ops = past.into_iter().chain([Op::Label(label)]).chain(moves);
                     self.steps.extend(ops.map(|op| Step { op, instruction: step.instruction }));
                 }
             }
             self.steps.push(step);
         }
+    }
+
+    /// What makes the stack, which must be settled, as deep as it is at the instruction `target`.
+    /// It may use any temporary, since none is live at a label.
+    pub(super) fn drop_surplus(&self, target: usize) -> Vec<Op> {
+        let kept = u32::from(self.code.depths[target].unwrap_or(0));
+        let depth = self.stack.settled;
+        if kept == 0 || depth == kept {
+            return Vec::new();
+        }
+        if !self.analysis.literal {
+            let slide = |height| Op::Move {
+                to: self.carried(height),
+                from: Operand::Register(self.carried(height + depth - kept)),
+                kind: Kind::Word,
+            };
+            return (0..kept).map(slide).collect();
+        }
+        // The stack grows downwards, so a block of it starts at its top word.
+        let [new_top, old_top, unused] = [0, 1, 2].map(|nth| self.kinds.len() as Register + nth);
+        let (to, from) = (Operand::Register(new_top), Operand::Register(old_top));
+        let arguments = [to, from, Operand::word(4 * kept as i32), Operand::word(0)];
+        vec![
+            Op::Sum { to: new_top, address: self.stack_word(kept - 1).address },
+            Op::Sum { to: old_top, address: self.stack_word(depth - 1).address },
+            Op::Service { to: unused, service: Service::Copy, arguments: arguments.into() },
+        ]
     }
 }

@@ -1,7 +1,7 @@
 //! Loads, stores and copies.
 
-use super::Lowering;
-use super::stack::Value;
+use super::state::Lowering;
+use super::symbolic::Value;
 use crate::machines::keiko::analysis::{FrameSlot, Target};
 use crate::machines::keiko::cell::Cell;
 use crate::machines::keiko::frame::STATIC_LINK;

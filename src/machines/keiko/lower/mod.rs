@@ -4,43 +4,24 @@ mod arithmetic;
 mod calls;
 mod control;
 mod edges;
-mod joins;
+mod globals;
 mod memory;
 mod regions;
 mod stack;
+mod state;
+mod symbolic;
 
-use super::analysis::{Analysis, Plan};
-use super::ir::{
-    self, Address, Allocator, BASE, FIRST_LOCAL, Label, Op, Operand, Register, Routine, Step,
-    TEMPORARIES,
-};
-use super::isa::{Instruction, Kind, Meaning, Relation, Unary};
+pub use state::{Counting, Primitives};
+
+use rustc_hash::FxHashMap;
+
+use super::analysis::Analysis;
+use super::ir::{self, Address, BASE, FIRST_LOCAL, Label, Op, Operand, Routine};
+use super::isa::{Instruction, Kind, Meaning, Relation};
 use super::program::{Code, Program};
-use edges::Edges;
 use regions::Regions;
-use stack::{Stack, Value};
-
-/// How a routine keeps track of the instructions that it executes.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Counting {
-    Off,
-    Charged,
-    /// It pauses before each one. The analysis must be literal.
-    Paused,
-}
-
-/// What the lowering asks about a known callee. For a procedure that is not a primitive, every
-/// answer is `None` or `false`.
-pub trait Primitives {
-    /// The operator that does all that this primitive does, if there is one.
-    fn operator(&self, procedure: u32) -> Option<Unary>;
-
-    /// Whether the primitive may read more argument words than this.
-    fn may_read_more_than(&self, procedure: u32, words: u32) -> bool;
-
-    /// How to allocate in place of calling the primitive with `size` as its second argument word.
-    fn allocator(&self, procedure: u32, size: u32) -> Option<Allocator>;
-}
+use state::Lowering;
+use symbolic::{Stack, Value};
 
 pub fn lower(
     program: &Program,
@@ -72,7 +53,7 @@ pub fn lower(
         stack: Stack::default(),
         reading: Regions::default(),
         writing: Regions::default(),
-        edges: Edges::default(),
+        edges: FxHashMap::default(),
         unused_label: code.instructions.len() as Label + 1,
     };
     lowering.plan_regions();
@@ -92,60 +73,7 @@ pub fn lower(
     }
 }
 
-struct Lowering<'a> {
-    primitives: &'a dyn Primitives,
-    analysis: &'a Analysis,
-    plan: &'a Plan,
-    code: &'a Code,
-    nan_is_equal: bool,
-    counting: Counting,
-    uses_wide_variables: bool,
-    steps: Vec<Step>,
-    /// The index of the instruction being lowered.
-    at: usize,
-    /// Instructions since the last `Charge`.
-    uncharged: u32,
-    kinds: Vec<Kind>,
-    /// One for each slot of the plan.
-    slot_registers: Vec<Register>,
-    argument_count: u16,
-    /// The bottom of the frame, below which the evaluation stack grows.
-    floor: Address,
-    /// Where `RESULT` leaves a value for `RETURN`.
-    result: Option<Register>,
-    stack: Stack,
-    /// Loops that call nothing which writes a private global, with those that they keep in registers.
-    reading: Regions,
-    /// Loops within those that call nothing which even reads one, with those that they write back
-    /// only as they are left.
-    writing: Regions,
-    edges: Edges,
-    unused_label: Label,
-}
-
 impl Lowering<'_> {
-    fn emit(&mut self, op: Op) {
-        self.steps.push(Step { op, instruction: self.at as u32 });
-    }
-
-    fn new_local(&mut self, kind: Kind) -> Register {
-        self.kinds.push(kind);
-        self.kinds.len() as Register - 1
-    }
-
-    /// The register for the word at this height of the evaluation stack.
-    fn carried(&self, height: u32) -> Register {
-        self.kinds.len() as Register + TEMPORARIES + height as Register
-    }
-
-    /// Must come before control leaves a straight run of instructions. `steps.rs` relies on that.
-    fn charge(&mut self) {
-        let count = std::mem::take(&mut self.uncharged);
-        if self.counting == Counting::Charged && count > 0 {
-            self.emit(Op::Charge(count));
-        }
-    }
-
     fn body(&mut self) {
         let jump_targets = self.code.jump_targets();
         let (mut falls_through, mut previous) = (true, usize::MAX);

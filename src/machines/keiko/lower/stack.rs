@@ -4,79 +4,13 @@
 //! is used straight from its register. Older entries, and all entries at a label, are *settled*:
 //! each word is in the place that belongs to its height.
 
-use super::Lowering;
+use super::state::Lowering;
+use super::symbolic::Value;
 use crate::machines::keiko::ir::{Access, Address, Op, Operand, Register, TEMPORARIES};
 use crate::machines::keiko::isa::{Binary, Kind, Unary, Width};
 
 /// Each symbolic entry holds at most two temporaries, which leaves half of them to work with.
 const MAX_SYMBOLIC: usize = TEMPORARIES as usize / 4;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Value {
-    /// A constant, a register, or a sum that has not been computed yet.
-    Word(Address),
-    Wide(Operand),
-}
-
-impl Value {
-    pub fn of(operand: Operand, kind: Kind) -> Value {
-        match operand {
-            _ if kind.is_wide() => Value::Wide(operand),
-            Operand::Register(register) => Value::Word(Address::relative(register, 0)),
-            Operand::Constant(bits) => Value::Word(Address::absolute(bits as i32)),
-        }
-    }
-
-    /// The value as it stands, unless it has to be computed.
-    fn as_operand(self) -> Option<Operand> {
-        match self {
-            Value::Wide(operand) => Some(operand),
-            Value::Word(Address { base: None, index: None, offset }) => Some(Operand::word(offset)),
-            Value::Word(Address { base: Some(base), index: None, offset: 0 }) => {
-                Some(Operand::Register(base))
-            }
-            Value::Word(_) => None,
-        }
-    }
-
-    fn registers(self) -> [Option<Register>; 2] {
-        match self {
-            Value::Word(sum) => [sum.base, sum.index.map(|(index, _)| index)],
-            Value::Wide(Operand::Register(register)) => [Some(register), None],
-            Value::Wide(Operand::Constant(_)) => [None, None],
-        }
-    }
-
-    fn kind(self) -> Kind {
-        if matches!(self, Value::Wide(_)) { Kind::Long } else { Kind::Word }
-    }
-}
-
-#[derive(Default)]
-pub struct Stack {
-    settled: u32,
-    symbolic: Vec<Value>,
-    /// A bit for each temporary that the current instruction may not overwrite.
-    busy: u64,
-    /// Whether an entry has been settled since the last label, and so stopped being a constant.
-    pub overflowed: bool,
-}
-
-impl Stack {
-    /// Makes it as it is at a label, with this many words.
-    pub fn reset(&mut self, depth: u32) {
-        self.symbolic.clear();
-        (self.settled, self.busy, self.overflowed) = (depth, 0, false);
-    }
-
-    pub fn settled_words(&self) -> u32 {
-        self.settled
-    }
-
-    fn mentions(&self, register: Register) -> bool {
-        self.symbolic.iter().any(|value| value.registers().contains(&Some(register)))
-    }
-}
 
 impl Lowering<'_> {
     fn temporary_number(&self, register: Register) -> Option<u16> {
