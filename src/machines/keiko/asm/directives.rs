@@ -1,7 +1,8 @@
 //! The header, data, variables and primitives.
 
 use super::line::Line;
-use super::{Assembler, Definition, Import, Place, Section, Slot};
+use super::object::{Definition, DefinitionKind, Fixup, Import};
+use super::state::{Assembler, Section};
 use crate::machines::keiko::isa::{Kind, predefined};
 use crate::machines::keiko::numbers;
 use crate::machines::keiko::program::{Body, MAX_STATIC_BYTES, Primitive, Procedure};
@@ -46,7 +47,7 @@ impl<'a> Assembler<'a, '_> {
             "END" => self.end_procedure(line),
             "DEFINE" => {
                 self.expect_operands(line, 1);
-                self.define(line, Place::Data { offset: self.object.data.len() as u32 });
+                self.define(line, DefinitionKind::Data { offset: self.object.data.len() as u32 });
             }
             "WORD" => self.datum(line, Kind::Word),
             "LONG" => self.datum(line, Kind::Long),
@@ -61,7 +62,7 @@ impl<'a> Assembler<'a, '_> {
     }
 
     /// Defines the line's first operand even when the rest is wrong, to spare its every use an error.
-    pub(super) fn define(&mut self, line: &Line<'a>, place: Place) {
+    pub(super) fn define(&mut self, line: &Line<'a>, kind: DefinitionKind) {
         let name = line.operands[0];
         if predefined(name).is_some() {
             let error = Diagnostic::error(format!("`{name}` is a predefined constant"));
@@ -71,7 +72,7 @@ impl<'a> Assembler<'a, '_> {
                 let message = format!("`{name}` reads as a number, so nothing can refer to it");
                 self.report(line.number, name, Diagnostic::warning(message));
             }
-            self.object.definitions.push(Definition { name, line: line.number, place });
+            self.object.definitions.push(Definition { name, line: line.number, kind });
         }
     }
 
@@ -81,7 +82,7 @@ impl<'a> Assembler<'a, '_> {
         }
         self.section = Section::Header;
         (self.object.name, self.object.line) = (line.operands[0], line.number);
-        self.define(line, Place::Module);
+        self.define(line, DefinitionKind::Module);
         if self.expect_operands(line, 3).is_some() {
             self.object.checksum = self.checksum(line.number, line.operands[1]);
             self.number(line, line.operands[2], 0, i32::MAX);
@@ -102,8 +103,8 @@ impl<'a> Assembler<'a, '_> {
         if self.expect_operands(line, 1).is_some() {
             let word = line.operands[0];
             let offset = self.object.data.len() as u32;
-            let slot = Slot::Data { offset, in_pointer_map: self.after_map_token };
-            let bits = self.constant(line.number, word, kind, slot);
+            let fixup = Fixup::Data { offset, in_pointer_map: self.after_map_token };
+            let bits = self.constant(line.number, word, kind, fixup);
             self.object.data.extend(&bits.to_le_bytes()[..4 * kind.words() as usize]);
             self.after_map_token = matches!(word, "GC_BASE" | "GC_POINTER");
         }
@@ -134,7 +135,7 @@ impl<'a> Assembler<'a, '_> {
             .and_then(|()| self.number(line, line.operands[1], 0, MAX_STATIC_BYTES as i32));
         self.define(
             line,
-            Place::Variable { bytes: (bytes.unwrap_or(0) as u32).next_multiple_of(4) },
+            DefinitionKind::Variable { bytes: (bytes.unwrap_or(0) as u32).next_multiple_of(4) },
         );
     }
 
@@ -167,7 +168,7 @@ impl<'a> Assembler<'a, '_> {
 
     pub(super) fn add_procedure(&mut self, line: &Line<'a>, body: Body) -> u32 {
         let index = self.object.procedures.len() as u32;
-        self.define(line, Place::Procedure(index));
+        self.define(line, DefinitionKind::Procedure(index));
         let name = line.operands[0].to_owned();
         self.object.procedures.push(Procedure { name, module: 0, line: line.number, body });
         index

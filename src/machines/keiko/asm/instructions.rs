@@ -1,8 +1,9 @@
 //! The lines inside a procedure.
 
+use super::directives;
 use super::line::Line;
-use super::procedure::OpenProcedure;
-use super::{Assembler, Slot, directives};
+use super::object::Fixup;
+use super::state::{Assembler, OpenProcedure};
 use crate::machines::keiko::isa::{Instruction, Opcode, Shape};
 use crate::source::{Diagnostic, nearest};
 
@@ -120,8 +121,9 @@ impl<'a> Assembler<'a, '_> {
         match shape {
             Shape::Nothing => {}
             Shape::Constant(kind) => {
-                let slot = Slot::Operand { procedure: procedure.index, instruction: index as u32 };
-                instruction.set_constant(self.constant(line.number, first, kind, slot));
+                let fixup =
+                    Fixup::Operand { procedure: procedure.index, instruction: index as u32 };
+                instruction.set_constant(self.constant(line.number, first, kind, fixup));
             }
             Shape::Number(low, high) => {
                 // A wrong offset or line leaves the stack as it would be, but a wrong count does not.

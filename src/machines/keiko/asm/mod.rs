@@ -8,13 +8,14 @@ mod object;
 mod operands;
 mod pool;
 mod procedure;
+mod state;
 
 pub use dialect::Dialect;
-pub use object::{Definition, Import, Object, Place, Reference, Slot};
+pub use object::{Definition, DefinitionKind, Fixup, Import, Object, Reference};
 
 use crate::source::{Diagnostic, Diagnostics, Source};
 use line::Line;
-use procedure::OpenProcedure;
+use state::{Assembler, Section};
 
 /// Assembles a file, going on after errors so that all of them are reported.
 pub fn assemble<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Vec<Object<'a>> {
@@ -40,25 +41,6 @@ pub fn assemble<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Vec<Ob
         }
     }
     assembler.finish()
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Section {
-    BeforeModule,
-    Header,
-    Body,
-}
-
-struct Assembler<'a, 'd> {
-    source: &'a Source,
-    diagnostics: &'d mut Diagnostics,
-    finished: Vec<Object<'a>>,
-    object: Object<'a>,
-    section: Section,
-    /// It is taken out for each instruction, and boxed to make that quick.
-    procedure: Option<Box<OpenProcedure<'a>>>,
-    /// Whether the last word of data was `GC_BASE` or `GC_POINTER`.
-    after_map_token: bool,
 }
 
 impl<'a> Assembler<'a, '_> {
@@ -93,11 +75,6 @@ impl<'a> Assembler<'a, '_> {
     fn missing_header(&mut self, line: u32) {
         let error = Diagnostic::error("a Keiko file must start with a `MODULE` line");
         self.report(line, "", error.help("begin with `MODULE Name 0 0`, then `ENDHDR`"));
-    }
-
-    /// Reports at a line, underlining `word` if the line has it.
-    fn report(&mut self, line: u32, word: &str, diagnostic: Diagnostic) {
-        self.diagnostics.push(diagnostic.at(self.source.locate(line).marking(word)));
     }
 
     fn finish_module(&mut self) {

@@ -47,12 +47,12 @@ pub struct Import<'a> {
 pub struct Definition<'a> {
     pub name: &'a str,
     pub line: u32,
-    pub place: Place,
+    pub kind: DefinitionKind,
 }
 
 /// What a symbol stands for, relative to its module.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Place {
+pub enum DefinitionKind {
     Module,
     Procedure(u32),
     Data { offset: u32 },
@@ -63,12 +63,12 @@ pub enum Place {
 pub struct Reference<'a> {
     pub name: &'a str,
     pub line: u32,
-    pub slot: Slot,
+    pub fixup: Fixup,
 }
 
 /// Where a symbol's value is to be written, relative to the module that mentions it.
 #[derive(Clone, Copy)]
-pub enum Slot {
+pub enum Fixup {
     Data { offset: u32, in_pointer_map: bool },
     Operand { procedure: u32, instruction: u32 },
     FrameMap { procedure: u32 },

@@ -1,7 +1,8 @@
 //! Reading operands. Each reader reports what is wrong and returns `None`.
 
 use super::line::Line;
-use super::{Assembler, Reference, Slot};
+use super::object::{Fixup, Reference};
+use super::state::Assembler;
 use crate::machines::keiko::isa::{Kind, PREDEFINED, predefined};
 use crate::machines::keiko::numbers;
 use crate::source::{Diagnostic, nearest};
@@ -87,12 +88,12 @@ impl<'a> Assembler<'a, '_> {
         fitting
     }
 
-    /// The bits of a constant. A symbol gives 0 for now, and is to be written into `slot`.
-    pub(super) fn constant(&mut self, line: u32, word: &'a str, kind: Kind, slot: Slot) -> u64 {
+    /// The bits of a constant. A symbol gives 0 for now, and is to be written into `fixup`.
+    pub(super) fn constant(&mut self, line: u32, word: &'a str, kind: Kind, fixup: Fixup) -> u64 {
         let is_symbol = !numbers::starts_like_integer(word) && predefined(word).is_none();
         let bits = match kind {
             Kind::Word if is_symbol => {
-                self.object.references.push(Reference { name: word, line, slot });
+                self.object.references.push(Reference { name: word, line, fixup });
                 None
             }
             Kind::Long if is_symbol => {

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::procedure::OpenProcedure;
-use super::{Assembler, Reference, Slot};
+use super::object::{Fixup, Reference};
+use super::state::{Assembler, OpenProcedure};
 use crate::machines::keiko::isa::{Kind, Meaning, Shape};
 use crate::source::Diagnostic;
 
@@ -31,8 +31,8 @@ impl<'a> Assembler<'a, '_> {
                 }
                 Some(&[Word::Symbol(name)]) => {
                     let (procedure, instruction) = (procedure.index, index as u32);
-                    let slot = Slot::Operand { procedure, instruction };
-                    self.object.references.push(Reference { name, line, slot });
+                    let fixup = Fixup::Operand { procedure, instruction };
+                    self.object.references.push(Reference { name, line, fixup });
                 }
                 _ => {
                     let message = format!("the constant pool has no such value at slot {first}");
@@ -46,8 +46,8 @@ impl<'a> Assembler<'a, '_> {
     fn pool(&self, procedure: &OpenProcedure<'a>) -> Vec<Word<'a>> {
         let symbols: FxHashMap<usize, &str> = self.object.references[procedure.first_reference..]
             .iter()
-            .filter_map(|reference| match reference.slot {
-                Slot::Operand { instruction, .. } => Some((instruction as usize, reference.name)),
+            .filter_map(|reference| match reference.fixup {
+                Fixup::Operand { instruction, .. } => Some((instruction as usize, reference.name)),
                 _ => None,
             })
             .collect();

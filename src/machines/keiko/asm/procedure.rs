@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::line::Line;
-use super::{Assembler, Slot};
+use super::object::Fixup;
+use super::state::{Assembler, OpenProcedure};
 use crate::machines::keiko::isa::{Instruction, Kind, Meaning};
 use crate::machines::keiko::program::{Body, Code, MAX_FRAME_BYTES};
 use crate::machines::keiko::verify::{self, Problem};
@@ -11,26 +12,6 @@ use crate::source::{Diagnostic, nearest};
 
 /// Hand-written code often puts `END` straight after calling one of these.
 const NEVER_RETURN: [&str; 5] = ["HALT", "EASSERT", "SYSTEM.LIBERROR", "lib.exit", "_exit"];
-
-pub struct OpenProcedure<'a> {
-    pub index: u32,
-    line: u32,
-    frame_bytes: u32,
-    frame_map: u32,
-    pub instructions: Vec<Instruction>,
-    /// The index of the instruction that each label names, and the label's line.
-    labels: FxHashMap<&'a str, (usize, u32)>,
-    /// The instructions whose operand is a label.
-    pub jumps: Vec<(usize, &'a str)>,
-    /// The `LDK` instructions, whose operand is still a slot of the constant pool.
-    pub pool_loads: Vec<usize>,
-    /// How many references the module had before this procedure.
-    pub first_reference: usize,
-    /// The line of a `JPROC` that awaits its `SLIDE`.
-    pub half_call: Option<u32>,
-    /// Lines whose errors have been reported, and which the verifier would only echo.
-    pub broken_lines: FxHashSet<u32>,
-}
 
 impl<'a> Assembler<'a, '_> {
     pub(super) fn begin_procedure(&mut self, line: &Line<'a>) {
@@ -43,8 +24,8 @@ impl<'a> Assembler<'a, '_> {
         if self.expect_operands(line, if has_map { 4 } else { 2 }).is_some() {
             frame_bytes = self.decimal(line, line.operands[1], MAX_FRAME_BYTES as i32);
             if has_map {
-                let slot = Slot::FrameMap { procedure: index };
-                frame_map = self.constant(line.number, line.operands[3], Kind::Word, slot) as u32;
+                let fixup = Fixup::FrameMap { procedure: index };
+                frame_map = self.constant(line.number, line.operands[3], Kind::Word, fixup) as u32;
             }
         }
         self.procedure = Some(Box::new(OpenProcedure {
@@ -163,24 +144,9 @@ impl<'a> Assembler<'a, '_> {
         procedure: &OpenProcedure<'a>,
     ) -> impl Iterator<Item = (&'a str, usize)> {
         self.object.references[procedure.first_reference..].iter().filter_map(|reference| {
-            let Slot::Operand { instruction, .. } = reference.slot else { return None };
+            let Fixup::Operand { instruction, .. } = reference.fixup else { return None };
             let call = instruction as usize + 1;
             procedure.instructions.get(call)?.meaning().is_call().then_some((reference.name, call))
         })
-    }
-}
-
-impl OpenProcedure<'_> {
-    /// Whether it has nothing but labels and markers.
-    fn is_empty(&self) -> bool {
-        let mut meanings = self.instructions.iter().map(Instruction::meaning);
-        meanings.all(|meaning| matches!(meaning, Meaning::Line | Meaning::Hook | Meaning::StackMap))
-    }
-
-    /// Stands in for a line that could not be assembled. Its effect on the stack is unknown, so
-    /// the verifier must not follow a path through it, and `ERROR` ends a path.
-    pub fn push_broken(&mut self, line: u32) {
-        self.instructions.push(Instruction::new(Meaning::Error, 0, line));
-        self.broken_lines.insert(line);
     }
 }

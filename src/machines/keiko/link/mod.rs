@@ -5,10 +5,10 @@ mod resolve;
 mod startup;
 mod symbols;
 
-use super::asm::{self, Object, Place};
+use super::asm::{self, DefinitionKind, Object};
 use super::program::{Module, Program, Settings, Symbol, Variable};
 use crate::source::{Diagnostic, Diagnostics};
-use symbols::{Layout, Symbols};
+use symbols::{Layout, SymbolTable};
 
 #[derive(Default)]
 pub struct LinkOptions {
@@ -31,7 +31,7 @@ pub fn link(
     objects.extend(generated.into_iter().map(|object| Object { built_in: true, ..object }));
 
     let layout = Layout::new(&objects, diagnostics)?;
-    let symbols = Symbols::collect(&objects, &layout, diagnostics);
+    let symbols = SymbolTable::collect(&objects, &layout, diagnostics);
     let addressed_by_data = resolve::resolve(&mut objects, &symbols, diagnostics);
     let entry = entry(&objects, &symbols, diagnostics);
     if diagnostics.has_errors() {
@@ -53,14 +53,14 @@ pub fn link(
     for (module, object) in (0..).zip(objects) {
         for (definition, address) in layout.addresses(module as usize, &object) {
             let symbol = || Symbol { name: definition.name.to_owned(), module, address };
-            match definition.place {
-                Place::Data { .. } => program.data_symbols.push(symbol()),
-                Place::Variable { bytes } => program.variables.push(Variable {
+            match definition.kind {
+                DefinitionKind::Data { .. } => program.data_symbols.push(symbol()),
+                DefinitionKind::Variable { bytes } => program.variables.push(Variable {
                     symbol: symbol(),
                     bytes,
                     addressed_by_data: addressed_by_data.contains(&address),
                 }),
-                Place::Module | Place::Procedure(_) => {}
+                DefinitionKind::Module | DefinitionKind::Procedure(_) => {}
             }
         }
         append(&mut program, object);
@@ -83,7 +83,7 @@ fn append(program: &mut Program, object: Object) {
     });
 }
 
-fn entry(objects: &[Object], symbols: &Symbols, diagnostics: &mut Diagnostics) -> Option<u32> {
+fn entry(objects: &[Object], symbols: &SymbolTable, diagnostics: &mut Diagnostics) -> Option<u32> {
     let bodies = objects.iter().map(|object| format!("{}.%main", object.name));
     for name in bodies.chain([startup::ENTRY.to_owned()]) {
         if let Some(found) = symbols.find(&name).filter(|found| found.procedure.is_none()) {

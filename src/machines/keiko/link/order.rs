@@ -13,33 +13,33 @@ pub fn arrange<'a>(
     with_library: bool,
     diagnostics: &mut Diagnostics,
 ) -> Vec<Object<'a>> {
-    let mut pool = Pool { objects: Vec::new(), by_name: FxHashMap::default() };
+    let mut modules = Modules { objects: Vec::new(), by_name: FxHashMap::default() };
     for object in user {
-        pool.add(object, diagnostics);
+        modules.add(object, diagnostics);
     }
-    let user_count = pool.objects.len();
+    let user_count = modules.objects.len();
     let mut first = Vec::new();
     if with_library {
-        pool.add_library(diagnostics);
-        first.extend(library::names().filter_map(|name| pool.by_name.get(name).copied()));
+        modules.add_library(diagnostics);
+        first.extend(library::names().filter_map(|name| modules.by_name.get(name).copied()));
     }
     for index in 0..user_count {
-        for import in &pool.objects[index].imports {
-            if let Some(error) = pool.check_import(index, import, with_library, diagnostics) {
-                let location = pool.objects[index].source.locate(import.line);
+        for import in &modules.objects[index].imports {
+            if let Some(error) = modules.check_import(index, import, with_library, diagnostics) {
+                let location = modules.objects[index].source.locate(import.line);
                 diagnostics.push(error.at(location.marking(import.name)));
             }
         }
     }
-    pool.into_order(first.into_iter().chain(0..user_count))
+    modules.into_order(first.into_iter().chain(0..user_count))
 }
 
-struct Pool<'a> {
+struct Modules<'a> {
     objects: Vec<Object<'a>>,
     by_name: FxHashMap<&'a str, usize>,
 }
 
-impl<'a> Pool<'a> {
+impl<'a> Modules<'a> {
     fn add(&mut self, object: Object<'a>, diagnostics: &mut Diagnostics) {
         let index = self.objects.len();
         let first = *self.by_name.entry(object.name).or_insert(index);

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::symbols::{Defined, Symbols};
-use crate::machines::keiko::asm::{Dialect, Object, Reference, Slot};
+use super::symbols::{Defined, SymbolTable};
+use crate::machines::keiko::asm::{Dialect, Fixup, Object, Reference};
 use crate::machines::keiko::isa::{Instruction, Kind, Meaning};
 use crate::machines::keiko::library;
 use crate::machines::keiko::program::{Body, Code};
@@ -12,7 +12,7 @@ use crate::source::{Diagnostic, Diagnostics, nearest};
 /// Returns the addresses that were written into data, other than into pointer maps.
 pub fn resolve(
     objects: &mut [Object],
-    symbols: &Symbols,
+    symbols: &SymbolTable,
     diagnostics: &mut Diagnostics,
 ) -> FxHashSet<u32> {
     let linked: FxHashSet<&str> = objects.iter().map(|object| object.name).collect();
@@ -31,16 +31,16 @@ pub fn resolve(
                 }
                 continue;
             };
-            match reference.slot {
-                Slot::Data { offset, in_pointer_map } => {
+            match reference.fixup {
+                Fixup::Data { offset, in_pointer_map } => {
                     object.data[offset as usize..][..4].copy_from_slice(&address.to_le_bytes());
                     addressed_by_data.extend((!in_pointer_map).then_some(address));
                 }
-                Slot::Operand { procedure, instruction } => {
+                Fixup::Operand { procedure, instruction } => {
                     code_mut(object, procedure).instructions[instruction as usize].operand =
                         address as i32;
                 }
-                Slot::FrameMap { procedure } => code_mut(object, procedure).frame_map = address,
+                Fixup::FrameMap { procedure } => code_mut(object, procedure).frame_map = address,
             }
         }
     }
@@ -56,10 +56,10 @@ fn code_mut<'o>(object: &'o mut Object, procedure: u32) -> &'o mut Code {
 
 /// A few library routines changed between releases. The library has their earlier forms under
 /// the suffix `.%old`.
-fn look_up(object: &Object, reference: Reference, symbols: &Symbols) -> Option<Defined> {
+fn look_up(object: &Object, reference: Reference, symbols: &SymbolTable) -> Option<Defined> {
     let found = symbols.find(reference.name)?;
     if found.built_in && !object.built_in {
-        let call = call_after(object, reference.slot);
+        let call = call_after(object, reference.fixup);
         if means_old_form(reference.name, call, object.dialect) {
             return symbols.find(&format!("{}.%old", reference.name));
         }
@@ -68,8 +68,8 @@ fn look_up(object: &Object, reference: Reference, symbols: &Symbols) -> Option<D
 }
 
 /// The call that directly uses a procedure's address, if there is one.
-fn call_after<'o>(object: &'o Object, slot: Slot) -> Option<&'o Instruction> {
-    let Slot::Operand { procedure, instruction } = slot else { return None };
+fn call_after<'o>(object: &'o Object, fixup: Fixup) -> Option<&'o Instruction> {
+    let Fixup::Operand { procedure, instruction } = fixup else { return None };
     let Body::Code(code) = &object.procedures[procedure as usize].body else { return None };
     let mut following = code.instructions[instruction as usize + 1..].iter().take(4);
     following.find(|next| !next.meaning().is_annotation()).filter(|next| next.meaning().is_call())
@@ -94,7 +94,7 @@ fn means_old_form(name: &str, call: Option<&Instruction>, dialect: Dialect) -> b
 
 fn undefined(
     name: &str,
-    symbols: &Symbols,
+    symbols: &SymbolTable,
     linked: &FxHashSet<&str>,
     diagnostics: &Diagnostics,
 ) -> Diagnostic {

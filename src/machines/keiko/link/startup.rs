@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::machines::keiko::asm::{Definition, Object, Place};
+use crate::machines::keiko::asm::{Definition, DefinitionKind, Object};
 use crate::source::{Diagnostic, Source};
 
 pub const ENTRY: &str = "MAIN";
@@ -13,12 +13,12 @@ const USER_ROOT_MAP: &str = "GCMAP";
 pub fn missed_start(objects: &[Object]) -> Option<Diagnostic> {
     let mut missed = None;
     for object in objects.iter().filter(|object| !object.built_in) {
-        for Definition { name, line, place } in &object.definitions {
+        for Definition { name, line, kind } in &object.definitions {
             if *name == ENTRY || name.strip_suffix(".%main") == Some(object.name) {
                 return None;
             }
             let is_main = name.rsplit(['.', '%']).next()?.eq_ignore_ascii_case("main");
-            if is_main && matches!(place, Place::Procedure(_)) {
+            if is_main && matches!(kind, DefinitionKind::Procedure(_)) {
                 missed = Some((object, name, *line));
             }
         }
@@ -54,7 +54,7 @@ pub fn write(objects: &[Object]) -> Source {
     if defined.contains(ENTRY) && !defined.contains(USER_ROOT_MAP) {
         // Such a program has not said which variables are pointers, so any of them may be.
         for definition in definitions() {
-            if let Place::Variable { bytes } = definition.place {
+            if let DefinitionKind::Variable { bytes } = definition.kind {
                 let (name, words) = (definition.name, bytes / 4);
                 text +=
                     &format!("WORD GC_BASE\nWORD {name}\nWORD GC_BLOCK\nWORD 0\nWORD {words}\n");

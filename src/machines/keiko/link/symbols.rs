@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use crate::machine::describe_size;
-use crate::machines::keiko::asm::{Definition, Object, Place};
+use crate::machines::keiko::asm::{Definition, DefinitionKind, Object};
 use crate::machines::keiko::library;
 use crate::machines::keiko::program::{
     DESCRIPTOR_BYTES, MAX_STATIC_BYTES, MEMORY_START, descriptor_address,
@@ -13,9 +13,9 @@ use crate::machines::keiko::program::{
 use crate::source::{Diagnostic, Diagnostics};
 
 /// Where each module's procedures, data and variables begin.
-pub struct Layout(Vec<Origin>);
+pub struct Layout(Vec<ModuleStart>);
 
-struct Origin {
+struct ModuleStart {
     procedure: u32,
     data: u32,
     variables: u32,
@@ -27,14 +27,14 @@ impl Layout {
         let data: usize = objects.iter().map(|object| object.data.len()).sum();
         let data_start = procedures as u64 * u64::from(DESCRIPTOR_BYTES);
         let (mut procedure, mut data, mut used) = (0, data_start, data_start + data as u64);
-        let mut origins = Vec::new();
+        let mut starts = Vec::new();
         for object in objects {
             let address = |offset: u64| MEMORY_START.wrapping_add(offset as u32);
-            origins.push(Origin { procedure, data: address(data), variables: address(used) });
+            starts.push(ModuleStart { procedure, data: address(data), variables: address(used) });
             procedure += object.procedures.len() as u32;
             data += object.data.len() as u64;
             for definition in &object.definitions {
-                if let Place::Variable { bytes } = definition.place {
+                if let DefinitionKind::Variable { bytes } = definition.kind {
                     used += u64::from(bytes);
                 }
                 if used > u64::from(MAX_STATIC_BYTES) {
@@ -45,7 +45,7 @@ impl Layout {
                 }
             }
         }
-        Some(Layout(origins))
+        Some(Layout(starts))
     }
 
     pub fn addresses<'o, 'a>(
@@ -53,13 +53,13 @@ impl Layout {
         module: usize,
         object: &'o Object<'a>,
     ) -> impl Iterator<Item = (&'o Definition<'a>, u32)> + use<'o, 'a> {
-        let Origin { procedure, data, mut variables } = self.0[module];
+        let ModuleStart { procedure, data, mut variables } = self.0[module];
         object.definitions.iter().map(move |definition| {
-            let address = match definition.place {
-                Place::Module => data,
-                Place::Procedure(index) => descriptor_address(procedure + index),
-                Place::Data { offset } => data + offset,
-                Place::Variable { bytes } => {
+            let address = match definition.kind {
+                DefinitionKind::Module => data,
+                DefinitionKind::Procedure(index) => descriptor_address(procedure + index),
+                DefinitionKind::Data { offset } => data + offset,
+                DefinitionKind::Variable { bytes } => {
                     variables += bytes;
                     variables - bytes
                 }
@@ -79,20 +79,20 @@ pub struct Defined {
     pub built_in: bool,
 }
 
-pub struct Symbols<'a>(FxHashMap<&'a str, Defined>);
+pub struct SymbolTable<'a>(FxHashMap<&'a str, Defined>);
 
-impl<'a> Symbols<'a> {
+impl<'a> SymbolTable<'a> {
     pub fn collect(
         objects: &[Object<'a>],
         layout: &Layout,
         diagnostics: &mut Diagnostics,
-    ) -> Symbols<'a> {
+    ) -> SymbolTable<'a> {
         let mut table: FxHashMap<&str, Defined> = FxHashMap::default();
         let gives_way = |object: &Object| object.built_in && library::gives_way(object.name);
         for (module, object) in objects.iter().enumerate() {
-            for (&Definition { name, line, place }, address) in layout.addresses(module, object) {
-                let procedure = match place {
-                    Place::Procedure(index) => Some(layout.0[module].procedure + index),
+            for (&Definition { name, line, kind }, address) in layout.addresses(module, object) {
+                let procedure = match kind {
+                    DefinitionKind::Procedure(index) => Some(layout.0[module].procedure + index),
                     _ => None,
                 };
                 let new = Defined { address, procedure, module, line, built_in: object.built_in };
@@ -108,7 +108,7 @@ impl<'a> Symbols<'a> {
                 }
             }
         }
-        Symbols(table)
+        SymbolTable(table)
     }
 
     pub fn find(&self, name: &str) -> Option<Defined> {

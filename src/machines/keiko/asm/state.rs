@@ -1,0 +1,68 @@
+//! The assembler's state, to which the other files of this folder add their methods.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::object::Object;
+use crate::machines::keiko::isa::{Instruction, Meaning};
+use crate::source::{Diagnostic, Diagnostics, Source};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Section {
+    BeforeModule,
+    Header,
+    Body,
+}
+
+pub struct Assembler<'a, 'd> {
+    pub source: &'a Source,
+    pub diagnostics: &'d mut Diagnostics,
+    pub finished: Vec<Object<'a>>,
+    pub object: Object<'a>,
+    pub section: Section,
+    /// It is taken out for each instruction, and boxed to make that quick.
+    pub procedure: Option<Box<OpenProcedure<'a>>>,
+    /// Whether the last word of data was `GC_BASE` or `GC_POINTER`.
+    pub after_map_token: bool,
+}
+
+impl Assembler<'_, '_> {
+    /// Reports at a line, underlining `word` if the line has it.
+    pub fn report(&mut self, line: u32, word: &str, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic.at(self.source.locate(line).marking(word)));
+    }
+}
+
+pub struct OpenProcedure<'a> {
+    pub index: u32,
+    pub line: u32,
+    pub frame_bytes: u32,
+    pub frame_map: u32,
+    pub instructions: Vec<Instruction>,
+    /// The index of the instruction that each label names, and the label's line.
+    pub labels: FxHashMap<&'a str, (usize, u32)>,
+    /// The instructions whose operand is a label.
+    pub jumps: Vec<(usize, &'a str)>,
+    /// The `LDK` instructions, whose operand is still a slot of the constant pool.
+    pub pool_loads: Vec<usize>,
+    /// How many references the module had before this procedure.
+    pub first_reference: usize,
+    /// The line of a `JPROC` that awaits its `SLIDE`.
+    pub half_call: Option<u32>,
+    /// Lines whose errors have been reported, and which the verifier would only echo.
+    pub broken_lines: FxHashSet<u32>,
+}
+
+impl OpenProcedure<'_> {
+    /// Whether it has nothing but labels and markers.
+    pub fn is_empty(&self) -> bool {
+        let mut meanings = self.instructions.iter().map(Instruction::meaning);
+        meanings.all(|meaning| matches!(meaning, Meaning::Line | Meaning::Hook | Meaning::StackMap))
+    }
+
+    /// Stands in for a line that could not be assembled. Its effect on the stack is unknown, so
+    /// the verifier must not follow a path through it, and `ERROR` ends a path.
+    pub fn push_broken(&mut self, line: u32) {
+        self.instructions.push(Instruction::new(Meaning::Error, 0, line));
+        self.broken_lines.insert(line);
+    }
+}
