@@ -3,6 +3,7 @@
 
 use super::line::words;
 use crate::machines::keiko::numbers;
+use crate::source::Token;
 
 /// The checksums of `Out` in obc 3.2 and 3.1.
 const OLD_OUT_CHECKSUMS: [u32; 2] = [0x5d46_0fdb, 0x3cb3_ec8c];
@@ -24,8 +25,8 @@ impl Dialect {
     }
 
     /// Reads the release from the symbol file that obc writes at the top of its output.
-    pub fn notice_comment(&mut self, text: &str) {
-        let mut words = words(text);
+    pub fn notice_comment(&mut self, text: Token) {
+        let mut words = words(text).map(|word| word.text);
         match (words.next(), words.next()) {
             (Some("!!"), Some("SYMFILE")) => self.notice_obc30(),
             (Some("!!"), Some("(SYMFILE")) if let Some(version) = words.nth(1) => {

@@ -7,7 +7,7 @@ use crate::machines::keiko::isa::{Kind, predefined};
 use crate::machines::keiko::numbers;
 use crate::machines::keiko::program::{Body, MAX_STATIC_BYTES, Primitive, Procedure};
 use crate::machines::keiko::signature::Signature;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Token};
 
 pub const NAMES: &[&str] = &[
     "MODULE", "IMPORT", "ENDHDR", "DEFINE", "WORD", "LONG", "FLOAT", "DOUBLE", "STRING", "GLOVAR",
@@ -17,11 +17,11 @@ pub const NAMES: &[&str] = &[
 impl<'a> Assembler<'a, '_> {
     /// Returns whether the line was one.
     pub(super) fn header_directive(&mut self, line: &Line<'a>) -> bool {
-        match line.mnemonic {
+        match line.mnemonic.text {
             "MODULE" => self.module(line),
             "IMPORT" | "ENDHDR" | "PRIM" if self.section == Section::Body => {
                 let message = format!("`{}` belongs in the module's header", line.mnemonic);
-                self.report(line.number, line.mnemonic, Diagnostic::error(message));
+                self.report(line.mnemonic, Diagnostic::error(message));
             }
             "IMPORT" | "ENDHDR" | "PRIM" if self.section == Section::BeforeModule => {
                 self.missing_header(line.number);
@@ -42,7 +42,7 @@ impl<'a> Assembler<'a, '_> {
 
     /// Returns whether the line was one.
     pub(super) fn body_directive(&mut self, line: &Line<'a>) -> bool {
-        match line.mnemonic {
+        match line.mnemonic.text {
             "PROC" | "FUNC" => self.begin_procedure(line),
             "END" => self.end_procedure(line),
             "DEFINE" => {
@@ -64,15 +64,15 @@ impl<'a> Assembler<'a, '_> {
     /// Defines the line's first operand even when the rest is wrong, to spare its every use an error.
     pub(super) fn define(&mut self, line: &Line<'a>, kind: DefinitionKind) {
         let name = line.operands[0];
-        if predefined(name).is_some() {
+        if predefined(name.text).is_some() {
             let error = Diagnostic::error(format!("`{name}` is a predefined constant"));
-            self.report(line.number, name, error);
-        } else if !name.is_empty() {
-            if numbers::starts_like_integer(name) {
+            self.report(name, error);
+        } else if !name.text.is_empty() {
+            if numbers::starts_like_integer(name.text) {
                 let message = format!("`{name}` reads as a number, so nothing can refer to it");
-                self.report(line.number, name, Diagnostic::warning(message));
+                self.report(name, Diagnostic::warning(message));
             }
-            self.object.definitions.push(Definition { name, line: line.number, kind });
+            self.object.definitions.push(Definition { name, kind });
         }
     }
 
@@ -81,10 +81,12 @@ impl<'a> Assembler<'a, '_> {
             self.finish_module();
         }
         self.section = Section::Header;
-        (self.object.name, self.object.line) = (line.operands[0], line.number);
+        self.object.name = line.operands[0].text;
+        self.object.name_span = line.operands[0].span();
+        self.object.line = line.number;
         self.define(line, DefinitionKind::Module);
         if self.expect_operands(line, 3).is_some() {
-            self.object.checksum = self.checksum(line.number, line.operands[1]);
+            self.object.checksum = self.checksum(line.operands[1]);
             self.number(line, line.operands[2], 0, i32::MAX);
         }
     }
@@ -92,10 +94,10 @@ impl<'a> Assembler<'a, '_> {
     fn import(&mut self, line: &Line<'a>) {
         let [name, checksum, ..] = line.operands;
         let complete = self.expect_operands(line, 2).is_some();
-        let checksum = if complete { self.checksum(line.number, checksum) } else { 0 };
-        if !name.is_empty() {
-            self.object.dialect.notice_import(name, checksum);
-            self.object.imports.push(Import { name, checksum, line: line.number });
+        let checksum = if complete { self.checksum(checksum) } else { 0 };
+        if !name.text.is_empty() {
+            self.object.dialect.notice_import(name.text, checksum);
+            self.object.imports.push(Import { name, checksum });
         }
     }
 
@@ -104,9 +106,9 @@ impl<'a> Assembler<'a, '_> {
             let word = line.operands[0];
             let offset = self.object.data.len() as u32;
             let fixup = Fixup::Data { offset, in_pointer_map: self.after_map_token };
-            let bits = self.constant(line.number, word, kind, fixup);
+            let bits = self.constant(word, kind, fixup);
             self.object.data.extend(&bits.to_le_bytes()[..4 * kind.words() as usize]);
-            self.after_map_token = matches!(word, "GC_BASE" | "GC_POINTER");
+            self.after_map_token = matches!(word.text, "GC_BASE" | "GC_POINTER");
         }
     }
 
@@ -115,7 +117,7 @@ impl<'a> Assembler<'a, '_> {
             return;
         }
         let hex = line.operands[0];
-        let digits: Option<Vec<u32>> = hex.chars().map(|digit| digit.to_digit(16)).collect();
+        let digits: Option<Vec<u32>> = hex.text.chars().map(|digit| digit.to_digit(16)).collect();
         match digits.filter(|digits| digits.len().is_multiple_of(2)) {
             Some(digits) => {
                 let data = &mut self.object.data;
@@ -124,7 +126,7 @@ impl<'a> Assembler<'a, '_> {
             }
             None => {
                 let error = Diagnostic::error("`STRING` takes two hex digits for each byte");
-                self.report(line.number, hex, error.help("\"Hi\" with its NUL is `STRING 486900`"));
+                self.report(hex, error.help("\"Hi\" with its NUL is `STRING 486900`"));
             }
         }
     }
@@ -142,15 +144,16 @@ impl<'a> Assembler<'a, '_> {
     fn primitive(&mut self, line: &Line<'a>) {
         let [_, c_name, types, ..] = line.operands;
         // In obc 3.0 and the early course kits, a frame size and a map stand in place of the types.
-        let untyped = line.has_operands(4) && numbers::starts_like_integer(types);
-        let typed = !untyped && self.expect_operands(line, 3).is_some() && types != "*";
-        let signature = if typed { self.signature(line.number, types) } else { None };
+        let untyped = line.has_operands(4) && numbers::starts_like_integer(types.text);
+        let typed = !untyped && self.expect_operands(line, 3).is_some() && types.text != "*";
+        let signature = if typed { self.signature(types) } else { None };
         // `=` marks a function that C's headers declare, and `*` one from a shared library.
-        let c_name = c_name.strip_prefix(['=', '*']).unwrap_or(c_name).to_owned();
+        let c_name = c_name.text.strip_prefix(['=', '*']).unwrap_or(c_name.text).to_owned();
         self.add_procedure(line, Body::Primitive(Primitive { c_name, signature }));
     }
 
-    fn signature(&mut self, line: u32, types: &str) -> Option<Signature> {
+    fn signature(&mut self, word: Token) -> Option<Signature> {
+        let types = word.text;
         // The 2017 kit writes the static link as `S`. Nothing in the course takes a real short.
         let in_course = self.object.name == "Lib" || self.object.dialect.course;
         let signature = match (types.get(..1), types.get(1..2)) {
@@ -161,7 +164,7 @@ impl<'a> Assembler<'a, '_> {
         };
         if signature.is_none() {
             let error = Diagnostic::error(format!("`{types}` is not a type string"));
-            self.report(line, types, error.help(Signature::SYNTAX));
+            self.report(word, error.help(Signature::SYNTAX));
         }
         signature
     }
@@ -169,7 +172,7 @@ impl<'a> Assembler<'a, '_> {
     pub(super) fn add_procedure(&mut self, line: &Line<'a>, body: Body) -> u32 {
         let index = self.object.procedures.len() as u32;
         self.define(line, DefinitionKind::Procedure(index));
-        let name = line.operands[0].to_owned();
+        let name = line.operands[0].text.to_owned();
         self.object.procedures.push(Procedure { name, module: 0, line: line.number, body });
         index
     }

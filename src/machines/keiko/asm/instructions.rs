@@ -3,7 +3,7 @@
 use super::directives;
 use super::line::Line;
 use super::object::Fixup;
-use super::state::{Assembler, OpenProcedure};
+use super::state::{Assembler, Jump, OpenProcedure, PoolLoad};
 use crate::machines::keiko::isa::{Instruction, Opcode, Shape};
 use crate::source::{Diagnostic, nearest};
 
@@ -47,11 +47,11 @@ impl Form {
 impl<'a> Assembler<'a, '_> {
     /// Returns whether the line was an instruction or a label.
     pub(super) fn instruction(&mut self, line: &Line<'a>) -> bool {
-        let Some(form) = Form::of(line.mnemonic) else { return false };
-        self.object.dialect.notice_mnemonic(line.mnemonic);
+        let Some(form) = Form::of(line.mnemonic.text) else { return false };
+        self.object.dialect.notice_mnemonic(line.mnemonic.text);
         let Some(mut procedure) = self.procedure.take() else {
             let error = Diagnostic::error(format!("`{}` is outside any procedure", line.mnemonic));
-            self.report(line.number, line.mnemonic, error);
+            self.report(line.mnemonic, error);
             return true;
         };
         if self.assemble_form(&mut procedure, line, form).is_none() {
@@ -77,13 +77,14 @@ impl<'a> Assembler<'a, '_> {
                 let message = "`GHCECK` is read as `GCHECK`, which pops its operand";
                 let help = "the text that spells it so says that the operand stays; \
                             to keep it, write `DUP 0` and then `GCHECK`";
-                self.report(line.number, line.mnemonic, Diagnostic::warning(message).help(help));
+                self.report(line.mnemonic, Diagnostic::warning(message).help(help));
                 self.emit(procedure, line, opcode, opcode.meaning().shape())?;
             }
             Form::ShortConstant(opcode) => self.emit(procedure, line, opcode, Shape::OFFSET)?,
             Form::PoolLoad(opcode) => {
                 self.emit(procedure, line, opcode, Shape::Number(0, i16::MAX.into()))?;
-                procedure.pool_loads.push(procedure.instructions.len() - 1);
+                let instruction = procedure.instructions.len() - 1;
+                procedure.pool_loads.push(PoolLoad { instruction, span: line.operands[0].span() });
             }
             Form::FirstHalf => {
                 procedure.half_call = Some(line.number);
@@ -92,7 +93,7 @@ impl<'a> Assembler<'a, '_> {
             Form::SecondHalf(opcode) => {
                 if procedure.half_call.take().is_none() {
                     let message = format!("`{}` must follow `JPROC`", line.mnemonic);
-                    self.report(line.number, "", Diagnostic::error(message));
+                    self.report_line(line.number, Diagnostic::error(message));
                 }
                 self.emit(procedure, line, opcode, opcode.meaning().shape())?;
             }
@@ -102,7 +103,7 @@ impl<'a> Assembler<'a, '_> {
 
     pub(super) fn expect_no_half_call(&mut self, procedure: &mut OpenProcedure<'a>) {
         if let Some(line) = procedure.half_call.take() {
-            self.report(line, "", Diagnostic::error("`JPROC` must be followed by a `SLIDE`"));
+            self.report_line(line, Diagnostic::error("`JPROC` must be followed by a `SLIDE`"));
             procedure.push_broken(line);
         }
     }
@@ -123,14 +124,14 @@ impl<'a> Assembler<'a, '_> {
             Shape::Constant(kind) => {
                 let fixup =
                     Fixup::Operand { procedure: procedure.index, instruction: index as u32 };
-                instruction.set_constant(self.constant(line.number, first, kind, fixup));
+                instruction.set_constant(self.constant(first, kind, fixup));
             }
             Shape::Number(low, high) => {
                 // A wrong offset or line leaves the stack as it would be, but a wrong count does not.
                 let number = self.number(line, first, low, high);
                 instruction.operand = number.or((low < 0).then_some(0))?;
             }
-            Shape::Label => procedure.jumps.push((index, first)),
+            Shape::Label => procedure.jumps.push(Jump { instruction: index, label: first }),
             Shape::CodeAndLine => {
                 let code = self.number(line, first, i8::MIN.into(), u8::MAX.into());
                 instruction.extra = self.number(line, second, i16::MIN.into(), i32::MAX)?;
@@ -138,7 +139,7 @@ impl<'a> Assembler<'a, '_> {
             }
             Shape::ValueAndLabel => {
                 instruction.extra = self.number(line, first, i32::MIN, i32::MAX).unwrap_or(0);
-                procedure.jumps.push((index, second));
+                procedure.jumps.push(Jump { instruction: index, label: second });
             }
         }
         procedure.instructions.push(instruction);
@@ -146,7 +147,7 @@ impl<'a> Assembler<'a, '_> {
     }
 
     pub(super) fn unknown_mnemonic(&mut self, line: &Line<'a>) {
-        let word = line.mnemonic;
+        let word = line.mnemonic.text;
         let mut error = Diagnostic::error(format!("unknown instruction `{word}`"));
         if let Some(label) = word.strip_suffix(':') {
             error = error.help(format!("a label is written `LABEL {label}`"));
@@ -157,7 +158,7 @@ impl<'a> Assembler<'a, '_> {
                 Opcode::all().map(Opcode::mnemonic).chain(directives::NAMES.iter().copied());
             error = error.suggest(nearest(word, known));
         }
-        self.report(line.number, word, error);
+        self.report(line.mnemonic, error);
         if let Some(procedure) = &mut self.procedure {
             procedure.push_broken(line.number);
         }

@@ -1,45 +1,54 @@
 //! A line of source, split into words.
 
-/// The most that any statement takes.
+use crate::source::Token;
+
+/// The most operands that any statement takes.
 const MAX_OPERANDS: usize = 4;
 
+/// A line that holds a statement.
 pub struct Line<'a> {
+    /// Counted from 1.
     pub number: u32,
-    pub mnemonic: &'a str,
-    /// Missing operands are empty. The last is kept only to be pointed at in an error.
-    pub operands: [&'a str; MAX_OPERANDS + 1],
+    pub mnemonic: Token<'a>,
+    /// The words after the mnemonic, which may be those of a comment. A missing one is empty and
+    /// has no position. There is room for one too many, so that an error can point at it.
+    pub operands: [Token<'a>; MAX_OPERANDS + 1],
+    /// How many of `operands` are not missing.
     pub count: usize,
 }
 
-fn starts_comment(word: &str) -> bool {
-    word.starts_with(['!', '#'])
+/// Whether a comment starts at this word, unless an operand is still due.
+pub fn starts_comment(word: Token) -> bool {
+    word.text.starts_with(['!', '#'])
 }
 
-/// As `split_whitespace`, but faster while the text is ASCII.
-pub fn words(mut rest: &str) -> impl Iterator<Item = &str> {
+/// Gives what [`Token::words`] gives, but faster while the text is ASCII. Splitting lines is much
+/// of the time that assembling takes.
+pub fn words(mut rest: Token<'_>) -> impl Iterator<Item = Token<'_>> {
     std::iter::from_fn(move || {
-        let bytes = rest.as_bytes();
+        let bytes = rest.text.as_bytes();
         let start = bytes.iter().position(|byte| !matches!(byte, b' ' | b'\t'))?;
         let length = bytes[start..].iter().take_while(|byte| byte.is_ascii_graphic()).count();
         let word;
         (word, rest) = match bytes.get(start + length) {
-            None | Some(b' ' | b'\t') => rest[start..].split_at(length),
-            Some(_) => {
-                let text = rest.trim_start();
-                text.split_at(text.find(char::is_whitespace).unwrap_or(text.len()))
-            }
+            None | Some(b' ' | b'\t') => rest.slice(start..).split_at(length),
+            Some(_) => rest.trim_start().split_while(|character| !character.is_whitespace()),
         };
-        Some(word).filter(|word| !word.is_empty())
+        Some(word).filter(|word| !word.text.is_empty())
     })
 }
 
 impl<'a> Line<'a> {
-    /// `None` for a blank line or a comment.
-    pub fn split(number: u32, text: &'a str) -> Option<Line<'a>> {
+    /// Splits a line into words. Gives `None` for a blank line or a comment.
+    #[inline]
+    pub fn split(number: u32, mut text: Token<'a>) -> Option<Line<'a>> {
         // A byte-order mark is left mid-file when two files are joined.
-        let mut words = words(text.trim_start_matches('\u{feff}'));
-        let mnemonic = words.next().filter(|first| !starts_comment(first))?;
-        let mut line = Line { number, mnemonic, operands: [""; MAX_OPERANDS + 1], count: 0 };
+        while let Some(rest) = text.strip_prefix("\u{feff}") {
+            text = rest;
+        }
+        let mut words = words(text);
+        let mnemonic = words.next().filter(|&first| !starts_comment(first))?;
+        let mut line = Line { number, mnemonic, operands: Default::default(), count: 0 };
         for (operand, word) in line.operands.iter_mut().zip(words) {
             *operand = word;
             line.count += 1;
@@ -47,7 +56,8 @@ impl<'a> Line<'a> {
         Some(line)
     }
 
-    /// A name may start with `!` or `#`, so a comment can begin only after the operands.
+    /// Whether exactly this many operands come before the end of the line or a comment. A name may
+    /// start with `!` or `#`, so a comment can begin only after the operands.
     pub fn has_operands(&self, wanted: usize) -> bool {
         self.count == wanted || (self.count > wanted && starts_comment(self.operands[wanted]))
     }
@@ -57,6 +67,7 @@ impl<'a> Line<'a> {
 mod tests {
     use proptest::prelude::*;
 
+    use crate::source::{Span, Token};
     use crate::testing::seeded;
 
     proptest! {
@@ -67,7 +78,8 @@ mod tests {
             letters in prop::collection::vec(prop::sample::select(&[' ', ' ', '\t', '\r', '\x0b', '\0', '\u{a0}', 'a', '!', 'é'][..]), 0..12),
         ) {
             let text = String::from_iter(letters);
-            prop_assert!(super::words(&text).eq(text.split_whitespace()), "{text:?}");
+            let line = Token::new(&text, Span::default());
+            prop_assert!(super::words(line).map(Token::span).eq(line.words().map(Token::span)), "{text:?}");
         }
     }
 }

@@ -13,7 +13,7 @@ mod state;
 pub use dialect::Dialect;
 pub use object::{Definition, DefinitionKind, Fixup, Import, Object, Reference};
 
-use crate::source::{Diagnostic, Diagnostics, Source};
+use crate::source::{Diagnostic, Diagnostics, Source, Token};
 use line::Line;
 use state::{Assembler, Section};
 
@@ -34,7 +34,7 @@ pub fn assemble<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Vec<Ob
         procedure: None,
         after_map_token: false,
     };
-    for (number, text) in source.lines() {
+    for (number, text) in source.tokens() {
         match Line::split(number, text) {
             Some(line) => assembler.statement(&line),
             None => assembler.comment(text),
@@ -53,7 +53,7 @@ impl<'a> Assembler<'a, '_> {
         }
     }
 
-    fn comment(&mut self, text: &str) {
+    fn comment(&mut self, text: Token) {
         if self.section == Section::BeforeModule {
             self.object.dialect.notice_comment(text);
         }
@@ -66,7 +66,7 @@ impl<'a> Assembler<'a, '_> {
             Section::BeforeModule => self.missing_header(line.number),
             Section::Header => {
                 let message = format!("expected `IMPORT` or `ENDHDR`, found `{}`", line.mnemonic);
-                self.report(line.number, line.mnemonic, Diagnostic::error(message));
+                self.report(line.mnemonic, Diagnostic::error(message));
             }
         }
         self.section = Section::Body;
@@ -74,13 +74,13 @@ impl<'a> Assembler<'a, '_> {
 
     fn missing_header(&mut self, line: u32) {
         let error = Diagnostic::error("a Keiko file must start with a `MODULE` line");
-        self.report(line, "", error.help("begin with `MODULE Name 0 0`, then `ENDHDR`"));
+        self.report_line(line, error.help("begin with `MODULE Name 0 0`, then `ENDHDR`"));
     }
 
     fn finish_module(&mut self) {
         self.abandon_procedure();
         if self.section == Section::Header {
-            self.report(self.object.line, "", Diagnostic::error("this header has no `ENDHDR`"));
+            self.report_line(self.object.line, Diagnostic::error("this header has no `ENDHDR`"));
         }
         self.finished.push(std::mem::replace(&mut self.object, Object::new(self.source)));
     }

@@ -2,12 +2,13 @@
 
 use super::dialect::Dialect;
 use crate::machines::keiko::program::Procedure;
-use crate::source::Source;
+use crate::source::{Location, Source, Span, Token};
 
 pub struct Object<'a> {
     pub source: &'a Source,
     /// Empty if the header was missing, which has been reported.
     pub name: &'a str,
+    pub name_span: Span,
     pub line: u32,
     pub checksum: u32,
     pub dialect: Dialect,
@@ -25,6 +26,7 @@ impl<'a> Object<'a> {
         Object {
             source,
             name: "",
+            name_span: Span::default(),
             line: 1,
             checksum: 0,
             dialect: Dialect::default(),
@@ -36,17 +38,20 @@ impl<'a> Object<'a> {
             built_in: false,
         }
     }
+
+    /// A location that underlines a word of this module's source.
+    pub fn locate(&self, at: impl Into<Span>) -> Location {
+        self.source.locate_span(at.into())
+    }
 }
 
 pub struct Import<'a> {
-    pub name: &'a str,
+    pub name: Token<'a>,
     pub checksum: u32,
-    pub line: u32,
 }
 
 pub struct Definition<'a> {
-    pub name: &'a str,
-    pub line: u32,
+    pub name: Token<'a>,
     pub kind: DefinitionKind,
 }
 
@@ -62,7 +67,7 @@ pub enum DefinitionKind {
 #[derive(Clone, Copy)]
 pub struct Reference<'a> {
     pub name: &'a str,
-    pub line: u32,
+    pub span: Span,
     pub fixup: Fixup,
 }
 

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::object::{Fixup, Reference};
-use super::state::{Assembler, OpenProcedure};
+use super::state::{Assembler, OpenProcedure, PoolLoad};
 use crate::machines::keiko::isa::{Kind, Meaning, Shape};
 use crate::source::Diagnostic;
 
@@ -20,23 +20,24 @@ impl<'a> Assembler<'a, '_> {
             return;
         }
         let pool = self.pool(procedure);
-        for &index in &procedure.pool_loads {
+        for &PoolLoad { instruction: index, span } in &procedure.pool_loads {
             let instruction = &mut procedure.instructions[index];
-            let (first, line) = (instruction.operand as usize, instruction.line);
+            let first = instruction.operand as usize;
             let words = instruction.stack_effect().1 as usize;
             match pool.get(first..first + words) {
                 Some(&[Word::Number(value)]) => instruction.operand = value,
                 Some(&[Word::Number(low), Word::Number(high)]) => {
-                    (instruction.operand, instruction.extra) = (low, high);
+                    instruction.operand = low;
+                    instruction.extra = high;
                 }
                 Some(&[Word::Symbol(name)]) => {
-                    let (procedure, instruction) = (procedure.index, index as u32);
-                    let fixup = Fixup::Operand { procedure, instruction };
-                    self.object.references.push(Reference { name, line, fixup });
+                    let fixup =
+                        Fixup::Operand { procedure: procedure.index, instruction: index as u32 };
+                    self.object.references.push(Reference { name, span, fixup });
                 }
                 _ => {
                     let message = format!("the constant pool has no such value at slot {first}");
-                    self.report(line, "", Diagnostic::error(message));
+                    self.report_line(instruction.line, Diagnostic::error(message));
                 }
             }
         }
@@ -51,7 +52,8 @@ impl<'a> Assembler<'a, '_> {
                 _ => None,
             })
             .collect();
-        let (mut pool, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pool = Vec::new();
+        let mut seen = FxHashSet::default();
         for (index, instruction) in procedure.instructions.iter().enumerate() {
             let Shape::Constant(kind) = instruction.meaning().shape() else { continue };
             let low = symbols
@@ -59,7 +61,8 @@ impl<'a> Assembler<'a, '_> {
                 .map_or(Word::Number(instruction.operand), |name| Word::Symbol(name));
             let is_inline = instruction.opcode.mnemonic() == "CONST"
                 && matches!(low, Word::Number(value) if i16::try_from(value).is_ok());
-            let is_load = procedure.pool_loads.binary_search(&index).is_ok();
+            let is_load =
+                procedure.pool_loads.binary_search_by_key(&index, |it| it.instruction).is_ok();
             if is_inline || is_load || instruction.meaning() == Meaning::StackMap {
                 continue;
             }

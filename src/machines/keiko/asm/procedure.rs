@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::line::Line;
 use super::object::Fixup;
-use super::state::{Assembler, OpenProcedure};
+use super::state::{Assembler, Jump, Label, OpenProcedure};
 use crate::machines::keiko::isa::{Instruction, Kind, Meaning};
 use crate::machines::keiko::program::{Body, Code, MAX_FRAME_BYTES};
 use crate::machines::keiko::verify::{self, Problem};
@@ -19,13 +19,14 @@ impl<'a> Assembler<'a, '_> {
         let code =
             Code { frame_bytes: 0, frame_map: 0, instructions: Vec::new(), depths: Vec::new() };
         let index = self.add_procedure(line, Body::Code(code));
-        let has_map = line.mnemonic == "PROC";
-        let (mut frame_bytes, mut frame_map) = (None, 0);
+        let has_map = line.mnemonic.text == "PROC";
+        let mut frame_bytes = None;
+        let mut frame_map = 0;
         if self.expect_operands(line, if has_map { 4 } else { 2 }).is_some() {
             frame_bytes = self.decimal(line, line.operands[1], MAX_FRAME_BYTES as i32);
             if has_map {
                 let fixup = Fixup::FrameMap { procedure: index };
-                frame_map = self.constant(line.number, line.operands[3], Kind::Word, fixup) as u32;
+                frame_map = self.constant(line.operands[3], Kind::Word, fixup) as u32;
             }
         }
         self.procedure = Some(Box::new(OpenProcedure {
@@ -47,12 +48,12 @@ impl<'a> Assembler<'a, '_> {
     pub(super) fn label(&mut self, procedure: &mut OpenProcedure<'a>, line: &Line<'a>) {
         self.expect_operands(line, 1);
         let name = line.operands[0];
-        let here = (procedure.instructions.len(), line.number);
-        let (_, first_line) = *procedure.labels.entry(name).or_insert(here);
-        if first_line != line.number && !name.is_empty() {
+        let here = Label { target: procedure.instructions.len(), line: line.number };
+        let first_line = procedure.labels.entry(name.text).or_insert(here).line;
+        if first_line != line.number && !name.text.is_empty() {
             let first = self.source.locate(first_line);
             let error = Diagnostic::error(format!("multiply defined label `{name}`"));
-            self.report(line.number, name, error.help(format!("it is first defined at {first}")));
+            self.report(name, error.help(format!("it is first defined at {first}")));
         }
     }
 
@@ -62,7 +63,7 @@ impl<'a> Assembler<'a, '_> {
             Some(procedure) => self.close(*procedure, line.number),
             None => {
                 let error = Diagnostic::error("`END` has no `PROC` before it");
-                self.report(line.number, "", error);
+                self.report_line(line.number, error);
             }
         }
     }
@@ -71,7 +72,7 @@ impl<'a> Assembler<'a, '_> {
     pub(super) fn abandon_procedure(&mut self) {
         if let Some(mut procedure) = self.procedure.take() {
             let line = procedure.line;
-            self.report(line, "", Diagnostic::error("this procedure has no `END`"));
+            self.report_line(line, Diagnostic::error("this procedure has no `END`"));
             procedure.push_broken(line);
             self.close(*procedure, line);
         }
@@ -87,7 +88,7 @@ impl<'a> Assembler<'a, '_> {
         }
         if procedure.is_empty() {
             let warning = Diagnostic::warning("this procedure is empty, so it returns at once");
-            self.report(procedure.line, "", warning.help("write `RETURN` before its `END`"));
+            self.report_line(procedure.line, warning.help("write `RETURN` before its `END`"));
             procedure.instructions.push(Instruction::new(Meaning::Return, 0, end_line));
         }
         let OpenProcedure { index, frame_bytes, frame_map, instructions, .. } = procedure;
@@ -95,7 +96,7 @@ impl<'a> Assembler<'a, '_> {
         for Problem { at, diagnostic } in problems {
             let line = instructions.get(at).map_or(end_line, |instruction| instruction.line);
             if !procedure.broken_lines.contains(&line) {
-                self.report(line, "", diagnostic);
+                self.report_line(line, diagnostic);
             }
         }
         self.object.procedures[index as usize].body =
@@ -103,18 +104,18 @@ impl<'a> Assembler<'a, '_> {
     }
 
     fn resolve_labels(&mut self, procedure: &mut OpenProcedure<'a>) {
-        for &(index, name) in &procedure.jumps {
-            let instruction = &mut procedure.instructions[index];
-            if let Some(&(target, _)) = procedure.labels.get(name) {
-                instruction.operand = target as i32;
+        for &Jump { instruction, label: name } in &procedure.jumps {
+            let instruction = &mut procedure.instructions[instruction];
+            if let Some(label) = procedure.labels.get(name.text) {
+                instruction.operand = label.target as i32;
                 continue;
             }
             instruction.operand = Instruction::NO_TARGET;
             let mut error = Diagnostic::error(format!("undefined label `{name}`"));
             if self.diagnostics.wants_suggestions() {
-                error = error.suggest(nearest(name, procedure.labels.keys().copied()));
+                error = error.suggest(nearest(name.text, procedure.labels.keys().copied()));
             }
-            self.report(instruction.line, name, error);
+            self.report(name, error);
         }
     }
 
@@ -122,7 +123,7 @@ impl<'a> Assembler<'a, '_> {
         let end = procedure.instructions.len();
         let mut calls = self.calls_by_name(procedure);
         calls.any(|(name, call)| call + 1 == end && NEVER_RETURN.contains(&name))
-            && procedure.labels.values().all(|&(target, _)| target < end)
+            && procedure.labels.values().all(|label| label.target < end)
     }
 
     /// obc 3.0 takes a result from two built-ins that have none, and leaves it on the stack.

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::object::Object;
 use crate::machines::keiko::isa::{Instruction, Meaning};
-use crate::source::{Diagnostic, Diagnostics, Source};
+use crate::source::{Diagnostic, Diagnostics, Source, Span, Token};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Section {
@@ -26,10 +26,40 @@ pub struct Assembler<'a, 'd> {
 }
 
 impl Assembler<'_, '_> {
-    /// Reports at a line, underlining `word` if the line has it.
-    pub fn report(&mut self, line: u32, word: &str, diagnostic: Diagnostic) {
-        self.diagnostics.push(diagnostic.at(self.source.locate(line).marking(word)));
+    /// Reports an error or a warning with one word underlined.
+    #[cold]
+    pub fn report(&mut self, at: impl Into<Span>, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic.at(self.source.locate_span(at.into())));
     }
+
+    /// Reports an error or a warning with a whole line underlined.
+    #[cold]
+    pub fn report_line(&mut self, line: u32, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic.at(self.source.locate(line)));
+    }
+}
+
+/// Where a label is defined.
+#[derive(Clone, Copy)]
+pub struct Label {
+    /// The index of the instruction that follows it.
+    pub target: usize,
+    pub line: u32,
+}
+
+/// An instruction whose operand is a label, which may not have been defined yet.
+#[derive(Clone, Copy)]
+pub struct Jump<'a> {
+    pub instruction: usize,
+    pub label: Token<'a>,
+}
+
+/// An `LDK` instruction, whose operand is a slot of the constant pool until the procedure ends.
+#[derive(Clone, Copy)]
+pub struct PoolLoad {
+    pub instruction: usize,
+    /// Where the slot's number is written.
+    pub span: Span,
 }
 
 pub struct OpenProcedure<'a> {
@@ -38,12 +68,10 @@ pub struct OpenProcedure<'a> {
     pub frame_bytes: u32,
     pub frame_map: u32,
     pub instructions: Vec<Instruction>,
-    /// The index of the instruction that each label names, and the label's line.
-    pub labels: FxHashMap<&'a str, (usize, u32)>,
-    /// The instructions whose operand is a label.
-    pub jumps: Vec<(usize, &'a str)>,
-    /// The `LDK` instructions, whose operand is still a slot of the constant pool.
-    pub pool_loads: Vec<usize>,
+    pub labels: FxHashMap<&'a str, Label>,
+    pub jumps: Vec<Jump<'a>>,
+    /// In order of instruction.
+    pub pool_loads: Vec<PoolLoad>,
     /// How many references the module had before this procedure.
     pub first_reference: usize,
     /// The line of a `JPROC` that awaits its `SLIDE`.

@@ -24,7 +24,8 @@ pub fn link(
     options: &LinkOptions,
     diagnostics: &mut Diagnostics,
 ) -> Option<Program> {
-    let ordered = order::arrange(modules, !options.without_library, diagnostics);
+    let with_library = !options.without_library;
+    let ordered = order::arrange(modules, with_library, diagnostics);
     let startup = startup::write(&ordered);
     let mut objects: Vec<Object> = ordered;
     let generated = asm::assemble(&startup, diagnostics);
@@ -38,7 +39,9 @@ pub fn link(
         return None;
     }
 
-    startup::missed_start(&objects).into_iter().for_each(|warning| diagnostics.push(warning));
+    if let Some(warning) = startup::missed_start(&objects) {
+        diagnostics.push(warning);
+    }
 
     let mut program = Program {
         modules: Vec::new(),
@@ -52,7 +55,7 @@ pub fn link(
     };
     for (module, object) in (0..).zip(objects) {
         for (definition, address) in layout.addresses(module as usize, &object) {
-            let symbol = || Symbol { name: definition.name.to_owned(), module, address };
+            let symbol = || Symbol { name: definition.name.text.to_owned(), module, address };
             match definition.kind {
                 DefinitionKind::Data { .. } => program.data_symbols.push(symbol()),
                 DefinitionKind::Variable { bytes } => program.variables.push(Variable {
@@ -87,7 +90,7 @@ fn entry(objects: &[Object], symbols: &SymbolTable, diagnostics: &mut Diagnostic
     let bodies = objects.iter().map(|object| format!("{}.%main", object.name));
     for name in bodies.chain([startup::ENTRY.to_owned()]) {
         if let Some(found) = symbols.find(&name).filter(|found| found.procedure.is_none()) {
-            let location = objects[found.module].source.locate(found.line).marking(&name);
+            let location = objects[found.module].locate(found.span);
             diagnostics
                 .push(Diagnostic::error(format!("`{name}` must be a procedure")).at(location));
         }

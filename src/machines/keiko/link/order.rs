@@ -26,8 +26,7 @@ pub fn arrange<'a>(
     for index in 0..user_count {
         for import in &modules.objects[index].imports {
             if let Some(error) = modules.check_import(index, import, with_library, diagnostics) {
-                let location = modules.objects[index].source.locate(import.line);
-                diagnostics.push(error.at(location.marking(import.name)));
+                diagnostics.push(error.at(modules.objects[index].locate(import.name)));
             }
         }
     }
@@ -50,7 +49,7 @@ impl<'a> Modules<'a> {
         let first = self.objects[first].source.locate(self.objects[first].line);
         diagnostics.push(
             Diagnostic::error(format!("module `{}` is loaded more than once", object.name))
-                .at(object.source.locate(object.line).marking(object.name))
+                .at(object.locate(object.name_span))
                 .help(format!("it is also at {first}")),
         );
     }
@@ -58,12 +57,13 @@ impl<'a> Modules<'a> {
     fn add_library(&mut self, diagnostics: &mut Diagnostics) {
         let is_course = self.objects.iter().any(|object| object.dialect.course);
         let mut wanted = library::always_linked(is_course).to_vec();
-        wanted.extend(self.objects.iter().flat_map(|object| &object.imports).map(|i| i.name));
+        wanted
+            .extend(self.objects.iter().flat_map(|object| &object.imports).map(|it| it.name.text));
         while let Some(name) = wanted.pop() {
             if !self.by_name.contains_key(name)
                 && let Some(object) = library::assemble(name, diagnostics)
             {
-                wanted.extend(object.imports.iter().map(|import| import.name));
+                wanted.extend(object.imports.iter().map(|import| import.name.text));
                 wanted.extend(library::companion(name));
                 self.add(object, diagnostics);
             }
@@ -77,7 +77,8 @@ impl<'a> Modules<'a> {
         with_library: bool,
         diagnostics: &Diagnostics,
     ) -> Option<Diagnostic> {
-        let (module, name) = (self.objects[importer].name, import.name);
+        let module = self.objects[importer].name;
+        let name = import.name.text;
         let in_library = with_library && library::names().any(|known| known == name);
         let misplaced = || format!("`{module}` imports `{name}` -- please load it first");
         let Some(&index) = self.by_name.get(name) else {
@@ -110,13 +111,15 @@ impl<'a> Modules<'a> {
         let mut waiting: Vec<Option<Object>> = self.objects.into_iter().map(Some).collect();
         let mut ordered = Vec::new();
         for root in roots {
+            // A depth-first search: each module on the path, with the next of its imports to visit.
             let mut path: Vec<(Object, usize)> = Vec::from_iter(waiting[root].take().zip(Some(0)));
             while let Some((object, next_import)) = path.pop() {
                 let Some(import) = object.imports.get(next_import) else {
                     ordered.push(object);
                     continue;
                 };
-                let imported = self.by_name.get(import.name).and_then(|&at| waiting[at].take());
+                let imported =
+                    self.by_name.get(import.name.text).and_then(|&at| waiting[at].take());
                 path.push((object, next_import + 1));
                 path.extend(imported.zip(Some(0)));
             }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::symbols::{Defined, SymbolTable};
 use crate::machines::keiko::asm::{Dialect, Fixup, Object, Reference};
-use crate::machines::keiko::isa::{Instruction, Kind, Meaning};
+use crate::machines::keiko::isa::{Instruction, Kind, Meaning, PREDEFINED};
 use crate::machines::keiko::library;
 use crate::machines::keiko::program::{Body, Code};
 use crate::source::{Diagnostic, Diagnostics, nearest};
@@ -19,13 +19,13 @@ pub fn resolve(
     let mut addressed_by_data = FxHashSet::default();
     for object in objects.iter_mut() {
         // A missing import has been reported, and its every member would only repeat that.
-        let imports = object.imports.iter().map(|import| import.name);
+        let imports = object.imports.iter().map(|import| import.name.text);
         let missing: FxHashSet<&str> = imports.filter(|name| !linked.contains(name)).collect();
         for reference in std::mem::take(&mut object.references) {
             let Some(address) = look_up(object, reference, symbols).map(|found| found.address)
             else {
                 if !reference.name.split_once('.').is_some_and(|(of, _)| missing.contains(of)) {
-                    let location = object.source.locate(reference.line).marking(reference.name);
+                    let location = object.locate(reference.span);
                     let error = undefined(reference.name, symbols, &linked, diagnostics);
                     diagnostics.push(error.at(location));
                 }
@@ -102,7 +102,7 @@ fn undefined(
     if let Some(module) = library::home_of(name).filter(|module| !linked.contains(module)) {
         return error.help(format!("add `IMPORT {module} 0` to the header"));
     }
-    let predefined = crate::machines::keiko::isa::PREDEFINED.iter().map(|(name, _)| *name);
+    let predefined = PREDEFINED.iter().map(|(name, _)| *name);
     let close = || nearest(name, symbols.names().chain(predefined));
     error.suggest(diagnostics.wants_suggestions().then(close).flatten())
 }

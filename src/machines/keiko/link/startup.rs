@@ -13,27 +13,29 @@ const USER_ROOT_MAP: &str = "GCMAP";
 pub fn missed_start(objects: &[Object]) -> Option<Diagnostic> {
     let mut missed = None;
     for object in objects.iter().filter(|object| !object.built_in) {
-        for Definition { name, line, kind } in &object.definitions {
-            if *name == ENTRY || name.strip_suffix(".%main") == Some(object.name) {
+        for Definition { name: word, kind } in &object.definitions {
+            let name = word.text;
+            if name == ENTRY || name.strip_suffix(".%main") == Some(object.name) {
                 return None;
             }
             let is_main = name.rsplit(['.', '%']).next()?.eq_ignore_ascii_case("main");
             if is_main && matches!(kind, DefinitionKind::Procedure(_)) {
-                missed = Some((object, name, *line));
+                missed = Some((object, *word));
             }
         }
     }
-    let (object, name, line) = missed?;
+    let (object, name) = missed?;
     let warning =
         Diagnostic::warning(format!("nothing calls `{name}`, so the program does nothing"));
     let help = format!("a program starts at `{}.%main`, or at `{ENTRY}`", object.name);
-    Some(warning.at(object.source.locate(line).marking(name)).help(help))
+    Some(warning.at(object.locate(name)).help(help))
 }
 
 pub fn write(objects: &[Object]) -> Source {
     let definitions = || objects.iter().flat_map(|object| &object.definitions);
     let relevant = |name: &&str| name.contains(".%") || [ENTRY, USER_ROOT_MAP].contains(name);
-    let defined: FxHashSet<&str> = definitions().map(|found| found.name).filter(relevant).collect();
+    let defined: FxHashSet<&str> =
+        definitions().map(|found| found.name.text).filter(relevant).collect();
     let members = |member: &'static str| {
         let names = objects.iter().map(move |object| format!("{}.{member}", object.name));
         names.filter(|name| defined.contains(name.as_str()))
@@ -55,7 +57,8 @@ pub fn write(objects: &[Object]) -> Source {
         // Such a program has not said which variables are pointers, so any of them may be.
         for definition in definitions() {
             if let DefinitionKind::Variable { bytes } = definition.kind {
-                let (name, words) = (definition.name, bytes / 4);
+                let name = definition.name;
+                let words = bytes / 4;
                 text +=
                     &format!("WORD GC_BASE\nWORD {name}\nWORD GC_BLOCK\nWORD 0\nWORD {words}\n");
             }

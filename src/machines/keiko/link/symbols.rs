@@ -10,7 +10,7 @@ use crate::machines::keiko::library;
 use crate::machines::keiko::program::{
     DESCRIPTOR_BYTES, MAX_STATIC_BYTES, MEMORY_START, descriptor_address,
 };
-use crate::source::{Diagnostic, Diagnostics};
+use crate::source::{Diagnostic, Diagnostics, Span};
 
 /// Where each module's procedures, data and variables begin.
 pub struct Layout(Vec<ModuleStart>);
@@ -24,9 +24,11 @@ struct ModuleStart {
 impl Layout {
     pub fn new(objects: &[Object], diagnostics: &mut Diagnostics) -> Option<Layout> {
         let procedures: usize = objects.iter().map(|object| object.procedures.len()).sum();
-        let data: usize = objects.iter().map(|object| object.data.len()).sum();
-        let data_start = procedures as u64 * u64::from(DESCRIPTOR_BYTES);
-        let (mut procedure, mut data, mut used) = (0, data_start, data_start + data as u64);
+        let data_bytes: u64 = objects.iter().map(|object| object.data.len() as u64).sum();
+        // The next procedure's number, and the offsets of the next datum and the next variable.
+        let mut procedure = 0;
+        let mut data = procedures as u64 * u64::from(DESCRIPTOR_BYTES);
+        let mut used = data + data_bytes;
         let mut starts = Vec::new();
         for object in objects {
             let address = |offset: u64| MEMORY_START.wrapping_add(offset as u32);
@@ -40,7 +42,8 @@ impl Layout {
                 if used > u64::from(MAX_STATIC_BYTES) {
                     let limit = describe_size(MAX_STATIC_BYTES.into());
                     let error = Diagnostic::error(format!("data and variables exceed {limit}"));
-                    diagnostics.push(error.at(object.source.locate(definition.line)));
+                    let line = object.source.line_at(definition.name.span());
+                    diagnostics.push(error.at(object.source.locate(line)));
                     return None;
                 }
             }
@@ -75,7 +78,7 @@ pub struct Defined {
     /// The index in the program, if the symbol is a procedure.
     pub procedure: Option<u32>,
     pub module: usize,
-    pub line: u32,
+    pub span: Span,
     pub built_in: bool,
 }
 
@@ -90,20 +93,26 @@ impl<'a> SymbolTable<'a> {
         let mut table: FxHashMap<&str, Defined> = FxHashMap::default();
         let gives_way = |object: &Object| object.built_in && library::gives_way(object.name);
         for (module, object) in objects.iter().enumerate() {
-            for (&Definition { name, line, kind }, address) in layout.addresses(module, object) {
+            for (&Definition { name, kind }, address) in layout.addresses(module, object) {
                 let procedure = match kind {
                     DefinitionKind::Procedure(index) => Some(layout.0[module].procedure + index),
                     _ => None,
                 };
-                let new = Defined { address, procedure, module, line, built_in: object.built_in };
-                match table.entry(name) {
+                let new = Defined {
+                    address,
+                    procedure,
+                    module,
+                    span: name.span(),
+                    built_in: object.built_in,
+                };
+                match table.entry(name.text) {
                     Entry::Vacant(entry) => _ = entry.insert(new),
                     Entry::Occupied(mut entry) if gives_way(&objects[entry.get().module]) => {
                         entry.insert(new);
                     }
                     Entry::Occupied(_) if gives_way(object) => {}
                     Entry::Occupied(entry) => {
-                        diagnostics.push(clash(name, *entry.get(), new, objects));
+                        diagnostics.push(clash(name.text, *entry.get(), new, objects));
                     }
                 }
             }
@@ -123,13 +132,11 @@ impl<'a> SymbolTable<'a> {
 /// Points at the user's definition, wherever the other one is.
 fn clash(name: &str, first: Defined, second: Defined, objects: &[Object]) -> Diagnostic {
     let (blamed, other) = if second.built_in { (first, second) } else { (second, first) };
-    let locate = |defined: Defined| objects[defined.module].source.locate(defined.line);
+    let locate = |defined: Defined| objects[defined.module].locate(defined.span);
     let help = if other.built_in {
         format!("the library module `{}` defines it too", objects[other.module].name)
     } else {
         format!("it is first defined at {}", locate(other))
     };
-    Diagnostic::error(format!("multiply defined symbol `{name}`"))
-        .at(locate(blamed).marking(name))
-        .help(help)
+    Diagnostic::error(format!("multiply defined symbol `{name}`")).at(locate(blamed)).help(help)
 }
