@@ -1,7 +1,7 @@
 //! A program together with everything about it that is the same for every run.
 
 use std::io::{self, Write};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::analysis::{Analysis, PrimitiveFacts};
 use super::ir::Allocator;
@@ -21,7 +21,7 @@ pub struct Executable {
     /// One for each procedure that is a primitive.
     bindings: Vec<Option<Box<Binding>>>,
     /// Empty when the program came from an image.
-    sources: Vec<Source>,
+    sources: Vec<Arc<Source>>,
 }
 
 fn bind(program: &Program) -> Vec<Option<Box<Binding>>> {
@@ -54,7 +54,7 @@ impl Primitives for Executable {
 }
 
 impl Executable {
-    pub fn new(program: Program, sources: Vec<Source>) -> Executable {
+    pub fn new(program: Program, sources: Vec<Arc<Source>>) -> Executable {
         let bindings = bind(&program);
         let analysis = Analysis::new(&program, |at| facts_of(&bindings, at));
         Executable { program, analysis, literal_analysis: OnceLock::new(), bindings, sources }
@@ -76,7 +76,7 @@ impl Executable {
             .get_or_init(|| Analysis::new_literal(&self.program, |at| facts_of(&self.bindings, at)))
     }
 
-    pub fn sources(&self) -> &[Source] {
+    pub fn sources(&self) -> &[Arc<Source>] {
         &self.sources
     }
 

@@ -31,7 +31,7 @@ mod tests;
 mod verify;
 
 use crate::machine::{Comments, Language, LoadOptions, Loaded, Machine, Starter};
-use crate::source::{Diagnostic, Diagnostics, Input, Source, Symbols};
+use crate::source::{Diagnostic, Diagnostics, Input, Symbols};
 use executable::Executable;
 pub use flags::NATIVE;
 pub use link::LinkOptions;
@@ -66,11 +66,11 @@ impl Machine for Keiko {
         &self,
         inputs: &[Input],
         options: &LoadOptions,
-        _: &mut Symbols,
+        symbols: &mut Symbols,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>> {
         match inputs.iter().find(|input| image::is_image(&input.bytes)) {
-            None => link_sources(inputs, &LinkOptions::default(), diagnostics).ok(),
+            None => read_and_link(inputs, &LinkOptions::default(), symbols, diagnostics).ok(),
             Some(built) if inputs.len() == 1 => load_image(built, options, diagnostics),
             Some(built) => {
                 let message = format!("{} is already linked, so it must come alone", built.name);
@@ -93,8 +93,17 @@ pub fn link_sources(
     options: &LinkOptions,
     diagnostics: &mut Diagnostics,
 ) -> Result<Box<dyn Loaded>, Refusal> {
-    let sources: Vec<_> =
-        inputs.iter().map(|input| Source::new(&input.name, &input.bytes)).collect();
+    read_and_link(inputs, options, &mut Symbols::ignored(), diagnostics)
+}
+
+fn read_and_link(
+    inputs: &[Input],
+    options: &LinkOptions,
+    symbols: &mut Symbols,
+    diagnostics: &mut Diagnostics,
+) -> Result<Box<dyn Loaded>, Refusal> {
+    let sources: Vec<_> = inputs.iter().map(|input| symbols.read(input)).collect();
+    sources.iter().for_each(|source| asm::note_names(source, symbols));
     let modules = sources.iter().flat_map(|source| asm::assemble(source, diagnostics)).collect();
     let refusal = if diagnostics.has_errors() { Refusal::Assembling } else { Refusal::Linking };
     let program = link::link(modules, options, diagnostics).ok_or(refusal)?;

@@ -1,48 +1,12 @@
 //! The lines inside a procedure.
 
 use super::directives;
+use super::form::Form;
 use super::line::Line;
 use super::object::Fixup;
 use super::state::{Assembler, Jump, OpenProcedure, PoolLoad};
 use crate::machines::keiko::isa::{Instruction, Opcode, Shape};
 use crate::source::{Diagnostic, nearest};
-
-/// A mnemonic, and how its line is read.
-#[derive(Clone, Copy)]
-enum Form {
-    Plain(Opcode),
-    Label,
-    /// `GHCECK`, as the machine's defining document spells `GCHECK`.
-    MisspeltCheck(Opcode),
-    /// `PUSH`: a constant of 16 bits.
-    ShortConstant(Opcode),
-    /// `LDKt`: a constant by its slot in the pool.
-    PoolLoad(Opcode),
-    /// `JPROC`, and the `SLIDEt` that makes it a call.
-    FirstHalf,
-    SecondHalf(Opcode),
-}
-
-impl Form {
-    /// Besides the table, this knows the reference linker's internal forms, which it also accepts.
-    fn of(mnemonic: &str) -> Option<Form> {
-        let as_opcode = Opcode::from_mnemonic;
-        as_opcode(mnemonic).map(Form::Plain).or_else(|| match mnemonic {
-            "LABEL" => Some(Form::Label),
-            "GHCECK" => as_opcode("GCHECK").map(Form::MisspeltCheck),
-            "PUSH" => as_opcode("CONST").map(Form::ShortConstant),
-            "LDKW" => as_opcode("CONST").map(Form::PoolLoad),
-            "LDKF" | "LDKD" | "LDKQ" => {
-                as_opcode(&format!("{}CONST", &mnemonic[3..])).map(Form::PoolLoad)
-            }
-            "JPROC" => Some(Form::FirstHalf),
-            _ => {
-                let result = mnemonic.strip_prefix("SLIDE")?;
-                as_opcode(&format!("CALL{result}")).map(Form::SecondHalf)
-            }
-        })
-    }
-}
 
 impl<'a> Assembler<'a, '_> {
     /// Returns whether the line was an instruction or a label.
@@ -71,18 +35,18 @@ impl<'a> Assembler<'a, '_> {
             self.expect_no_half_call(procedure);
         }
         match form {
-            Form::Plain(opcode) => self.emit(procedure, line, opcode, opcode.meaning().shape())?,
+            Form::Plain(opcode) => self.emit(procedure, line, opcode, form.shape())?,
             Form::Label => self.label(procedure, line),
             Form::MisspeltCheck(opcode) => {
                 let message = "`GHCECK` is read as `GCHECK`, which pops its operand";
                 let help = "the text that spells it so says that the operand stays; \
                             to keep it, write `DUP 0` and then `GCHECK`";
                 self.report(line.mnemonic, Diagnostic::warning(message).help(help));
-                self.emit(procedure, line, opcode, opcode.meaning().shape())?;
+                self.emit(procedure, line, opcode, form.shape())?;
             }
-            Form::ShortConstant(opcode) => self.emit(procedure, line, opcode, Shape::OFFSET)?,
+            Form::ShortConstant(opcode) => self.emit(procedure, line, opcode, form.shape())?,
             Form::PoolLoad(opcode) => {
-                self.emit(procedure, line, opcode, Shape::Number(0, i16::MAX.into()))?;
+                self.emit(procedure, line, opcode, form.shape())?;
                 let instruction = procedure.instructions.len() - 1;
                 procedure.pool_loads.push(PoolLoad { instruction, span: line.operands[0].span() });
             }
@@ -95,7 +59,7 @@ impl<'a> Assembler<'a, '_> {
                     let message = format!("`{}` must follow `JPROC`", line.mnemonic);
                     self.report_line(line.number, Diagnostic::error(message));
                 }
-                self.emit(procedure, line, opcode, opcode.meaning().shape())?;
+                self.emit(procedure, line, opcode, form.shape())?;
             }
         }
         Some(())

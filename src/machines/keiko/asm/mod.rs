@@ -2,8 +2,10 @@
 
 mod dialect;
 mod directives;
+mod form;
 mod instructions;
 mod line;
+mod names;
 mod object;
 mod operands;
 mod pool;
@@ -11,6 +13,7 @@ mod procedure;
 mod state;
 
 pub use dialect::Dialect;
+pub use names::note_names;
 pub use object::{Definition, DefinitionKind, Fixup, Import, Object, Reference};
 
 use crate::source::{Diagnostic, Diagnostics, Source, Token};

@@ -5,6 +5,7 @@ mod generator;
 mod images;
 mod instructions;
 mod joins;
+mod names;
 mod random;
 #[cfg(jit)]
 mod tiers;
