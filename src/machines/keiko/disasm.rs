@@ -34,8 +34,8 @@ impl Listing<'_> {
         !self.program.modules[module as usize].built_in
     }
 
-    fn row(&mut self, address: &str, bytes: &[u8], text: &str, place: &str) -> io::Result<()> {
-        let row = format!("{address:>8}  {:<14}  {text:<32}  {place}", hex(bytes));
+    fn row(&mut self, address: &str, bytes: &[u8], text: &str, note: &str) -> io::Result<()> {
+        let row = format!("{address:>8}  {:<14}  {text:<32}  {note}", hex(bytes));
         writeln!(self.output, "{}", printable(row.trim_end()))
     }
 

@@ -7,7 +7,7 @@
 use super::analysis::{Analysis, Target};
 use super::isa::{Instruction, Meaning};
 use super::program::{Code, Program};
-use super::verify::{Problem, verify};
+use super::verify::{Finding, verify};
 use crate::source::{Diagnostic, Diagnostics, Location};
 
 /// Warns of each call of a known procedure that passes too few words or takes too many back.
@@ -40,7 +40,7 @@ pub fn check_image(program: &Program, analysis: &Analysis, diagnostics: &mut Dia
     let locate = |file: &str, line| Location::new(file, line, None);
     for (procedure, code) in users_code(program) {
         let file = &program.module_of(procedure).file;
-        for Problem { at, diagnostic } in verify(&code.instructions, code.frame_bytes).1 {
+        for Finding { at, diagnostic } in verify(&code.instructions, code.frame_bytes).findings {
             let line = code.instructions.get(at).map_or(0, |instruction| instruction.line);
             diagnostics.push(diagnostic.at(locate(file, line)));
         }
@@ -56,10 +56,13 @@ fn users_code(program: &Program) -> impl Iterator<Item = (u32, &Code)> {
 }
 
 fn mismatch(call: &Instruction, callee: &str, used: u32, returned: Option<u32>) -> Option<String> {
-    let (passed, wanted) = (call.argument_words(), call.stack_effect().1);
+    let passed = call.argument_words();
+    let wanted = call.stack_effect().pushes;
     if passed < used {
-        let link = matches!(call.meaning(), Meaning::CallWithLink(_));
-        let (passed, used) = (passed - u32::from(link), used - u32::from(link));
+        // The operand of `PCALL` does not count the static link, so the message does not either.
+        let link = u32::from(matches!(call.meaning(), Meaning::CallWithLink(_)));
+        let passed = passed - link;
+        let used = used - link;
         return Some(format!(
             "too few argument words: this passes {passed}, and `{callee}` uses {used}"
         ));

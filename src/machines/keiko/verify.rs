@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::frame::STATIC_LINK;
-use super::isa::{Instruction, Meaning};
+use super::isa::{Instruction, Meaning, StackEffect};
 use crate::source::Diagnostic;
 
 pub const MAX_STACK_WORDS: u32 = 30_000;
@@ -17,9 +17,17 @@ pub const MAX_STACK_WORDS: u32 = 30_000;
 const MAX_VISITS_PER_INSTRUCTION: usize = 16;
 /// Each word that survives an uneven join costs a move in register code. This bounds their number,
 /// as an average, so that a short text cannot ask for a vast routine.
-const MAX_MOVES_PER_INSTRUCTION: usize = 256;
+const MAX_MOVES_PER_INSTRUCTION: u64 = 256;
 
-pub struct Problem {
+/// What the verifier makes of a procedure.
+pub struct Verdict {
+    /// The words on the stack before each instruction, or `None` where it cannot be reached.
+    pub depths: Vec<Option<u16>>,
+    /// If any of these is an error, the depths are only guesses, and the code must not run.
+    pub findings: Vec<Finding>,
+}
+
+pub struct Finding {
     /// The index of an instruction, or the count of them for the procedure's `END`.
     pub at: usize,
     pub diagnostic: Diagnostic,
@@ -27,12 +35,12 @@ pub struct Problem {
 
 /// The depth before each instruction, or `None` where it cannot be reached, and what is wrong.
 /// Operands must already be in range.
-pub fn verify(code: &[Instruction], frame_bytes: u32) -> (Vec<Option<u16>>, Vec<Problem>) {
+pub fn verify(code: &[Instruction], frame_bytes: u32) -> Verdict {
     let mut verifier = Verifier {
         code,
         arrivals: vec![None; code.len() + 1],
         pending: BinaryHeap::new(),
-        problems: Vec::new(),
+        findings: Vec::new(),
         has_uneven_join: false,
     };
     verifier.check_tables();
@@ -43,7 +51,7 @@ pub fn verify(code: &[Instruction], frame_bytes: u32) -> (Vec<Option<u16>>, Vec<
         verifier.check_joins();
     }
     let depths = verifier.arrivals[..code.len()].iter().map(|found| found.map(|a| a.depth as u16));
-    (depths.collect(), verifier.problems)
+    Verdict { depths: depths.collect(), findings: verifier.findings }
 }
 
 #[derive(Clone, Copy)]
@@ -61,8 +69,12 @@ struct Verifier<'a> {
     /// Taking the earliest first means that a label has heard from every forward jump before the
     /// code after it is followed.
     pending: BinaryHeap<Reverse<usize>>,
-    problems: Vec<Problem>,
+    findings: Vec<Finding>,
     has_uneven_join: bool,
+}
+
+fn is_entry(instruction: &Instruction) -> bool {
+    matches!(instruction.meaning(), Meaning::CaseLabel | Meaning::CaseArm)
 }
 
 fn words(count: u32) -> String {
@@ -71,7 +83,7 @@ fn words(count: u32) -> String {
 
 impl Verifier<'_> {
     fn report(&mut self, at: usize, diagnostic: Diagnostic) {
-        self.problems.push(Problem { at, diagnostic });
+        self.findings.push(Finding { at, diagnostic });
     }
 
     /// How many entries of the right kind follow a `JCASE` or `CASEJUMP`, up to the number it wants.
@@ -81,8 +93,6 @@ impl Verifier<'_> {
     }
 
     fn check_tables(&mut self) {
-        let is_entry =
-            |found: &Instruction| matches!(found.meaning(), Meaning::CaseLabel | Meaning::CaseArm);
         if !self.code.iter().any(|found| is_entry(found) || found.meaning().table_entry().is_some())
         {
             return;
@@ -102,16 +112,17 @@ impl Verifier<'_> {
                 let message = format!("`{mnemonic}` is not counted by any `JCASE` or `CASEJUMP`");
                 self.report(index, Diagnostic::error(message));
                 length = self.code[index + 1..].iter().take_while(|next| is_entry(next)).count();
-            } else if instruction.target().and_then(|at| self.code.get(at)).is_some_and(is_entry) {
-                self.report(index, Diagnostic::error("this jumps into a case table"));
+            } else {
+                self.check_target(index);
             }
-            for entry in index + 1..=index + length {
-                if self.code[entry].target().and_then(|at| self.code.get(at)).is_some_and(is_entry)
-                {
-                    self.report(entry, Diagnostic::error("this jumps into a case table"));
-                }
-            }
+            (index + 1..=index + length).for_each(|entry| self.check_target(entry));
             index += 1 + length;
+        }
+    }
+
+    fn check_target(&mut self, jump: usize) {
+        if self.code[jump].target().and_then(|at| self.code.get(at)).is_some_and(is_entry) {
+            self.report(jump, Diagnostic::error("this jumps into a case table"));
         }
     }
 
@@ -154,12 +165,12 @@ impl Verifier<'_> {
     fn skim(&mut self, mut index: usize) -> usize {
         let Some(Arrival { mut depth, trusted, .. }) = self.arrivals[index] else { return index };
         for (instruction, next) in self.code[index..].iter().zip(&mut self.arrivals[index + 1..]) {
-            let (needs, leaves) = instruction.stack_effect();
+            let StackEffect { pops, pushes } = instruction.stack_effect();
             let is_plain = instruction.opcode.facts().goes_straight_on && next.is_none();
-            if !is_plain || needs > depth || depth - needs + leaves > MAX_STACK_WORDS {
+            if !is_plain || pops > depth || depth - pops + pushes > MAX_STACK_WORDS {
                 break;
             }
-            depth = depth - needs + leaves;
+            depth = depth - pops + pushes;
             *next = Some(Arrival { depth, from: index as u32, trusted });
             index += 1;
         }
@@ -172,16 +183,16 @@ impl Verifier<'_> {
             return self
                 .refuse(index, Diagnostic::error("execution can run past `END`").help(help));
         };
-        let (needs, leaves) = instruction.stack_effect();
-        if needs > before.depth {
+        let StackEffect { pops, pushes } = instruction.stack_effect();
+        if pops > before.depth {
             self.refuse(index, underflow(instruction, before.depth));
         }
-        let depth = before.depth.saturating_sub(needs) + leaves;
+        let depth = before.depth.saturating_sub(pops) + pushes;
         if depth > MAX_STACK_WORDS {
             let message = format!("the evaluation stack is over {MAX_STACK_WORDS} words deep");
             return self.refuse(index, Diagnostic::error(message));
         }
-        let trusted = before.trusted && needs <= before.depth;
+        let trusted = before.trusted && pops <= before.depth;
         self.for_each_exit(index, |verifier, from, to| {
             verifier.arrive(to, Arrival { depth, from: from as u32, trusted });
         });
@@ -228,16 +239,17 @@ impl Verifier<'_> {
 
     /// Warns once for each label that some path reaches with words to spare.
     fn check_joins(&mut self) {
-        let (mut is_reported, mut moves) = (vec![false; self.code.len()], 0);
-        let most_moves = MAX_MOVES_PER_INSTRUCTION * self.code.len();
+        let mut is_reported = vec![false; self.code.len()];
+        let mut moves = 0;
+        let most_moves = MAX_MOVES_PER_INSTRUCTION * self.code.len() as u64;
         for index in 0..self.code.len() {
             let Some(before) = self.arrivals[index].filter(|found| found.trusted) else { continue };
-            let (needs, leaves) = self.code[index].stack_effect();
-            let depth = before.depth.saturating_sub(needs) + leaves;
+            let StackEffect { pops, pushes } = self.code[index].stack_effect();
+            let depth = before.depth.saturating_sub(pops) + pushes;
             self.for_each_exit(index, |verifier, from, to| {
                 let least = verifier.arrivals[to].filter(|least| least.depth < depth);
                 if let Some((least, is_reported)) = least.zip(is_reported.get_mut(to)) {
-                    moves += least.depth as usize;
+                    moves += u64::from(least.depth);
                     if !std::mem::replace(is_reported, true) {
                         verifier.report(from, verifier.uneven_join(to, depth, least));
                     }
@@ -269,7 +281,8 @@ impl Verifier<'_> {
 }
 
 fn underflow(instruction: &Instruction, depth: u32) -> Diagnostic {
-    let (mnemonic, needs) = (instruction.opcode.mnemonic(), words(instruction.stack_effect().0));
+    let mnemonic = instruction.opcode.mnemonic();
+    let needs = words(instruction.stack_effect().pops);
     let error = Diagnostic::error(format!(
         "stack underflow: `{mnemonic}` needs {needs}, but the stack holds {depth}"
     ));

@@ -3,7 +3,7 @@
 use super::usage::{Pass, Target, Usage};
 use super::value::{Origin, Pointer, Span, Value};
 use crate::machines::keiko::frame::{self, FIRST_ARGUMENT, STATIC_LINK};
-use crate::machines::keiko::isa::{Binary, Instruction, Kind, Meaning, Mode, Width};
+use crate::machines::keiko::isa::{Binary, Instruction, Kind, Meaning, Mode, StackEffect, Width};
 use crate::machines::keiko::program::{Code, MEMORY_START, Program};
 
 /// The runtime maps at least this much on both sides of every frame.
@@ -123,7 +123,7 @@ impl Scan<'_> {
     fn step(&mut self, index: usize, instruction: &Instruction) {
         use Meaning::*;
         let operand = instruction.operand;
-        let (pops, pushes) = instruction.stack_effect();
+        let StackEffect { pops, pushes } = instruction.stack_effect();
         match instruction.meaning() {
             Constant(Kind::Word) => self.stack.push(self.constant(operand)),
             Local => self.stack.push(Value::pointer(Origin::Frame, operand)),

@@ -23,7 +23,7 @@ impl<'a> Assembler<'a, '_> {
         for &PoolLoad { instruction: index, span } in &procedure.pool_loads {
             let instruction = &mut procedure.instructions[index];
             let first = instruction.operand as usize;
-            let words = instruction.stack_effect().1 as usize;
+            let words = instruction.stack_effect().pushes as usize;
             match pool.get(first..first + words) {
                 Some(&[Word::Number(value)]) => instruction.operand = value,
                 Some(&[Word::Number(low), Word::Number(high)]) => {

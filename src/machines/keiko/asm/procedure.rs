@@ -7,7 +7,7 @@ use super::object::Fixup;
 use super::state::{Assembler, Jump, Label, OpenProcedure};
 use crate::machines::keiko::isa::{Instruction, Kind, Meaning};
 use crate::machines::keiko::program::{Body, Code, MAX_FRAME_BYTES};
-use crate::machines::keiko::verify::{self, Problem};
+use crate::machines::keiko::verify::{self, Finding, Verdict};
 use crate::source::{Diagnostic, nearest};
 
 /// Hand-written code often puts `END` straight after calling one of these.
@@ -92,8 +92,8 @@ impl<'a> Assembler<'a, '_> {
             procedure.instructions.push(Instruction::new(Meaning::Return, 0, end_line));
         }
         let OpenProcedure { index, frame_bytes, frame_map, instructions, .. } = procedure;
-        let (depths, problems) = verify::verify(&instructions, frame_bytes);
-        for Problem { at, diagnostic } in problems {
+        let Verdict { depths, findings } = verify::verify(&instructions, frame_bytes);
+        for Finding { at, diagnostic } in findings {
             let line = instructions.get(at).map_or(end_line, |instruction| instruction.line);
             if !procedure.broken_lines.contains(&line) {
                 self.report_line(line, diagnostic);

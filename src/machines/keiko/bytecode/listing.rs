@@ -9,7 +9,7 @@ use super::{Encoder, decode};
 use crate::machine::Container;
 use crate::machines::keiko::code::Code;
 use crate::machines::keiko::isa::{Instruction, Meaning};
-use crate::machines::keiko::verify::verify;
+use crate::machines::keiko::verify::{Verdict, verify};
 
 /// A frame's size, and its pointer map.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -46,8 +46,8 @@ impl Listing<'_> {
     pub fn verified(self, frame: Frame, first_line: u32) -> Option<Code> {
         let Frame { bytes: frame_bytes, map: frame_map } = frame;
         let instructions = decode(self.bytes, &self.pool, first_line, &self.line_steps)?;
-        let (depths, problems) = verify(&instructions, frame_bytes);
-        let is_valid = !problems.iter().any(|problem| problem.diagnostic.is_error());
+        let Verdict { depths, findings } = verify(&instructions, frame_bytes);
+        let is_valid = !findings.iter().any(|finding| finding.diagnostic.is_error());
         is_valid.then_some(Code { frame_bytes, frame_map, instructions, depths })
     }
 }

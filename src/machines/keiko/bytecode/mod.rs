@@ -66,7 +66,8 @@ pub fn decode(
     mut line: u32,
     line_steps: &[i32],
 ) -> Option<Vec<Instruction>> {
-    let (rest, mut instructions) = (&mut bytes, Vec::with_capacity(line_steps.len()));
+    let rest = &mut bytes;
+    let mut instructions = Vec::with_capacity(line_steps.len());
     for (index, &step) in line_steps.iter().enumerate() {
         line = line.wrapping_add_signed(step);
         let number = match read::<u8>(rest)? {

@@ -15,16 +15,20 @@ pub struct Facts {
     pub reaches_into_frame: bool,
     /// Whether the next instruction follows it, and no other.
     pub goes_straight_on: bool,
-    /// The words that it needs and leaves if its operand is 0, and how many more for each 1 added.
-    pub words: [u8; 2],
-    pub words_per_count: [u8; 2],
+    /// Its stack effect if its operand is 0.
+    pub pops: u8,
+    pub pushes: u8,
+    /// How much each of those grows when the operand grows by 1, as it does for `CALL` and `DUP`.
+    pub pops_per_count: u8,
+    pub pushes_per_count: u8,
 }
 
 impl Facts {
     const fn of(meaning: Meaning) -> Facts {
         use Meaning::{AddToLocal, Load, Store};
         let jumps = matches!(meaning.shape(), Shape::Label | Shape::ValueAndLabel);
-        let (none, one) = (meaning.stack_effect(0), meaning.stack_effect(1));
+        let none = meaning.stack_effect(0);
+        let one = meaning.stack_effect(1);
         Facts {
             meaning,
             jumps,
@@ -33,8 +37,10 @@ impl Facts {
                 AddToLocal(_) | Load(_, Mode::Frame) | Store(_, Mode::Frame)
             ),
             goes_straight_on: meaning.continues() && !jumps && meaning.table_entry().is_none(),
-            words: [none.0 as u8, none.1 as u8],
-            words_per_count: [(one.0 - none.0) as u8, (one.1 - none.1) as u8],
+            pops: none.pops as u8,
+            pushes: none.pushes as u8,
+            pops_per_count: (one.pops - none.pops) as u8,
+            pushes_per_count: (one.pushes - none.pushes) as u8,
         }
     }
 }
@@ -69,7 +75,8 @@ static ROWS: [u16; BUCKETS] = {
 const fn first_bucket(mnemonic: &str) -> usize {
     let (mut hash, mut rest) = (0_u32, mnemonic.as_bytes());
     while let [byte, others @ ..] = rest {
-        (hash, rest) = ((hash ^ *byte as u32).wrapping_mul(0x9e37_79b1), others);
+        hash = (hash ^ *byte as u32).wrapping_mul(0x9e37_79b1);
+        rest = others;
     }
     (hash >> (u32::BITS - BUCKETS.ilog2())) as usize
 }

@@ -144,6 +144,14 @@ impl Shape {
     }
 }
 
+/// What an instruction does to the evaluation stack, in words. One that only looks at a word counts
+/// as popping it and pushing it again.
+#[derive(Clone, Copy)]
+pub struct StackEffect {
+    pub pops: u32,
+    pub pushes: u32,
+}
+
 impl Meaning {
     pub const fn shape(self) -> Shape {
         use Meaning::*;
@@ -173,10 +181,10 @@ impl Meaning {
     }
 
     /// The words that the instruction needs on the stack, and the words that it leaves for them.
-    pub const fn stack_effect(self, operand: i32) -> (u32, u32) {
+    pub const fn stack_effect(self, operand: i32) -> StackEffect {
         use Meaning::*;
         let count = operand as u32;
-        match self {
+        let (pops, pushes) = match self {
             Line | StackMap | Hook | AddToLocal(_) | Jump | CaseLabel | CaseArm | Error
             | Return | SaveLink => (0, 0),
             Constant(kind) => (0, kind.words()),
@@ -207,7 +215,8 @@ impl Meaning {
             CallWithLink(Some(result)) => (count + 2, result.words()),
             ReturnValue(kind) | SetResult(kind) => (kind.words(), 0),
             Unpack => (1, 2),
-        }
+        };
+        StackEffect { pops, pushes }
     }
 
     /// Whether the next instruction can follow this one.

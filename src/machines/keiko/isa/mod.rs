@@ -10,7 +10,7 @@ mod table;
 
 pub use constants::{PREDEFINED, error_code, error_message, map_token, predefined};
 use lookup::{FACTS, Facts};
-pub use meaning::{Meaning, Mode, Shape, Width};
+pub use meaning::{Meaning, Mode, Shape, StackEffect, Width};
 pub use operators::{Binary, Bits, Kind, Unary};
 pub(crate) use operators::{with_binary_operators, with_unary_operators};
 pub use relation::Relation;
@@ -83,11 +83,13 @@ impl Instruction {
 
     /// The words that it needs on the stack, and the words that it leaves for them.
     #[inline]
-    pub fn stack_effect(&self) -> (u32, u32) {
-        let Facts { words, words_per_count, .. } = self.opcode.facts();
-        let side =
-            |at: usize| u32::from(words[at]) + u32::from(words_per_count[at]) * self.operand as u32;
-        (side(0), side(1))
+    pub fn stack_effect(&self) -> StackEffect {
+        let facts = self.opcode.facts();
+        let count = self.operand as u32;
+        StackEffect {
+            pops: u32::from(facts.pops) + u32::from(facts.pops_per_count) * count,
+            pushes: u32::from(facts.pushes) + u32::from(facts.pushes_per_count) * count,
+        }
     }
 
     /// The bits of a constant of either size.
@@ -96,7 +98,8 @@ impl Instruction {
     }
 
     pub fn set_constant(&mut self, bits: u64) {
-        (self.operand, self.extra) = (bits as i32, (bits >> 32) as i32);
+        self.operand = bits as i32;
+        self.extra = (bits >> 32) as i32;
     }
 
     /// The index of the instruction that this one may jump to.
@@ -107,6 +110,6 @@ impl Instruction {
 
     /// For a call, the words that it passes.
     pub fn argument_words(&self) -> u32 {
-        self.stack_effect().0 - 1
+        self.stack_effect().pops - 1
     }
 }
