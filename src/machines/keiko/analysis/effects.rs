@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::slots::PrivateGlobal;
-use super::usage::Usage;
+use super::usage::{Direction, Usage};
 use crate::machines::keiko::program::Program;
 
 /// What a procedure's callers must know of it.
@@ -38,15 +38,15 @@ pub fn may_collect(usages: &[Usage], escaping: &[u32]) -> Vec<bool> {
 
 pub fn may_write_private(usages: &[Usage], private: &FxHashMap<u32, PrivateGlobal>) -> Vec<bool> {
     spread_to_callers(usages, |usage| {
-        let mut stores = usage.static_accesses.iter().filter(|(_, _, is_store)| *is_store);
-        usage.calls_indirectly || stores.any(|(address, ..)| private.contains_key(address))
+        let mut stores = usage.static_accesses.iter().filter(|it| it.direction == Direction::Store);
+        usage.calls_indirectly || stores.any(|store| private.contains_key(&store.address))
     })
 }
 
 /// The collector reads them all.
 pub fn may_use_private(usages: &[Usage], private: &FxHashMap<u32, PrivateGlobal>) -> Vec<bool> {
     spread_to_callers(usages, |usage| {
-        let mut addresses = usage.static_accesses.iter().map(|(address, ..)| address);
+        let mut addresses = usage.static_accesses.iter().map(|access| &access.address);
         usage.calls_indirectly || usage.allocates || addresses.any(|at| private.contains_key(at))
     })
 }
@@ -55,8 +55,8 @@ pub fn may_use_private(usages: &[Usage], private: &FxHashMap<u32, PrivateGlobal>
 fn spread_to_callers(usages: &[Usage], has_property: impl Fn(&Usage) -> bool) -> Vec<bool> {
     let mut callers = vec![Vec::new(); usages.len()];
     for (caller, usage) in usages.iter().enumerate() {
-        for &(callee, _) in &usage.calls {
-            callers[callee as usize].push(caller);
+        for call in &usage.calls {
+            callers[call.callee as usize].push(caller);
         }
     }
     let mut marked = vec![false; usages.len()];

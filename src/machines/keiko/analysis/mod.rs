@@ -22,7 +22,7 @@ pub use effects::Effects;
 pub use slots::{FrameSlot, Plan, PrivateGlobal};
 use usage::Usage;
 pub use usage::{PrimitiveFacts, Target};
-use value::Span;
+use value::Interval;
 
 /// An image holds all of this but the plans. Each of those can then be made from its own
 /// procedure's code alone, so a run need not look at code that it never reaches.
@@ -39,9 +39,16 @@ pub struct Analysis {
     pub escaping: Vec<u32>,
     pub private_globals: FxHashMap<u32, PrivateGlobal>,
     /// In order of procedure, the parts of its frame that it or its callees reach by address.
-    exposed: Vec<(u32, Span)>,
+    exposed: Vec<Exposure>,
     #[serde(skip)]
     plans: Vec<OnceLock<Box<Plan>>>,
+}
+
+/// Some offsets of a procedure's frame that it, or one of its callees, reaches by address.
+#[derive(Serialize, Deserialize)]
+struct Exposure {
+    procedure: u32,
+    offsets: Interval,
 }
 
 /// Whether variables may leave memory.
@@ -85,11 +92,14 @@ impl Analysis {
             if literal { FxHashMap::default() } else { slots::private_globals(program, &usages) };
         let writes = effects::may_write_private(&usages, &private_globals);
         let uses = effects::may_use_private(&usages, &private_globals);
-        let (mut effects, mut exposed, mut plans) = (Vec::new(), Vec::new(), Vec::new());
+        let mut effects = Vec::new();
+        let mut exposed = Vec::new();
+        let mut plans = Vec::new();
         for (index, mut usage) in usages.into_iter().enumerate() {
             usage.exposed = slots::merged(usage.exposed);
-            exposed.extend(usage.exposed.iter().map(|&span| (index as u32, span)));
-            let plan = slots::plan(usage, program.code(index as u32), collects[index], literal);
+            let procedure = index as u32;
+            exposed.extend(usage.exposed.iter().map(|&offsets| Exposure { procedure, offsets }));
+            let plan = slots::plan(usage, program.code(procedure), collects[index], literal);
             effects.push(Effects {
                 arguments_in_memory: plan.arguments_in_memory,
                 may_collect: collects[index],
@@ -139,12 +149,11 @@ impl Analysis {
     }
 
     fn plan_alone(&self, program: &Program, procedure: u32, code: &Code) -> Plan {
-        let (mut usage, may_collect) =
-            (scan::scan(program, code), self.effects(procedure).may_collect);
-        let from_own = &self.exposed[self.exposed.partition_point(|found| found.0 < procedure)..];
-        usage
-            .exposed
-            .extend(from_own.iter().map_while(|&(at, span)| (at == procedure).then_some(span)));
+        let mut usage = scan::scan(program, code);
+        let first = self.exposed.partition_point(|it| it.procedure < procedure);
+        let own = self.exposed[first..].iter().take_while(|it| it.procedure == procedure);
+        usage.exposed.extend(own.map(|it| it.offsets));
+        let may_collect = self.effects(procedure).may_collect;
         if may_collect {
             usage.note_frame_map(code);
         }

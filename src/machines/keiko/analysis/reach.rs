@@ -1,7 +1,7 @@
 //! Following addresses into the procedures that they are passed to.
 
 use super::usage::{Input, Usage};
-use super::value::{Origin, Pointer, Span};
+use super::value::{Interval, Origin, Pointer};
 use crate::machines::keiko::frame::{FIRST_ARGUMENT, STATIC_LINK};
 
 /// A reach that is still growing after this many rounds belongs to a recursion that walks memory.
@@ -17,14 +17,14 @@ pub fn follow_calls(usages: &mut [Usage]) {
     });
     for index in 0..usages.len() {
         for (pointer, reach) in passed(usages, index) {
-            if let Some(reach) = if settled { reach } else { Some(Span::EVERYWHERE) } {
+            if let Some(reach) = if settled { reach } else { Some(Interval::EVERYWHERE) } {
                 usages[index].touch(pointer, reach);
             }
         }
     }
 }
 
-fn passed(usages: &[Usage], index: usize) -> Vec<(Pointer, Option<Span>)> {
+fn passed(usages: &[Usage], index: usize) -> Vec<(Pointer, Option<Interval>)> {
     let passes = usages[index].passes.iter();
     passes
         .map(|pass| (pass.pointer, usages[pass.callee as usize].input(pass.input).reach))
@@ -35,7 +35,8 @@ fn passed(usages: &[Usage], index: usize) -> Vec<(Pointer, Option<Span>)> {
 fn update(usages: &mut [Usage], index: usize, round: usize) -> bool {
     let passed = passed(usages, index);
     let usage = &mut usages[index];
-    let (inputs_before, all_before) = (usage.inputs.clone(), usage.reach_of_all);
+    let inputs_before = usage.inputs.clone();
+    let all_before = usage.reach_of_all;
     let mut exposed = usage.exposed.clone();
     for (pointer, reach) in passed {
         match (pointer.origin, reach) {
@@ -45,18 +46,21 @@ fn update(usages: &mut [Usage], index: usize, round: usize) -> bool {
         }
     }
     // An input that can be read through an address can no longer be followed.
-    if exposed.iter().any(|span| span.high >= FIRST_ARGUMENT.into()) {
-        usage.reach_of_all = Some(Span::EVERYWHERE);
+    if exposed.iter().any(|interval| interval.high >= FIRST_ARGUMENT.into()) {
+        usage.reach_of_all = Some(Interval::EVERYWHERE);
     }
-    if exposed.iter().any(|span| span.overlaps(Span { low: STATIC_LINK.into(), high: -1 })) {
-        usage.input_mut(0).reach = Some(Span::EVERYWHERE);
+    if exposed
+        .iter()
+        .any(|interval| interval.overlaps(Interval { low: STATIC_LINK.into(), high: -1 }))
+    {
+        usage.input_mut(0).reach = Some(Interval::EVERYWHERE);
     }
     let mut changed = usage.reach_of_all != all_before;
     for (at, input) in usage.inputs.iter_mut().enumerate() {
         if *input != inputs_before.get(at).copied().unwrap_or_default() {
             changed = true;
             if round >= EXACT_ROUNDS {
-                *input = Input { reach: Some(Span::EVERYWHERE), ..*input };
+                *input = Input { reach: Some(Interval::EVERYWHERE), ..*input };
             }
         }
     }

@@ -1,7 +1,7 @@
 //! One pass over a procedure, following addresses across the stack to see how each is used.
 
-use super::usage::{Pass, Target, Usage};
-use super::value::{Origin, Pointer, Span, Value};
+use super::usage::{Direction, KnownCall, Pass, StaticAccess, Target, Usage};
+use super::value::{Interval, Origin, Pointer, Value};
 use crate::machines::keiko::frame::{self, FIRST_ARGUMENT, STATIC_LINK};
 use crate::machines::keiko::isa::{Binary, Instruction, Kind, Meaning, Mode, StackEffect, Width};
 use crate::machines::keiko::program::{Code, MEMORY_START, Program};
@@ -53,7 +53,7 @@ impl Scan<'_> {
     /// From here on the value may be used to reach anything around it.
     fn release(&mut self, value: Value) {
         if let Value::Pointer(pointer) = value {
-            self.usage.touch(pointer, Span::EVERYWHERE);
+            self.usage.touch(pointer, Interval::EVERYWHERE);
         }
     }
 
@@ -61,7 +61,7 @@ impl Scan<'_> {
     /// program would walk the chain of frames.
     fn consume(&mut self, value: Value) {
         if let Value::Pointer(Pointer { origin: Origin::Frame, offsets }) = value {
-            self.usage.looks_inside |= offsets.exact().is_some_and(|at| self.is_internal(at));
+            self.usage.reaches_internals |= offsets.exact().is_some_and(|at| self.is_internal(at));
         }
         self.release(value);
     }
@@ -147,16 +147,19 @@ impl Scan<'_> {
             Load(width, mode) => self.load(index, width, mode, operand),
             Store(width, mode) => {
                 let address = self.address(index, width, mode, operand);
-                self.access(index, address, width, true);
+                self.access(index, address, width, Direction::Store);
                 self.consume_words(width.kind().words());
             }
             AddToLocal(_) => {
                 self.load(index, Width::WORD, Mode::Frame, operand);
                 self.consume_words(1);
             }
-            SaveLink => {
-                self.access(index, Value::pointer(Origin::Frame, STATIC_LINK), Width::WORD, true)
-            }
+            SaveLink => self.access(
+                index,
+                Value::pointer(Origin::Frame, STATIC_LINK),
+                Width::WORD,
+                Direction::Store,
+            ),
             Duplicate => {
                 let at = self.stack.len().checked_sub(1 + operand as usize);
                 self.stack.push(at.map_or(Value::Unknown, |at| self.stack[at]));
@@ -165,6 +168,7 @@ impl Scan<'_> {
                 let swapped = [self.pop(), self.pop()];
                 self.stack.extend(swapped);
             }
+            // Dropping an address, or comparing it, does not let it reach anything.
             Pop | CheckGlobal | Compare(..) => {
                 self.stack.truncate(self.stack.len().saturating_sub(pops as usize));
                 self.push_unknown(pushes);
@@ -237,13 +241,14 @@ impl Scan<'_> {
 
     fn load(&mut self, index: usize, width: Width, mode: Mode, operand: i32) {
         let address = self.address(index, width, mode, operand);
-        self.access(index, address, width, false);
+        self.access(index, address, width, Direction::Load);
         let Target::Frame(offset) = self.usage.targets[index] else {
             return self.push_unknown(width.kind().words());
         };
         if width == Width::WORD && offset % 4 == 0 {
             return self.stack.push(self.input_at(offset).unwrap_or(Value::Unknown));
         }
+        // Part of an input, or two at once, cannot be followed as an address.
         for word in offset.div_euclid(4)..=(offset + width.bytes() as i32 - 1).div_euclid(4) {
             self.release(self.input_at(4 * word).unwrap_or(Value::Unknown));
         }
@@ -261,10 +266,11 @@ impl Scan<'_> {
         Some(Value::pointer(Origin::Input(input), 0))
     }
 
-    fn access(&mut self, index: usize, address: Value, width: Width, is_store: bool) {
+    fn access(&mut self, index: usize, address: Value, width: Width, direction: Direction) {
         self.usage.targets[index] = Target::Unknown;
         let Value::Pointer(pointer) = address else { return };
-        let size = Span::of_size(width.bytes());
+        let size = Interval::of_size(width.bytes());
+        // The offsets from the origin at which memory is sure to be mapped.
         let (low, high) = match pointer.origin {
             Origin::Frame => {
                 (-i64::from(self.code.frame_bytes) - FRAME_SURROUNDINGS, FRAME_SURROUNDINGS + 8)
@@ -283,13 +289,13 @@ impl Scan<'_> {
         let is_mapped = pointer.offsets.plus(size).is_within(low, high);
         self.usage.targets[index] = match (pointer.origin, pointer.offsets.exact()) {
             (Origin::Frame, Some(offset)) if is_mapped => {
-                self.usage.looks_inside |= self.is_internal(offset);
+                self.usage.reaches_internals |= self.is_internal(offset);
                 self.usage.frame_accesses.push((offset, width));
                 Target::Frame(offset as i32)
             }
             (Origin::Static(base), Some(offset)) if is_mapped => {
                 let address = base.wrapping_add_signed(offset as i32);
-                self.usage.static_accesses.push((address, width, is_store));
+                self.usage.static_accesses.push(StaticAccess { address, width, direction });
                 Target::Absolute(address)
             }
             _ => {
@@ -301,7 +307,7 @@ impl Scan<'_> {
 
     fn copy(&mut self) {
         let count = self.pop().as_constant();
-        let size = count.map_or(Span::UPWARD, |bytes| Span::of_size(bytes as u32));
+        let size = count.map_or(Interval::UPWARD, |bytes| Interval::of_size(bytes as u32));
         for end in [self.pop(), self.pop()] {
             if let Value::Pointer(pointer) = end {
                 self.usage.touch(pointer, size);
@@ -314,10 +320,11 @@ impl Scan<'_> {
         self.pop();
         self.load(index, Width::WORD, Mode::Pointer, 0);
         if let Target::Absolute(address) = self.usage.targets[index] {
-            self.usage.static_accesses.push((address, Width::WORD, true));
+            let store = StaticAccess { address, width: Width::WORD, direction: Direction::Store };
+            self.usage.static_accesses.push(store);
         }
         if let Value::Pointer(array) = self.pop() {
-            self.usage.touch(array, Span::UPWARD);
+            self.usage.touch(array, Interval::UPWARD);
         }
     }
 
@@ -325,7 +332,7 @@ impl Scan<'_> {
         let address = self.pop();
         let callee = match address {
             Value::Pointer(Pointer { origin: Origin::Static(at), offsets })
-                if offsets == Span::at(0) =>
+                if offsets == Interval::at(0) =>
             {
                 self.program.procedure_at(at)
             }
@@ -334,7 +341,7 @@ impl Scan<'_> {
         match callee {
             Some(callee) => {
                 self.usage.targets[index] = Target::Procedure(callee);
-                self.usage.calls.push((callee, argument_words));
+                self.usage.calls.push(KnownCall { callee, argument_words });
             }
             None => {
                 self.release(address);
@@ -342,6 +349,7 @@ impl Scan<'_> {
             }
         }
         let link = std::mem::replace(&mut self.link, Value::Unknown);
+        // With the link on top of the arguments, the inputs come off the stack in order.
         self.stack.push(link);
         for input in 0..=argument_words.min(self.stack.len() as u32) {
             match (self.pop(), callee) {

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::usage::{Target, Usage};
-use super::value::Span;
+use super::value::Interval;
 use crate::machines::keiko::cell::MAX_GLOBAL_CELLS;
 use crate::machines::keiko::frame::{self, BITMAP_ORIGIN, FIRST_ARGUMENT};
 use crate::machines::keiko::isa::{Kind, Meaning, Width};
@@ -51,7 +51,7 @@ pub struct Plan {
 
 /// Accesses that overlap one another.
 struct Cluster {
-    span: Span,
+    interval: Interval,
     /// The one shape that they all have, if they do.
     width: Option<Width>,
     uses: usize,
@@ -61,75 +61,83 @@ fn clusters(mut accesses: Vec<(i64, Width)>) -> Vec<Cluster> {
     accesses.sort_unstable_by_key(|&(start, _)| start);
     let mut clusters: Vec<Cluster> = Vec::new();
     for (start, width) in accesses {
-        let span = Span { low: start, high: start + i64::from(width.bytes()) - 1 };
-        match clusters.last_mut().filter(|last| last.span.overlaps(span)) {
+        let interval = Interval { low: start, high: start + i64::from(width.bytes()) - 1 };
+        match clusters.last_mut().filter(|last| last.interval.overlaps(interval)) {
             Some(last) => {
                 // A slot that is ever used as a real is best kept in a register for reals.
                 let is_real = matches!(width.kind(), Kind::Float | Kind::Double);
-                let agreed = last.width.filter(|_| last.span == span);
+                let agreed = last.width.filter(|_| last.interval == interval);
                 last.width = agreed.map(|earlier| if is_real { width } else { earlier });
-                last.span = last.span.union(span);
+                last.interval = last.interval.union(interval);
                 last.uses += 1;
             }
-            None => clusters.push(Cluster { span, width: Some(width), uses: 1 }),
+            None => clusters.push(Cluster { interval, width: Some(width), uses: 1 }),
         }
     }
     clusters
 }
 
 /// Sorted, with those that overlap merged.
-pub fn merged(mut spans: Vec<Span>) -> Vec<Span> {
-    spans.sort_unstable_by_key(|span| span.low);
-    spans.dedup_by(|next, kept| {
+pub fn merged(mut intervals: Vec<Interval>) -> Vec<Interval> {
+    intervals.sort_unstable_by_key(|interval| interval.low);
+    intervals.dedup_by(|next, kept| {
         let overlaps = kept.overlaps(*next);
         if overlaps {
             *kept = kept.union(*next);
         }
         overlaps
     });
-    spans
+    intervals
 }
 
 pub fn plan(usage: Usage, code: Option<&Code>, may_collect: bool, literal: bool) -> Plan {
     let argument_words = usage.argument_words;
     let Some(code) = code else { return Plan { argument_words, ..Plan::default() } };
-    let exposed = merged(if literal { vec![Span::EVERYWHERE] } else { usage.exposed });
-    let is_exposed = |span: Span| {
-        let first_not_below = exposed.partition_point(|found| found.high < span.low);
-        exposed.get(first_not_below).is_some_and(|found| found.overlaps(span))
+    let exposed = merged(if literal { vec![Interval::EVERYWHERE] } else { usage.exposed });
+    let is_exposed = |interval: Interval| {
+        let first_not_below = exposed.partition_point(|found| found.high < interval.low);
+        exposed.get(first_not_below).is_some_and(|found| found.overlaps(interval))
     };
     let frame_map = if may_collect { code.frame_map } else { 0 };
     let has_map_program = frame_map != 0 && frame_map & 1 == 0;
 
     let mut candidates = clusters(usage.frame_accesses);
     candidates.sort_by_key(|cluster| Reverse(cluster.uses));
-    let (mut slots, mut in_memory) = (Vec::new(), exposed.clone());
-    for Cluster { span, width, .. } in candidates {
-        let is_whole_argument = span.low < FIRST_ARGUMENT.into() || span.low % 4 == 0;
-        match width.filter(|_| is_whole_argument && !is_exposed(span)) {
+    let mut slots = Vec::new();
+    let mut in_memory = exposed.clone();
+    for Cluster { interval, width, .. } in candidates {
+        // An argument arrives as a word, so a parameter in a register must start where one does.
+        let is_aligned = interval.low < FIRST_ARGUMENT.into() || interval.low % 4 == 0;
+        match width.filter(|_| is_aligned && !is_exposed(interval)) {
             Some(width) if slots.len() < MAX_FRAME_SLOTS => {
-                let offset = span.low as i32;
+                let offset = interval.low as i32;
                 let is_marked =
                     frame::marked_offsets(frame_map).any(|at| at + BITMAP_ORIGIN == offset);
                 let shadowed = width == Width::WORD && (has_map_program || is_marked);
                 slots.push(FrameSlot { offset, width, shadowed });
             }
-            _ => in_memory.push(span),
+            _ => in_memory.push(interval),
         }
     }
     slots.sort_by_key(|slot| slot.offset);
 
-    in_memory.extend(has_map_program.then_some(Span::EVERYWHERE));
-    let locals = Span { low: -i64::from(code.frame_bytes), high: -1 };
-    let touched =
-        in_memory.iter().copied().filter(|span| span.overlaps(locals)).reduce(Span::union);
+    // A map that is a program may name any word, so the collector must find no stale one.
+    in_memory.extend(has_map_program.then_some(Interval::EVERYWHERE));
+    let locals = Interval { low: -i64::from(code.frame_bytes), high: -1 };
+    let touched = in_memory
+        .iter()
+        .copied()
+        .filter(|interval| interval.overlaps(locals))
+        .reduce(Interval::union);
     Plan {
         targets: usage.targets,
         slots,
-        cleared: touched.map_or(0..0, |span| {
-            (span.low.max(locals.low) as i32 & !3)..((span.high.min(-1) as i32 | 3) + 1)
+        cleared: touched.map_or(0..0, |interval| {
+            (interval.low.max(locals.low) as i32 & !3)..((interval.high.min(-1) as i32 | 3) + 1)
         }),
-        arguments_in_memory: in_memory.iter().any(|span| span.high >= FIRST_ARGUMENT.into()),
+        arguments_in_memory: in_memory
+            .iter()
+            .any(|interval| interval.high >= FIRST_ARGUMENT.into()),
         frame_grows: code.instructions.iter().any(|found| found.meaning() == Meaning::FlexCopy),
         argument_words,
     }
@@ -142,9 +150,9 @@ pub fn private_globals(program: &Program, usages: &[Usage]) -> FxHashMap<u32, Pr
     };
     let escaped = usages.iter().flat_map(|usage| &usage.escaped_addresses);
     let shared: FxHashSet<usize> = escaped.filter_map(|&address| variable_at(address)).collect();
-    let is_private = |span: Span| {
-        let index = variable_at(span.low as u32);
-        index.filter(|_| index == variable_at(span.high as u32)).is_some_and(|index| {
+    let is_private = |interval: Interval| {
+        let index = variable_at(interval.low as u32);
+        index.filter(|_| index == variable_at(interval.high as u32)).is_some_and(|index| {
             let variable = &program.variables[index];
             variable.bytes <= MAX_PRIVATE_BYTES
                 && !variable.addressed_by_data
@@ -152,10 +160,10 @@ pub fn private_globals(program: &Program, usages: &[Usage]) -> FxHashMap<u32, Pr
         })
     };
     let accesses = usages.iter().flat_map(|usage| &usage.static_accesses);
-    clusters(accesses.map(|&(address, width, _)| (address.into(), width)).collect())
+    clusters(accesses.map(|access| (access.address.into(), access.width)).collect())
         .into_iter()
-        .filter(|cluster| is_private(cluster.span))
-        .filter_map(|cluster| Some((cluster.span.low as u32, cluster.width?)))
+        .filter(|cluster| is_private(cluster.interval))
+        .filter_map(|cluster| Some((cluster.interval.low as u32, cluster.width?)))
         .take(MAX_GLOBAL_CELLS as usize)
         .zip(0..)
         .map(|((address, width), index)| (address, PrivateGlobal { index, width }))

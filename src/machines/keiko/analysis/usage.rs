@@ -1,6 +1,6 @@
 //! How one procedure uses memory and other procedures.
 
-use super::value::{Origin, Pointer, Span};
+use super::value::{Interval, Origin, Pointer};
 use crate::machines::keiko::frame::{self, BITMAP_ORIGIN, FIRST_ARGUMENT};
 use crate::machines::keiko::isa::Width;
 use crate::machines::keiko::program::Code;
@@ -31,7 +31,7 @@ pub struct PrimitiveFacts {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Input {
     /// The bytes that it may touch, counted from that address.
-    pub reach: Option<Span>,
+    pub reach: Option<Interval>,
     /// Whether it would be looking at the head, if the address were a frame's base.
     pub reads_head: bool,
 }
@@ -44,6 +44,28 @@ pub struct Pass {
     pub input: u32,
 }
 
+/// Whether an access reads memory or writes it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Load,
+    Store,
+}
+
+/// A load or a store at a fixed address.
+#[derive(Clone, Copy)]
+pub struct StaticAccess {
+    pub address: u32,
+    pub width: Width,
+    pub direction: Direction,
+}
+
+/// A call whose callee is a constant.
+#[derive(Clone, Copy)]
+pub struct KnownCall {
+    pub callee: u32,
+    pub argument_words: u32,
+}
+
 #[derive(Default)]
 pub struct Usage {
     /// One for each instruction.
@@ -51,21 +73,21 @@ pub struct Usage {
     /// Loads and stores at fixed offsets of the frame.
     pub frame_accesses: Vec<(i64, Width)>,
     /// The parts of the frame that computed addresses may reach.
-    pub exposed: Vec<Span>,
+    pub exposed: Vec<Interval>,
     /// Accesses at fixed addresses, and whether each is a store.
-    pub static_accesses: Vec<(u32, Width, bool)>,
+    pub static_accesses: Vec<StaticAccess>,
     /// Addresses in variables or procedures that are put to any other use.
     pub escaped_addresses: Vec<u32>,
     pub inputs: Vec<Input>,
     /// The reach of every argument, whether listed in `inputs` or not.
-    pub reach_of_all: Option<Span>,
+    pub reach_of_all: Option<Interval>,
     pub passes: Vec<Pass>,
     /// Known callees, each with the number of words that it is given.
-    pub calls: Vec<(u32, u32)>,
+    pub calls: Vec<KnownCall>,
     pub calls_indirectly: bool,
     pub allocates: bool,
     /// Whether it addresses its frame's head or its evaluation stack.
-    pub looks_inside: bool,
+    pub reaches_internals: bool,
     /// How many argument words it reads or writes at fixed offsets.
     pub argument_words: u32,
 }
@@ -73,7 +95,11 @@ pub struct Usage {
 impl Usage {
     pub fn of_primitive(facts: PrimitiveFacts) -> Usage {
         Usage {
-            reach_of_all: Some(if facts.is_built_in { Span::UPWARD } else { Span::EVERYWHERE }),
+            reach_of_all: Some(if facts.is_built_in {
+                Interval::UPWARD
+            } else {
+                Interval::EVERYWHERE
+            }),
             allocates: facts.may_collect,
             argument_words: facts.argument_words,
             ..Usage::default()
@@ -91,11 +117,11 @@ impl Usage {
     pub fn input(&self, input: u32) -> Input {
         let own = self.inputs.get(input as usize).copied().unwrap_or_default();
         let shared = self.reach_of_all.filter(|_| input > 0);
-        Input { reach: own.reach.into_iter().chain(shared).reduce(Span::union), ..own }
+        Input { reach: own.reach.into_iter().chain(shared).reduce(Interval::union), ..own }
     }
 
     /// Notes that the bytes in `reach` of a pointer are used by an address that is not fixed.
-    pub fn touch(&mut self, pointer: Pointer, reach: Span) {
+    pub fn touch(&mut self, pointer: Pointer, reach: Interval) {
         match pointer.origin {
             Origin::Frame => self.exposed.push(pointer.offsets.reaching_in_frame(reach)),
             Origin::Input(input) => {
@@ -129,8 +155,9 @@ impl Usage {
 
     /// A callee that is given too few words reads on into its caller's evaluation stack.
     pub fn needs_literal_frames(&self, all: &[Usage]) -> bool {
-        let passes_base =
-            |pass: &&Pass| pass.pointer == Pointer { origin: Origin::Frame, offsets: Span::at(0) };
+        let passes_base = |pass: &&Pass| {
+            pass.pointer == Pointer { origin: Origin::Frame, offsets: Interval::at(0) }
+        };
         let callee_reads_head =
             |pass: &Pass| all[pass.callee as usize].input(pass.input).reads_head;
         let reaches_down_from_argument = |&Pass { pointer, callee, input }: &Pass| {
@@ -139,9 +166,11 @@ impl Usage {
             pointer.origin == Origin::Frame
                 && start.zip(reach).is_some_and(|(at, reach)| frame::is_in_head(at + reach.low))
         };
-        self.looks_inside
+        let passes_too_few =
+            |call: &KnownCall| call.argument_words < all[call.callee as usize].argument_words;
+        self.reaches_internals
             || self.passes.iter().any(reaches_down_from_argument)
-            || self.calls.iter().any(|&(callee, words)| words < all[callee as usize].argument_words)
+            || self.calls.iter().any(passes_too_few)
             || self.passes.iter().filter(passes_base).any(callee_reads_head)
     }
 }

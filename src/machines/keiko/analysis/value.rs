@@ -7,45 +7,45 @@ const UNBOUNDED: i64 = 1 << 40;
 
 /// The numbers from `low` to `high`, both included.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Span {
+pub struct Interval {
     pub low: i64,
     pub high: i64,
 }
 
-impl Span {
-    pub const EVERYWHERE: Span = Span { low: -UNBOUNDED, high: UNBOUNDED };
-    pub const UPWARD: Span = Span { low: 0, high: UNBOUNDED };
+impl Interval {
+    pub const EVERYWHERE: Interval = Interval { low: -UNBOUNDED, high: UNBOUNDED };
+    pub const UPWARD: Interval = Interval { low: 0, high: UNBOUNDED };
 
-    pub fn at(number: impl Into<i64>) -> Span {
+    pub fn at(number: impl Into<i64>) -> Interval {
         let number = number.into();
-        Span { low: number, high: number }
+        Interval { low: number, high: number }
     }
 
     /// The bytes of an object, counted from its start.
-    pub fn of_size(bytes: u32) -> Span {
-        Span { low: 0, high: i64::from(bytes.max(1)) - 1 }
+    pub fn of_size(bytes: u32) -> Interval {
+        Interval { low: 0, high: i64::from(bytes.max(1)) - 1 }
     }
 
-    fn tracked(low: i64, high: i64) -> Span {
+    fn tracked(low: i64, high: i64) -> Interval {
         if low.abs() > LARGEST_TRACKED {
-            return Span::EVERYWHERE;
+            return Interval::EVERYWHERE;
         }
-        Span { low, high: if high > LARGEST_TRACKED { UNBOUNDED } else { high } }
+        Interval { low, high: if high > LARGEST_TRACKED { UNBOUNDED } else { high } }
     }
 
-    pub fn plus(self, other: Span) -> Span {
-        Span::tracked(self.low + other.low, self.high + other.high)
+    pub fn plus(self, other: Interval) -> Interval {
+        Interval::tracked(self.low + other.low, self.high + other.high)
     }
 
-    pub fn union(self, other: Span) -> Span {
-        Span { low: self.low.min(other.low), high: self.high.max(other.high) }
+    pub fn union(self, other: Interval) -> Interval {
+        Interval { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
 
     pub fn exact(self) -> Option<i64> {
         (self.low == self.high).then_some(self.low)
     }
 
-    pub fn overlaps(self, other: Span) -> bool {
+    pub fn overlaps(self, other: Interval) -> bool {
         self.low <= other.high && other.low <= self.high
     }
 
@@ -55,10 +55,10 @@ impl Span {
 
     /// The frame offsets that are touched by reaching `reach` from a pointer at these offsets. An
     /// array of unknown length among the locals is taken to end before the frame's head.
-    pub fn reaching_in_frame(self, reach: Span) -> Span {
+    pub fn reaching_in_frame(self, reach: Interval) -> Interval {
         let touched = self.plus(reach);
         let is_local_array = touched.high == UNBOUNDED && (-LARGEST_TRACKED..0).contains(&self.low);
-        if is_local_array && reach.low >= 0 { Span { high: -1, ..touched } } else { touched }
+        if is_local_array && reach.low >= 0 { Interval { high: -1, ..touched } } else { touched }
     }
 }
 
@@ -74,7 +74,7 @@ pub enum Origin {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pointer {
     pub origin: Origin,
-    pub offsets: Span,
+    pub offsets: Interval,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,37 +82,37 @@ pub enum Value {
     /// Anything but an address that the analysis is still following.
     Unknown,
     /// A constant, or a range that is not negative.
-    Number(Span),
+    Number(Interval),
     Pointer(Pointer),
 }
 
 impl Value {
     pub fn constant(number: i32) -> Value {
-        Value::Number(Span::at(number))
+        Value::Number(Interval::at(number))
     }
 
     pub fn pointer(origin: Origin, offset: i32) -> Value {
-        Value::Pointer(Pointer { origin, offsets: Span::at(offset) })
+        Value::Pointer(Pointer { origin, offsets: Interval::at(offset) })
     }
 
     pub fn as_constant(self) -> Option<i32> {
         match self {
-            Value::Number(span) => span.exact().map(|number| number as i32),
+            Value::Number(interval) => interval.exact().map(|number| number as i32),
             _ => None,
         }
     }
 
-    fn range(span: Span) -> Value {
-        if span.low >= 0 { Value::Number(span) } else { Value::Unknown }
+    fn range(interval: Interval) -> Value {
+        if interval.low >= 0 { Value::Number(interval) } else { Value::Unknown }
     }
 
     /// An index that has passed `BOUND` with this limit.
     pub fn below(self, limit: Value) -> Value {
         match limit.as_constant() {
             _ if self.as_constant().is_some() => self,
-            Some(limit @ 1..) => Value::range(Span::tracked(0, i64::from(limit) - 1)),
+            Some(limit @ 1..) => Value::range(Interval::tracked(0, i64::from(limit) - 1)),
             Some(_) => Value::Unknown,
-            None => Value::Number(Span::UPWARD),
+            None => Value::Number(Interval::UPWARD),
         }
     }
 
@@ -125,8 +125,8 @@ impl Value {
             (Value::Pointer(_), Value::Pointer(_)) => return None,
             (Value::Pointer(pointer), by) | (by, Value::Pointer(pointer)) => {
                 let offsets = match by {
-                    Value::Number(span) => pointer.offsets.plus(span),
-                    _ => Span::EVERYWHERE,
+                    Value::Number(interval) => pointer.offsets.plus(interval),
+                    _ => Interval::EVERYWHERE,
                 };
                 Value::Pointer(Pointer { offsets, ..pointer })
             }
@@ -138,9 +138,9 @@ impl Value {
     pub fn times(self, factor: i32) -> Value {
         match (self, self.as_constant()) {
             (_, Some(constant)) => Value::constant(constant.wrapping_mul(factor)),
-            (Value::Number(span), _) if factor > 0 => {
+            (Value::Number(interval), _) if factor > 0 => {
                 let scale = |end: i64| end.saturating_mul(factor.into());
-                Value::range(Span::tracked(scale(span.low), scale(span.high)))
+                Value::range(Interval::tracked(scale(interval.low), scale(interval.high)))
             }
             _ => Value::Unknown,
         }
