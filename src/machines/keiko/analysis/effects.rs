@@ -1,4 +1,6 @@
 //! What a call may lead to, however indirectly.
+//!
+//! Each effect starts at the procedures that have it themselves, and spreads up the graph of calls.
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -12,12 +14,16 @@ use crate::machines::keiko::program::Program;
 pub struct Effects {
     /// Whether callers must store every argument in the frame, and not just pass it.
     pub arguments_in_memory: bool,
+    /// Whether a garbage collection can happen before it returns.
     pub may_collect: bool,
+    /// Whether a private global can change before it returns.
     pub may_write_private: bool,
+    /// Whether a private global can be read or written before it returns.
     pub may_use_private: bool,
 }
 
-/// The procedures that a computed call can reach.
+/// The procedures that a computed call can reach, in order: those whose address is in the data, or
+/// is used in code for anything but a direct call.
 pub fn escaping_procedures(program: &Program, usages: &[Usage]) -> Vec<u32> {
     let in_code = usages.iter().flat_map(|usage| usage.escaped_addresses.iter().copied());
     let in_data = program.data.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word));
@@ -28,6 +34,7 @@ pub fn escaping_procedures(program: &Program, usages: &[Usage]) -> Vec<u32> {
     found
 }
 
+/// For each procedure, whether a call of it can lead to a garbage collection.
 pub fn may_collect(usages: &[Usage], escaping: &[u32]) -> Vec<bool> {
     let directly = spread_to_callers(usages, |usage| usage.allocates);
     if escaping.iter().any(|&procedure| directly[procedure as usize]) {
@@ -36,6 +43,8 @@ pub fn may_collect(usages: &[Usage], escaping: &[u32]) -> Vec<bool> {
     directly
 }
 
+/// For each procedure, whether a call of it can change a private global. Any computed call is taken
+/// to do so.
 pub fn may_write_private(usages: &[Usage], private: &FxHashMap<u32, PrivateGlobal>) -> Vec<bool> {
     spread_to_callers(usages, |usage| {
         let mut stores = usage.static_accesses.iter().filter(|it| it.direction == Direction::Store);
@@ -43,7 +52,8 @@ pub fn may_write_private(usages: &[Usage], private: &FxHashMap<u32, PrivateGloba
     })
 }
 
-/// The collector reads them all.
+/// For each procedure, whether a call of it can read or write a private global. Allocating counts,
+/// because the collector reads them as roots.
 pub fn may_use_private(usages: &[Usage], private: &FxHashMap<u32, PrivateGlobal>) -> Vec<bool> {
     spread_to_callers(usages, |usage| {
         let mut addresses = usage.static_accesses.iter().map(|access| &access.address);

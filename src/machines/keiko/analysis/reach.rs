@@ -1,4 +1,9 @@
 //! Following addresses into the procedures that they are passed to.
+//!
+//! If `p` passes an address to `q`, then `p` touches whatever `q` touches around that input. If the
+//! address was one of `p`'s own inputs, that widens its reach, and so concerns `p`'s callers in
+//! turn. The rounds repeat until no reach grows. Reaches only grow, and giving up means taking them
+//! to be everywhere, so stopping early is always safe.
 
 use super::usage::{Input, Usage};
 use super::value::{Interval, Origin, Pointer};
@@ -24,6 +29,7 @@ pub fn follow_calls(usages: &mut [Usage]) {
     }
 }
 
+/// Each address that a procedure passes on, with the reach that the callee is so far known to have.
 fn passed(usages: &[Usage], index: usize) -> Vec<(Pointer, Option<Interval>)> {
     let passes = usages[index].passes.iter();
     passes
@@ -31,7 +37,7 @@ fn passed(usages: &[Usage], index: usize) -> Vec<(Pointer, Option<Interval>)> {
         .collect()
 }
 
-/// Returns whether anything that the procedure's callers rely on has changed.
+/// Widens the reach of a procedure's inputs by one round. Returns whether any of them grew.
 fn update(usages: &mut [Usage], index: usize, round: usize) -> bool {
     let passed = passed(usages, index);
     let usage = &mut usages[index];

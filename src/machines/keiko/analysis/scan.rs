@@ -1,4 +1,13 @@
 //! One pass over a procedure, following addresses across the stack to see how each is used.
+//!
+//! The scan keeps a stack of abstract values, and runs each instruction on it once, in order. It
+//! follows an address only within straight code, which is where compilers make and use them. At a
+//! label or a branch, or when an address is stored or put through arithmetic that it cannot follow,
+//! it *releases* the address: from then on anything around it counts as reachable.
+//!
+//! The invariant is that an address never vanishes from the abstract stack unless it is accessed,
+//! passed, released, or only compared or dropped. An instruction without a case of its own releases
+//! all that it pops, so a new instruction is safe unless it uses memory by itself.
 
 use super::usage::{Direction, KnownCall, Pass, StaticAccess, Target, Usage};
 use super::value::{Interval, Origin, Pointer, Value};
@@ -6,9 +15,10 @@ use crate::machines::keiko::frame::{self, FIRST_ARGUMENT, STATIC_LINK};
 use crate::machines::keiko::isa::{Binary, Instruction, Kind, Meaning, Mode, StackEffect, Width};
 use crate::machines::keiko::program::{Code, MEMORY_START, Program};
 
-/// The runtime maps at least this much on both sides of every frame.
+/// The runtime keeps this much mapped on both sides of every frame, so any 16-bit offset is safe.
 const FRAME_SURROUNDINGS: i64 = 1 << 15;
 
+/// Sums up what a procedure's own code does. Unreachable instructions are left out.
 pub fn scan(program: &Program, code: &Code) -> Usage {
     let has_link = code.instructions.iter().any(|found| found.meaning() == Meaning::SaveLink);
     let usage =
@@ -37,6 +47,7 @@ pub fn scan(program: &Program, code: &Code) -> Usage {
 struct Scan<'a> {
     program: &'a Program,
     code: &'a Code,
+    /// Whether the procedure has a `SAVELINK`, without which offset -4 is an ordinary local.
     has_link: bool,
     usage: Usage,
     /// The words pushed since the last label or branch. Those below are unknown.
@@ -50,7 +61,7 @@ impl Scan<'_> {
         self.stack.pop().unwrap_or(Value::Unknown)
     }
 
-    /// From here on the value may be used to reach anything around it.
+    /// Stops following a value. If it is an address, it may from here on reach anything around it.
     fn release(&mut self, value: Value) {
         if let Value::Pointer(pointer) = value {
             self.usage.touch(pointer, Interval::EVERYWHERE);
@@ -77,6 +88,7 @@ impl Scan<'_> {
         self.stack.extend((0..count).map(|_| Value::Unknown));
     }
 
+    /// Releases everything, because control may come from or go to some other instruction.
     fn lose_track(&mut self) {
         let link = std::mem::replace(&mut self.link, Value::Unknown);
         self.release(link);
@@ -90,6 +102,7 @@ impl Scan<'_> {
         frame::is_in_head(offset) || offset < -i64::from(self.code.frame_bytes)
     }
 
+    /// A constant counts as an address if it lies among the descriptors, data and variables.
     fn constant(&self, number: i32) -> Value {
         if (MEMORY_START..self.program.static_end()).contains(&(number as u32)) {
             Value::pointer(Origin::Static(number as u32), 0)
@@ -223,6 +236,7 @@ impl Scan<'_> {
         self.stack.push(address);
     }
 
+    /// Pops whatever a load or store in this mode takes, and gives the address that it uses.
     fn address(&mut self, index: usize, width: Width, mode: Mode, operand: i32) -> Value {
         match mode {
             Mode::Pointer => self.pop(),
@@ -266,6 +280,7 @@ impl Scan<'_> {
         Some(Value::pointer(Origin::Input(input), 0))
     }
 
+    /// Records a load or a store, and sets the instruction's target.
     fn access(&mut self, index: usize, address: Value, width: Width, direction: Direction) {
         self.usage.targets[index] = Target::Unknown;
         let Value::Pointer(pointer) = address else { return };
@@ -305,6 +320,7 @@ impl Scan<'_> {
         };
     }
 
+    /// `FIXCOPY` touches as many bytes as it is told to, at both of its addresses.
     fn copy(&mut self) {
         let count = self.pop().as_constant();
         let size = count.map_or(Interval::UPWARD, |bytes| Interval::of_size(bytes as u32));
@@ -315,7 +331,7 @@ impl Scan<'_> {
         }
     }
 
-    /// The slot is read, whatever it points to is copied, and the slot is written.
+    /// `FLEXCOPY` reads a slot, copies whatever that points to, and writes the slot.
     fn copy_open_array(&mut self, index: usize) {
         self.pop();
         self.load(index, Width::WORD, Mode::Pointer, 0);

@@ -1,4 +1,8 @@
 //! Choosing the frame slots and global variables that leave memory.
+//!
+//! Code has no declarations of scalars, so they are found from the accesses at fixed positions.
+//! Accesses that overlap form a *cluster*. A cluster can leave memory if all its accesses cover the
+//! very same bytes, and no computed address reaches any of them.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -18,28 +22,32 @@ const MAX_FRAME_SLOTS: usize = 128;
 /// Larger variables are arrays, or records that some address will reach.
 const MAX_PRIVATE_BYTES: u32 = 64;
 
+/// A local or a parameter that lives in a register.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FrameSlot {
     pub offset: i32,
     pub width: Width,
-    /// Whether memory must have a copy of every value, for the collector to find.
+    /// Whether each store goes to the frame as well, because the collector looks for a pointer
+    /// there.
     pub shadowed: bool,
 }
 
 /// A global variable that is kept outside the guest's memory.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct PrivateGlobal {
+    /// Its number among the cells for globals.
     pub index: u32,
     pub width: Width,
 }
 
+/// All that the lowering needs to know of one procedure.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Plan {
     /// One for each instruction.
     pub targets: Vec<Target>,
     /// The slots that live in registers, in order of offset.
     pub slots: Vec<FrameSlot>,
-    /// The locals in memory, which start as zero.
+    /// The offsets that must be zeroed on entry: whole words that cover every local left in memory.
     pub cleared: Range<i32>,
     /// How many argument words it reads or writes at fixed offsets.
     pub argument_words: u32,
@@ -52,11 +60,12 @@ pub struct Plan {
 /// Accesses that overlap one another.
 struct Cluster {
     interval: Interval,
-    /// The one shape that they all have, if they do.
+    /// The width of its accesses, if they all cover the same bytes.
     width: Option<Width>,
     uses: usize,
 }
 
+/// Groups accesses, each a start and a width, and gives the groups in order of their starts.
 fn clusters(mut accesses: Vec<(i64, Width)>) -> Vec<Cluster> {
     accesses.sort_unstable_by_key(|&(start, _)| start);
     let mut clusters: Vec<Cluster> = Vec::new();
@@ -77,7 +86,7 @@ fn clusters(mut accesses: Vec<(i64, Width)>) -> Vec<Cluster> {
     clusters
 }
 
-/// Sorted, with those that overlap merged.
+/// Sorts intervals, and joins those that overlap.
 pub fn merged(mut intervals: Vec<Interval>) -> Vec<Interval> {
     intervals.sort_unstable_by_key(|interval| interval.low);
     intervals.dedup_by(|next, kept| {
@@ -90,6 +99,8 @@ pub fn merged(mut intervals: Vec<Interval>) -> Vec<Interval> {
     intervals
 }
 
+/// Decides where each variable of a procedure lives. The most used slots are promoted first. A
+/// primitive has no code, and its plan only counts its arguments.
 pub fn plan(usage: Usage, code: Option<&Code>, may_collect: bool, literal: bool) -> Plan {
     let argument_words = usage.argument_words;
     let Some(code) = code else { return Plan { argument_words, ..Plan::default() } };
@@ -143,6 +154,8 @@ pub fn plan(usage: Usage, code: Option<&Code>, may_collect: bool, literal: bool)
     }
 }
 
+/// Chooses the globals that live in cells, and lists them by address. They are the parts of small
+/// variables whose addresses neither the code nor the data puts to any other use.
 pub fn private_globals(program: &Program, usages: &[Usage]) -> FxHashMap<u32, PrivateGlobal> {
     let variable_at = |address: u32| {
         let after = program.variables.partition_point(|found| found.symbol.address <= address);

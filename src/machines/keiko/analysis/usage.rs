@@ -1,4 +1,7 @@
 //! How one procedure uses memory and other procedures.
+//!
+//! `scan` fills in a [`Usage`] from the procedure's own code, and `reach` adds what its callees do
+//! with the addresses that it gives them. Every set here may be too large, but never too small.
 
 use super::value::{Interval, Origin, Pointer};
 use crate::machines::keiko::frame::{self, BITMAP_ORIGIN, FIRST_ARGUMENT};
@@ -8,11 +11,15 @@ use crate::machines::keiko::program::Code;
 /// What is known of the address that an instruction uses.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Target {
+    /// Nothing is known, so an access must be checked.
     Unknown,
     /// Somewhere in the frame or the static data, so the access cannot fault.
     Mapped,
+    /// Exactly this offset from the frame's base.
     Frame(i32),
+    /// Exactly this address, among the descriptors, data and variables.
     Absolute(u32),
+    /// The instruction is a call of this procedure.
     Procedure(u32),
 }
 
@@ -41,6 +48,8 @@ pub struct Input {
 pub struct Pass {
     pub pointer: Pointer,
     pub callee: u32,
+    /// Which of the callee's inputs it becomes: 0 is the static link, and the argument words
+    /// follow.
     pub input: u32,
 }
 
@@ -66,25 +75,28 @@ pub struct KnownCall {
     pub argument_words: u32,
 }
 
+/// A summary of one procedure.
 #[derive(Default)]
 pub struct Usage {
     /// One for each instruction.
     pub targets: Vec<Target>,
-    /// Loads and stores at fixed offsets of the frame.
+    /// The offset and width of each load or store at a fixed offset of the frame.
     pub frame_accesses: Vec<(i64, Width)>,
     /// The parts of the frame that computed addresses may reach.
     pub exposed: Vec<Interval>,
-    /// Accesses at fixed addresses, and whether each is a store.
+    /// The loads and stores at fixed addresses.
     pub static_accesses: Vec<StaticAccess>,
-    /// Addresses in variables or procedures that are put to any other use.
+    /// Constant addresses that are put to any use but a fixed access or a direct call.
     pub escaped_addresses: Vec<u32>,
+    /// By number. Those past the end are never used as addresses.
     pub inputs: Vec<Input>,
-    /// The reach of every argument, whether listed in `inputs` or not.
+    /// A reach that every argument word has as well as its own. The static link does not share it.
     pub reach_of_all: Option<Interval>,
     pub passes: Vec<Pass>,
-    /// Known callees, each with the number of words that it is given.
+    /// The direct calls. Any other sets `calls_indirectly`.
     pub calls: Vec<KnownCall>,
     pub calls_indirectly: bool,
+    /// Whether it is a primitive that can start a garbage collection.
     pub allocates: bool,
     /// Whether it addresses its frame's head or its evaluation stack.
     pub reaches_internals: bool,
@@ -93,6 +105,7 @@ pub struct Usage {
 }
 
 impl Usage {
+    /// The usage of a primitive, which may use any of its arguments as an address.
     pub fn of_primitive(facts: PrimitiveFacts) -> Usage {
         Usage {
             reach_of_all: Some(if facts.is_built_in {
@@ -106,6 +119,7 @@ impl Usage {
         }
     }
 
+    /// The record of an input, which is added if it was not there.
     pub fn input_mut(&mut self, input: u32) -> &mut Input {
         let index = input as usize;
         if self.inputs.len() <= index {
@@ -114,13 +128,15 @@ impl Usage {
         &mut self.inputs[index]
     }
 
+    /// All that is known of an input, including the reach that every argument has.
     pub fn input(&self, input: u32) -> Input {
         let own = self.inputs.get(input as usize).copied().unwrap_or_default();
         let shared = self.reach_of_all.filter(|_| input > 0);
         Input { reach: own.reach.into_iter().chain(shared).reduce(Interval::union), ..own }
     }
 
-    /// Notes that the bytes in `reach` of a pointer are used by an address that is not fixed.
+    /// Notes that the bytes within `reach` of a pointer may be accessed in some way that cannot be
+    /// rewritten, and so must stay in memory.
     pub fn touch(&mut self, pointer: Pointer, reach: Interval) {
         match pointer.origin {
             Origin::Frame => self.exposed.push(pointer.offsets.reaching_in_frame(reach)),
@@ -136,7 +152,7 @@ impl Usage {
         }
     }
 
-    /// The collector reads the words that the frame's map marks, so they count as used.
+    /// Counts the words that a frame's bitmap marks as accessed, since the collector reads them.
     pub fn note_frame_map(&mut self, code: &Code) {
         if code.frame_map & 1 == 1 {
             let offsets = frame::marked_offsets(code.frame_map).map(|at| at + BITMAP_ORIGIN);
@@ -147,13 +163,16 @@ impl Usage {
         }
     }
 
+    /// Sets `argument_words` from the highest of the frame accesses.
     pub fn count_argument_words(&mut self) {
         let ends = self.frame_accesses.iter().map(|&(at, width)| at + i64::from(width.bytes()));
         let bytes = ends.max().unwrap_or(0) - i64::from(FIRST_ARGUMENT);
         self.argument_words = u32::try_from(bytes).unwrap_or(0).div_ceil(4);
     }
 
-    /// A callee that is given too few words reads on into its caller's evaluation stack.
+    /// Whether this procedure, or a callee on its behalf, may look at the head of a frame or at an
+    /// evaluation stack. Only a literal analysis keeps those in memory. A callee that is given too
+    /// few words counts, because it reads on into its caller's evaluation stack.
     pub fn needs_literal_frames(&self, all: &[Usage]) -> bool {
         let passes_base = |pass: &&Pass| {
             pass.pointer == Pointer { origin: Origin::Frame, offsets: Interval::at(0) }
