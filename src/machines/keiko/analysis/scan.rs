@@ -128,7 +128,8 @@ impl Scan<'_> {
     }
 
     fn pop_indexed(&mut self, element_bytes: u32) -> Value {
-        let (index, base) = (self.pop(), self.pop());
+        let index = self.pop();
+        let base = self.pop();
         let offset = self.scale(index, element_bytes as i32);
         self.add(base, offset)
     }
@@ -187,7 +188,8 @@ impl Scan<'_> {
                 self.push_unknown(pushes);
             }
             CheckBound => {
-                let (limit, checked) = (self.pop(), self.pop());
+                let limit = self.pop();
+                let checked = self.pop();
                 self.consume(checked);
                 self.stack.push(checked.below(limit));
             }

@@ -5,15 +5,28 @@ use crate::machines::keiko::isa::{Kind, Relation};
 
 const MAX_REMEMBERED: usize = 8;
 
-/// An index and its limit, or else a word that is not zero.
-type Passed = (Operand, Option<Operand>);
+/// What is known once control has got past a check or a branch.
+#[derive(Clone, Copy, PartialEq)]
+enum Passed {
+    InBounds { index: Operand, limit: Operand },
+    NotZero(Operand),
+}
+
+impl Passed {
+    fn mentions(self, operand: Operand) -> bool {
+        match self {
+            Passed::InBounds { index, limit } => index == operand || limit == operand,
+            Passed::NotZero(word) => word == operand,
+        }
+    }
+}
 
 fn passed_after(op: &Op) -> Option<Passed> {
     match *op {
-        Op::CheckBound { index, limit } => Some((index, Some(limit))),
+        Op::CheckBound { index, limit } => Some(Passed::InBounds { index, limit }),
         Op::TrapIf(condition) | Op::Branch { condition, .. } => match condition {
             Condition { kind: Kind::Word, relation: Relation::EQ, left, right } => {
-                (right == Operand::word(0)).then_some((left, None))
+                (right == Operand::word(0)).then_some(Passed::NotZero(left))
             }
             _ => None,
         },
@@ -34,7 +47,7 @@ pub fn drop_repeated_checks(steps: &mut Vec<Step>) {
             known.clear();
         } else if let Some(&mut changed) = op.destination_mut() {
             let changed = Operand::Register(changed);
-            known.retain(|&(checked, limit)| checked != changed && limit != Some(changed));
+            known.retain(|passed| !passed.mentions(changed));
         }
         true
     });

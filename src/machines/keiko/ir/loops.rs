@@ -12,17 +12,25 @@ pub fn shape_loops(steps: &mut Vec<Step>, first_unused: &mut Label) {
     mark_loops(steps, *first_unused);
 }
 
+/// A label that has been passed, so that a jump to it closes a loop.
+#[derive(Clone, Copy)]
+struct LoopTop {
+    position: u32,
+    /// The new label that follows the loop's test, once some jump has needed it.
+    body: Option<Label>,
+}
+
 /// Compilers write `top: test, exit if false; body; jump top`. Repeating the test in place of the
 /// jump saves a branch each time round.
 fn invert_loops(steps: &mut Vec<Step>, unused: &mut Label) {
-    // By label: its position, and the new label that follows the test there.
-    let mut tops: Vec<Option<(u32, Option<Label>)>> = vec![None; *unused as usize];
-    let (mut additions, mut exits) = (Vec::new(), Vec::new());
+    let mut tops: Vec<Option<LoopTop>> = vec![None; *unused as usize];
+    let mut additions = Vec::new();
+    let mut exits = Vec::new();
     for (position, step) in steps.iter().enumerate() {
         if let Op::Label(label) = step.op {
-            tops[label as usize] = Some((position as u32, None));
+            tops[label as usize] = Some(LoopTop { position: position as u32, body: None });
         } else if let Op::Jump(target) = step.op
-            && let Some((top, body)) = &mut tops[target as usize]
+            && let Some(LoopTop { position: top, body }) = &mut tops[target as usize]
             && let start = *top as usize + 1
             && let Some(end) = end_of_test(steps, start)
             && let Step { op: Op::Branch { condition, target: exit }, instruction } = steps[end]
@@ -78,7 +86,8 @@ fn drop_idle_jumps(steps: &mut Vec<Step>) {
                     Step { op: Op::Branch { condition, target }, .. },
                     Step { op: Op::Jump(far), .. },
                 ] if *target == label => {
-                    (condition.relation, *target) = (condition.relation.negated(), *far);
+                    condition.relation = condition.relation.negated();
+                    *target = *far;
                     kept -= 1;
                 }
                 _ => {}

@@ -82,7 +82,8 @@ impl Lowering<'_> {
 
     /// Pops an index and an address, and adds them with as little code as an address allows.
     pub(super) fn pop_indexed(&mut self, shift: u8) -> Address {
-        let (index, left) = (self.pop_sum(), self.pop_sum());
+        let index = self.pop_sum();
+        let left = self.pop_sum();
         let right = self.scaled(index, shift);
         let terms =
             |sum: Address| usize::from(sum.base.is_some()) + usize::from(sum.index.is_some());
@@ -126,7 +127,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn three_way(&mut self, kind: Kind, unordered: Relation) {
-        let (right, left) = (self.pop(kind), self.pop(kind));
+        let right = self.pop(kind);
+        let left = self.pop(kind);
         let [greater, less] = [Relation::GT, Relation::LT].map(|side| {
             let relation = if side == unordered { side.or(Relation::UNORDERED) } else { side };
             self.compare(Condition { kind, relation, left, right })
@@ -148,7 +150,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn check_bound(&mut self) {
-        let (limit, index) = (self.pop(Kind::Word), self.pop(Kind::Word));
+        let limit = self.pop(Kind::Word);
+        let index = self.pop(Kind::Word);
         let passes =
             matches!((index, limit), (Operand::Constant(i), Operand::Constant(n)) if i < n);
         if !passes {

@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::memory::{Place, in_frame};
+use super::memory::{Storage, in_frame};
 use super::state::Lowering;
 use super::symbolic::Value;
 use crate::machines::keiko::analysis::{Effects, FrameSlot, Target};
@@ -82,7 +82,11 @@ impl Lowering<'_> {
             let high = self.incoming(word + 1);
             value = self.apply_binary(Binary::JoinHalves, high, low);
         }
-        self.put(Place::Register(register, slot), slot.width, Value::of(value, slot.width.kind()));
+        self.put(
+            Storage::Register(register, slot),
+            slot.width,
+            Value::of(value, slot.width.kind()),
+        );
     }
 
     fn incoming(&mut self, word: u32) -> Operand {
@@ -116,8 +120,9 @@ impl Lowering<'_> {
         };
         let frame = self.floor.plus(-(frame::callee_distance(self.code, self.at) as i32));
         self.write_head(frame, address);
-        // In memory, the callee can see past the arguments that were counted.
+        // In a literal frame, the callee can read on past the arguments that were counted.
         let visible = if self.analysis.literal { depth - 1 } else { words };
+        // The callee's address and the arguments for registers, which must outlast the stores.
         let mut held: ArrayVec<Operand, { 1 + ARGUMENT_REGISTERS as usize }> = ArrayVec::new();
         held.push(address);
         for word in 0..visible.min(ARGUMENT_REGISTERS.into()) {
@@ -139,8 +144,8 @@ impl Lowering<'_> {
         self.charge();
 
         let result = result.map(|kind| (self.temporary(), kind));
-        let (mut arguments, first_free) =
-            (ArrayVec::from_iter(held.drain(1..)), self.carried(depth));
+        let first_free = self.carried(depth);
+        let mut arguments = ArrayVec::from_iter(held.drain(1..));
         while may_read_more && !arguments.is_full() {
             arguments.push(Operand::word(0));
         }
@@ -178,6 +183,7 @@ impl Lowering<'_> {
             return Vec::new();
         }
         let map = if callee.may_collect { self.code.stack_map(self.at) } else { 0 };
+        // A map that is a program, and not a bitmap, may name any word.
         if map != 0 && map & 1 == 0 {
             return (0..stacked).collect();
         }
@@ -224,11 +230,12 @@ impl Lowering<'_> {
     pub(super) fn save_link(&mut self) {
         let link =
             self.compute(|to| Op::ReadCell { to, cell: Cell::STATIC_LINK, kind: Kind::Word });
-        self.put(self.frame_place(STATIC_LINK), Width::WORD, Value::of(link, Kind::Word));
+        self.put(self.frame_storage(STATIC_LINK), Width::WORD, Value::of(link, Kind::Word));
     }
 
     pub(super) fn pack(&mut self) {
-        let (procedure, link) = (self.pop(Kind::Word), self.pop(Kind::Word));
+        let procedure = self.pop(Kind::Word);
+        let link = self.pop(Kind::Word);
         let closure = self.serve(Service::Pack, &[link, procedure]);
         self.push_operand(closure, Kind::Word);
     }
@@ -242,7 +249,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn type_test(&mut self, depth: i32) {
-        let (wanted, actual) = (self.pop(Kind::Word), self.pop(Kind::Word));
+        let wanted = self.pop(Kind::Word);
+        let actual = self.pop(Kind::Word);
         let truth = self.serve(Service::TypeTest, &[actual, wanted, Operand::word(depth)]);
         self.push_operand(truth, Kind::Word);
     }

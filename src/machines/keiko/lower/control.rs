@@ -45,13 +45,16 @@ impl Lowering<'_> {
     }
 
     pub(super) fn branch_keeping_key(&mut self, target: Label) {
-        let (threshold, key) = (self.pop(Kind::Word), self.peek(0));
+        let threshold = self.pop(Kind::Word);
+        let key = self.peek(0);
         let condition = on_words(Relation::GE, self.operand(key), threshold);
         self.leave_by(Op::Branch { condition, target });
     }
 
     pub(super) fn branch_in_range(&mut self, target: Label) {
-        let [high, low, key] = [(); 3].map(|()| self.pop(Kind::Word));
+        let high = self.pop(Kind::Word);
+        let low = self.pop(Kind::Word);
+        let key = self.pop(Kind::Word);
         if let (Operand::Constant(low), Operand::Constant(high)) = (low, high)
             && let (low, high) = (low as i32, high as i32)
             && low <= high
@@ -80,10 +83,12 @@ impl Lowering<'_> {
     }
 
     pub(super) fn case_search(&mut self) {
-        let (key, otherwise) = (self.pop(Kind::Word), self.after_table());
+        let key = self.pop(Kind::Word);
+        let otherwise = self.after_table();
         let arms = self.code.table_after(self.at);
         let values = || arms.iter().map(|arm| i64::from(arm.extra));
-        let (least, greatest) = (values().min().unwrap_or(0), values().max().unwrap_or(0));
+        let least = values().min().unwrap_or(0);
+        let greatest = values().max().unwrap_or(0);
         if greatest - least >= MAX_ENTRIES_PER_ARM * arms.len() as i64 {
             for arm in arms {
                 let condition = on_words(Relation::EQ, key, Operand::word(arm.extra));

@@ -59,7 +59,8 @@ impl Lowering<'_> {
         }
         // The stack grows downwards, so a block of it starts at its top word.
         let [new_top, old_top, unused] = [0, 1, 2].map(|nth| self.kinds.len() as Register + nth);
-        let (to, from) = (Operand::Register(new_top), Operand::Register(old_top));
+        let to = Operand::Register(new_top);
+        let from = Operand::Register(old_top);
         let arguments = [to, from, Operand::word(4 * kept as i32), Operand::word(0)];
         vec![
             Op::Sum { to: new_top, address: self.stack_word(kept - 1).address },

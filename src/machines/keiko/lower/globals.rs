@@ -35,10 +35,11 @@ fn load(&Cached { cell, kind, register }: &Cached) -> Op {
 impl Lowering<'_> {
     pub(super) fn plan_regions(&mut self) {
         let mut all: Vec<Cached> = Vec::new();
-        for span in self.loops_without(|callee| callee.may_write_private) {
+        for range in self.loops_without(|callee| callee.may_write_private) {
             let mut chosen: Vec<Cached> = Vec::new();
-            for global in self.globals_used(span.clone(), |_| true) {
-                let (cell, kind) = (Cell::global(global.index), global.width.kind());
+            for global in self.globals_used(range.clone(), |_| true) {
+                let cell = Cell::global(global.index);
+                let kind = global.width.kind();
                 if all.len() < MAX_PER_PROCEDURE && all.iter().all(|known| known.cell != cell) {
                     all.push(Cached { cell, kind, register: self.new_local(kind) });
                 }
@@ -46,34 +47,35 @@ impl Lowering<'_> {
                 chosen.extend(cached.filter(|new| !chosen.contains(new)).copied());
                 chosen.truncate(MAX_PER_REGION);
             }
-            self.reading.0.push(Region { instructions: span, globals: chosen });
+            self.reading.0.push(Region { instructions: range, globals: chosen });
         }
         if all.is_empty() {
             return self.reading.0.clear();
         }
-        for span in self.loops_without(|callee| callee.may_use_private) {
-            let stored = self.globals_used(span.clone(), |how| !matches!(how, Meaning::Load(..)));
-            let mut written = self.reading.globals_at(*span.start()).to_vec();
+        for range in self.loops_without(|callee| callee.may_use_private) {
+            let stored = self.globals_used(range.clone(), |how| !matches!(how, Meaning::Load(..)));
+            let mut written = self.reading.globals_at(*range.start()).to_vec();
             written.retain(|cached| stored.iter().any(|it| Cell::global(it.index) == cached.cell));
-            self.writing.0.push(Region { instructions: span, globals: written });
+            self.writing.0.push(Region { instructions: range, globals: written });
         }
     }
 
     fn globals_used(
         &self,
-        span: RangeInclusive<usize>,
+        range: RangeInclusive<usize>,
         how: fn(Meaning) -> bool,
     ) -> Vec<PrivateGlobal> {
         let global = |index: usize| match self.plan.targets[index] {
             Target::Absolute(address) => self.analysis.private_globals.get(&address).copied(),
             _ => None,
         };
-        span.filter(|&at| how(self.code.instructions[at].meaning())).filter_map(global).collect()
+        range.filter(|&at| how(self.code.instructions[at].meaning())).filter_map(global).collect()
     }
 
     /// The loops that call no such procedure, with those that overlap joined.
     fn loops_without(&self, is_barrier: fn(Effects) -> bool) -> Vec<RangeInclusive<usize>> {
-        let (mut last_barrier, mut loops) = (None, Vec::new());
+        let mut last_barrier = None;
+        let mut loops = Vec::new();
         for (index, instruction) in self.code.instructions.iter().enumerate() {
             if instruction.meaning().is_call() && is_barrier(self.callee_effects(index)) {
                 last_barrier = Some(index);
@@ -81,7 +83,7 @@ impl Lowering<'_> {
             let top = instruction.target().filter(|&top| top <= index);
             loops.extend(top.filter(|&top| last_barrier < Some(top)).map(|top| top..=index));
         }
-        loops.sort_by_key(|span| *span.start());
+        loops.sort_by_key(|range| *range.start());
         loops.dedup_by(|next, kept| {
             let overlaps = next.start() <= kept.end();
             if overlaps {

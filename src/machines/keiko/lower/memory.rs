@@ -13,10 +13,14 @@ const MAX_UNROLLED_COPY: u64 = 64;
 
 /// Where a variable really is.
 #[derive(Clone, Copy)]
-pub enum Place {
+pub enum Storage {
     Register(Register, FrameSlot),
     Cell(Cell),
-    Memory(Address, bool),
+    /// `mapped` is as in an [`Access`].
+    Memory {
+        address: Address,
+        mapped: bool,
+    },
 }
 
 pub fn in_frame(offset: i32, width: Width) -> Access {
@@ -24,16 +28,16 @@ pub fn in_frame(offset: i32, width: Width) -> Access {
 }
 
 impl Lowering<'_> {
-    pub(super) fn frame_place(&self, offset: i32) -> Place {
+    pub(super) fn frame_storage(&self, offset: i32) -> Storage {
         match self.plan.slots.binary_search_by_key(&offset, |slot| slot.offset) {
-            Ok(index) => Place::Register(self.slot_registers[index], self.plan.slots[index]),
-            Err(_) => Place::Memory(Address::relative(BASE, offset), true),
+            Ok(index) => Storage::Register(self.slot_registers[index], self.plan.slots[index]),
+            Err(_) => Storage::Memory { address: Address::relative(BASE, offset), mapped: true },
         }
     }
 
     /// The analysis alone says which accesses are at fixed places, so that it cannot disagree with
     /// what the lowering manages to fold.
-    fn pop_place(&mut self, width: Width, mode: Mode, operand: i32) -> Place {
+    fn pop_storage(&mut self, width: Width, mode: Mode, operand: i32) -> Storage {
         let address = match mode {
             Mode::Pointer => self.pop_sum(),
             Mode::Frame => Address::relative(BASE, operand),
@@ -41,29 +45,35 @@ impl Lowering<'_> {
             Mode::Displaced => self.pop_sum().plus(operand),
             Mode::Indexed => self.pop_indexed(width.bytes().ilog2() as u8),
             Mode::Enclosing => {
-                self.push_from(self.frame_place(STATIC_LINK), Width::WORD);
+                self.push_from(self.frame_storage(STATIC_LINK), Width::WORD);
                 self.pop_sum().plus(operand)
             }
         };
         match self.plan.targets[self.at] {
-            Target::Frame(offset) => self.frame_place(offset),
+            Target::Frame(offset) => self.frame_storage(offset),
             Target::Absolute(address) => match self.analysis.private_globals.get(&address) {
-                Some(global) => Place::Cell(Cell::global(global.index)),
-                None => Place::Memory(Address::absolute(address as i32), true),
+                Some(global) => Storage::Cell(Cell::global(global.index)),
+                None => {
+                    Storage::Memory { address: Address::absolute(address as i32), mapped: true }
+                }
             },
-            target => Place::Memory(address, target == Target::Mapped && !self.stack.overflowed),
+            // A sum that was settled early is one register, in which its terms may have wrapped.
+            target => Storage::Memory {
+                address,
+                mapped: target == Target::Mapped && !self.stack.overflowed,
+            },
         }
     }
 
-    fn push_from(&mut self, place: Place, width: Width) {
+    fn push_from(&mut self, storage: Storage, width: Width) {
         let kind = width.kind();
-        let value = match place {
-            Place::Register(register, _) => Operand::Register(register),
-            Place::Cell(cell) => match self.reading.find(self.at, cell) {
+        let value = match storage {
+            Storage::Register(register, _) => Operand::Register(register),
+            Storage::Cell(cell) => match self.reading.find(self.at, cell) {
                 Some(cached) => Operand::Register(cached.register),
                 None => self.compute(|to| Op::ReadCell { to, cell, kind }),
             },
-            Place::Memory(address, mapped) => {
+            Storage::Memory { address, mapped } => {
                 self.compute(|to| Op::Load { to, access: Access { address, width, mapped } })
             }
         };
@@ -81,16 +91,16 @@ impl Lowering<'_> {
         Value::of(self.apply_unary(operator, operand), Kind::Word)
     }
 
-    pub(super) fn put(&mut self, place: Place, width: Width, value: Value) {
-        match place {
-            Place::Register(register, slot) => {
+    pub(super) fn put(&mut self, storage: Storage, width: Width, value: Value) {
+        match storage {
+            Storage::Register(register, slot) => {
                 let value = self.narrowed(value, width);
                 self.assign(register, value);
                 if slot.shadowed {
                     self.shadow(register, slot);
                 }
             }
-            Place::Cell(cell) => {
+            Storage::Cell(cell) => {
                 let mut value = self.narrowed(value, width);
                 if let Some(cached) = self.reading.find(self.at, cell) {
                     self.assign(cached.register, value);
@@ -101,7 +111,7 @@ impl Lowering<'_> {
                     self.emit(Op::WriteCell { from, cell, kind: width.kind() });
                 }
             }
-            Place::Memory(address, mapped) => {
+            Storage::Memory { address, mapped } => {
                 let from = self.operand(value);
                 self.emit(Op::Store { from, access: Access { address, width, mapped } });
             }
@@ -114,21 +124,21 @@ impl Lowering<'_> {
     }
 
     pub(super) fn load(&mut self, width: Width, mode: Mode, operand: i32) {
-        let place = self.pop_place(width, mode, operand);
-        self.push_from(place, width);
+        let storage = self.pop_storage(width, mode, operand);
+        self.push_from(storage, width);
     }
 
     pub(super) fn store(&mut self, width: Width, mode: Mode, operand: i32) {
-        let place = self.pop_place(width, mode, operand);
+        let storage = self.pop_storage(width, mode, operand);
         let value = self.pop_value(width.kind());
-        self.put(place, width, value);
+        self.put(storage, width, value);
     }
 
     pub(super) fn add_to_local(&mut self, offset: i32, amount: i32) {
-        let place = self.frame_place(offset);
-        self.push_from(place, Width::WORD);
+        let storage = self.frame_storage(offset);
+        self.push_from(storage, Width::WORD);
         let sum = self.pop_sum().plus(amount);
-        self.put(place, Width::WORD, Value::Word(sum));
+        self.put(storage, Width::WORD, Value::Word(sum));
     }
 
     pub(super) fn serve(&mut self, service: Service, given: &[Operand]) -> Operand {
@@ -138,7 +148,9 @@ impl Lowering<'_> {
     }
 
     pub(super) fn copy(&mut self) {
-        let (count, source, destination) = (self.pop(Kind::Word), self.pop_sum(), self.pop_sum());
+        let count = self.pop(Kind::Word);
+        let source = self.pop_sum();
+        let destination = self.pop_sum();
         if let Operand::Constant(bytes @ 0..=MAX_UNROLLED_COPY) = count {
             return self.copy_unrolled(destination, source, bytes as u32);
         }
@@ -151,7 +163,8 @@ impl Lowering<'_> {
         // A load has to wait if it spans two recent stores, so small records go as their fields do.
         let widest = if bytes > 32 || self.uses_wide_variables { 0 } else { 1 };
         let widths = [Width::Whole(Kind::Long), Width::WORD, Width::Short, Width::Byte];
-        let (mut done, mut pieces) = (0, Vec::new());
+        let mut done = 0;
+        let mut pieces = Vec::new();
         for &width in &widths[widest..] {
             while bytes - done >= width.bytes() {
                 let at =
@@ -166,7 +179,7 @@ impl Lowering<'_> {
 
     pub(super) fn copy_open_array(&mut self) {
         let bytes = self.pop(Kind::Word);
-        let slot = self.pop_place(Width::WORD, Mode::Pointer, 0);
+        let slot = self.pop_storage(Width::WORD, Mode::Pointer, 0);
         self.push_from(slot, Width::WORD);
         let source = self.pop(Kind::Word);
         let Some(floor) = self.floor.base else { unreachable!("the floor is in a register") };

@@ -76,7 +76,9 @@ pub fn lower(
 impl Lowering<'_> {
     fn body(&mut self) {
         let jump_targets = self.code.jump_targets();
-        let (mut falls_through, mut previous) = (true, usize::MAX);
+        let mut falls_through = true;
+        // The start of the procedure is outside every region, as this index is.
+        let mut previous = usize::MAX;
         for (index, instruction) in self.code.instructions.iter().enumerate() {
             let Some(depth) = self.code.depths[index] else { continue };
             if jump_targets[index] && falls_through {

@@ -12,6 +12,12 @@ use crate::machines::keiko::isa::{Binary, Kind, Unary, Width};
 /// Each symbolic entry holds at most two temporaries, which leaves half of them to work with.
 const MAX_SYMBOLIC: usize = TEMPORARIES as usize / 4;
 
+/// Where a settled word is.
+enum Home {
+    Register(Register),
+    Memory(Access),
+}
+
 impl Lowering<'_> {
     fn temporary_number(&self, register: Register) -> Option<u16> {
         register.checked_sub(self.kinds.len() as Register).filter(|number| *number < TEMPORARIES)
@@ -125,8 +131,10 @@ impl Lowering<'_> {
         // A copy, since settling may soon put another word in this one's place.
         let height = self.stack.settled - 1 - down;
         let copy = match self.home(height) {
-            Ok(register) => self.copy_of(Value::of(Operand::Register(register), Kind::Word)),
-            Err(access) => self.compute(|to| Op::Load { to, access }),
+            Home::Register(register) => {
+                self.copy_of(Value::of(Operand::Register(register), Kind::Word))
+            }
+            Home::Memory(access) => self.compute(|to| Op::Load { to, access }),
         };
         Value::of(copy, Kind::Word)
     }
@@ -166,7 +174,8 @@ impl Lowering<'_> {
         if let Some(wide) = self.stack.symbolic.pop_if(|top| matches!(top, Value::Wide(_))) {
             return wide;
         }
-        let (low, high) = (self.pop(Kind::Word), self.pop(Kind::Word));
+        let low = self.pop(Kind::Word);
+        let high = self.pop(Kind::Word);
         Value::Wide(self.apply_binary(Binary::JoinHalves, high, low))
     }
 
@@ -181,20 +190,25 @@ impl Lowering<'_> {
         Access { address, width: Width::WORD, mapped: true }
     }
 
-    fn home(&self, height: u32) -> Result<Register, Access> {
-        if self.analysis.literal { Err(self.stack_word(height)) } else { Ok(self.carried(height)) }
+    fn home(&self, height: u32) -> Home {
+        if self.analysis.literal {
+            Home::Memory(self.stack_word(height))
+        } else {
+            Home::Register(self.carried(height))
+        }
     }
 
     fn settle_oldest(&mut self) {
-        let (busy, oldest) = (self.stack.busy, self.stack.symbolic.remove(0));
+        let busy = self.stack.busy;
+        let oldest = self.stack.symbolic.remove(0);
         let words = match oldest {
             Value::Wide(wide) => self.halves(wide).to_vec(),
             word => vec![word],
         };
         for word in words {
             match self.home(self.stack.settled) {
-                Ok(register) => self.move_into(register, word),
-                Err(access) => {
+                Home::Register(register) => self.move_into(register, word),
+                Home::Memory(access) => {
                     let from = self.operand(word);
                     self.emit(Op::Store { from, access });
                 }

@@ -59,7 +59,9 @@ impl Stack {
     /// Makes it as it is at a label, with this many words.
     pub fn reset(&mut self, depth: u32) {
         self.symbolic.clear();
-        (self.settled, self.busy, self.overflowed) = (depth, 0, false);
+        self.settled = depth;
+        self.busy = 0;
+        self.overflowed = false;
     }
 
     pub fn mentions(&self, register: Register) -> bool {

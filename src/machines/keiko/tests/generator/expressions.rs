@@ -1,6 +1,6 @@
 //! Code that pushes one value.
 
-use super::places::Direction;
+use super::variables::Direction;
 use super::{Generator, KINDS, letter};
 use crate::machines::keiko::isa::{Kind, Meaning};
 

@@ -4,8 +4,8 @@
 //! is finite, and shrinking the tape shrinks the program.
 
 mod expressions;
-mod places;
 mod statements;
+mod variables;
 
 use crate::machines::keiko::isa::{Kind, Meaning, Opcode};
 
@@ -138,7 +138,7 @@ impl Generator<'_> {
         self.emit(format!(
             "GLOVAR sum 4; GLOVAR calls 4; GLOVAR kept 4; GLOVAR array {BLOCK_BYTES}"
         ));
-        (0..places::GLOBALS.len()).for_each(|index| self.emit(format!("GLOVAR g{index} 8")));
+        (0..variables::GLOBALS.len()).for_each(|index| self.emit(format!("GLOVAR g{index} 8")));
         self.emit("DEFINE R.%gcmap; WORD GC_POINTER; WORD kept; WORD GC_END; DEFINE type; WORD 0");
         self.emit("DEFINE procedures");
         (0..count).for_each(|index| self.emit(format!("WORD p{index}")));

@@ -1,6 +1,6 @@
 //! Code that leaves the stack as it was.
 
-use super::places::Direction;
+use super::variables::Direction;
 use super::{BLOCK_BYTES, COUNTERS, Generator, HEAP_POINTER, KINDS};
 use crate::machines::keiko::isa::Kind;
 
