@@ -1,8 +1,12 @@
 //! Removing a check that the same registers have just passed.
+//!
+//! Compilers check a pointer or an index at each use. What is known is forgotten at each label, so
+//! this needs no analysis of control flow.
 
 use super::{Condition, Op, Operand, Step};
 use crate::machines::keiko::isa::{Kind, Relation};
 
+/// Only this many recent checks are remembered, which keeps the pass linear.
 const MAX_REMEMBERED: usize = 8;
 
 /// What is known once control has got past a check or a branch.
@@ -34,6 +38,8 @@ fn passed_after(op: &Op) -> Option<Passed> {
     }
 }
 
+/// Removes each bound or nil check that cannot fail, because the same one has been passed since the
+/// last label and its registers have not changed.
 pub fn drop_repeated_checks(steps: &mut Vec<Step>) {
     let mut known: Vec<Passed> = Vec::new();
     steps.retain_mut(|Step { op, .. }| {

@@ -5,7 +5,8 @@ use super::{Condition, Label, Op, Step};
 /// The longest test that is worth a second copy.
 const MAX_TEST_STEPS: usize = 12;
 
-/// Labels from `first_unused` up are free, and it takes some.
+/// Moves tests to the bottoms of loops, tidies the jumps, and puts an [`Op::Loop`] in every cycle.
+/// New labels are taken from `first_unused`, which is advanced past them.
 pub fn shape_loops(steps: &mut Vec<Step>, first_unused: &mut Label) {
     invert_loops(steps, first_unused);
     drop_idle_jumps(steps);
@@ -50,7 +51,7 @@ fn invert_loops(steps: &mut Vec<Step>, unused: &mut Label) {
     insert_all(steps, additions);
 }
 
-/// The position of the branch that ends a short, straight run of steps.
+/// The position of the step that ends a short, straight run from `start`, if the run can be copied.
 fn end_of_test(steps: &[Step], start: usize) -> Option<usize> {
     let interrupts =
         |op: &Op| matches!(op, Op::Branch { .. } | Op::Label(_) | Op::Call(_)) || !op.continues();

@@ -1,7 +1,18 @@
-//! Register code: the form in which both engines take a procedure.
+//! Register code: the form in which the interpreter and both compilers take a procedure.
 //!
-//! Everything that a guest can observe is decided on the way here. An engine only has to carry out
-//! the operations in order and, when one traps, say which.
+//! Everything that a guest can observe is decided on the way here, by `lower`. An engine only has
+//! to carry out the operations in order and, when one traps, say which. The runtime works out the
+//! message from the Keiko instruction that the step belongs to.
+//!
+//! Registers hold 64 bits, may be assigned many times, and belong to one call. In order, they are:
+//!
+//! | registers | hold |
+//! |---|---|
+//! | 0 to 4 | the first argument words |
+//! | [`BASE`], [`ZERO`] | the frame's base, and 0 |
+//! | from [`FIRST_LOCAL`] | promoted variables and cached globals |
+//! | the next [`TEMPORARIES`] | values within straight code |
+//! | the rest | words of the evaluation stack that are carried across labels |
 
 mod checks;
 mod loops;
@@ -18,22 +29,23 @@ pub use service::Service;
 use super::cell::Cell;
 use super::isa::{Binary, Kind, Relation, Unary, Width};
 
+/// The number of a register.
 pub type Register = u16;
 /// The index of a Keiko instruction, or a higher number for a label that has been added.
 pub type Label = u32;
 
-/// The first argument words arrive in registers 0 and up. Any others are in the frame.
+/// This many argument words arrive in registers 0 and up. Any others are in the frame.
 pub const ARGUMENT_REGISTERS: u16 = 5;
 /// The base of the frame.
 pub const BASE: Register = 5;
 /// Always holds 0.
 pub const ZERO: Register = 6;
-/// Locals start as zero. The temporaries follow them, and then the words of the evaluation stack
-/// that are carried across labels.
+/// The first register of the locals, which all start as zero.
 pub const FIRST_LOCAL: Register = 7;
-/// No temporary is live at a label.
+/// How many temporaries every routine has. None is live at a label.
 pub const TEMPORARIES: u16 = 48;
 
+/// What an operation reads. A real constant is given by its bits.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Operand {
     Register(Register),
@@ -41,6 +53,7 @@ pub enum Operand {
 }
 
 impl Operand {
+    /// A constant of one word, with zeros above it.
     pub fn word(value: i32) -> Operand {
         Operand::Constant(u64::from(value as u32))
     }
@@ -55,27 +68,33 @@ pub struct Address {
 }
 
 impl Address {
+    /// A constant address.
     pub fn absolute(offset: i32) -> Address {
         Address { base: None, index: None, offset }
     }
 
+    /// An address at a constant distance from a register.
     pub fn relative(base: Register, offset: i32) -> Address {
         Address { base: Some(base), index: None, offset }
     }
 
+    /// The same address with more added to its offset, modulo 2^32.
     pub fn plus(self, offset: i32) -> Address {
         Address { offset: self.offset.wrapping_add(offset), ..self }
     }
 }
 
+/// The address and the width of a load or a store.
 #[derive(Clone, Copy, Debug)]
 pub struct Access {
     pub address: Address,
     pub width: Width,
-    /// Whether the address is known to be valid, with none of its terms wrapping.
+    /// Whether the address is known to be valid, with none of its terms wrapping. An engine may
+    /// then leave out its check.
     pub mapped: bool,
 }
 
+/// A comparison of two operands of one type.
 #[derive(Clone, Copy, Debug)]
 pub struct Condition {
     pub kind: Kind,
@@ -84,6 +103,7 @@ pub struct Condition {
     pub right: Operand,
 }
 
+/// The procedure that a call goes to.
 #[derive(Clone, Copy, Debug)]
 pub enum Callee {
     Known(u32),
@@ -91,10 +111,11 @@ pub enum Callee {
     Computed(Operand),
 }
 
+/// A call of a procedure or a primitive.
 #[derive(Clone, Debug)]
 pub struct Call {
     pub callee: Callee,
-    /// At least as many words as the callee reads.
+    /// The words that go in registers: at least as many of those as the callee reads.
     pub arguments: ArrayVec<Operand, { ARGUMENT_REGISTERS as usize }>,
     /// The base of the callee's frame.
     pub frame: Address,
@@ -123,6 +144,7 @@ pub struct Bump {
     pub bytes: u32,
 }
 
+/// One operation. Those that compute a value put it in the register `to`.
 #[derive(Clone, Debug)]
 pub enum Op {
     Move {
@@ -145,10 +167,12 @@ pub enum Op {
         to: Register,
         condition: Condition,
     },
+    /// Computes an address without accessing it.
     Sum {
         to: Register,
         address: Address,
     },
+    /// Traps if the address is not usable, as `Store` does.
     Load {
         to: Register,
         access: Access,
@@ -191,6 +215,7 @@ pub enum Op {
         limit: Operand,
     },
     TrapIf(Condition),
+    /// Stops the run with the error that its Keiko instruction stands for.
     Trap,
     /// Counts the instructions just executed, and traps if they were more than the limit allows.
     Charge(u32),
@@ -209,6 +234,7 @@ pub enum Op {
 }
 
 impl Op {
+    /// The register that the operation writes, if it writes one.
     pub fn destination_mut(&mut self) -> Option<&mut Register> {
         match self {
             Op::Move { to, .. }
@@ -224,6 +250,7 @@ impl Op {
         }
     }
 
+    /// The labels that the operation may jump to.
     pub fn targets(&self) -> &[Label] {
         match self {
             Op::Jump(target) | Op::Branch { target, .. } => std::slice::from_ref(target),
@@ -232,6 +259,7 @@ impl Op {
         }
     }
 
+    /// Whether control can go on to the next step.
     pub fn continues(&self) -> bool {
         !matches!(self, Op::Jump(_) | Op::Table { .. } | Op::Trap | Op::Return(..))
     }
@@ -244,6 +272,7 @@ pub struct Step {
     pub instruction: u32,
 }
 
+/// The register code of one procedure.
 pub struct Routine {
     pub steps: Vec<Step>,
     /// The type in which each register before the temporaries is best kept.
@@ -253,10 +282,12 @@ pub struct Routine {
     pub label_count: Label,
     /// How many of the argument registers it reads.
     pub argument_count: u16,
+    /// The size of its frame in the guest's stack, whether or not its locals are there.
     pub frame_bytes: u32,
 }
 
 impl Routine {
+    /// The registers that are temporaries.
     pub fn temporaries(&self) -> std::ops::Range<Register> {
         self.kinds.len() as Register..self.kinds.len() as Register + TEMPORARIES
     }

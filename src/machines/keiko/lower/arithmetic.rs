@@ -13,6 +13,8 @@ impl Lowering<'_> {
         }
     }
 
+    /// Gives the result of an operator, as a constant if it can. A constant operand goes on the
+    /// right where the operator allows.
     pub(super) fn apply_binary(
         &mut self,
         operator: Binary,
@@ -39,6 +41,8 @@ impl Lowering<'_> {
         self.push_operand(result, operator.result_kind());
     }
 
+    /// Lowers an instruction with two operands. Adding, and subtracting or scaling by a constant,
+    /// stay symbolic, since they may be part of an address.
     pub(super) fn binary(&mut self, operator: Binary) {
         let kind = operator.operand_kind();
         if operator == Binary::Add {
@@ -72,6 +76,7 @@ impl Lowering<'_> {
         }
     }
 
+    /// An index shifted left, as a sum.
     fn scaled(&mut self, index: Address, shift: u8) -> Address {
         match index {
             _ if shift == 0 => index,
@@ -80,7 +85,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// Pops an index and an address, and adds them with as little code as an address allows.
+    /// Pops an index and an address, and adds them. A sum has room for two registers, of which one
+    /// may be scaled, so this emits code only if there are more.
     pub(super) fn pop_indexed(&mut self, shift: u8) -> Address {
         let index = self.pop_sum();
         let left = self.pop_sum();
@@ -105,6 +111,7 @@ impl Lowering<'_> {
         Address { base, index, offset: left.offset.wrapping_add(right.offset) }
     }
 
+    /// Pops the operands of a comparison. If just one is a constant, it goes on the right.
     pub(super) fn pop_condition(&mut self, kind: Kind, mut relation: Relation) -> Condition {
         if self.nan_is_equal {
             let if_equal = relation.0 & Relation::EQ.0 != 0;
@@ -126,6 +133,7 @@ impl Lowering<'_> {
         }
     }
 
+    /// Pushes -1, 0 or 1, as the difference of two comparisons.
     pub(super) fn three_way(&mut self, kind: Kind, unordered: Relation) {
         let right = self.pop(kind);
         let left = self.pop(kind);
@@ -143,6 +151,7 @@ impl Lowering<'_> {
         }
     }
 
+    /// Traps if the top value is zero, and leaves it on the stack.
     pub(super) fn check_not_zero(&mut self, kind: Kind) {
         let left = self.pop(kind);
         self.trap_if(Condition { kind, relation: Relation::EQ, left, right: Operand::Constant(0) });
@@ -161,6 +170,7 @@ impl Lowering<'_> {
     }
 }
 
+/// The outcome of a comparison of two constants.
 fn decided(Condition { kind, relation, left, right }: Condition) -> Option<bool> {
     match (left, right) {
         (Operand::Constant(left), Operand::Constant(right)) => {

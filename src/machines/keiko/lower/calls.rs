@@ -1,4 +1,9 @@
 //! Entering, calling and leaving procedures.
+//!
+//! The first few argument words travel in registers. An argument is stored in the guest's stack
+//! only if something will look for it there: it is past those few, or the callee takes its address,
+//! or the collector needs it as a root. A callee's frame still has the address that the reference
+//! would give it, so a recursion overflows at the same depth.
 
 use arrayvec::ArrayVec;
 
@@ -21,6 +26,7 @@ fn argument_word(slot: FrameSlot) -> Option<u32> {
 }
 
 impl Lowering<'_> {
+    /// What the call at this index may lead to.
     pub(super) fn callee_effects(&self, call: usize) -> Effects {
         match self.plan.targets[call] {
             Target::Procedure(callee) => self.analysis.effects(callee),
@@ -28,7 +34,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// Gives each promoted slot its register and its first value.
+    /// Gives each promoted slot its register and its first value, and zeroes the locals in memory.
     pub(super) fn prologue(&mut self) {
         for &slot in &self.plan.slots {
             let arrives_ready = argument_word(slot)
@@ -66,6 +72,7 @@ impl Lowering<'_> {
         }
     }
 
+    /// Gives a promoted parameter the argument that starts at this word.
     fn receive(&mut self, register: Register, slot: FrameSlot, word: u32) {
         if word >= ARGUMENT_REGISTERS.into() {
             return self.emit(Op::Load { to: register, access: in_frame(slot.offset, slot.width) });
@@ -89,6 +96,7 @@ impl Lowering<'_> {
         );
     }
 
+    /// An argument word, from its register or from the frame.
     fn incoming(&mut self, word: u32) -> Operand {
         if word >= ARGUMENT_REGISTERS.into() {
             let access = in_frame(frame::argument(word), Width::WORD);
@@ -98,6 +106,8 @@ impl Lowering<'_> {
         Operand::Register(word as Register)
     }
 
+    /// Lowers a call that passes this many words. One of a primitive that is only an operator, such
+    /// as `sqrt`, becomes that operator.
     pub(super) fn call(&mut self, words: u32, result: Option<Kind>) {
         let depth = u32::from(self.code.depths[self.at].unwrap_or(0));
         let address = self.pop(Kind::Word);
@@ -162,6 +172,7 @@ impl Lowering<'_> {
         }
     }
 
+    /// Writes as much of the callee's frame head as anything will read.
     fn write_head(&mut self, frame: Address, procedure: Operand) {
         let head = [
             (DYNAMIC_LINK, Operand::Register(BASE)),
@@ -194,7 +205,8 @@ impl Lowering<'_> {
         (first..arguments).chain(only_marked).collect()
     }
 
-    /// Nothing says what type a procedure returns, so it offers up to two words.
+    /// `RETURN` does not say what type a procedure gives, so this returns up to two words, and the
+    /// caller takes what it wants.
     pub(super) fn return_top(&mut self) {
         match (self.result, self.code.depths[self.at].unwrap_or(0)) {
             (Some(result), _) => self.push_operand(Operand::Register(result), Kind::Long),
@@ -212,6 +224,7 @@ impl Lowering<'_> {
         self.emit(Op::Return(value, kind));
     }
 
+    /// `RESULT` sets a value aside, widened with zeros, for a later `RETURN`.
     pub(super) fn set_result(&mut self, kind: Kind) {
         let mut value = self.pop(kind);
         if !kind.is_wide() {

@@ -1,4 +1,7 @@
 //! Jumps and case analysis.
+//!
+//! Every operation that names a label goes through `leave_by`, which first brings the stack, the
+//! count of steps and the cached globals into the state that the label expects.
 
 use rustc_hash::FxHashMap;
 
@@ -44,6 +47,7 @@ impl Lowering<'_> {
         self.leave_by(Op::Branch { condition, target });
     }
 
+    /// `TESTGEQ` pops a threshold, and jumps if the key beneath it, which stays, is at least that.
     pub(super) fn branch_keeping_key(&mut self, target: Label) {
         let threshold = self.pop(Kind::Word);
         let key = self.peek(0);
@@ -51,6 +55,7 @@ impl Lowering<'_> {
         self.leave_by(Op::Branch { condition, target });
     }
 
+    /// `JRANGE` pops two bounds and a key, and jumps if the key lies between them.
     pub(super) fn branch_in_range(&mut self, target: Label) {
         let high = self.pop(Kind::Word);
         let low = self.pop(Kind::Word);
@@ -76,12 +81,14 @@ impl Lowering<'_> {
         (self.at + 1 + self.code.table_after(self.at).len()) as Label
     }
 
+    /// `JCASE` jumps by position in its table, and goes on past the table for any other index.
     pub(super) fn case_table(&mut self) {
         let index = self.pop(Kind::Word);
         let targets = self.code.table_after(self.at).iter().map(|entry| entry.operand as Label);
         self.leave_by(Op::Table { index, targets: targets.chain([self.after_table()]).collect() });
     }
 
+    /// `CASEJUMP` becomes a table if its values are dense, and otherwise a chain of comparisons.
     pub(super) fn case_search(&mut self) {
         let key = self.pop(Kind::Word);
         let otherwise = self.after_table();

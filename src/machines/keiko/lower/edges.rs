@@ -10,7 +10,8 @@ use crate::machines::keiko::ir::{Label, Op, Operand, Register, Service, Step};
 use crate::machines::keiko::isa::Kind;
 
 impl Lowering<'_> {
-    /// The label by which to go from this instruction to another.
+    /// The label to name in a branch from this instruction to `target`: that of a new edge, or
+    /// `target` itself if there is no work to do.
     pub(super) fn edge_to(&mut self, target: Label) -> Label {
         let mut moves = self.drop_surplus(target as usize);
         moves.extend(self.global_moves(self.at, target as usize));
@@ -23,7 +24,7 @@ impl Lowering<'_> {
         label
     }
 
-    /// Each edge goes just before its target, where a loop's exit can fall into it.
+    /// Puts the code of each edge just before its target, where a loop's exit can fall into it.
     pub(super) fn place_edges(&mut self) {
         if self.edges.is_empty() {
             return;
@@ -41,8 +42,11 @@ impl Lowering<'_> {
         }
     }
 
-    /// What makes the stack, which must be settled, as deep as it is at the instruction `target`.
-    /// It may use any temporary, since none is live at a label.
+    /// The operations that make the stack, which must be settled, as shallow as it is at the
+    /// instruction `target`. They may use any temporary, since none is live at a label.
+    ///
+    /// The words nearest the top are the ones that the code after the label will use, so they slide
+    /// down over the surplus. Stack maps count from the top too, and so stay true.
     pub(super) fn drop_surplus(&self, target: usize) -> Vec<Op> {
         let kept = u32::from(self.code.depths[target].unwrap_or(0));
         let depth = self.stack.settled;

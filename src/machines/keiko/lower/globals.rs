@@ -20,7 +20,7 @@ use crate::machines::keiko::cell::Cell;
 use crate::machines::keiko::ir::{Op, Operand};
 use crate::machines::keiko::isa::Meaning;
 
-/// More than this would only be spilled.
+/// A processor has too few registers for more globals than this, and would only spill them.
 const MAX_PER_REGION: usize = 12;
 const MAX_PER_PROCEDURE: usize = 64;
 
@@ -33,6 +33,7 @@ fn load(&Cached { cell, kind, register }: &Cached) -> Op {
 }
 
 impl Lowering<'_> {
+    /// Chooses the regions, and gives each of their globals a register.
     pub(super) fn plan_regions(&mut self) {
         let mut all: Vec<Cached> = Vec::new();
         for range in self.loops_without(|callee| callee.may_write_private) {
@@ -60,6 +61,7 @@ impl Lowering<'_> {
         }
     }
 
+    /// The private globals that these instructions access, in a way that `how` accepts.
     fn globals_used(
         &self,
         range: RangeInclusive<usize>,
@@ -72,7 +74,8 @@ impl Lowering<'_> {
         range.filter(|&at| how(self.code.instructions[at].meaning())).filter_map(global).collect()
     }
 
-    /// The loops that call no such procedure, with those that overlap joined.
+    /// The loops that have no call for which `is_barrier` holds. A loop runs from a label to a jump
+    /// back to it, and those that overlap are joined.
     fn loops_without(&self, is_barrier: fn(Effects) -> bool) -> Vec<RangeInclusive<usize>> {
         let mut last_barrier = None;
         let mut loops = Vec::new();
@@ -94,6 +97,7 @@ impl Lowering<'_> {
         loops
     }
 
+    /// The stores and loads that control needs on its way from one instruction to another.
     #[inline]
     pub(super) fn global_moves(&self, from: usize, to: usize) -> Vec<Op> {
         if self.reading.is_empty() {
@@ -103,12 +107,14 @@ impl Lowering<'_> {
         stores.chain(self.reading.globals_apart(to, from).iter().map(load)).collect()
     }
 
+    /// Emits those moves, for a path that is sure to be taken.
     pub(super) fn move_globals(&mut self, from: usize, to: usize) {
         if !self.reading.is_empty() {
             self.global_moves(from, to).into_iter().for_each(|op| self.emit(op));
         }
     }
 
+    /// Stores the globals that only registers hold here, before a return.
     pub(super) fn write_globals_back(&mut self) {
         let stores: Vec<Op> = self.writing.globals_at(self.at).iter().map(store).collect();
         stores.into_iter().for_each(|op| self.emit(op));

@@ -1,4 +1,7 @@
 //! Loads, stores and copies.
+//!
+//! Each access is first resolved to a [`Storage`], by what the analysis says of its instruction.
+//! From there on, the addressing modes are all alike.
 
 use super::state::Lowering;
 use super::symbolic::Value;
@@ -23,11 +26,13 @@ pub enum Storage {
     },
 }
 
+/// An access at an offset from the frame's base, which needs no check.
 pub fn in_frame(offset: i32, width: Width) -> Access {
     Access { address: Address::relative(BASE, offset), width, mapped: true }
 }
 
 impl Lowering<'_> {
+    /// Where the variable at this offset of the frame lives.
     pub(super) fn frame_storage(&self, offset: i32) -> Storage {
         match self.plan.slots.binary_search_by_key(&offset, |slot| slot.offset) {
             Ok(index) => Storage::Register(self.slot_registers[index], self.plan.slots[index]),
@@ -35,8 +40,9 @@ impl Lowering<'_> {
         }
     }
 
-    /// The analysis alone says which accesses are at fixed places, so that it cannot disagree with
-    /// what the lowering manages to fold.
+    /// Pops the address of a load or a store, and says where its variable lives. Only the analysis
+    /// says which accesses are to fixed addresses, so nothing depends on what the lowering manages
+    /// to fold.
     fn pop_storage(&mut self, width: Width, mode: Mode, operand: i32) -> Storage {
         let address = match mode {
             Mode::Pointer => self.pop_sum(),
@@ -65,6 +71,7 @@ impl Lowering<'_> {
         }
     }
 
+    /// Reads a variable, and pushes its value.
     fn push_from(&mut self, storage: Storage, width: Width) {
         let kind = width.kind();
         let value = match storage {
@@ -91,6 +98,7 @@ impl Lowering<'_> {
         Value::of(self.apply_unary(operator, operand), Kind::Word)
     }
 
+    /// Writes a value to a variable, and to any copy of it that must stay current.
     pub(super) fn put(&mut self, storage: Storage, width: Width, value: Value) {
         match storage {
             Storage::Register(register, slot) => {
@@ -118,6 +126,7 @@ impl Lowering<'_> {
         }
     }
 
+    /// Copies a promoted slot to the frame, where the collector will look for it.
     pub(super) fn shadow(&mut self, register: Register, slot: FrameSlot) {
         let access = in_frame(slot.offset, slot.width);
         self.emit(Op::Store { from: Operand::Register(register), access });
@@ -141,6 +150,7 @@ impl Lowering<'_> {
         self.put(storage, Width::WORD, Value::Word(sum));
     }
 
+    /// Emits a request for a service, and gives its result.
     pub(super) fn serve(&mut self, service: Service, given: &[Operand]) -> Operand {
         let mut arguments = [Operand::word(0); 4];
         arguments[..given.len()].copy_from_slice(given);
@@ -160,7 +170,8 @@ impl Lowering<'_> {
 
     /// Everything is loaded before anything is stored, so the two blocks may overlap.
     fn copy_unrolled(&mut self, destination: Address, source: Address, bytes: u32) {
-        // A load has to wait if it spans two recent stores, so small records go as their fields do.
+        // A processor stalls on a load that spans two recent stores. So a small record is copied in
+        // words, as its fields were probably written, unless it may have wide ones.
         let widest = if bytes > 32 || self.uses_wide_variables { 0 } else { 1 };
         let widths = [Width::Whole(Kind::Long), Width::WORD, Width::Short, Width::Byte];
         let mut done = 0;
@@ -177,6 +188,8 @@ impl Lowering<'_> {
         pieces.into_iter().for_each(|store| self.emit(store));
     }
 
+    /// `FLEXCOPY` copies an array to new room below the frame, and points its parameter at the
+    /// copy.
     pub(super) fn copy_open_array(&mut self) {
         let bytes = self.pop(Kind::Word);
         let slot = self.pop_storage(Width::WORD, Mode::Pointer, 0);

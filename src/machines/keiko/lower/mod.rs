@@ -1,4 +1,46 @@
-//! From verified stack code to register code.
+//! From verified stack code to register code, one procedure at a time.
+//!
+//! # The idea
+//!
+//! The verifier has given each instruction one stack depth, so the stack can be run at compile
+//! time. The lowering walks the instructions in order, with a stack that holds *descriptions* of
+//! values: a constant, a register, or a sum of those. Most instructions only rearrange
+//! descriptions, and code comes out when a value has to exist. With `x` and `y` promoted by the
+//! analysis:
+//!
+//! ```text
+//! LDLW x      stack: r7
+//! CONST 1     stack: r7, 1
+//! PLUS        stack: r7+1
+//! STLW y      emits: r8 = r7 + 1
+//! ```
+//!
+//! Where paths join, they must agree on where each word is. So before a label or a jump the stack
+//! is *settled*: each word moves to the register that belongs to its height, or, if the analysis is
+//! literal, to its address in the guest's stack. `stack.rs` has the details.
+//!
+//! # The order of work
+//!
+//! 1. `globals` chooses the loops that keep globals in registers.
+//! 2. The prologue, in `calls`, gives each promoted slot its register and its first value.
+//! 3. Each reachable instruction is lowered, by `arithmetic`, `memory`, `control` or `calls`.
+//! 4. `edges` places the code that must run on the way to a label.
+//! 5. Two passes of [`ir`] drop repeated checks and reshape loops.
+//!
+//! # Invariants
+//!
+//! - Every local register is made before the first temporary is used, since the numbers of the
+//!   temporaries follow those of the locals.
+//! - No temporary is live at a label.
+//! - A description never outlives the value of a register that it mentions: assigning to a local
+//!   first copies any entry that mentions it.
+//! - Only the analysis decides whether an access is to a promoted variable. Folding here may find a
+//!   constant address that the analysis did not, and that access still goes to memory.
+//! - All that a guest can observe, such as the order of checks and the count of steps, is decided
+//!   here, and not by an engine.
+//!
+//! To add a [`Meaning`], give it a case in `Lowering::instruction` that pops and pushes just what
+//! its stack effect says.
 
 mod arithmetic;
 mod calls;
@@ -23,6 +65,8 @@ use regions::Regions;
 use state::Lowering;
 use symbolic::{Stack, Value};
 
+/// Makes the register code of a procedure, whose `code` the caller has unpacked. It cannot fail,
+/// since the code has passed the verifier. `analysis` must be of this `program`.
 pub fn lower(
     program: &Program,
     primitives: &dyn Primitives,
@@ -74,6 +118,8 @@ pub fn lower(
 }
 
 impl Lowering<'_> {
+    /// Lowers each reachable instruction, and settles the stack wherever control falls into a
+    /// label.
     fn body(&mut self) {
         let jump_targets = self.code.jump_targets();
         let mut falls_through = true;

@@ -6,6 +6,7 @@ use crate::machines::keiko::cell::Cell;
 use crate::machines::keiko::ir::Register;
 use crate::machines::keiko::isa::Kind;
 
+/// A private global, and the register that holds it within a region.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Cached {
     pub cell: Cell,
@@ -13,16 +14,18 @@ pub struct Cached {
     pub register: Register,
 }
 
+/// A run of instructions that is made of whole loops, with the globals that it keeps in registers.
 pub struct Region {
     pub instructions: RangeInclusive<usize>,
     pub globals: Vec<Cached>,
 }
 
-/// Runs of instructions that are made of whole loops, in order, each with its globals.
+/// Regions that do not overlap, in order.
 #[derive(Default)]
 pub struct Regions(pub Vec<Region>);
 
 impl Regions {
+    /// Whether the procedure has none, so that no edge has globals to move.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -32,6 +35,7 @@ impl Regions {
         self.0.get(position)?.instructions.contains(&instruction).then_some(position)
     }
 
+    /// The globals of the region that holds an instruction, or none if no region does.
     pub fn globals_at(&self, instruction: usize) -> &[Cached] {
         self.position(instruction).map_or(&[], |position| &self.0[position].globals)
     }
@@ -42,6 +46,7 @@ impl Regions {
         if is_apart { self.globals_at(instruction) } else { &[] }
     }
 
+    /// The register that stands for a cell at this instruction, if one does.
     pub fn find(&self, instruction: usize, cell: Cell) -> Option<Cached> {
         self.globals_at(instruction).iter().copied().find(|cached| cached.cell == cell)
     }

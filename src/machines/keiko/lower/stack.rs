@@ -1,8 +1,14 @@
 //! The evaluation stack at compile time.
 //!
-//! Recent entries stay symbolic, so that `LOCAL; CONST; OFFSET` becomes one address and a local
-//! is used straight from its register. Older entries, and all entries at a label, are *settled*:
-//! each word is in the place that belongs to its height.
+//! Recent entries stay symbolic, so that `LOCAL; CONST; OFFSET` becomes one address and a local is
+//! used straight from its register. Older entries, and all entries at a label, are *settled*: each
+//! word is in the home that belongs to its height.
+//!
+//! Keiko's stack holds only words, so code may push a double and pop its halves, or the other way
+//! round. A 64-bit value is kept whole while it can be, and is split or joined when that is needed.
+//!
+//! Temporaries are never freed one by one. At the start of each instruction, those that no entry
+//! mentions become free, and each one that is taken stays busy until the next instruction.
 
 use super::state::Lowering;
 use super::symbolic::Value;
@@ -23,6 +29,9 @@ impl Lowering<'_> {
         register.checked_sub(self.kinds.len() as Register).filter(|number| *number < TEMPORARIES)
     }
 
+    /// Frees the temporaries of the last instruction, and settles the oldest entries if there are
+    /// too many. A literal analysis allows none, so that every word is in memory between
+    /// instructions.
     pub(super) fn begin_instruction(&mut self) {
         self.hold_only(&[]);
         let kept = if self.analysis.literal { 0 } else { MAX_SYMBOLIC };
@@ -46,6 +55,7 @@ impl Lowering<'_> {
         self.stack.busy = held.iter().map(|&operand| Value::Wide(operand)).fold(stacked, add);
     }
 
+    /// Takes a free temporary. `MAX_SYMBOLIC` leaves enough for any instruction.
     pub(super) fn temporary(&mut self) -> Register {
         let number = self.stack.busy.trailing_ones() as u16;
         assert!(number < TEMPORARIES, "no instruction needs this many temporaries");
@@ -60,6 +70,7 @@ impl Lowering<'_> {
         Operand::Register(to)
     }
 
+    /// Gives a value as a register or a constant, and computes it first if it is a sum.
     pub(super) fn operand(&mut self, value: Value) -> Operand {
         value.as_operand().unwrap_or_else(|| self.copy_of(value))
     }
@@ -78,7 +89,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// Sets a local's register, sparing the move if the value has only just been computed.
+    /// Sets a local's register. Entries that mention its old value are copied first. If the last
+    /// operation computed the new value, that is redirected to the local, which saves a move.
     pub(super) fn assign(&mut self, local: Register, value: Value) {
         for position in 0..self.stack.symbolic.len() {
             let entry = self.stack.symbolic[position];
@@ -144,6 +156,7 @@ impl Lowering<'_> {
         self.push(word);
     }
 
+    /// Drops words from the top. That may leave the high half of a wide value.
     pub(super) fn discard(&mut self, mut words: u32) {
         while words > 0 {
             match self.stack.symbolic.pop() {
@@ -157,6 +170,7 @@ impl Lowering<'_> {
         }
     }
 
+    /// Pops a word without computing it, so that it can become part of an address.
     pub(super) fn pop_sum(&mut self) -> Address {
         if let Some(&Value::Word(sum)) = self.stack.symbolic.last() {
             self.stack.symbolic.pop();
@@ -179,12 +193,13 @@ impl Lowering<'_> {
         Value::Wide(self.apply_binary(Binary::JoinHalves, high, low))
     }
 
+    /// Pops a value of this type as a register or a constant.
     pub(super) fn pop(&mut self, kind: Kind) -> Operand {
         let value = self.pop_value(kind);
         self.operand(value)
     }
 
-    /// Where the reference keeps the word at this height.
+    /// The address at which the reference keeps the word at this height.
     pub(super) fn stack_word(&self, height: u32) -> Access {
         let address = self.floor.plus(-4 * (height as i32 + 1));
         Access { address, width: Width::WORD, mapped: true }
@@ -218,6 +233,7 @@ impl Lowering<'_> {
         self.stack.busy = busy;
     }
 
+    /// Moves every entry to its home.
     pub(super) fn settle(&mut self) {
         while !self.stack.symbolic.is_empty() {
             self.settle_oldest();

@@ -12,7 +12,9 @@ use crate::machines::keiko::program::Code;
 /// How a routine keeps track of the instructions that it executes.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Counting {
+    /// It does not count them.
     Off,
+    /// It charges for them after each straight run.
     Charged,
     /// It pauses before each one. The analysis must be literal.
     Paused,
@@ -38,53 +40,66 @@ pub struct Edge {
     pub moves: Vec<Op>,
 }
 
+/// A procedure that is part of the way through being lowered.
 pub struct Lowering<'a> {
     pub primitives: &'a dyn Primitives,
     pub analysis: &'a Analysis,
     pub plan: &'a Plan,
     pub code: &'a Code,
+    /// Whether comparisons follow obc 3.0, where a NaN is equal to anything.
     pub nan_is_equal: bool,
     pub counting: Counting,
+    /// Whether the procedure loads any 64-bit value, which suggests that its records hold some.
     pub uses_wide_variables: bool,
     pub steps: Vec<Step>,
     /// The index of the instruction being lowered.
     pub at: usize,
     /// Instructions since the last `Charge`.
     pub uncharged: u32,
+    /// The type of each register before the temporaries. Its length is the number of the first
+    /// temporary.
     pub kinds: Vec<Kind>,
     /// One for each slot of the plan.
     pub slot_registers: Vec<Register>,
+    /// How many of the argument registers the prologue has found a use for.
     pub argument_count: u16,
-    /// The bottom of the frame, below which the evaluation stack grows.
+    /// The bottom of the frame, below which the evaluation stack grows. If `FLEXCOPY` can move it,
+    /// it has a register of its own.
     pub floor: Address,
     /// Where `RESULT` leaves a value for `RETURN`.
     pub result: Option<Register>,
     pub stack: Stack,
-    /// Loops that call nothing which writes a private global, with those that they keep in registers.
+    /// The loops whose loads of private globals come from registers. See `globals.rs`.
     pub reading: Regions,
-    /// Loops within those that call nothing which even reads one, with those that they write back
-    /// only as they are left.
+    /// The loops within those whose stores go only to the registers.
     pub writing: Regions,
+    /// For each label, the ways in that have work to do first.
     pub edges: FxHashMap<Label, Vec<Edge>>,
+    /// The least label that is still free.
     pub unused_label: Label,
 }
 
 impl Lowering<'_> {
+    /// Appends an operation, as part of the current instruction.
     pub fn emit(&mut self, op: Op) {
         self.steps.push(Step { op, instruction: self.at as u32 });
     }
 
+    /// Adds a register that lasts for the whole procedure. That renumbers the temporaries, so none
+    /// may have been used yet.
     pub fn new_local(&mut self, kind: Kind) -> Register {
         self.kinds.push(kind);
         self.kinds.len() as Register - 1
     }
 
-    /// The register for the word at this height of the evaluation stack.
+    /// The register for the settled word at this height of the evaluation stack.
     pub fn carried(&self, height: u32) -> Register {
         self.kinds.len() as Register + TEMPORARIES + height as Register
     }
 
-    /// Must come before control leaves a straight run of instructions. `steps.rs` relies on that.
+    /// Counts the instructions since the last charge. It must come before control leaves a straight
+    /// run of them, because the runtime relies on that to find the exact step at which a run
+    /// stopped.
     pub fn charge(&mut self) {
         let count = std::mem::take(&mut self.uncharged);
         if self.counting == Counting::Charged && count > 0 {
