@@ -1,10 +1,16 @@
-//! Cells: 64-bit variables that both engines can reach and the guest cannot.
+//! Cells: 64-bit variables that every engine can reach and the guest cannot.
+//!
+//! They form one array outside the guest's memory, so compiled code finds each at a fixed distance.
+//! First come the runtime's own, then the private globals, and then, if there is a JIT, four for
+//! each procedure and service. This file only numbers them.
 
+/// A position in the array of cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Cell(u32);
 
 const FIRST_CURSOR: u32 = 6;
 const FIRST_GLOBAL: u32 = 128;
+/// How many globals can be private. Any more stay in the guest's memory.
 pub const MAX_GLOBAL_CELLS: u32 = 1 << 16;
 const FIRST_ENTRY: u32 = FIRST_GLOBAL + MAX_GLOBAL_CELLS;
 
@@ -16,18 +22,20 @@ impl Cell {
     /// How much of the guest's memory is usable, from its lowest address on.
     pub const USABLE_BYTES: Cell = Cell(4);
 
-    /// The next free address of a size class, and the end of the free run that it is in.
+    /// Two cells for a size class of the heap: its next free address, and the end of the free run
+    /// that holds that address.
     pub const fn free_run(class: u8) -> (Cell, Cell) {
         let cursor = FIRST_CURSOR + 2 * class as u32;
         debug_assert!(cursor + 1 < FIRST_GLOBAL);
         (Cell(cursor), Cell(cursor + 1))
     }
 
-    /// Those that are neither globals nor entries.
+    /// The cells that come before the globals.
     pub fn of_runtime() -> impl Iterator<Item = Cell> {
         (0..FIRST_GLOBAL).map(Cell)
     }
 
+    /// The cell of a private global, whose index must be below [`MAX_GLOBAL_CELLS`].
     pub const fn global(index: u32) -> Cell {
         Cell(FIRST_GLOBAL + index)
     }
@@ -35,10 +43,12 @@ impl Cell {
     /// How many cells a run needs if it compiles nothing.
     pub const WITHOUT_JIT: u32 = FIRST_ENTRY;
 
+    /// Its index in the array.
     pub const fn number(self) -> u32 {
         self.0
     }
 
+    /// The cell at an index. Nothing checks that a run has so many.
     pub const fn from_number(number: u32) -> Cell {
         Cell(number)
     }
@@ -58,17 +68,18 @@ impl Cell {
     /// Shifting a procedure's number by this gives the distance of its entry from the first.
     pub const ENTRY_SHIFT: u8 = 5;
 
-    /// The host address at which compiled code calls a procedure or a service.
+    /// Holds the host address at which compiled code calls a procedure or a service.
     pub const fn entry(number: u32) -> Cell {
         Cell(FIRST_ENTRY + (number << Cell::ENTRY_SHIFT) / size_of::<u64>() as u32)
     }
 
-    /// The work that a procedure's baseline code may still do before it ticks.
+    /// Holds the work that a procedure's baseline code may still do before it asks the runtime to
+    /// consider optimising it.
     pub const fn heat(procedure: u32) -> Cell {
         Cell(Cell::entry(procedure).0 + 1)
     }
 
-    /// How often a procedure's baseline code has been called, if it has loops.
+    /// Holds how often a procedure's baseline code has been called, if it has loops.
     pub const fn calls(procedure: u32) -> Cell {
         Cell(Cell::entry(procedure).0 + 2)
     }

@@ -7,10 +7,13 @@
 
 use super::isa::{Instruction, Meaning};
 
+/// A procedure's instructions, and what is known of its frame and its stack.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Code {
-    /// A multiple of 4.
+    /// The size of its locals, a multiple of 4.
     pub frame_bytes: u32,
+    /// Which words of its frame are pointers: 0 for none, a bitmap if it is odd, and otherwise the
+    /// address of a map in the data.
     pub frame_map: u32,
     pub instructions: Vec<Instruction>,
     /// From the verifier: the words on the stack before each instruction that can be reached.
@@ -18,7 +21,8 @@ pub struct Code {
 }
 
 impl Code {
-    /// For each instruction, whether control can arrive other than from the one before.
+    /// For each instruction, and for the end, whether control can arrive other than from the
+    /// instruction before.
     pub fn jump_targets(&self) -> Vec<bool> {
         let mut targets = vec![false; self.instructions.len() + 1];
         for (index, instruction) in self.instructions.iter().enumerate() {
@@ -36,7 +40,7 @@ impl Code {
         &self.instructions[index + 1..][..self.instructions[index].operand as usize]
     }
 
-    /// The operand of the `STKMAP` that describes a call, or 0.
+    /// The pointer map of the evaluation stack at a call: the operand of its `STKMAP`, or 0.
     pub fn stack_map(&self, call: usize) -> u32 {
         // Hand-written code may put it before the procedure's address.
         let before = self.instructions[..call].iter().rev().take(4);

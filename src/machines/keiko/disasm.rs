@@ -7,6 +7,8 @@ use super::isa::{Instruction, Kind, Meaning, PREDEFINED, Shape};
 use super::program::{Code, Procedure, Program, descriptor_address};
 use crate::source::printable;
 
+/// Lists the user's modules: their headings, procedures, data and variables. It fails only if
+/// `output` does.
 pub fn disassemble(program: &Program, output: &mut dyn Write) -> io::Result<()> {
     let mut listing = Listing { program, output, code_address: 0 };
     listing.header()?;
@@ -146,10 +148,12 @@ fn operands(program: &Program, instruction: &Instruction, label: Option<String>)
     }
 }
 
+/// A word as the name of what it points to, or else in decimal.
 fn word(program: &Program, value: u32) -> String {
     program.name_of(value).map_or_else(|| (value as i32).to_string(), |name| name.to_string())
 }
 
+/// A word as the name of what it points to, or else in hexadecimal.
 fn bit_pattern(program: &Program, value: u32) -> String {
     match program.name_of(value) {
         Some(name) => name.to_string(),
@@ -158,7 +162,7 @@ fn bit_pattern(program: &Program, value: u32) -> String {
     }
 }
 
-/// A jump is shown by the line that it goes to.
+/// One instruction as the debugger shows it. A jump names the line that it goes to.
 pub fn instruction_text(program: &Program, code: &Code, instruction: &Instruction) -> String {
     let target = instruction.target().and_then(|target| code.instructions.get(target));
     let operands =

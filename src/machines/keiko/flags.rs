@@ -2,7 +2,8 @@
 
 use crate::machine::{Flag, Takes};
 
-/// The libraries are searched in the order in which they are given.
+/// `--native LIB`, which may be repeated. The libraries are searched in the order that they are
+/// given.
 pub const NATIVE: Flag = Flag {
     name: "native",
     help: "Keiko: a shared library in which to find primitives",

@@ -55,6 +55,8 @@ fn users_code(program: &Program) -> impl Iterator<Item = (u32, &Code)> {
         .filter_map(|procedure| Some((procedure, program.code(procedure)?)))
 }
 
+/// The warning for a call, if its callee uses more words than it passes or returns fewer than it
+/// takes.
 fn mismatch(call: &Instruction, callee: &str, used: u32, returned: Option<u32>) -> Option<String> {
     let passed = call.argument_words();
     let wanted = call.stack_effect().pushes;

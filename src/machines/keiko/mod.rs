@@ -1,7 +1,12 @@
 //! Keiko, the stack machine of the Oxford Oberon-2 compiler and the Oxford Compilers course.
 //!
-//! Text passes through `asm`, `verify` and `link` to become a `program`. To run it, `analysis`
-//! and `lower` make register code (`ir`), which `compile` compiles or `interp` interprets.
+//! Text passes through `asm`, `verify` and `link` to become a `program`, which an `image` can hold.
+//! To run it, `analysis` and `lower` make register code (`ir`), which `compile` compiles or
+//! `interp` interprets, over the `runtime`. Nothing before the register code imports anything after
+//! it.
+//!
+//! Comments in these folders say "the reference" for the original implementation, `oblink` and
+//! `obx`, whose behaviour pentad keeps.
 
 mod analysis;
 mod asm;
@@ -82,12 +87,14 @@ impl Machine for Keiko {
     }
 }
 
-/// The phase that first found an error. The old linker has a status for each.
+/// The phase that first found an error. `oblink` has an exit status for each.
 pub enum Refusal {
     Assembling,
     Linking,
 }
 
+/// Assembles and links some files. All errors and warnings go to `diagnostics`, and if there is an
+/// error, the result says which phase found the first.
 pub fn link_sources(
     inputs: &[Input],
     options: &LinkOptions,
@@ -113,14 +120,15 @@ fn read_and_link(
     Ok(Box::new(executable))
 }
 
-/// An image's warnings were given when it was linked, so they are sought only if they are denied.
+/// Loads a built program, or reports why it cannot and gives `None`. An image's warnings were given
+/// when it was linked, so they are sought again only if they are denied.
 pub fn load_image(
     input: &Input,
     options: &LoadOptions,
     diagnostics: &mut Diagnostics,
 ) -> Option<Box<dyn Loaded>> {
-    let may_hurry = options.will_only_run && !options.is_confined && !options.denies_warnings;
-    if may_hurry && let Some((program, analysis)) = image::read_sealed(&input.bytes) {
+    let may_trust_seal = options.will_only_run && !options.is_confined && !options.denies_warnings;
+    if may_trust_seal && let Some((program, analysis)) = image::read_sealed(&input.bytes) {
         return Some(Box::new(Executable::already_analysed(program, analysis)));
     }
     match image::read(&input.bytes) {

@@ -1,7 +1,9 @@
 //! Numbers as C reads them, which is how both the reference linker and its library do.
 //!
-//! Each reader takes the longest prefix that is a number, and also returns the rest.
+//! Each reader takes the longest prefix that is a number, and also returns the rest. If there is
+//! no such prefix, it returns 0 and the whole text.
 
+/// Whether the reference linker would take a word for a number, and not for a symbol.
 pub fn starts_like_integer(word: &str) -> bool {
     word.starts_with(|first: char| first.is_ascii_digit() || first == '-')
 }
@@ -22,7 +24,7 @@ fn strip_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
     start.eq_ignore_ascii_case(word).then_some(rest)
 }
 
-/// Decimal, hexadecimal after `0x`, or octal after `0`, modulo 2^64.
+/// Reads an integer modulo 2^64: decimal, hexadecimal after `0x`, or octal after `0`.
 pub fn integer(text: &str) -> (i64, &str) {
     let (negative, unsigned) = split_sign(text);
     let (radix, body) = match strip_word(unsigned, "0x") {
@@ -39,7 +41,7 @@ pub fn integer(text: &str) -> (i64, &str) {
     (if negative { magnitude.wrapping_neg() } else { magnitude }, rest)
 }
 
-/// Decimal only, stopping at the ends of the range as `strtol` does.
+/// Reads a decimal integer. One that is too large becomes the nearest that fits, as with `strtol`.
 pub fn decimal(text: &str) -> (i64, &str) {
     let (negative, unsigned) = split_sign(text);
     let (digits, rest) = split_digits(unsigned, 10);
@@ -50,7 +52,7 @@ pub fn decimal(text: &str) -> (i64, &str) {
     (text[..text.len() - rest.len()].parse().unwrap_or(overflow), rest)
 }
 
-/// What `strtod` accepts.
+/// Reads a real as `strtod` does, which includes hexadecimal, `inf` and `nan`.
 pub fn real(text: &str) -> (f64, &str) {
     let (negative, unsigned) = split_sign(text);
     let named = |word, value| strip_word(unsigned, word).map(|rest| (value, rest));

@@ -1,4 +1,7 @@
 //! A linked program: what the linker makes, an image holds and the engines run.
+//!
+//! Every address in it is final, and every index is in range. A procedure is known by its index,
+//! and the guest knows it by the address of its descriptor.
 
 use std::borrow::Cow;
 
@@ -9,15 +12,17 @@ use super::signature::Signature;
 /// The lowest address in use. Small integers and nil plus any plausible offset lie below it, so
 /// they fault when used as addresses.
 pub const MEMORY_START: u32 = 0x0a00_0000;
+/// The room that each procedure takes in memory. The address of that room is the procedure's value.
 pub const DESCRIPTOR_BYTES: u32 = 32;
-/// Procedure descriptors, data and variables together.
+/// The most that procedure descriptors, data and variables may take together.
 pub const MAX_STATIC_BYTES: u32 = 1 << 30;
 pub const MAX_FRAME_BYTES: u32 = 1 << 30;
 pub const DEFAULT_STACK_BYTES: u32 = 1 << 20;
+/// The sizes that a program's stack may be given.
 pub const STACK_BYTES_RANGE: std::ops::RangeInclusive<u32> = 4096..=1 << 28;
 
-/// From [`MEMORY_START`], memory holds a descriptor for each procedure, the data, and then the
-/// variables.
+/// A whole program, with the library modules that it uses. From [`MEMORY_START`], memory holds a
+/// descriptor for each procedure, the data, and then the variables.
 #[derive(Debug, PartialEq)]
 pub struct Program {
     pub modules: Vec<Module>,
@@ -38,7 +43,7 @@ pub struct Program {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     pub stack_bytes: u32,
-    /// Reports name no module or procedure.
+    /// Whether reports of errors leave out the names of modules and procedures.
     pub stripped: bool,
     /// Where a guest's `@name` finds its shared library.
     pub library_directory: Option<String>,
@@ -50,34 +55,41 @@ impl Default for Settings {
     }
 }
 
+/// What is left of a module after linking.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Module {
     pub name: String,
+    /// The name of the file that it was assembled from.
     pub file: String,
     pub checksum: u32,
     /// Whether pentad supplied it. Reports point past such modules, at the user's code.
     pub built_in: bool,
-    /// In obc 3.0, every comparison takes a NaN as equal to anything.
+    /// Whether it is from obc 3.0, where every comparison takes a NaN as equal to anything.
     pub nan_is_equal: bool,
 }
 
+/// A `PROC` or a `PRIMDEF`.
 #[derive(Debug, PartialEq)]
 pub struct Procedure {
     pub name: String,
+    /// An index into the program's modules.
     pub module: u32,
+    /// The line of its heading.
     pub line: u32,
     pub body: Body,
 }
 
+/// What runs when a procedure is called.
 #[derive(Debug, PartialEq)]
 pub enum Body {
     Code(Code),
-    /// Code that is still as an image had it.
+    /// Code that is still encoded as it was in an image.
     Packed(Packed),
     Primitive(Primitive),
 }
 
 impl Body {
+    /// The code, which is unpacked and kept if it was packed. A primitive has none.
     #[inline]
     pub fn code(&self) -> Option<&Code> {
         match self {
@@ -87,8 +99,8 @@ impl Body {
         }
     }
 
-    /// For code that is wanted only once. Memory that is soon freed can be used again, which saves
-    /// asking the host for more.
+    /// Gives what [`Body::code`] gives, but does not keep code that it has to unpack. A short run
+    /// then uses the same memory for each procedure in turn, which saves touching new pages.
     pub fn peek_code(&self) -> Option<Cow<'_, Code>> {
         match self {
             Body::Packed(packed) => Some(packed.peek()),
@@ -96,11 +108,12 @@ impl Body {
         }
     }
 
+    /// The declaration, if this is a primitive.
     pub fn primitive(&self) -> Option<&Primitive> {
         if let Body::Primitive(primitive) = self { Some(primitive) } else { None }
     }
 
-    /// The frame's size and its pointer map. This unpacks nothing.
+    /// The frame's size in bytes, and then its pointer map, without unpacking the code.
     pub fn frame(&self) -> Option<(u32, u32)> {
         match self {
             Body::Code(code) => Some((code.frame_bytes, code.frame_map)),
@@ -110,6 +123,7 @@ impl Body {
     }
 }
 
+/// A procedure that pentad or a C library supplies.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Primitive {
     pub c_name: String,
@@ -117,6 +131,7 @@ pub struct Primitive {
     pub signature: Option<Signature>,
 }
 
+/// A name for an address, with the index of the module that defines it.
 #[derive(Debug, PartialEq)]
 pub struct Symbol {
     pub name: String,
@@ -124,6 +139,7 @@ pub struct Symbol {
     pub address: u32,
 }
 
+/// A `GLOVAR`, which starts as zeros.
 #[derive(Debug, PartialEq)]
 pub struct Variable {
     pub symbol: Symbol,
@@ -133,15 +149,18 @@ pub struct Variable {
     pub addressed_by_data: bool,
 }
 
+/// The value by which the guest knows the procedure with this index.
 pub const fn descriptor_address(procedure: u32) -> u32 {
     MEMORY_START + procedure * DESCRIPTOR_BYTES
 }
 
 impl Program {
+    /// The address of the data, just past the last descriptor.
     pub fn data_start(&self) -> u32 {
         descriptor_address(self.procedures.len() as u32)
     }
 
+    /// The address just past the last variable, or past the data if there are no variables.
     pub fn static_end(&self) -> u32 {
         match self.variables.last() {
             Some(last) => last.symbol.address + last.bytes,
@@ -149,8 +168,9 @@ impl Program {
         }
     }
 
-    /// The procedure whose value this is. Rotating turns a misaligned address into a huge index.
+    /// The procedure whose descriptor starts at this address, if there is one.
     pub fn procedure_at(&self, address: u32) -> Option<u32> {
+        // Rotating turns a misaligned address into a huge index, so one comparison does for both.
         let index = address.wrapping_sub(MEMORY_START).rotate_right(DESCRIPTOR_BYTES.ilog2());
         ((index as usize) < self.procedures.len()).then_some(index)
     }
@@ -166,14 +186,17 @@ impl Program {
         }
     }
 
+    /// The procedure with this index. It panics if there is none.
     pub fn procedure(&self, index: u32) -> &Procedure {
         &self.procedures[index as usize]
     }
 
+    /// A procedure's code, unpacked if need be, or `None` for a primitive.
     pub fn code(&self, procedure: u32) -> Option<&Code> {
         self.procedure(procedure).body.code()
     }
 
+    /// The module that defines a procedure.
     pub fn module_of(&self, procedure: u32) -> &Module {
         &self.modules[self.procedure(procedure).module as usize]
     }

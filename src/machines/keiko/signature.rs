@@ -1,9 +1,14 @@
-//! The type strings of `PRIMDEF`.
+//! The type strings of `PRIMDEF`, which say how argument words become the parameters of a C
+//! function.
+//!
+//! The first letter is the result, and the others are the parameters: `DDI` takes a double and an
+//! integer, and gives a double.
 
 use std::fmt;
 
 use super::isa::Kind;
 
+/// The type that one letter stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CType {
     Void,
@@ -17,6 +22,7 @@ pub enum CType {
     Pointer,
     /// An address and a length, of which C sees the address.
     OpenArray,
+    /// An address in pentad's own memory, which the guest holds as 64 bits on every host.
     HostPointer,
 }
 
@@ -34,6 +40,7 @@ const LETTERS: [(char, CType); 10] = [
 ];
 
 impl CType {
+    /// How many words of the stack a value of this type takes.
     pub fn words(self) -> u32 {
         match self {
             CType::OpenArray => 2,
@@ -41,6 +48,7 @@ impl CType {
         }
     }
 
+    /// The type of the value that C sees, as Keiko's instructions know it. `Void` has none.
     pub fn kind(self) -> Option<Kind> {
         match self {
             CType::Void => None,
@@ -56,10 +64,11 @@ impl CType {
     }
 }
 
+/// A type string that has been read. `Display` writes it again.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Signature {
     pub result: CType,
-    /// The course passes a static link before the parameters, and C does not see it.
+    /// Whether a static link, which C does not see, comes before the parameters. It is written `@`.
     pub skips_link: bool,
     pub parameters: Vec<CType>,
 }
@@ -67,9 +76,12 @@ pub struct Signature {
 const MAX_PARAMETERS: usize = 127;
 
 impl Signature {
+    /// The advice for a type string that cannot be read.
     pub const SYNTAX: &str = "a type string is `*`, or a result and then the parameters, \
                               in the letters V C S I L F D P X Q";
 
+    /// Reads a type string. Gives `None` for an unknown letter, an `X` result, a `V` parameter, or
+    /// more parameters than C allows.
     pub fn parse(text: &str) -> Option<Signature> {
         let from_letter = |letter| LETTERS.iter().find(|(known, _)| *known == letter).map(|t| t.1);
         let mut letters = text.chars().peekable();

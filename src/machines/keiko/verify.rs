@@ -11,6 +11,7 @@ use super::frame::STATIC_LINK;
 use super::isa::{Instruction, Meaning, StackEffect};
 use crate::source::Diagnostic;
 
+/// The deepest that a procedure's evaluation stack may be.
 pub const MAX_STACK_WORDS: u32 = 30_000;
 /// An instruction is looked at again when a backward jump lowers its depth. A loop that takes more
 /// than it leaves does that on every turn, so the visits are bounded, as an average.
@@ -27,18 +28,22 @@ pub struct Verdict {
     pub findings: Vec<Finding>,
 }
 
+/// An error or a warning, which has no location yet.
 pub struct Finding {
     /// The index of an instruction, or the count of them for the procedure's `END`.
     pub at: usize,
     pub diagnostic: Diagnostic,
 }
 
-/// The depth before each instruction, or `None` where it cannot be reached, and what is wrong.
-/// Operands must already be in range.
+/// Follows every path through a procedure, and reports all that is wrong with it. Each operand must
+/// already be in the range that its shape allows.
 pub fn verify(code: &[Instruction], frame_bytes: u32) -> Verdict {
     let mut verifier = Verifier {
         code,
+        /// One for each instruction, and one for the `END`.
         arrivals: vec![None; code.len() + 1],
+        /// The instructions that are yet to be followed. Taking the earliest first means that a
+        /// label has heard from every forward jump before the code after it is followed.
         pending: BinaryHeap::new(),
         findings: Vec::new(),
         has_uneven_join: false,
@@ -54,6 +59,7 @@ pub fn verify(code: &[Instruction], frame_bytes: u32) -> Verdict {
     Verdict { depths: depths.collect(), findings: verifier.findings }
 }
 
+/// The shallowest way so far found of reaching an instruction.
 #[derive(Clone, Copy)]
 struct Arrival {
     depth: u32,
@@ -92,6 +98,8 @@ impl Verifier<'_> {
         following.take_while(|instruction| instruction.meaning() == entry).count()
     }
 
+    /// Checks that each case table is as long as it says, and is entered only from its own
+    /// instruction.
     fn check_tables(&mut self) {
         if !self.code.iter().any(|found| is_entry(found) || found.meaning().table_entry().is_some())
         {
@@ -126,7 +134,8 @@ impl Verifier<'_> {
         }
     }
 
-    /// Below the frame lies the evaluation stack. Reaching there works, but is rarely meant.
+    /// Warns of the lowest access below the locals. The evaluation stack lies there, so the access
+    /// works, but is rarely meant.
     fn check_frame(&mut self, frame_bytes: u32) {
         let offset_of = |instruction: &Instruction| match instruction.meaning() {
             Meaning::SaveLink => STATIC_LINK,
@@ -177,6 +186,7 @@ impl Verifier<'_> {
         index
     }
 
+    /// Checks one instruction, and passes its depth on to those that can come next.
     fn follow(&mut self, index: usize) {
         let (Some(instruction), Some(before)) = (self.code.get(index), self.arrivals[index]) else {
             let help = "end every path with `RETURN`, `JUMP` or `ERROR`";
@@ -221,6 +231,8 @@ impl Verifier<'_> {
         }
     }
 
+    /// Notes a way of reaching an instruction, which is followed again if this way is the
+    /// shallowest.
     fn arrive(&mut self, index: usize, arrival: Arrival) {
         let Some(earlier) = &mut self.arrivals[index] else {
             self.arrivals[index] = Some(arrival);

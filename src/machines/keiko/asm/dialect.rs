@@ -8,6 +8,7 @@ use crate::source::Token;
 /// The checksums of `Out` in obc 3.2 and 3.1.
 const OLD_OUT_CHECKSUMS: [u32; 2] = [0x5d46_0fdb, 0x3cb3_ec8c];
 
+/// What is known of the compiler that wrote a module. A sign can only turn a field on.
 #[derive(Clone, Copy, Default)]
 pub struct Dialect {
     /// From the Compilers course: it needs `Lib`, and may use Oberon's built-in names as its own.
@@ -36,11 +37,14 @@ impl Dialect {
         }
     }
 
+    /// Takes a sign from an import: only the course has `Lib`, and `Out`'s checksum tells its
+    /// release.
     pub fn notice_import(&mut self, name: &str, checksum: u32) {
         self.course |= name == "Lib" && checksum == 0;
         self.widthless_reals |= name == "Out" && OLD_OUT_CHECKSUMS.contains(&checksum);
     }
 
+    /// Takes a sign from an instruction that only one compiler writes.
     pub fn notice_mnemonic(&mut self, mnemonic: &str) {
         match mnemonic {
             "PCALL" | "PCALLW" => self.course = true,

@@ -9,13 +9,14 @@ use crate::machines::keiko::program::{Body, MAX_STATIC_BYTES, Primitive, Procedu
 use crate::machines::keiko::signature::Signature;
 use crate::source::{Diagnostic, Token};
 
+/// The directives, for suggesting one in place of a misspelt word.
 pub const NAMES: &[&str] = &[
     "MODULE", "IMPORT", "ENDHDR", "DEFINE", "WORD", "LONG", "FLOAT", "DOUBLE", "STRING", "GLOVAR",
     "PRIMDEF", "PROC", "FUNC", "END", "LABEL",
 ];
 
 impl<'a> Assembler<'a, '_> {
-    /// Returns whether the line was one.
+    /// Assembles the line if it is a directive of the header, and returns whether it was.
     pub(super) fn header_directive(&mut self, line: &Line<'a>) -> bool {
         match line.mnemonic.text {
             "MODULE" => self.module(line),
@@ -40,7 +41,7 @@ impl<'a> Assembler<'a, '_> {
         true
     }
 
-    /// Returns whether the line was one.
+    /// Assembles the line if it is a directive of the body, and returns whether it was.
     pub(super) fn body_directive(&mut self, line: &Line<'a>) -> bool {
         match line.mnemonic.text {
             "PROC" | "FUNC" => self.begin_procedure(line),
@@ -61,7 +62,8 @@ impl<'a> Assembler<'a, '_> {
         true
     }
 
-    /// Defines the line's first operand even when the rest is wrong, to spare its every use an error.
+    /// Defines the line's first operand. It does so even when the rest of the line is wrong, so
+    /// that the uses of the name do not each get an error too.
     pub(super) fn define(&mut self, line: &Line<'a>, kind: DefinitionKind) {
         let name = line.operands[0];
         if predefined(name.text).is_some() {
@@ -169,6 +171,7 @@ impl<'a> Assembler<'a, '_> {
         signature
     }
 
+    /// Defines the line's first operand as a procedure, and returns its position in the module.
     pub(super) fn add_procedure(&mut self, line: &Line<'a>, body: Body) -> u32 {
         let index = self.object.procedures.len() as u32;
         self.define(line, DefinitionKind::Procedure(index));

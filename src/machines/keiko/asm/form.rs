@@ -20,7 +20,8 @@ pub enum Form {
 }
 
 impl Form {
-    /// Besides the table, this knows the reference linker's internal forms, which it also accepts.
+    /// The form of a mnemonic, if it has one. Besides the table, this knows the internal
+    /// instructions of the reference linker, which that linker also accepts as text.
     #[inline]
     pub fn of(mnemonic: &str) -> Option<Form> {
         let as_opcode = Opcode::from_mnemonic;

@@ -9,7 +9,7 @@ use crate::machines::keiko::isa::{Instruction, Opcode, Shape};
 use crate::source::{Diagnostic, nearest};
 
 impl<'a> Assembler<'a, '_> {
-    /// Returns whether the line was an instruction or a label.
+    /// Assembles the line if it is an instruction or a label, and returns whether it was.
     pub(super) fn instruction(&mut self, line: &Line<'a>) -> bool {
         let Some(form) = Form::of(line.mnemonic.text) else { return false };
         self.object.dialect.notice_mnemonic(line.mnemonic.text);
@@ -25,6 +25,7 @@ impl<'a> Assembler<'a, '_> {
         true
     }
 
+    /// Gives `None` after an error that leaves the line's effect on the stack unknown.
     fn assemble_form(
         &mut self,
         procedure: &mut OpenProcedure<'a>,
@@ -65,6 +66,7 @@ impl<'a> Assembler<'a, '_> {
         Some(())
     }
 
+    /// Reports a `JPROC` whose `SLIDE` has not come.
     pub(super) fn expect_no_half_call(&mut self, procedure: &mut OpenProcedure<'a>) {
         if let Some(line) = procedure.half_call.take() {
             self.report_line(line, Diagnostic::error("`JPROC` must be followed by a `SLIDE`"));
@@ -91,7 +93,8 @@ impl<'a> Assembler<'a, '_> {
                 instruction.set_constant(self.constant(first, kind, fixup));
             }
             Shape::Number(low, high) => {
-                // A wrong offset or line leaves the stack as it would be, but a wrong count does not.
+                // Only offsets and lines may be negative. A wrong one does not change the stack
+                // effect, so 0 can stand in for it. A wrong count does, so it breaks the line.
                 let number = self.number(line, first, low, high);
                 instruction.operand = number.or((low < 0).then_some(0))?;
             }

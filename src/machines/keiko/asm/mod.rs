@@ -1,4 +1,11 @@
 //! The assembler: from the text of a file to modules whose symbols are still names.
+//!
+//! It makes one pass over the lines. Labels are resolved, and the code is verified, at the `END` of
+//! each procedure. Other symbols are left as references for the linker.
+//!
+//! After an error it carries on as if the line had been what was probably meant, so that one run
+//! reports every mistake, and each mistake once. An [`Object`] is therefore fit to run only if no
+//! error was reported.
 
 mod dialect;
 mod directives;
@@ -20,7 +27,8 @@ use crate::source::{Diagnostic, Diagnostics, Source, Token};
 use line::Line;
 use state::{Assembler, Section};
 
-/// Assembles a file, going on after errors so that all of them are reported.
+/// Assembles each module of a file. Errors go to `diagnostics`, and the modules are returned even
+/// then, so that the linker can find its own.
 pub fn assemble<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Vec<Object<'a>> {
     if source.looks_binary() {
         let message = format!("{} is neither Keiko text nor an image of pentad's", source.name);

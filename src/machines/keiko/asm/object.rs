@@ -4,11 +4,13 @@ use super::dialect::Dialect;
 use crate::machines::keiko::program::Procedure;
 use crate::source::{Location, Source, Span, Token};
 
+/// A module whose code and data still have zeros where the values of symbols will go.
 pub struct Object<'a> {
     pub source: &'a Source,
     /// Empty if the header was missing, which has been reported.
     pub name: &'a str,
     pub name_span: Span,
+    /// The line of its `MODULE`.
     pub line: u32,
     pub checksum: u32,
     pub dialect: Dialect,
@@ -22,6 +24,7 @@ pub struct Object<'a> {
 }
 
 impl<'a> Object<'a> {
+    /// An empty module with no name.
     pub fn new(source: &'a Source) -> Object<'a> {
         Object {
             source,
@@ -45,11 +48,13 @@ impl<'a> Object<'a> {
     }
 }
 
+/// An `IMPORT`. A checksum of 0 matches any.
 pub struct Import<'a> {
     pub name: Token<'a>,
     pub checksum: u32,
 }
 
+/// A symbol that a module defines.
 pub struct Definition<'a> {
     pub name: Token<'a>,
     pub kind: DefinitionKind,
@@ -59,19 +64,26 @@ pub struct Definition<'a> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum DefinitionKind {
     Module,
+    /// By its position among the module's procedures.
     Procedure(u32),
-    Data { offset: u32 },
-    Variable { bytes: u32 },
+    Data {
+        offset: u32,
+    },
+    Variable {
+        bytes: u32,
+    },
 }
 
+/// A use of a symbol.
 #[derive(Clone, Copy)]
 pub struct Reference<'a> {
     pub name: &'a str,
+    /// What to underline if the symbol is undefined: its name, or the operand of an `LDK`.
     pub span: Span,
     pub fixup: Fixup,
 }
 
-/// Where a symbol's value is to be written, relative to the module that mentions it.
+/// Where the linker is to write a symbol's value, relative to the module that uses it.
 #[derive(Clone, Copy)]
 pub enum Fixup {
     Data { offset: u32, in_pointer_map: bool },

@@ -8,6 +8,7 @@ use crate::machines::keiko::numbers;
 use crate::source::{Diagnostic, Token, nearest};
 
 impl<'a> Assembler<'a, '_> {
+    /// Checks that a line has this many operands.
     pub(super) fn expect_operands(&mut self, line: &Line<'a>, wanted: usize) -> Option<()> {
         if line.has_operands(wanted) {
             return Some(());
@@ -29,7 +30,8 @@ impl<'a> Assembler<'a, '_> {
         None
     }
 
-    /// The reference drops whatever follows a number, so we do too, but say so.
+    /// Takes what a reader from `numbers` made of a word. The reference ignores whatever follows a
+    /// number, so this does too, but with a warning.
     fn accept_prefix<T>(&mut self, word: Token, (value, rest): (T, &str)) -> Option<T> {
         let read = &word.text[..word.text.len() - rest.len()];
         if read.is_empty() {
@@ -46,6 +48,7 @@ impl<'a> Assembler<'a, '_> {
         Some(value)
     }
 
+    /// Reads a number or a predefined constant.
     fn integer(&mut self, word: Token) -> Option<i64> {
         if numbers::starts_like_integer(word.text) {
             return self.accept_prefix(word, numbers::integer(word.text));
@@ -90,7 +93,8 @@ impl<'a> Assembler<'a, '_> {
         fitting
     }
 
-    /// The bits of a constant. A symbol gives 0 for now, and is to be written into `fixup`.
+    /// Reads the bits of a constant, or gives 0 after an error. A symbol gives 0 too, and leaves a
+    /// reference by which the linker will write its value at `fixup`.
     pub(super) fn constant(&mut self, word: Token<'a>, kind: Kind, fixup: Fixup) -> u64 {
         let is_symbol = !numbers::starts_like_integer(word.text) && predefined(word.text).is_none();
         let bits = match kind {

@@ -1,4 +1,7 @@
-//! The constant pool as the reference linker lays it out, which only `LDK` instructions can see.
+//! The constant pool as the reference linker lays it out.
+//!
+//! pentad keeps each constant in its instruction. But `LDK` names a constant by its slot in the
+//! reference's pool, so for a procedure that has one, this works out what that pool would hold.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -10,7 +10,8 @@ use crate::machines::keiko::program::{Body, Code, MAX_FRAME_BYTES};
 use crate::machines::keiko::verify::{self, Finding, Verdict};
 use crate::source::{Diagnostic, nearest};
 
-/// Hand-written code often puts `END` straight after calling one of these.
+/// Procedures that end the run. Code that people write often has `END` straight after a call of
+/// one, which must not count as running past the end.
 const NEVER_RETURN: [&str; 5] = ["HALT", "EASSERT", "SYSTEM.LIBERROR", "lib.exit", "_exit"];
 
 impl<'a> Assembler<'a, '_> {
@@ -78,6 +79,7 @@ impl<'a> Assembler<'a, '_> {
         }
     }
 
+    /// Resolves what had to wait for the whole procedure, verifies it, and stores its code.
     fn close(&mut self, mut procedure: OpenProcedure<'a>, end_line: u32) {
         self.expect_no_half_call(&mut procedure);
         self.resolve_labels(&mut procedure);
@@ -119,6 +121,7 @@ impl<'a> Assembler<'a, '_> {
         }
     }
 
+    /// Whether the only way to the `END` is through a last call that never returns.
     fn ends_with_exit(&self, procedure: &OpenProcedure<'a>) -> bool {
         let end = procedure.instructions.len();
         let mut calls = self.calls_by_name(procedure);

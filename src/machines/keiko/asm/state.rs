@@ -6,6 +6,7 @@ use super::object::Object;
 use crate::machines::keiko::isa::{Instruction, Meaning};
 use crate::source::{Diagnostic, Diagnostics, Source, Span, Token};
 
+/// The part of a module that is being read. The header runs from `MODULE` to `ENDHDR`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Section {
     BeforeModule,
@@ -13,15 +14,19 @@ pub enum Section {
     Body,
 }
 
+/// A file that is part of the way through being assembled.
 pub struct Assembler<'a, 'd> {
     pub source: &'a Source,
     pub diagnostics: &'d mut Diagnostics,
+    /// The earlier modules of the file.
     pub finished: Vec<Object<'a>>,
+    /// The module that is being read.
     pub object: Object<'a>,
     pub section: Section,
-    /// It is taken out for each instruction, and boxed to make that quick.
+    /// The open procedure. It is taken out for each instruction, and is boxed to make that quick.
     pub procedure: Option<Box<OpenProcedure<'a>>>,
-    /// Whether the last word of data was `GC_BASE` or `GC_POINTER`.
+    /// Whether the last word of data was `GC_BASE` or `GC_POINTER`. An address after one is only
+    /// for the collector, and does not make its variable reachable by the program.
     pub after_map_token: bool,
 }
 
@@ -62,8 +67,11 @@ pub struct PoolLoad {
     pub span: Span,
 }
 
+/// A procedure whose `END` has not been reached.
 pub struct OpenProcedure<'a> {
+    /// Its position among the module's procedures.
     pub index: u32,
+    /// The line of its heading.
     pub line: u32,
     pub frame_bytes: u32,
     pub frame_map: u32,

@@ -11,14 +11,15 @@ use crate::machines::keiko::code::Code;
 use crate::machines::keiko::isa::{Instruction, Meaning};
 use crate::machines::keiko::verify::{Verdict, verify};
 
-/// A frame's size, and its pointer map.
+/// A frame's size and its pointer map. This record is part of the format too.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Frame {
     pub bytes: u32,
     pub map: u32,
 }
 
-/// This record is part of the format: never change it, but add a version.
+/// A procedure's encoded instructions, with their constants and lines. This record is part of the
+/// format: never change it, but add a version.
 #[derive(Serialize, Deserialize)]
 pub struct Listing<'a> {
     pool: Vec<u64>,
@@ -27,6 +28,7 @@ pub struct Listing<'a> {
 }
 
 impl Listing<'_> {
+    /// Encodes a procedure whose heading is on `line`, and gives the bytes of its record.
     pub fn pack(code: &Code, mut line: u32) -> Vec<u8> {
         let mut encoder = Encoder::default();
         let mut line_steps = Vec::new();
@@ -39,10 +41,12 @@ impl Listing<'_> {
         postcard::to_stdvec(&listing).expect("plain records always serialise")
     }
 
+    /// Reads the record that [`Listing::pack`] wrote, or gives `None` if it is damaged.
     pub fn unpack(bytes: &[u8]) -> Option<Listing<'_>> {
         Container::decode(bytes).ok()
     }
 
+    /// Decodes the instructions and verifies them. Gives `None` if either finds an error.
     pub fn verified(self, frame: Frame, first_line: u32) -> Option<Code> {
         let Frame { bytes: frame_bytes, map: frame_map } = frame;
         let instructions = decode(self.bytes, &self.pool, first_line, &self.line_steps)?;
@@ -62,10 +66,12 @@ pub struct Packed {
 }
 
 impl Packed {
+    /// Keeps a copy of the bytes of a [`Listing`], without looking at them.
     pub fn new(frame: Frame, first_line: u32, listing: &[u8]) -> Packed {
         Packed { frame, first_line, listing: listing.into(), code: OnceLock::new() }
     }
 
+    /// The code, which is decoded and kept the first time.
     pub fn code(&self) -> &Code {
         self.code.get_or_init(|| Box::new(self.unpack()))
     }

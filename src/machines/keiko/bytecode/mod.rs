@@ -1,4 +1,7 @@
 //! A procedure's instructions as bytes, with its constant pool.
+//!
+//! This encoding is part of the format of images, which `docs/formats.md` describes, so it must not
+//! change. No engine runs it: it is decoded again first.
 
 mod listing;
 
@@ -13,9 +16,11 @@ use crate::machines::keiko::isa::{Instruction, Kind, Opcode, Shape};
 /// Opcodes from here up are this byte and then the excess.
 const LONG_OPCODE: u8 = 255;
 
+/// The bytes and the pool of one procedure, as they are written.
 #[derive(Default)]
 pub struct Encoder {
     pub bytes: Vec<u8>,
+    /// The constants that are not words of 16 bits, each once.
     pub pool: Vec<u64>,
     slots: FxHashMap<u64, i64>,
 }
@@ -59,7 +64,9 @@ impl Encoder {
     }
 }
 
-/// Gives `None` unless there is one instruction for each line, with its operands in range.
+/// Decodes a procedure that starts on `line`. `line_steps` has the change of line at each
+/// instruction. Gives `None` unless the bytes hold just that many instructions, with every operand
+/// in range.
 pub fn decode(
     mut bytes: &[u8],
     pool: &[u64],

@@ -1,4 +1,8 @@
 //! The file that `pentad build` writes. `docs/formats.md` describes it.
+//!
+//! There are two ways to load one. [`read`] trusts nothing. [`read_sealed`] starts sooner, by
+//! taking the stored analysis and putting off each procedure until it is called. Its *seal* is only
+//! a checksum, so it guards against damage and other editions of pentad, but not against forgery.
 
 mod records;
 
@@ -14,16 +18,18 @@ const IMAGE: Container = Container { name: "a Keiko image", magic: b"\x89Keiko\r
 /// analysis means.
 const EDITION: &str = env!("KEIKO_EDITION");
 
+/// Skips the `#!` line that makes an image executable, if there is one.
 fn without_interpreter_line(bytes: &[u8]) -> &[u8] {
     let line_end = bytes.starts_with(b"#!").then(|| memchr::memchr(b'\n', bytes)).flatten();
     &bytes[line_end.map_or(0, |end| end + 1)..]
 }
 
+/// Whether a file starts as an image does. It may still be damaged.
 pub fn is_image(bytes: &[u8]) -> bool {
     IMAGE.holds(without_interpreter_line(bytes))
 }
 
-/// What shows that this edition of pentad wrote these very bytes.
+/// A checksum of an image's contents together with this edition of pentad.
 fn seal(contents: &[u8]) -> [u8; 4] {
     let mut sum = crc32fast::Hasher::new();
     sum.update(EDITION.as_bytes());
@@ -31,6 +37,7 @@ fn seal(contents: &[u8]) -> [u8; 4] {
     sum.finalize().to_le_bytes()
 }
 
+/// The sealed image of a program and its analysis, in the newest version.
 pub fn write(program: &Program, analysis: &Analysis) -> Vec<u8> {
     let listings = (0..program.procedures.len() as u32).map(|procedure| {
         let line = program.procedure(procedure).line;
@@ -42,7 +49,8 @@ pub fn write(program: &Program, analysis: &Analysis) -> Vec<u8> {
     IMAGE.wrap(&[&contents[..], &seal(&contents)].concat())
 }
 
-/// Checks an image as strictly as the assembler checks text, so the engines can trust either.
+/// Reads an image of any version, and checks it as strictly as the assembler checks text, so that
+/// the engines can trust either. It fails if the file is damaged, invalid, or of a later version.
 pub fn read(bytes: &[u8]) -> Result<Program, FormatError> {
     let (version, body) = IMAGE.unwrap(without_interpreter_line(bytes))?;
     if version == 1 {

@@ -13,6 +13,7 @@ use crate::machines::keiko::program::{
 };
 use crate::machines::keiko::signature::Signature;
 
+/// A whole program, as the file holds it.
 #[derive(Serialize, Deserialize)]
 pub struct Image<'a, L> {
     stack_bytes: u32,
@@ -67,7 +68,8 @@ enum BodyRecord<L> {
     Primitive { c_name: String, types: Option<String> },
 }
 
-/// It takes a listing for each procedure, of which a primitive's is not used.
+/// The records of a program. `listings` has the packed code of each procedure, and a primitive's
+/// entry is ignored.
 pub fn write<'a>(program: &'a Program, listings: &'a [Vec<u8>]) -> Image<'a, &'a [u8]> {
     let Settings { stack_bytes, stripped, library_directory } = program.settings.clone();
     let modules = program.modules.iter().cloned().map(|module| {
@@ -116,7 +118,8 @@ fn write_procedure<'a>(
     ProcedureRecord { name: procedure.name.clone(), module, line, body }
 }
 
-/// `read_code` makes a body from a frame, a first line and a listing, or refuses them.
+/// Builds a program from its records. It fails if an index or a size is out of range, or if
+/// `read_code`, which makes a body from a frame, a first line and a listing, refuses one.
 pub fn read<L>(
     image: Image<L>,
     read_code: impl Fn(Frame, u32, L) -> Option<Body>,

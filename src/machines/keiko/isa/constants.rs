@@ -1,5 +1,6 @@
 //! The names that every program may use for error codes and for the tokens of pointer maps.
 
+/// The codes of the errors that the runtime raises itself.
 pub mod error_code {
     pub const BOUND: i32 = 7;
     pub const NULL: i32 = 8;
@@ -9,6 +10,8 @@ pub mod error_code {
     pub const LOCAL_PROCEDURE: i32 = 12;
 }
 
+/// The words that start the items of a pointer map. None is odd or a multiple of 4, since those
+/// stand for a bitmap and an offset.
 pub mod map_token {
     pub const BASE: u32 = 2;
     pub const REPEAT: u32 = 6;
@@ -19,6 +22,7 @@ pub mod map_token {
     pub const POINTER: u32 = 30;
 }
 
+/// Each name, with its value.
 pub const PREDEFINED: &[(&str, i32)] = &[
     ("E_CAST", 1),
     ("E_ASSIGN", 2),
@@ -41,6 +45,7 @@ pub const PREDEFINED: &[(&str, i32)] = &[
     ("GC_POINTER", map_token::POINTER as i32),
 ];
 
+/// The value of a predefined constant, or `None` for any other name.
 pub fn predefined(name: &str) -> Option<i32> {
     if !name.starts_with("E_") && !name.starts_with("GC_") {
         return None;

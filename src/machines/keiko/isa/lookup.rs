@@ -6,6 +6,7 @@
 use super::meaning::{Meaning, Mode, Shape};
 use super::table::TABLE;
 
+/// The answers to the common questions about one opcode.
 #[derive(Clone, Copy)]
 pub struct Facts {
     pub meaning: Meaning,
@@ -45,7 +46,7 @@ impl Facts {
     }
 }
 
-/// By row.
+/// The facts of each row of the table.
 pub static FACTS: [Facts; TABLE.len()] = {
     let (mut all, mut row) = ([Facts::of(Meaning::Line); _], 0);
     while row < all.len() {
@@ -58,7 +59,7 @@ pub static FACTS: [Facts; TABLE.len()] = {
 const BUCKETS: usize = 1024;
 const NO_ROW: u16 = u16::MAX;
 
-/// A hash table of rows by mnemonic. One that finds its bucket taken is in the next free one.
+/// A hash table of rows by mnemonic. A row whose bucket is taken goes in the next free one.
 static ROWS: [u16; BUCKETS] = {
     let (mut buckets, mut row) = ([NO_ROW; _], 0);
     while row < TABLE.len() {
@@ -81,6 +82,7 @@ const fn first_bucket(mnemonic: &str) -> usize {
     (hash >> (u32::BITS - BUCKETS.ilog2())) as usize
 }
 
+/// The row of the table that has this mnemonic, if one does.
 pub fn row_of(mnemonic: &str) -> Option<u16> {
     let rows = (first_bucket(mnemonic)..).map(|bucket| ROWS[bucket % BUCKETS]);
     rows.take_while(|&row| row != NO_ROW).find(|&row| TABLE[usize::from(row)].0 == mnemonic)

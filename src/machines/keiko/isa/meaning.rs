@@ -14,6 +14,7 @@ pub enum Width {
 impl Width {
     pub const WORD: Width = Width::Whole(Kind::Word);
 
+    /// How much memory a value of this width takes.
     pub const fn bytes(self) -> u32 {
         match self {
             Width::Byte => 1,
@@ -22,6 +23,7 @@ impl Width {
         }
     }
 
+    /// The type that it has once loaded. A byte or a short becomes a word.
     pub const fn kind(self) -> Kind {
         match self {
             Width::Byte | Width::Short => Kind::Word,
@@ -58,6 +60,7 @@ impl Mode {
     }
 }
 
+/// What an instruction does, whichever dialect's mnemonic it was written with.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Meaning {
     Constant(Kind),
@@ -67,19 +70,24 @@ pub enum Meaning {
     StackMap,
     /// A place for a profiler or debugger to stop.
     Hook,
-    /// Moves a narrow argument to the right end of its word, which here it already is.
+    /// Would move a narrow argument within its word on a big-endian machine. Here it does nothing.
     Align,
+    /// Pushes the address at an offset from the frame's base.
     Local,
+    /// Adds the operand to an address.
     Adjust,
     /// Adds an index, shifted left by so many bits, to an address.
     Index(u8),
     Load(Width, Mode),
     Store(Width, Mode),
+    /// Adds this amount to a word of the frame.
     AddToLocal(i32),
     Duplicate,
     Swap,
     Pop,
+    /// Pops a count of bytes, a source and a destination, and copies.
     FixedCopy,
+    /// Copies an open array parameter into the frame, which grows to hold it.
     FlexCopy,
     Unary(Unary),
     Binary(Binary),
@@ -97,24 +105,33 @@ pub enum Meaning {
     /// Jumps by value in the table of `CaseArm`s that follows.
     CaseSearch,
     CaseArm,
+    /// Pops two bounds and a key, and jumps if the key lies between them.
     BranchInRange,
+    /// Pops a threshold, and jumps if the word beneath it is at least that.
     BranchKeepingKey,
     CheckBound,
     CheckPointer,
+    /// Pops a static link, and fails unless it is nil.
     CheckGlobal,
     CheckDivisor(Kind),
     Error,
     FailAssertion,
+    /// Pops a procedure and its argument words, and pushes a result if it has a type.
     Call(Option<Kind>),
     /// A call that passes a static link as one more word than it counts.
     CallWithLink(Option<Kind>),
     Return,
     ReturnValue(Kind),
+    /// Pops a value, which a later `Return` gives.
     SetResult(Kind),
+    /// Pops the static link for the next call.
     PassLink,
+    /// Stores the static link that was passed, as the first local.
     SaveLink,
+    /// Makes a closure of one word from a static link and a procedure.
     Pack,
     Unpack,
+    /// Pops two descriptors of types, and pushes whether the lower is the upper or extends it.
     TypeTest,
 }
 
@@ -132,9 +149,12 @@ pub enum Shape {
 }
 
 impl Shape {
+    /// An offset of 16 bits.
     pub const OFFSET: Shape = Shape::Number(i16::MIN as i32, i16::MAX as i32);
+    /// A line of the program that the code was compiled from.
     pub const LINE: Shape = Shape::Number(i16::MIN as i32, i32::MAX);
 
+    /// How many words follow the mnemonic.
     pub fn operand_count(self) -> usize {
         match self {
             Shape::Nothing => 0,
@@ -153,6 +173,7 @@ pub struct StackEffect {
 }
 
 impl Meaning {
+    /// The operands that an instruction with this meaning takes.
     pub const fn shape(self) -> Shape {
         use Meaning::*;
         match self {
@@ -180,7 +201,7 @@ impl Meaning {
         }
     }
 
-    /// The words that the instruction needs on the stack, and the words that it leaves for them.
+    /// The words that an instruction with this meaning and operand pops and pushes.
     pub const fn stack_effect(self, operand: i32) -> StackEffect {
         use Meaning::*;
         let count = operand as u32;
@@ -225,6 +246,7 @@ impl Meaning {
         !matches!(self, Jump | Error | FailAssertion | Return | ReturnValue(_))
     }
 
+    /// Whether it calls a procedure, with or without a static link.
     pub fn is_call(self) -> bool {
         matches!(self, Meaning::Call(_) | Meaning::CallWithLink(_))
     }

@@ -10,10 +10,12 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// Whether a value of this type has 64 bits.
     pub const fn is_wide(self) -> bool {
         matches!(self, Kind::Long | Kind::Double)
     }
 
+    /// How many words of the stack a value of this type takes.
     pub const fn words(self) -> u32 {
         if self.is_wide() { 2 } else { 1 }
     }
@@ -142,24 +144,28 @@ macro_rules! define_operators {
     ($enum:ident $operands:tt [
         $($name:ident($($operand:ident),+: $from:ty) -> $to:ty = $value:expr;)*
     ]) => {
+        /// An operator, from the table above.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum $enum {
             $($name,)*
         }
 
         impl $enum {
+            /// The type of each of its operands.
             pub const fn operand_kind(self) -> Kind {
                 match self {
                     $(Self::$name => <$from>::KIND,)*
                 }
             }
 
+            /// The type of the value that it gives.
             pub const fn result_kind(self) -> Kind {
                 match self {
                     $(Self::$name => <$to>::KIND,)*
                 }
             }
 
+            /// Computes the result from the bits of registers. It never fails.
             #[inline(always)]
             pub fn apply(self, operands: [u64; $operands]) -> u64 {
                 match self {
@@ -177,10 +183,12 @@ with_unary_operators!(define_operators! { Unary 1 });
 with_binary_operators!(define_operators! { Binary 2 });
 
 impl Binary {
+    /// Whether its second operand must be checked for zero first.
     pub fn divides_integers(self) -> bool {
         matches!(self, Binary::Divide | Binary::Modulo | Binary::LongDivide | Binary::LongModulo)
     }
 
+    /// Whether the lowering may exchange its operands.
     pub fn commutes(self) -> bool {
         use Binary::{Add, And, LongAdd, LongMultiply, Multiply, Or, Xor};
         matches!(self, Add | Multiply | And | Or | Xor | LongAdd | LongMultiply)

@@ -1,4 +1,7 @@
-//! Comparisons.
+//! Comparisons, as sets of outcomes.
+//!
+//! With a NaN, "not less" differs from "greater or equal". A set that can hold "unordered" keeps
+//! them apart, so that negating a branch is always exact.
 
 use std::cmp::Ordering;
 
@@ -17,10 +20,12 @@ impl Relation {
     pub const GE: Relation = Relation::GT.or(Relation::EQ);
     pub const NE: Relation = Relation::EQ.negated();
 
+    /// The relation that holds when either does.
     pub const fn or(self, other: Relation) -> Relation {
         Relation(self.0 | other.0)
     }
 
+    /// The relation that holds just when this one does not.
     pub const fn negated(self) -> Relation {
         Relation(self.0 ^ 15)
     }
@@ -30,7 +35,8 @@ impl Relation {
         Relation(self.0 & 10 | (self.0 & 1) << 2 | (self.0 & 4) >> 2)
     }
 
-    /// Integers are always ordered, which leaves six useful relations.
+    /// The same relation for operands that are never unordered, written as the constants above
+    /// write it.
     pub const fn on_integers(self) -> Relation {
         match self.0 & 7 {
             5 => Relation::NE,
@@ -38,6 +44,7 @@ impl Relation {
         }
     }
 
+    /// Whether it holds between two registers that have values of type `T`.
     #[inline(always)]
     pub fn holds<T: Bits + PartialOrd>(self, left: u64, right: u64) -> bool {
         let outcome = match T::from_register(left).partial_cmp(&T::from_register(right)) {
@@ -49,6 +56,7 @@ impl Relation {
         self.0 & outcome.0 != 0
     }
 
+    /// Whether it holds between two registers that have values of this kind.
     #[inline(always)]
     pub fn holds_as(self, kind: Kind, left: u64, right: u64) -> bool {
         match kind {

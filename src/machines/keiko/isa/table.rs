@@ -16,6 +16,7 @@ const F: Width = Width::Whole(Float);
 const D: Width = Width::Whole(Double);
 const Q: Width = Width::Whole(Long);
 
+/// Each mnemonic and its meaning, in order of opcode.
 pub const TABLE: &[(&str, Meaning)] = &[
     // Constants and annotations.
     ("CONST", Constant(Word)),

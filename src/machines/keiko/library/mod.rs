@@ -16,15 +16,17 @@ const MODULES: [(&str, &str); 19] = modules![
     "Math" "MathL" "XYplane" "GC" "DynLink" "Lib" "_EarlyLib"
 ];
 
+/// The names of the built-in modules, in the order in which their bodies run.
 pub fn names() -> impl Iterator<Item = &'static str> {
     MODULES.iter().map(|(name, _)| *name)
 }
 
+/// The modules that a program gets without importing them: the course's or Oberon's.
 pub fn always_linked(is_course: bool) -> &'static [&'static str] {
     if is_course { &["Lib"] } else { &["_Builtin"] }
 }
 
-/// The module that holds another one's names from earlier releases.
+/// The module that is linked along with this one, to supply the names that earlier releases had.
 pub fn companion(module: &str) -> Option<&'static str> {
     match module {
         "_Builtin" => Some("_Obc30"),
@@ -33,7 +35,8 @@ pub fn companion(module: &str) -> Option<&'static str> {
     }
 }
 
-/// Later programs are free to use those earlier names for themselves.
+/// Whether a module's definitions yield to any others of the same names. Those of a companion do,
+/// because later programs are free to use its names for themselves.
 pub fn gives_way(module: &str) -> bool {
     matches!(module, "_Obc30" | "_EarlyLib")
 }
@@ -44,6 +47,7 @@ pub fn home_of(symbol: &str) -> Option<&'static str> {
     names().find(|name| name.eq_ignore_ascii_case(prefix))
 }
 
+/// Assembles a built-in module, or gives `None` if there is none of that name.
 pub fn assemble(module: &str, diagnostics: &mut Diagnostics) -> Option<Object<'static>> {
     static SOURCES: [OnceLock<Source>; MODULES.len()] = [const { OnceLock::new() }; MODULES.len()];
     let index = names().position(|name| name == module)?;

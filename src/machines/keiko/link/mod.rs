@@ -1,4 +1,7 @@
 //! The linker: from assembled modules to a [`Program`].
+//!
+//! `order` adds the library and sorts the modules, `startup` writes one more that starts them,
+//! `symbols` gives every name its address, and `resolve` writes the addresses where they are used.
 
 mod order;
 mod resolve;
@@ -10,9 +13,10 @@ use super::program::{Module, Program, Settings, Symbol, Variable};
 use crate::source::{Diagnostic, Diagnostics};
 use symbols::{Layout, SymbolTable};
 
+/// How to link. The default is what `pentad run` uses.
 #[derive(Default)]
 pub struct LinkOptions {
-    /// Link none of the built-in modules.
+    /// Whether to link none of the built-in modules.
     pub without_library: bool,
     pub settings: Settings,
 }
@@ -86,6 +90,7 @@ fn append(program: &mut Program, object: Object) {
     });
 }
 
+/// The index of `MAIN`. It reports that, or the body of any module, if it is not a procedure.
 fn entry(objects: &[Object], symbols: &SymbolTable, diagnostics: &mut Diagnostics) -> Option<u32> {
     let bodies = objects.iter().map(|object| format!("{}.%main", object.name));
     for name in bodies.chain([startup::ENTRY.to_owned()]) {

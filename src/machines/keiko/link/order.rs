@@ -6,8 +6,9 @@ use crate::machines::keiko::asm::{Import, Object};
 use crate::machines::keiko::library;
 use crate::source::{Diagnostic, Diagnostics, nearest};
 
-/// The library modules that are needed, in the library's order, and then the user's in theirs.
-/// A user's module with a library module's name takes that one's place.
+/// Lists the library modules that are needed, in the library's order, and then the user's in
+/// theirs. A user's module with a library module's name takes that one's place. It reports repeated
+/// modules, and imports that are missing, out of order or stale.
 pub fn arrange<'a>(
     user: Vec<Object<'a>>,
     with_library: bool,
@@ -33,6 +34,7 @@ pub fn arrange<'a>(
     modules.into_order(first.into_iter().chain(0..user_count))
 }
 
+/// The modules that will be linked, with the user's first.
 struct Modules<'a> {
     objects: Vec<Object<'a>>,
     by_name: FxHashMap<&'a str, usize>,
@@ -54,6 +56,8 @@ impl<'a> Modules<'a> {
         );
     }
 
+    /// Adds each library module that is imported, however indirectly, and that the user has not
+    /// replaced.
     fn add_library(&mut self, diagnostics: &mut Diagnostics) {
         let is_course = self.objects.iter().any(|object| object.dialect.course);
         let mut wanted = library::always_linked(is_course).to_vec();
@@ -70,6 +74,7 @@ impl<'a> Modules<'a> {
         }
     }
 
+    /// The error in one import of the module at index `importer`, if it has one.
     fn check_import(
         &self,
         importer: usize,

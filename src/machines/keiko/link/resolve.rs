@@ -9,7 +9,8 @@ use crate::machines::keiko::library;
 use crate::machines::keiko::program::{Body, Code};
 use crate::source::{Diagnostic, Diagnostics, nearest};
 
-/// Returns the addresses that were written into data, other than into pointer maps.
+/// Writes the value of every reference, and reports those that are undefined. Returns the addresses
+/// that were written into data, other than into pointer maps, since the program can reach those.
 pub fn resolve(
     objects: &mut [Object],
     symbols: &SymbolTable,
@@ -54,8 +55,8 @@ fn code_mut<'o>(object: &'o mut Object, procedure: u32) -> &'o mut Code {
     }
 }
 
-/// A few library routines changed between releases. The library has their earlier forms under
-/// the suffix `.%old`.
+/// The definition that a reference means. A few library routines changed between releases, and the
+/// library has their earlier forms under the suffix `.%old`.
 fn look_up(object: &Object, reference: Reference, symbols: &SymbolTable) -> Option<Defined> {
     let found = symbols.find(reference.name)?;
     if found.built_in && !object.built_in {
@@ -75,7 +76,8 @@ fn call_after<'o>(object: &'o Object, fixup: Fixup) -> Option<&'o Instruction> {
     following.find(|next| !next.meaning().is_annotation()).filter(|next| next.meaning().is_call())
 }
 
-/// The call itself is the surest sign, since listings do not always show their release.
+/// Whether a use of a library routine expects its earlier form. The words that the call passes are
+/// the surest sign, since a file does not always show which release wrote it.
 fn means_old_form(name: &str, call: Option<&Instruction>, dialect: Dialect) -> bool {
     let lacks_width = |words| call.map_or(dialect.widthless_reals, |c| c.argument_words() == words);
     match name {

@@ -5,8 +5,11 @@ use rustc_hash::FxHashSet;
 use crate::machines::keiko::asm::{Definition, DefinitionKind, Object};
 use crate::source::{Diagnostic, Source};
 
+/// The procedure at which a run starts.
 pub const ENTRY: &str = "MAIN";
+/// The pointer map of all the globals.
 pub const ROOT_MAP: &str = "%Startup.%roots";
+/// The map that a program with its own `MAIN` may supply, as it does for the reference linker.
 const USER_ROOT_MAP: &str = "GCMAP";
 
 /// A warning, if nothing will run although a procedure is named as if it should.
@@ -31,6 +34,8 @@ pub fn missed_start(objects: &[Object]) -> Option<Diagnostic> {
     Some(warning.at(object.locate(name)).help(help))
 }
 
+/// Writes the text of the start-up module. Unless the program has its own `MAIN`, that calls the
+/// body of each module in turn.
 pub fn write(objects: &[Object]) -> Source {
     let definitions = || objects.iter().flat_map(|object| &object.definitions);
     let relevant = |name: &&str| name.contains(".%") || [ENTRY, USER_ROOT_MAP].contains(name);

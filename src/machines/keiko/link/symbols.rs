@@ -1,4 +1,6 @@
 //! Giving every symbol its address.
+//!
+//! Memory holds the descriptors of all modules, then all their data, and then all their variables.
 
 use std::collections::hash_map::Entry;
 
@@ -15,6 +17,7 @@ use crate::source::{Diagnostic, Diagnostics, Span};
 /// Where each module's procedures, data and variables begin.
 pub struct Layout(Vec<ModuleStart>);
 
+/// The index of a module's first procedure, and the addresses of its first datum and variable.
 struct ModuleStart {
     procedure: u32,
     data: u32,
@@ -22,6 +25,7 @@ struct ModuleStart {
 }
 
 impl Layout {
+    /// Lays the modules out in order. If they are too large, it reports that and gives `None`.
     pub fn new(objects: &[Object], diagnostics: &mut Diagnostics) -> Option<Layout> {
         let procedures: usize = objects.iter().map(|object| object.procedures.len()).sum();
         let data_bytes: u64 = objects.iter().map(|object| object.data.len() as u64).sum();
@@ -51,6 +55,7 @@ impl Layout {
         Some(Layout(starts))
     }
 
+    /// Each definition of the module at this index, with its address.
     pub fn addresses<'o, 'a>(
         &self,
         module: usize,
@@ -72,19 +77,23 @@ impl Layout {
     }
 }
 
+/// What a name means in the linked program.
 #[derive(Clone, Copy)]
 pub struct Defined {
     pub address: u32,
     /// The index in the program, if the symbol is a procedure.
     pub procedure: Option<u32>,
+    /// The index of the module that defines it.
     pub module: usize,
     pub span: Span,
     pub built_in: bool,
 }
 
+/// The definition of each name in the whole program.
 pub struct SymbolTable<'a>(FxHashMap<&'a str, Defined>);
 
 impl<'a> SymbolTable<'a> {
+    /// Gathers the definitions of all modules. It reports a name that has two, and keeps the first.
     pub fn collect(
         objects: &[Object<'a>],
         layout: &Layout,
@@ -120,16 +129,19 @@ impl<'a> SymbolTable<'a> {
         SymbolTable(table)
     }
 
+    /// The definition of a name, if any module has one.
     pub fn find(&self, name: &str) -> Option<Defined> {
         self.0.get(name).copied()
     }
 
+    /// Every defined name, in no particular order.
     pub fn names(&self) -> impl Iterator<Item = &'a str> {
         self.0.keys().copied()
     }
 }
 
-/// Points at the user's definition, wherever the other one is.
+/// The error for a name with two definitions. It points at the later one, unless that is the
+/// library's.
 fn clash(name: &str, first: Defined, second: Defined, objects: &[Object]) -> Diagnostic {
     let (blamed, other) = if second.built_in { (first, second) } else { (second, first) };
     let locate = |defined: Defined| objects[defined.module].locate(defined.span);

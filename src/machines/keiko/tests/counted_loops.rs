@@ -11,7 +11,7 @@ fn edge() -> impl Strategy<Value = i32> {
         .prop_map(|(edge, by)| edge.wrapping_add(by))
 }
 
-/// It replaces the word on the stack.
+/// Some instructions that replace the word on the stack with a function of it.
 fn operation() -> impl Strategy<Value = String> {
     let codes = [
         "PLUS",

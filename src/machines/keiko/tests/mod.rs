@@ -1,4 +1,5 @@
-//! The tests that need the instruction table. Those that use the command are in `tests/keiko`.
+//! The tests that need the instruction table. Those that use the command are in `tests/command`,
+//! and the small guest programs are in `tests/programs/keiko`.
 
 mod counted_loops;
 mod generator;

@@ -16,6 +16,7 @@ const PLAIN_ENDING: &str = "LDLW 12\nRETURN\nEND\n";
 const LITERAL_ENDING: &str = "LDLW 0\nRETURN\nEND\n";
 const MANY_STEPS: u64 = 3_000_000;
 
+/// Runs a program on every engine, and gives what they all saw. It fails if any two differ.
 pub fn agreed(text: &str, options: &RunOptions) -> Result<Observed, TestCaseError> {
     let program = load(text);
     let first = observe(&*program, &RunOptions { engine: Engine::Interp, ..options.clone() });
@@ -31,6 +32,7 @@ pub fn agreed(text: &str, options: &RunOptions) -> Result<Observed, TestCaseErro
     Ok(first)
 }
 
+/// Options for a run that stops after this many steps.
 pub fn limited(steps: u64) -> RunOptions {
     RunOptions { max_steps: Some(steps), ..on(Engine::Interp) }
 }

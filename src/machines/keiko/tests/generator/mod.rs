@@ -21,6 +21,7 @@ const FRAME_MAP: u32 = 0x8001;
 /// Every array, heap object and block passed by address has this many bytes.
 const BLOCK_BYTES: u32 = 32;
 
+/// Whether a program keeps to the rules that the analysis assumes.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Manners {
     /// Uses only memory that is its own, and never shows an address.
@@ -29,6 +30,7 @@ pub enum Manners {
     Wild,
 }
 
+/// How a generated procedure is called.
 #[derive(Clone)]
 struct Shape {
     /// After these comes the address of a block.
@@ -58,7 +60,8 @@ struct Generator<'a> {
     open_loops: usize,
 }
 
-/// The text ends inside a procedure that is never called, for the test to finish.
+/// Writes the program that a tape chooses. The text ends inside a procedure that is never called,
+/// for the test to finish.
 pub fn generate(tape: &[u16], manners: Manners) -> String {
     let mut generator = Generator {
         tape: tape.iter(),
