@@ -1,9 +1,9 @@
 //! Keiko, the stack machine of the Oxford Oberon-2 compiler and the Oxford Compilers course.
 //!
 //! Text passes through `asm`, `verify` and `link` to become a `program`, which an `image` can hold.
-//! To run it, `analysis` and `lower` make register code (`ir`), which `compile` compiles or
-//! `interp` interprets, over the `runtime`. Nothing before the register code imports anything after
-//! it.
+//! To run it, `analysis` and `lower` make register code (`ir`). That much is the front end, and it
+//! imports nothing from the rest: `compile` compiles the register code or `interp` interprets it,
+//! over the `runtime`.
 //!
 //! Comments in these folders say "the reference" for the original implementation, `oblink` and
 //! `obx`, whose behaviour pentad keeps.

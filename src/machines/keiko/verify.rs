@@ -40,10 +40,7 @@ pub struct Finding {
 pub fn verify(code: &[Instruction], frame_bytes: u32) -> Verdict {
     let mut verifier = Verifier {
         code,
-        /// One for each instruction, and one for the `END`.
         arrivals: vec![None; code.len() + 1],
-        /// The instructions that are yet to be followed. Taking the earliest first means that a
-        /// label has heard from every forward jump before the code after it is followed.
         pending: BinaryHeap::new(),
         findings: Vec::new(),
         has_uneven_join: false,
@@ -71,9 +68,10 @@ struct Arrival {
 
 struct Verifier<'a> {
     code: &'a [Instruction],
+    /// One for each instruction, and one for the `END`.
     arrivals: Vec<Option<Arrival>>,
-    /// Taking the earliest first means that a label has heard from every forward jump before the
-    /// code after it is followed.
+    /// The instructions that are yet to be followed. Taking the earliest first means that a label
+    /// has heard from every forward jump before the code after it is followed.
     pending: BinaryHeap<Reverse<usize>>,
     findings: Vec<Finding>,
     has_uneven_join: bool,

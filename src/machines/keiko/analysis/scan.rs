@@ -5,9 +5,9 @@
 //! label or a branch, or when an address is stored or put through arithmetic that it cannot follow,
 //! it *releases* the address: from then on anything around it counts as reachable.
 //!
-//! The invariant is that an address never vanishes from the abstract stack unless it is accessed,
-//! passed, released, or only compared or dropped. An instruction without a case of its own releases
-//! all that it pops, so a new instruction is safe unless it uses memory by itself.
+//! The invariant is that an address leaves the abstract stack only by being accessed, passed or
+//! released, or by a use that cannot reach memory, such as a comparison. An instruction without a
+//! case of its own releases all that it pops, so a new one is safe unless it uses memory by itself.
 
 use super::usage::{Direction, KnownCall, Pass, StaticAccess, Target, Usage};
 use super::value::{Interval, Origin, Pointer, Value};

@@ -9,7 +9,7 @@ use crate::source::{Diagnostic, Source};
 pub const ENTRY: &str = "MAIN";
 /// The pointer map of all the globals.
 pub const ROOT_MAP: &str = "%Startup.%roots";
-/// The map that a program with its own `MAIN` may supply, as it does for the reference linker.
+/// A map of global pointers that a program may define for itself.
 const USER_ROOT_MAP: &str = "GCMAP";
 
 /// A warning, if nothing will run although a procedure is named as if it should.
