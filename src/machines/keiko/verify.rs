@@ -62,7 +62,7 @@ struct Arrival {
     depth: u32,
     /// The instruction that led here.
     from: u32,
-    /// False once an error has made the depth a guess, which must not cause further messages at joins.
+    /// False once an error has made the depth a guess, which must cause no more messages at joins.
     trusted: bool,
 }
 
@@ -90,7 +90,8 @@ impl Verifier<'_> {
         self.findings.push(Finding { at, diagnostic });
     }
 
-    /// How many entries of the right kind follow a `JCASE` or `CASEJUMP`, up to the number it wants.
+    /// How many entries of the right kind follow a `JCASE` or `CASEJUMP`, up to as many as it
+    /// wants.
     fn table_length(&self, index: usize, entry: Meaning) -> usize {
         let following = self.code[index + 1..].iter().take(self.code[index].operand as usize);
         following.take_while(|instruction| instruction.meaning() == entry).count()
@@ -206,7 +207,8 @@ impl Verifier<'_> {
         });
     }
 
-    /// Reports an error at an instruction, whose depth is then left alone so that it gets no second.
+    /// Reports an error at an instruction. Its depth then stays as it is, so it gets no second
+    /// error.
     fn refuse(&mut self, index: usize, error: Diagnostic) {
         self.arrivals[index].iter_mut().for_each(|arrival| arrival.trusted = false);
         self.report(index, error);

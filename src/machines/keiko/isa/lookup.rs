@@ -48,7 +48,8 @@ impl Facts {
 
 /// The facts of each row of the table.
 pub static FACTS: [Facts; TABLE.len()] = {
-    let (mut all, mut row) = ([Facts::of(Meaning::Line); _], 0);
+    let mut all = [Facts::of(Meaning::Line); _];
+    let mut row = 0;
     while row < all.len() {
         all[row] = Facts::of(TABLE[row].1);
         row += 1;
@@ -61,7 +62,8 @@ const NO_ROW: u16 = u16::MAX;
 
 /// A hash table of rows by mnemonic. A row whose bucket is taken goes in the next free one.
 static ROWS: [u16; BUCKETS] = {
-    let (mut buckets, mut row) = ([NO_ROW; _], 0);
+    let mut buckets = [NO_ROW; _];
+    let mut row = 0;
     while row < TABLE.len() {
         let mut bucket = first_bucket(TABLE[row].0);
         while buckets[bucket] != NO_ROW {
@@ -74,7 +76,8 @@ static ROWS: [u16; BUCKETS] = {
 };
 
 const fn first_bucket(mnemonic: &str) -> usize {
-    let (mut hash, mut rest) = (0_u32, mnemonic.as_bytes());
+    let mut hash = 0_u32;
+    let mut rest = mnemonic.as_bytes();
     while let [byte, others @ ..] = rest {
         hash = (hash ^ *byte as u32).wrapping_mul(0x9e37_79b1);
         rest = others;

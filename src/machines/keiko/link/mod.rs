@@ -22,7 +22,7 @@ pub struct LinkOptions {
 }
 
 /// Links the user's modules with the library that they need. It reports every error that it can
-/// find, even in modules that had errors of their own, and returns a program only if there are none.
+/// find, even in modules that had errors of their own, and gives a program only if there are none.
 pub fn link(
     modules: Vec<Object>,
     options: &LinkOptions,

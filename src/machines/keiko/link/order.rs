@@ -61,8 +61,8 @@ impl<'a> Modules<'a> {
     fn add_library(&mut self, diagnostics: &mut Diagnostics) {
         let is_course = self.objects.iter().any(|object| object.dialect.course);
         let mut wanted = library::always_linked(is_course).to_vec();
-        wanted
-            .extend(self.objects.iter().flat_map(|object| &object.imports).map(|it| it.name.text));
+        let imports = self.objects.iter().flat_map(|object| &object.imports);
+        wanted.extend(imports.map(|import| import.name.text));
         while let Some(name) = wanted.pop() {
             if !self.by_name.contains_key(name)
                 && let Some(object) = library::assemble(name, diagnostics)
