@@ -21,7 +21,7 @@ pub struct Files {
     sources: SourceOptions,
 }
 
-/// How sources are to be read.
+// How sources are to be read. clap would take a doc comment here for the summary of each command.
 #[derive(Clone, Debug, Default, clap::Args, serde::Serialize, serde::Deserialize)]
 pub struct SourceOptions {
     /// The machine, when no extension or header says which
@@ -35,7 +35,7 @@ pub struct SourceOptions {
     pub warnings: Warnings,
 }
 
-/// What becomes of a program that gets a warning.
+// What becomes of a program that gets a warning.
 #[derive(Clone, Copy, Debug, Default, clap::Args, serde::Serialize, serde::Deserialize)]
 pub struct Warnings {
     /// Refuse a program that gets a warning

@@ -27,6 +27,20 @@ fn the_machine_comes_from_the_extension_the_header_or_the_flag() {
 }
 
 #[test]
+fn the_help_of_a_command_opens_with_its_own_summary() {
+    let workspace = Workspace::new();
+    let list = workspace.pentad("--help").stdout;
+    for command in
+        "run check build disasm debug profile test new lambdaman completions man".split(' ')
+    {
+        let row =
+            list.lines().find_map(|line| line.strip_prefix(&format!("  {command} "))).unwrap();
+        let help = workspace.pentad(&format!("{command} --help")).stdout;
+        assert_eq!(help.lines().next(), Some(row.trim()));
+    }
+}
+
+#[test]
 fn wrong_usage_has_status_2() {
     for arguments in [
         "",
