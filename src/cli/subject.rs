@@ -21,7 +21,7 @@ pub struct Subject {
     args: Vec<OsString>,
 
     #[command(flatten)]
-    dialect: SourceOptions,
+    sources: SourceOptions,
 
     #[command(flatten)]
     game: Game,
@@ -81,8 +81,8 @@ impl Subject {
     ) -> Option<Box<dyn Steppable>> {
         let Some(map) = &self.game.map else {
             let options =
-                LoadOptions { is_confined: self.execution.sandbox, ..self.dialect.options() };
-            let product = self.dialect.read(&self.files, &options, symbols, diagnostics)?;
+                LoadOptions { is_confined: self.execution.sandbox, ..self.sources.options() };
+            let product = self.sources.read(&self.files, &options, symbols, diagnostics)?;
             return Some(product.into_program(diagnostics)?);
         };
         let ais: Vec<_> = self.files.iter().chain(&self.game.ai).cloned().collect();
@@ -92,7 +92,7 @@ impl Subject {
         let maps = std::slice::from_ref(map);
         let game = GameFiles::load(&ais, maps, &self.game.ghosts, symbols, diagnostics);
         let GameFiles { mut ais, mut maps, ghosts } =
-            diagnostics.admit(game, self.dialect.warnings.are_denied)?;
+            diagnostics.admit(game, self.sources.warnings.are_denied)?;
         Some(Box::new(SteppedGame {
             ai: ais.pop()?,
             map: maps.pop()?,

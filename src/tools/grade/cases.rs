@@ -63,8 +63,7 @@ impl Case {
 /// Reads a submission or a file of a case. Fails unless it is a readable, regular file of a
 /// sensible size.
 pub fn read(path: &Path) -> Result<Input, TestError> {
-    Input::read_regular(path, MAX_FILE_BYTES)
-        .map_err(|failure| TestError::Unreadable { message: failure.to_string() })
+    Ok(Input::read_regular(path, MAX_FILE_BYTES)?)
 }
 
 /// Whether this is the name of a hidden file, or of something that editors and archivers leave.

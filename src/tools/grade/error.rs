@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use crate::machine::{Ending, Outcome};
+use crate::source::ReadFailure;
 
 /// A fault in a test's files, as opposed to one in the program under test. It stops no other test.
 #[derive(Debug, thiserror::Error)]
 pub enum TestError {
-    /// The message is the reader's own, and names the file.
-    #[error("{message}")]
-    Unreadable { message: String },
+    #[error(transparent)]
+    Unreadable(#[from] ReadFailure),
     #[error("{}", Outcome::from(.0.clone()).message().unwrap_or_default())]
     Unwritable(Ending),
     #[error("{} is missing; `--bless` writes it", .0.display())]
