@@ -1,7 +1,7 @@
 //! An interpreter for the instructions that pentad emits. It runs the same bytes as the processor.
 
-mod access;
 mod cpu;
+mod debugging;
 mod decode;
 mod flags;
 mod handlers;
@@ -11,9 +11,9 @@ mod reals;
 pub mod shadow;
 mod traces;
 
-pub use access::Processor;
 pub use cpu::EAX;
 use cpu::{Cpu, EBX, ECX, EDX, Interruption};
+pub use debugging::Processor;
 use handlers::Flow;
 use memory::Memory;
 use traces::Traces;

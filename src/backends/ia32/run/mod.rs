@@ -1,21 +1,19 @@
 //! Running an image. The engines share the `kernel` that answers its system calls, and the
 //! `report` of how it ended.
 
-mod kernel;
 #[cfg(native)]
 mod native;
 #[cfg(native)]
 mod real_loops;
-pub mod report;
 #[cfg(native)]
 mod wrapping;
 
 use std::io;
 
-pub use kernel::{Cause, GuestMemory, Kernel, Readable};
-
 use super::image::Image;
 use super::interp::Interpreter;
+pub use super::kernel::{Cause, GuestMemory, Kernel, Readable};
+use super::report;
 use crate::host::clock::Alarm;
 use crate::machine::{Buffering, Console, Ending, Engine, Outcome, RunOptions, Stopwatch};
 

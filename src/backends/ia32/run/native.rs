@@ -26,11 +26,11 @@ use seccompiler::{
     SeccompRule, TargetArch,
 };
 
-use super::kernel::{Cause, GuestMemory, Kernel, Readable};
 use super::real_loops::Copies;
 use super::{Halted, wrapping};
 use crate::backends::ia32::elf::{self, Purpose};
 use crate::backends::ia32::image::Image;
+use crate::backends::ia32::kernel::{Cause, GuestMemory, Kernel, Readable};
 use crate::host::clock::Timer;
 use crate::machine::Ending;
 

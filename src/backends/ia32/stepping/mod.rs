@@ -9,7 +9,8 @@ pub use inspect::{Paused, Vocabulary, X86};
 
 use super::image::Image;
 use super::interp::{EAX, Interpreter, Processor};
-use super::run::{Cause, Halted, Kernel, report};
+use super::report;
+use super::run::{Cause, Halted, Kernel};
 use crate::machine::stepping::{DebugInfo, Point, Sequel, Snapshot, Steppable, Stepper};
 use crate::machine::{Console, Ending, RunOptions};
 use debug_info::Numbering;

@@ -1,7 +1,7 @@
 //! Saying why and where a program stopped.
 
-use super::Halted;
 use super::kernel::Cause;
+use super::run::Halted;
 use crate::backends::ia32::image::Image;
 use crate::backends::ia32::layout::{IMAGE_END, STACK_START};
 use crate::machine::{Ending, Report, RunOptions, abridged};
