@@ -7,7 +7,7 @@ use object::{Endianness, LittleEndian};
 
 use super::image::{Annotations, Image, Segment};
 use super::layout::{BASE, HEAP_START, IMAGE_END, PAGE_BYTES, STACK_BYTES, STACK_START};
-use super::stepping::X86;
+use super::vocabulary::X86;
 use crate::machine::{Container, FormatError};
 use crate::source::{Diagnostic, Diagnostics, Input};
 

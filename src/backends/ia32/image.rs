@@ -1,14 +1,11 @@
 //! A linked program, with its runtime.
 
-use std::io::{self, Write};
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use super::source_map::{OriginId, SourceMap};
-use super::stepping::Vocabulary;
-use super::{elf, listing, run};
-use crate::machine::{Assembled, Console, Loaded, Outcome, RunOptions};
+use super::vocabulary::Vocabulary;
 
 /// Whole pages, which are either executable or writable. What `bytes` does not cover is zeros.
 pub struct Segment {
@@ -118,21 +115,5 @@ impl Image {
     pub(super) fn code_bytes(&self, range: &Range<u32>) -> &[u8] {
         let text = self.text();
         &text.bytes[(range.start - text.start) as usize..][..range.len()]
-    }
-}
-
-impl Loaded for Image {
-    fn run(&self, options: &RunOptions, console: &mut Console) -> Outcome {
-        run::run(self, options, console)
-    }
-}
-
-impl Assembled for Image {
-    fn build(&self) -> Vec<u8> {
-        elf::write(self, elf::Purpose::Keeping)
-    }
-
-    fn disassemble(&self, output: &mut dyn Write) -> io::Result<()> {
-        listing::write(self, output)
     }
 }

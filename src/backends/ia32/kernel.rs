@@ -1,8 +1,9 @@
 //! The few of Linux's system calls that the runtime makes. On both engines pentad answers them
 //! itself, so none reaches the host.
 
-use crate::backends::ia32::image::Image;
-use crate::backends::ia32::layout::{HEAP_START, MAX_HEAP_BYTES, PAGE_BYTES};
+use super::halt::{Cause, GuestMemory, Readable};
+use super::image::Image;
+use super::layout::{HEAP_START, MAX_HEAP_BYTES, PAGE_BYTES};
 use crate::host::interrupt::GracePeriod;
 use crate::machine::{Console, Ending, ReadError, Report, RunOptions};
 
@@ -23,39 +24,6 @@ const REFUSED: u32 = -14_i32 as u32;
 /// The size of the runtime's buffers.
 const MAX_TRANSFER_BYTES: u32 = 1 << 15;
 const MAX_RECORDED_BYTES: usize = 16 << 20;
-
-pub enum Cause {
-    Exit(u8),
-    /// With the first address that could not be used.
-    Access(u32),
-    Division,
-    /// `ud2`, with the address of its message.
-    Trap(u32),
-    Illegal,
-    SystemCall(u32),
-    StepLimit,
-    TimeLimit,
-    MemoryLimit,
-    Host(Ending),
-}
-
-pub trait Readable {
-    fn read(&self, address: u32, length: u32) -> Option<Vec<u8>>;
-
-    fn word(&self, address: u32) -> Option<u32> {
-        Some(u32::from_le_bytes(self.read(address, 4)?.try_into().ok()?))
-    }
-}
-
-impl<T: Readable> Readable for &T {
-    fn read(&self, address: u32, length: u32) -> Option<Vec<u8>> {
-        T::read(self, address, length)
-    }
-}
-
-pub trait GuestMemory: Readable {
-    fn write(&mut self, address: u32, bytes: &[u8]) -> Option<()>;
-}
 
 pub struct Kernel<'a, 'c> {
     image: &'a Image,

@@ -5,7 +5,7 @@ use super::image::{Annotations, Image, Segment};
 use super::layout::{BASE, IMAGE_END, PAGE_BYTES};
 use super::operand::Label;
 use super::source_map::SourceMap;
-use super::stepping::X86;
+use super::vocabulary::X86;
 use crate::source::Diagnostic;
 
 /// `hlt`, which faults in a user's process.

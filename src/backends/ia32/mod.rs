@@ -6,6 +6,7 @@
 mod builder;
 mod elf;
 mod encode;
+mod halt;
 mod image;
 mod interp;
 mod kernel;
@@ -13,11 +14,13 @@ mod layout;
 mod link;
 mod listing;
 mod operand;
+mod program;
 mod report;
 mod run;
 mod runtime;
 mod source_map;
 mod stepping;
+mod vocabulary;
 
 pub(crate) use builder::emit;
 pub use builder::{Builder, Part};
@@ -30,4 +33,4 @@ pub use layout::{MAX_DATA_BYTES, STACK_START};
 pub use listing::Disassembler;
 pub use operand::{Address, Immediate, Label, Operand};
 pub use source_map::{OriginId, SourceMap};
-pub use stepping::{Paused, Vocabulary};
+pub use vocabulary::{Paused, Vocabulary};

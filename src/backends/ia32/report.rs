@@ -1,9 +1,8 @@
 //! Saying why and where a program stopped.
 
-use super::kernel::Cause;
-use super::run::Halted;
-use crate::backends::ia32::image::Image;
-use crate::backends::ia32::layout::{IMAGE_END, STACK_START};
+use super::halt::{Cause, Halted};
+use super::image::Image;
+use super::layout::{IMAGE_END, STACK_START};
 use crate::machine::{Ending, Report, RunOptions, abridged};
 use crate::source::printable;
 

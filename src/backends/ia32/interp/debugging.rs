@@ -2,10 +2,10 @@
 
 use iced_x86::Mnemonic;
 
-use super::Interpreter;
 use super::cpu::ESP;
 use super::decode::Place;
 use super::flags::Flags;
+use super::interpreter::Interpreter;
 use super::memory::Memory;
 use crate::machine::stepping::{Format, Pages, Snapshot};
 

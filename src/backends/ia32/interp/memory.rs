@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use crate::backends::ia32::halt::{GuestMemory, Readable};
 use crate::backends::ia32::image::Image;
 use crate::backends::ia32::layout::{HEAP_START, PAGE_BYTES, STACK_BYTES, STACK_START};
-use crate::backends::ia32::run::{GuestMemory, Readable};
 use crate::host::memory::Zeroed;
 use crate::machine::Ending;
 use crate::machine::stepping::{self, Pages, Snapshot};

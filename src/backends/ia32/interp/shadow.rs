@@ -7,12 +7,12 @@ use std::ops::Range;
 use iced_x86::Mnemonic;
 use rustc_hash::FxHashMap;
 
-use super::Interpreter;
 use super::cpu::{EAX, ESP};
 use super::decode::{Decoded, Place, ZERO, decode};
+use super::interpreter::Interpreter;
 use crate::backends::ia32::image::Image;
+use crate::backends::ia32::kernel::Kernel;
 use crate::backends::ia32::layout::{BASE, HEAP_START};
-use crate::backends::ia32::run::Kernel;
 use crate::machine::{Buffering, Console, RunOptions};
 
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -12,22 +12,13 @@ use std::io;
 
 use super::image::Image;
 use super::interp::Interpreter;
-pub use super::kernel::{Cause, GuestMemory, Kernel, Readable};
+use super::kernel::Kernel;
 use super::report;
 use crate::host::clock::Alarm;
-use crate::machine::{Buffering, Console, Ending, Engine, Outcome, RunOptions, Stopwatch};
+use crate::machine::{Buffering, Console, Ending, Outcome, RunOptions, Stopwatch};
 
 /// How far the interpreter will follow a native run to find a wild jump. It takes a few seconds.
 const MAX_RETRACED_STEPS: u64 = 200_000_000;
-
-/// How and where an engine stopped.
-pub struct Halted<'m> {
-    pub cause: Cause,
-    pub address: u32,
-    /// The last instruction that was begun, if the engine knows it.
-    pub previous: Option<u32>,
-    pub memory: Box<dyn Readable + 'm>,
-}
 
 pub fn run(image: &Image, options: &RunOptions, console: &mut Console) -> Outcome {
     let stopwatch = Stopwatch::start();
@@ -46,10 +37,9 @@ fn run_to_end(
 ) -> Result<Ending, Ending> {
     let mut kernel = Kernel::new(image, options, console)?;
     let alarm = options.start_alarm()?;
-    let may_be_native = options.engine != Engine::Interp && !options.is_metered();
     let native = cfg_select! {
-        native => may_be_native.then(|| native::run(image, &mut kernel, options.timeout)).flatten(),
-        _ => None::<Result<Halted, Ending>>.filter(|_| may_be_native),
+        native => native::try_run(image, &mut kernel, options),
+        _ => None::<Result<super::halt::Halted, Ending>>,
     };
     let mut halted = match native {
         Some(halted) => halted?,

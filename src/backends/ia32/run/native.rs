@@ -10,7 +10,6 @@ use std::io::{self, IoSlice, IoSliceMut, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command};
-use std::time::Duration;
 
 use nix::errno::Errno;
 use nix::sys::memfd::{MFdFlags, memfd_create};
@@ -27,12 +26,13 @@ use seccompiler::{
 };
 
 use super::real_loops::Copies;
-use super::{Halted, wrapping};
+use super::wrapping;
 use crate::backends::ia32::elf::{self, Purpose};
+use crate::backends::ia32::halt::{Cause, GuestMemory, Halted, Readable};
 use crate::backends::ia32::image::Image;
-use crate::backends::ia32::kernel::{Cause, GuestMemory, Kernel, Readable};
+use crate::backends::ia32::kernel::Kernel;
 use crate::host::clock::Timer;
-use crate::machine::Ending;
+use crate::machine::{Ending, Engine, RunOptions};
 
 /// The code segment of a 32-bit process. In any other, system calls have other numbers.
 const COMPATIBILITY_MODE: u64 = 0x23;
@@ -41,11 +41,14 @@ const SYSTEM_CALL_BYTES: u32 = 2;
 const UD2: [u8; 2] = [0x0f, 0x0b];
 
 /// Gives `None` if the host cannot do this, before the program has done anything.
-pub fn run(
+pub fn try_run(
     image: &Image,
     kernel: &mut Kernel,
-    timeout: Option<Duration>,
+    options: &RunOptions,
 ) -> Option<Result<Halted<'static>, Ending>> {
+    if options.engine == Engine::Interp || options.is_metered() {
+        return None;
+    }
     let copies = Copies::of(image);
     let purpose = Purpose::Running {
         heap_bytes: kernel.heap_bytes,
@@ -54,7 +57,7 @@ pub fn run(
     };
     let mut process = Process::start(&elf::write(image, purpose)).ok()?;
     process.read(image.entry, 1)?;
-    let timer = timeout.map(|timeout| Timer::after(timeout, process.stopper()?));
+    let timer = options.timeout.map(|timeout| Timer::after(timeout, process.stopper()?));
     let _timer = timer.transpose().ok()?;
     kernel.grace_period.stop_with(process.stopper().ok()?);
     Some(match process.supervise(kernel) {
