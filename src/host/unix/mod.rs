@@ -6,7 +6,6 @@ pub mod files;
 pub mod interrupt;
 pub(super) mod pages;
 
-// Only the command needs these.
 #[cfg(feature = "cli")]
 pub mod children;
 #[cfg(feature = "cli")]
@@ -25,3 +24,6 @@ pub mod stdio;
 pub mod tasks;
 #[cfg(feature = "cli")]
 pub mod terminal;
+
+#[cfg(native)]
+pub mod tracee;

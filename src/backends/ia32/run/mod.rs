@@ -5,8 +5,6 @@
 mod native;
 #[cfg(native)]
 mod real_loops;
-#[cfg(native)]
-mod wrapping;
 
 use std::io;
 
