@@ -2,38 +2,45 @@
 
 use iced_x86::Mnemonic;
 
-use super::decode::{Addressing, Decoded, Place, is_byte};
+use super::decode::{Addressing, Decoded, Operand, is_byte};
 use super::flags::Flags;
 use super::memory::Memory;
 use super::reals;
 
+// The processor's numbers for some of the general registers.
 pub const EAX: usize = 0;
 pub const ECX: usize = 1;
 pub const EDX: usize = 2;
 pub const EBX: usize = 3;
 pub const ESP: usize = 4;
-const AH: Place = Place::Byte(EAX as u8, 8);
+const AH: Operand = Operand::Byte(EAX as u8, 8);
 
 /// Why an instruction did not complete.
 #[derive(Clone, Copy)]
-pub enum Interruption {
+pub enum Exception {
+    /// With the first address that could not be used.
     Access(u32),
     Division,
+    /// `ud2`.
     Trap,
     Illegal,
+    /// `int 0x80`, which the kernel has yet to answer.
     SystemCall,
 }
 
-type Done<T = ()> = Result<T, Interruption>;
+type Attempt<T = ()> = Result<T, Exception>;
 
+/// The registers and the memory. `eip` is not here, because the loop keeps it in a local.
 pub struct Cpu {
-    /// There are sixteen so that four bits of any number are a good index.
+    /// The eight general registers, and then zeros. With sixteen, an index taken modulo 16 needs no
+    /// check of its bounds.
     pub registers: [u32; 16],
+    /// The low halves of the SSE registers, padded likewise.
     pub reals: [u64; 16],
     pub flags: Flags,
     pub memory: Memory,
-    /// The latest.
-    pub interruption: Interruption,
+    /// Why a handler last returned `Flow::Exception`.
+    pub exception: Exception,
 }
 
 /// The instruction being executed, and the address that its operand in memory has.
@@ -44,78 +51,80 @@ struct Current<'a> {
 }
 
 impl Cpu {
+    /// A processor with every register at 0.
     pub fn new(memory: Memory) -> Cpu {
         Cpu {
             registers: [0; 16],
             reals: [0; 16],
             flags: Flags::default(),
             memory,
-            interruption: Interruption::Illegal,
+            exception: Exception::Illegal,
         }
     }
 
     #[inline(always)]
-    fn read(&self, place: Place, address: u32) -> Done<u64> {
-        match place {
-            Place::Word(at) => Ok(self.registers[usize::from(at % 16)].into()),
-            Place::Byte(at, shift) => {
+    fn read(&self, operand: Operand, address: u32) -> Attempt<u64> {
+        match operand {
+            Operand::Word(at) => Ok(self.registers[usize::from(at % 16)].into()),
+            Operand::Byte(at, shift) => {
                 Ok((self.registers[usize::from(at % 16)] >> shift & 0xff).into())
             }
-            Place::Real(at) => Ok(self.reals[usize::from(at % 16)]),
-            Place::Immediate(value) => Ok(value.into()),
-            Place::Memory8 => self.memory.load::<1>(address),
-            Place::Memory32 => self.memory.load::<4>(address),
-            Place::Memory64 => self.memory.load::<8>(address),
+            Operand::Real(at) => Ok(self.reals[usize::from(at % 16)]),
+            Operand::Immediate(value) => Ok(value.into()),
+            Operand::Memory8 => self.memory.load::<1>(address),
+            Operand::Memory32 => self.memory.load::<4>(address),
+            Operand::Memory64 => self.memory.load::<8>(address),
         }
-        .map_err(Interruption::Access)
+        .map_err(Exception::Access)
     }
 
     #[inline(always)]
-    fn write(&mut self, place: Place, address: u32, value: u64) -> Done {
-        match place {
-            Place::Word(at) => self.registers[usize::from(at % 16)] = value as u32,
-            Place::Byte(at, shift) => {
+    fn write(&mut self, operand: Operand, address: u32, value: u64) -> Attempt {
+        match operand {
+            Operand::Word(at) => self.registers[usize::from(at % 16)] = value as u32,
+            Operand::Byte(at, shift) => {
                 let register = &mut self.registers[usize::from(at % 16)];
                 *register = *register & !(0xff << shift) | (value as u32 & 0xff) << shift;
             }
-            Place::Real(at) => self.reals[usize::from(at % 16)] = value,
-            Place::Immediate(_) => return Err(Interruption::Illegal),
-            Place::Memory8 => {
-                self.memory.store::<1>(address, value).map_err(Interruption::Access)?
+            Operand::Real(at) => self.reals[usize::from(at % 16)] = value,
+            Operand::Immediate(_) => return Err(Exception::Illegal),
+            Operand::Memory8 => {
+                self.memory.store::<1>(address, value).map_err(Exception::Access)?
             }
-            Place::Memory32 => {
-                self.memory.store::<4>(address, value).map_err(Interruption::Access)?
+            Operand::Memory32 => {
+                self.memory.store::<4>(address, value).map_err(Exception::Access)?
             }
-            Place::Memory64 => {
-                self.memory.store::<8>(address, value).map_err(Interruption::Access)?
+            Operand::Memory64 => {
+                self.memory.store::<8>(address, value).map_err(Exception::Access)?
             }
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn operand(&self, current: Current, at: usize) -> Done<u64> {
+    fn operand(&self, current: Current, at: usize) -> Attempt<u64> {
         self.read(current.instruction.operands[at], current.address)
     }
 
     #[inline(always)]
-    fn set_first(&mut self, current: Current, value: impl Into<u64>) -> Done {
+    fn set_first(&mut self, current: Current, value: impl Into<u64>) -> Attempt {
         self.write(current.instruction.operands[0], current.address, value.into())
     }
 
     #[inline(always)]
-    fn push(&mut self, value: u64) -> Done {
+    fn push(&mut self, value: u64) -> Attempt {
         let top = self.registers[ESP].wrapping_sub(4);
-        self.write(Place::Memory32, top, value).map(|()| self.registers[ESP] = top)
+        self.write(Operand::Memory32, top, value).map(|()| self.registers[ESP] = top)
     }
 
     #[inline(always)]
-    fn pop(&mut self) -> Done<u32> {
-        let value = self.read(Place::Memory32, self.registers[ESP])?;
+    fn pop(&mut self) -> Attempt<u32> {
+        let value = self.read(Operand::Memory32, self.registers[ESP])?;
         self.registers[ESP] += 4;
         Ok(value as u32)
     }
 
+    /// The address that an instruction's operand in memory has, given the present registers.
     #[inline(always)]
     pub fn address(&self, instruction: &Decoded) -> u32 {
         let [base, index] =
@@ -127,22 +136,37 @@ impl Cpu {
         })
     }
 
-    /// The operation is given both operands and the value of a carry, all raised to the top of a word.
+    /// Does an operation on the first two operands for the sake of its flags, and returns its result.
+    ///
+    /// The operation is given both operands and the number 1. For an instruction on bytes, all three
+    /// are raised to the top of a word, where they carry and overflow as words do.
     #[inline(always)]
-    fn integers<const STORE: bool>(
+    fn evaluate(
         &mut self,
         current: Current,
         operation: impl Fn(&mut Flags, u32, u32, u32) -> u32,
-    ) -> Done {
+    ) -> Attempt<u32> {
         let shift = if is_byte(current.instruction.operands[0]) { 24 } else { 0 };
-        let (x, y) = (self.operand(current, 0)? as u32, self.operand(current, 1)? as u32);
-        let result = operation(&mut self.flags, x << shift, y << shift, 1 << shift);
-        if STORE { self.set_first(current, result >> shift) } else { Ok(()) }
+        let x = self.operand(current, 0)? as u32;
+        let y = self.operand(current, 1)? as u32;
+        Ok(operation(&mut self.flags, x << shift, y << shift, 1 << shift) >> shift)
     }
 
-    /// Returns the address that it jumps to, if it does.
+    /// Like [`Cpu::evaluate`], but the result replaces the first operand.
     #[inline(always)]
-    pub fn execute(&mut self, instruction: &Decoded) -> Done<Option<u32>> {
+    fn update(
+        &mut self,
+        current: Current,
+        operation: impl Fn(&mut Flags, u32, u32, u32) -> u32,
+    ) -> Attempt {
+        let result = self.evaluate(current, operation)?;
+        self.set_first(current, result)
+    }
+
+    /// Runs one instruction, and returns the address that it jumps to, if it does. Fails if it raises
+    /// an exception.
+    #[inline(always)]
+    pub fn execute(&mut self, instruction: &Decoded) -> Attempt<Option<u32>> {
         let current = Current { instruction, address: self.address(instruction) };
         let carry = self.flags.carry;
         match instruction.mnemonic {
@@ -152,57 +176,48 @@ impl Cpu {
             Mnemonic::Movd => self.set_first(current, self.operand(current, 1)? as u32)?,
             Mnemonic::Lea => self.set_first(current, current.address)?,
             Mnemonic::Xchg => {
-                let (x, y) = (self.operand(current, 0)?, self.operand(current, 1)?);
+                let x = self.operand(current, 0)?;
+                let y = self.operand(current, 1)?;
                 self.set_first(current, y)?;
                 self.write(instruction.operands[1], current.address, x)?;
             }
             Mnemonic::Push => self.push(self.operand(current, 0)?)?,
             Mnemonic::Pop => {
                 let value = self.pop()?;
+                // The address is worked out again, now that the stack pointer has moved.
                 self.set_first(Current { address: self.address(instruction), ..current }, value)?;
             }
 
-            Mnemonic::Add => self.integers::<true>(current, |flags, x, y, _| flags.add(x, y, 0))?,
-            Mnemonic::Adc => self.integers::<true>(current, |flags, x, y, one| {
-                flags.add(x, y, one * u32::from(carry))
-            })?,
-            Mnemonic::Sub => {
-                self.integers::<true>(current, |flags, x, y, _| flags.subtract(x, y, 0))?
+            Mnemonic::Add => self.update(current, |flags, x, y, _| flags.add(x, y, 0))?,
+            Mnemonic::Adc => {
+                self.update(current, |flags, x, y, one| flags.add(x, y, one * u32::from(carry)))?
             }
-            Mnemonic::Sbb => self.integers::<true>(current, |flags, x, y, one| {
-                flags.subtract(x, y, one * u32::from(carry))
-            })?,
+            Mnemonic::Sub => self.update(current, |flags, x, y, _| flags.subtract(x, y, 0))?,
+            Mnemonic::Sbb => self
+                .update(current, |flags, x, y, one| flags.subtract(x, y, one * u32::from(carry)))?,
             Mnemonic::Cmp => {
-                self.integers::<false>(current, |flags, x, y, _| flags.subtract(x, y, 0))?
+                _ = self.evaluate(current, |flags, x, y, _| flags.subtract(x, y, 0))?
             }
-            Mnemonic::And => {
-                self.integers::<true>(current, |flags, x, y, _| flags.logical(x & y))?
-            }
-            Mnemonic::Test => {
-                self.integers::<false>(current, |flags, x, y, _| flags.logical(x & y))?
-            }
-            Mnemonic::Or => {
-                self.integers::<true>(current, |flags, x, y, _| flags.logical(x | y))?
-            }
-            Mnemonic::Xor => {
-                self.integers::<true>(current, |flags, x, y, _| flags.logical(x ^ y))?
-            }
-            Mnemonic::Neg => {
-                self.integers::<true>(current, |flags, x, _, _| flags.subtract(0, x, 0))?
-            }
-            Mnemonic::Not => self.integers::<true>(current, |_, x, _, _| !x)?,
+            Mnemonic::And => self.update(current, |flags, x, y, _| flags.logical(x & y))?,
+            Mnemonic::Test => _ = self.evaluate(current, |flags, x, y, _| flags.logical(x & y))?,
+            Mnemonic::Or => self.update(current, |flags, x, y, _| flags.logical(x | y))?,
+            Mnemonic::Xor => self.update(current, |flags, x, y, _| flags.logical(x ^ y))?,
+            Mnemonic::Neg => self.update(current, |flags, x, _, _| flags.subtract(0, x, 0))?,
+            Mnemonic::Not => self.update(current, |_, x, _, _| !x)?,
             Mnemonic::Inc => {
-                self.integers::<true>(current, |flags, x, _, one| flags.add(x, one, 0))?;
+                self.update(current, |flags, x, _, one| flags.add(x, one, 0))?;
                 self.flags.carry = carry;
             }
             Mnemonic::Dec => {
-                self.integers::<true>(current, |flags, x, _, one| flags.subtract(x, one, 0))?;
+                self.update(current, |flags, x, _, one| flags.subtract(x, one, 0))?;
                 self.flags.carry = carry;
             }
             Mnemonic::Imul => {
-                let (product, overflows) = (self.operand(current, 1)? as i32)
-                    .overflowing_mul(self.operand(current, 2)? as i32);
-                (self.flags.carry, self.flags.overflow) = (overflows, overflows);
+                let x = self.operand(current, 1)? as i32;
+                let y = self.operand(current, 2)? as i32;
+                let (product, overflows) = x.overflowing_mul(y);
+                self.flags.carry = overflows;
+                self.flags.overflow = overflows;
                 self.set_first(current, product as u32)?;
             }
             Mnemonic::Shl | Mnemonic::Shr | Mnemonic::Sar => self.shift(current)?,
@@ -214,10 +229,10 @@ impl Cpu {
                 highest.map_or(Ok(()), |bit| self.set_first(current, bit))?;
             }
 
-            Mnemonic::Sete => self.set_first(current, self.flags.hold(instruction.condition))?,
+            Mnemonic::Sete => self.set_first(current, self.flags.satisfy(instruction.condition))?,
             Mnemonic::Lahf => self.write(AH, 0, self.flags.to_byte().into())?,
             Mnemonic::Sahf => self.flags.set_from_byte(self.read(AH, 0)? as u32),
-            Mnemonic::Je if !self.flags.hold(instruction.condition) => {}
+            Mnemonic::Je if !self.flags.satisfy(instruction.condition) => {}
             Mnemonic::Jecxz if self.registers[ECX] != 0 => {}
             Mnemonic::Je | Mnemonic::Jecxz | Mnemonic::Jmp => {
                 return Ok(Some(self.operand(current, 0)? as u32));
@@ -228,33 +243,30 @@ impl Cpu {
             }
             Mnemonic::Ret => return self.pop().map(Some),
             Mnemonic::Nop => {}
-            Mnemonic::Ud2 => return Err(Interruption::Trap),
-            Mnemonic::Int if instruction.operands[0] == Place::Immediate(0x80) => {
-                return Err(Interruption::SystemCall);
+            Mnemonic::Ud2 => return Err(Exception::Trap),
+            Mnemonic::Int if instruction.operands[0] == Operand::Immediate(0x80) => {
+                return Err(Exception::SystemCall);
             }
             Mnemonic::Ucomisd => {
-                let (x, y) = (self.operand(current, 0)?, self.operand(current, 1)?);
+                let x = self.operand(current, 0)?;
+                let y = self.operand(current, 1)?;
                 self.flags.compare_reals(f64::from_bits(x), f64::from_bits(y));
             }
             mnemonic => {
-                let (x, y, predicate) = (
-                    self.operand(current, 0)?,
-                    self.operand(current, 1)?,
-                    self.operand(current, 2)?,
-                );
-                self.set_first(
-                    current,
-                    reals::compute(mnemonic, x, y, predicate as u32)
-                        .ok_or(Interruption::Illegal)?,
-                )?;
+                let x = self.operand(current, 0)?;
+                let y = self.operand(current, 1)?;
+                let predicate = self.operand(current, 2)? as u32;
+                let result = reals::compute(mnemonic, x, y, predicate).ok_or(Exception::Illegal)?;
+                self.set_first(current, result)?;
             }
         }
         Ok(None)
     }
 
     #[inline(always)]
-    fn shift(&mut self, current: Current) -> Done {
-        let (value, count) = (self.word_operand(current)?, self.operand(current, 1)? as u32 % 32);
+    fn shift(&mut self, current: Current) -> Attempt {
+        let value = self.word_operand(current)?;
+        let count = self.operand(current, 1)? as u32 % 32;
         if count == 0 {
             return self.set_first(current, value);
         }
@@ -267,34 +279,45 @@ impl Cpu {
         self.set_first(current, result)
     }
 
-    /// For an instruction whose form on bytes pentad does not emit.
+    /// The first operand, of an instruction that pentad emits only for words. A byte is illegal.
     #[inline(always)]
-    fn word_operand(&self, current: Current) -> Done<u32> {
+    fn word_operand(&self, current: Current) -> Attempt<u32> {
         if is_byte(current.instruction.operands[0]) {
-            Err(Interruption::Illegal)
+            Err(Exception::Illegal)
         } else {
             Ok(self.operand(current, 0)? as u32)
         }
     }
 
+    /// Runs `mul`, `div` or `idiv`, which work on `edx` and `eax` as one number of 64 bits.
     #[inline(always)]
-    fn double_width(&mut self, current: Current) -> Done {
-        let (operand, low) = (self.word_operand(current)?, u64::from(self.registers[EAX]));
+    fn double_width(&mut self, current: Current) -> Attempt {
+        let operand = self.word_operand(current)?;
+        let low = u64::from(self.registers[EAX]);
         let whole = u64::from(self.registers[EDX]) << 32 | low;
         let halves = match current.instruction.mnemonic {
-            Mnemonic::Mul => Some(low * u64::from(operand))
-                .map(|product| (product as u32, (product >> 32) as u32)),
-            Mnemonic::Div => whole.checked_div(operand.into()).and_then(|quotient| {
-                Some((quotient.try_into().ok()?, (whole % u64::from(operand)) as u32))
-            }),
-            _ => (whole as i64).checked_div((operand as i32).into()).and_then(|quotient| {
-                Some((
-                    i32::try_from(quotient).ok()? as u32,
-                    (whole as i64 % i64::from(operand as i32)) as u32,
-                ))
-            }),
+            Mnemonic::Mul => {
+                let product = low * u64::from(operand);
+                Some((product as u32, (product >> 32) as u32))
+            }
+            Mnemonic::Div => divide_unsigned(whole, operand.into()),
+            _ => divide_signed(whole as i64, (operand as i32).into()),
         };
-        (self.registers[EAX], self.registers[EDX]) = halves.ok_or(Interruption::Division)?;
+        (self.registers[EAX], self.registers[EDX]) = halves.ok_or(Exception::Division)?;
         Ok(())
     }
+}
+
+/// The quotient and the remainder, unless the divisor is 0 or the quotient does not fit in a word.
+#[inline(always)]
+fn divide_unsigned(dividend: u64, divisor: u64) -> Option<(u32, u32)> {
+    let quotient = u32::try_from(dividend.checked_div(divisor)?).ok()?;
+    Some((quotient, (dividend % divisor) as u32))
+}
+
+/// Like [`divide_unsigned`], for `idiv`.
+#[inline(always)]
+fn divide_signed(dividend: i64, divisor: i64) -> Option<(u32, u32)> {
+    let quotient = i32::try_from(dividend.checked_div(divisor)?).ok()?;
+    Some((quotient as u32, (dividend % divisor) as u32))
 }

@@ -1,54 +1,61 @@
-//! Copies of [`Cpu::execute`] for the common shapes of instruction. With the mnemonic and the kinds
-//! of operand fixed, the optimiser leaves only a few instructions of each.
+//! A function for each common shape of instruction, so that running one takes no decisions.
+//!
+//! [`Cpu::execute`] handles every instruction, by matching on its mnemonic and on the kind of each
+//! operand. Each handler here is a call of it in which those are constants. Once the call is inlined,
+//! the optimiser drops the matches and leaves a few host instructions. So the meaning of an
+//! instruction is written only once, and listing a shape here changes nothing but speed.
 
 use iced_x86::{ConditionCode, Mnemonic};
 
 use super::cpu::Cpu;
-use super::decode::{Addressing, Decoded, Place};
+use super::decode::{Addressing, Decoded, Operand};
 
+/// Runs one instruction, which must be the one that [`handler`] chose it for.
 pub type Handler = fn(&mut Cpu, &Decoded) -> Flow;
 
-/// Small enough to be returned in registers.
+/// What happens after an instruction. It is small enough to be returned in registers.
 pub enum Flow {
     Next,
     Jump(u32),
-    /// [`Cpu::interruption`] says why.
-    Interrupted,
+    /// [`Cpu::exception`] says which.
+    Exception,
 }
 
 #[inline(always)]
 fn execute(cpu: &mut Cpu, instruction: &Decoded) -> Flow {
     match cpu.execute(instruction) {
         Ok(target) => target.map_or(Flow::Next, Flow::Jump),
-        Err(interruption) => {
-            cpu.interruption = interruption;
-            Flow::Interrupted
+        Err(exception) => {
+            cpu.exception = exception;
+            Flow::Exception
         }
     }
 }
 
-/// A place of a known kind, made again from its number.
+/// Rebuilds an operand of a known kind from its entry in [`Decoded::numbers`].
 #[rustfmt::skip]
-macro_rules! place {
-    (Word, $number:expr) => { Place::Word($number as u8) };
-    (Real, $number:expr) => { Place::Real($number as u8) };
-    (Byte, $number:expr) => { Place::Byte($number as u8, ($number >> 8) as u8) };
-    (Immediate, $number:expr) => { Place::Immediate($number) };
-    ($memory:ident, $number:expr) => { Place::$memory };
+macro_rules! operand {
+    (Word, $number:expr) => { Operand::Word($number as u8) };
+    (Real, $number:expr) => { Operand::Real($number as u8) };
+    (Byte, $number:expr) => { Operand::Byte($number as u8, ($number >> 8) as u8) };
+    (Immediate, $number:expr) => { Operand::Immediate($number) };
+    ($memory:ident, $number:expr) => { Operand::$memory };
 }
 
-/// Returns the copy for an instruction's shape, if it is listed. A missing operand is an immediate.
+/// Returns from the enclosing function with a handler, if the instruction's mnemonic and kinds of
+/// operand are listed. A missing operand is listed as `Immediate`.
 macro_rules! by_shape {
     ($found:ident; $([$($mnemonic:ident)*]: $shapes:tt)*) => {
         $($(by_shape!($found, $mnemonic, $shapes);)*)*
     };
     ($found:ident, $mnemonic:ident, [$($first:ident $second:ident $third:ident),*]) => {$({
         #[inline(always)]
-        fn operands(numbers: [u32; 3]) -> [Place; 3] {
-            [place!($first, numbers[0]), place!($second, numbers[1]), place!($third, numbers[2])]
+        fn operands(numbers: [u32; 3]) -> [Operand; 3] {
+            [operand!($first, numbers[0]), operand!($second, numbers[1]), operand!($third, numbers[2])]
         }
         fn shaped<const ADDRESSING: u8>(cpu: &mut Cpu, instruction: &Decoded) -> Flow {
-            let (mnemonic, operands) = (Mnemonic::$mnemonic, operands(instruction.numbers));
+            let mnemonic = Mnemonic::$mnemonic;
+            let operands = operands(instruction.numbers);
             let addressing = Addressing::ALL[ADDRESSING as usize];
             execute(cpu, &Decoded { mnemonic, operands, addressing, ..*instruction })
         }
@@ -62,18 +69,21 @@ macro_rules! by_shape {
     })*};
 }
 
+/// Likewise for the conditional jumps, with a handler for each condition that is listed.
 macro_rules! by_condition {
     ($found:ident; $($condition:ident)*) => {$(
         if $found.mnemonic == Mnemonic::Je && $found.condition == ConditionCode::$condition {
             return |cpu, instruction| {
-                let (mnemonic, condition) = (Mnemonic::Je, ConditionCode::$condition);
-                let operands = instruction.numbers.map(Place::Immediate);
+                let mnemonic = Mnemonic::Je;
+                let condition = ConditionCode::$condition;
+                let operands = instruction.numbers.map(Operand::Immediate);
                 execute(cpu, &Decoded { mnemonic, condition, operands, ..*instruction })
             };
         }
     )*};
 }
 
+/// The fastest function that can run this instruction.
 pub fn handler(instruction: &Decoded) -> Handler {
     by_condition!(instruction; o b ae e ne be a s ns l ge le g);
     by_shape! { instruction;

@@ -1,6 +1,6 @@
-//! The loop.
+//! The interpreter's loop. It runs in slices, and looks at the limits between them.
 
-use super::cpu::{Cpu, EAX, EBX, ECX, EDX, Interruption};
+use super::cpu::{Cpu, EAX, EBX, ECX, EDX, Exception};
 use super::handlers::Flow;
 use super::memory::Memory;
 use super::traces::Traces;
@@ -10,24 +10,30 @@ use crate::backends::ia32::kernel::Kernel;
 use crate::host::clock::Alarm;
 use crate::machine::Ending;
 
-/// The clock is looked at after this many steps.
+/// The alarm is looked at after this many steps.
 const SLICE_STEPS: u64 = 1 << 16;
 
+/// One run of an image.
 pub struct Interpreter<'a> {
     pub(super) cpu: Cpu,
     pub(super) traces: Traces<'a>,
-    pub counter: u32,
-    pub previous: u32,
+    /// The address of the next instruction.
+    pub eip: u32,
+    /// The address of the last instruction that was completed, which is blamed for a wild jump.
+    pub previous_eip: u32,
+    /// How many instructions have been begun.
     steps: u64,
 }
 
 impl<'a> Interpreter<'a> {
+    /// Loads the image, ready to run its first instruction. Fails if the host has no room for its memory.
     pub fn new(image: &'a Image, heap_bytes: u32) -> Result<Interpreter<'a>, Ending> {
-        let (cpu, traces) = (Cpu::new(Memory::new(image, heap_bytes)?), Traces::new(image.text()));
-        Ok(Interpreter { cpu, traces, counter: image.entry, previous: 0, steps: 0 })
+        let cpu = Cpu::new(Memory::new(image, heap_bytes)?);
+        let traces = Traces::new(image.text());
+        Ok(Interpreter { cpu, traces, eip: image.entry, previous_eip: 0, steps: 0 })
     }
 
-    /// Also returns the count of instructions begun.
+    /// Runs until the program halts or reaches a limit. Also returns the count of instructions begun.
     pub fn run(
         mut self,
         kernel: &mut Kernel,
@@ -46,59 +52,70 @@ impl<'a> Interpreter<'a> {
             }
         };
         let memory = Box::new(self.cpu.memory);
-        (Halted { cause, address: self.counter, previous: Some(self.previous), memory }, self.steps)
+        (Halted { cause, address: self.eip, previous: Some(self.previous_eip), memory }, self.steps)
     }
 
+    /// Runs up to `steps` instructions, and stops early after a system call. Fails if the program halts.
     #[inline]
     pub fn run_slice(&mut self, steps: u64, kernel: &mut Kernel) -> Result<(), Cause> {
-        let Err(interruption) = self.execute(steps) else { return Ok(()) };
+        let Err(exception) = self.execute(steps) else { return Ok(()) };
         let registers = &mut self.cpu.registers;
-        Err(match interruption {
-            Interruption::Access(address) => Cause::Access(address),
-            Interruption::Division => Cause::Division,
-            Interruption::Trap => Cause::Trap(registers[EAX]),
-            Interruption::Illegal => Cause::Illegal,
-            Interruption::SystemCall => {
+        Err(match exception {
+            Exception::Access(address) => Cause::Access(address),
+            Exception::Division => Cause::Division,
+            Exception::Trap => Cause::Trap(registers[EAX]),
+            Exception::Illegal => Cause::Illegal,
+            Exception::SystemCall => {
                 registers[EAX] = kernel
                     .call(&mut self.cpu.memory, [EAX, EBX, ECX, EDX].map(|at| registers[at]))?;
-                let next = self.traces.at(self.counter).map_or(0, |trace| trace[0].1.next);
-                (self.previous, self.counter) = (self.counter, next);
+                self.previous_eip = self.eip;
+                self.eip = self.traces.at(self.eip).map_or(0, |trace| trace[0].1.next);
                 return Ok(());
             }
         })
     }
 
-    /// An instruction that is interrupted leaves the counter on itself.
-    fn execute(&mut self, steps: u64) -> Result<(), Interruption> {
-        let (mut counter, mut previous, mut left) = (self.counter, self.previous, steps);
+    /// Runs `steps` instructions. One that raises an exception is counted, and `eip` stays on it.
+    fn execute(&mut self, steps: u64) -> Result<(), Exception> {
+        // These are locals so that they stay in the host's registers.
+        let mut eip = self.eip;
+        let mut previous_eip = self.previous_eip;
+        let mut left = steps;
         let result = 'traces: loop {
             if left == 0 {
                 break Ok(());
             }
-            let Some(trace) = self.traces.at(counter) else {
+            let Some(trace) = self.traces.at(eip) else {
                 left -= 1;
-                break Err(Interruption::Access(counter));
+                break Err(Exception::Access(eip));
             };
-            let trace = &trace[..trace.len().min(left as usize)];
+            let trace = &trace[..trace.len().min(usize::try_from(left).unwrap_or(usize::MAX))];
             for (done, (handler, instruction)) in trace.iter().enumerate() {
                 match handler(&mut self.cpu, instruction) {
                     Flow::Next => {}
                     Flow::Jump(target) => {
-                        (previous, counter, left) =
-                            (instruction.address, target, left - done as u64 - 1);
+                        previous_eip = instruction.address;
+                        eip = target;
+                        left -= done as u64 + 1;
                         continue 'traces;
                     }
-                    Flow::Interrupted => {
-                        previous = trace[..done].last().map_or(previous, |(_, last)| last.address);
-                        (counter, left) = (instruction.address, left - done as u64 - 1);
-                        break 'traces Err(self.cpu.interruption);
+                    Flow::Exception => {
+                        previous_eip =
+                            trace[..done].last().map_or(previous_eip, |(_, last)| last.address);
+                        eip = instruction.address;
+                        left -= done as u64 + 1;
+                        break 'traces Err(self.cpu.exception);
                     }
                 }
             }
             let (_, last) = &trace[trace.len() - 1];
-            (previous, counter, left) = (last.address, last.next, left - trace.len() as u64);
+            previous_eip = last.address;
+            eip = last.next;
+            left -= trace.len() as u64;
         };
-        (self.counter, self.previous, self.steps) = (counter, previous, self.steps + steps - left);
+        self.eip = eip;
+        self.previous_eip = previous_eip;
+        self.steps += steps - left;
         result
     }
 }

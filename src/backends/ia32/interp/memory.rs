@@ -1,28 +1,40 @@
 //! The interpreter's address space, with the protection that Linux would give each page.
+//!
+//! A guest's address is an index into one slice that reaches to the end of the heap, and that costs
+//! nothing until it is touched. A table with a byte for each of the 2^20 pages says what the page
+//! allows. Every access is checked against the table first. Only pages below 2^31 allow anything,
+//! so the slice fits a 32-bit host, and the end of a checked access cannot overflow its `usize`.
 
 use std::ops::Range;
 
 use crate::backends::ia32::halt::{GuestMemory, Readable};
 use crate::backends::ia32::image::Image;
-use crate::backends::ia32::layout::{HEAP_START, PAGE_BYTES, STACK_BYTES, STACK_START};
+use crate::backends::ia32::layout::{
+    HEAP_START, MAX_HEAP_BYTES, PAGE_BYTES, STACK_BYTES, STACK_START,
+};
 use crate::host::memory::Zeroed;
 use crate::machine::Ending;
 use crate::machine::stepping::{self, Pages, Snapshot};
 use crate::source::describe_io_error;
 
 const PAGES: usize = 1 << (32 - PAGE_BYTES.ilog2());
+const _: () = assert!(HEAP_START + MAX_HEAP_BYTES <= i32::MAX as u32);
+
+// The states of a page. Each allows all that the lower ones do, and 0 allows nothing.
 const READABLE: u8 = 1;
 const WRITABLE: u8 = 2;
-/// A snapshot looks only at these.
+/// Writable, and perhaps no longer all zeros. A snapshot looks only at these pages.
 const WRITTEN: u8 = 3;
 
+/// All of a guest's memory.
 pub struct Memory {
     bytes: Zeroed,
-    /// What each page allows.
+    /// The state of each page.
     pages: Box<[u8; PAGES]>,
 }
 
 impl Memory {
+    /// Loads an image, and gives it a stack and a heap. Fails if the host is short of addresses.
     pub fn new(image: &Image, heap_bytes: u32) -> Result<Memory, Ending> {
         let bytes = Zeroed::new((HEAP_START + heap_bytes) as usize).map_err(|error| {
             Ending::Failure(format!(
@@ -33,15 +45,12 @@ impl Memory {
         let mut memory =
             Memory { bytes, pages: vec![0; PAGES].try_into().expect("it has that length") };
         for segment in &image.segments {
-            memory.bytes[segment.start as usize..][..segment.bytes.len()]
-                .copy_from_slice(&segment.bytes);
-            memory.allow(
-                segment.start,
-                segment.size,
-                if segment.is_code { READABLE } else { WRITABLE },
-            );
-            memory
-                .note_written(segment.start as usize..segment.start as usize + segment.bytes.len());
+            let start = segment.start as usize;
+            let filled = start..start + segment.bytes.len();
+            let access = if segment.is_code { READABLE } else { WRITABLE };
+            memory.bytes[filled.clone()].copy_from_slice(&segment.bytes);
+            memory.allow(segment.start, segment.size, access);
+            memory.note_written(filled);
         }
         memory.allow(STACK_START, STACK_BYTES, WRITABLE);
         memory.allow(HEAP_START, heap_bytes, WRITABLE);
@@ -58,13 +67,14 @@ impl Memory {
         pages.iter_mut().filter(|page| **page == WRITABLE).for_each(|page| *page = WRITTEN);
     }
 
+    /// The fast check: whether the bytes are all in one page, and that page allows `access`.
     #[inline(always)]
     fn is_within_page(&self, address: u32, length: u32, access: u8) -> bool {
         address % PAGE_BYTES <= PAGE_BYTES - length
             && self.pages[(address / PAGE_BYTES) as usize] >= access
     }
 
-    /// For up to a page. An error is the first address that is not allowed.
+    /// The slow check, for up to a page of bytes. An error is the first address that is not allowed.
     #[inline(always)]
     fn check(&self, address: u32, length: u32, access: u8) -> Result<(), u32> {
         std::hint::cold_path();
@@ -76,17 +86,20 @@ impl Memory {
         }
     }
 
+    /// Reads a little-endian number of up to eight bytes. Fails with the first address that cannot be read.
     #[inline(always)]
     pub fn load<const BYTES: usize>(&self, address: u32) -> Result<u64, u32> {
         if !self.is_within_page(address, BYTES as u32, READABLE) {
             self.check(address, BYTES as u32, READABLE)?;
         }
         let mut value = [0; 8];
-        let place = self.bytes.get(address as usize..address as usize + BYTES).ok_or(address)?;
-        value[..BYTES].copy_from_slice(place);
+        let stored = self.bytes.get(address as usize..address as usize + BYTES).ok_or(address)?;
+        value[..BYTES].copy_from_slice(stored);
         Ok(u64::from_le_bytes(value))
     }
 
+    /// Writes the low bytes of `value`. Fails, having written nothing, with the first address that
+    /// cannot be written.
     #[inline(always)]
     pub fn store<const BYTES: usize>(&mut self, address: u32, value: u64) -> Result<(), u32> {
         if !self.is_within_page(address, BYTES as u32, WRITTEN) {
@@ -95,12 +108,13 @@ impl Memory {
                 self.pages[(end / PAGE_BYTES) as usize] = WRITTEN;
             }
         }
-        let place =
+        let stored =
             self.bytes.get_mut(address as usize..address as usize + BYTES).ok_or(address)?;
-        place.copy_from_slice(&value.to_le_bytes()[..BYTES]);
+        stored.copy_from_slice(&value.to_le_bytes()[..BYTES]);
         Ok(())
     }
 
+    /// Copies the pages that have been written, sharing those that `earlier` has the same.
     pub fn save(&self, earlier: Option<&Snapshot>) -> Pages {
         const _: () = assert!(stepping::PAGE_BYTES == PAGE_BYTES as usize);
         let page = |number: usize| {
@@ -109,6 +123,7 @@ impl Memory {
         Pages::capture(memchr::memchr_iter(WRITTEN, &self.pages[..]).map(page), earlier)
     }
 
+    /// Puts every written page back as it was at a [`Memory::save`] of this run.
     pub fn restore(&mut self, saved: &Pages) {
         for number in memchr::memchr_iter(WRITTEN, &self.pages[..]) {
             saved.restore(
@@ -118,6 +133,7 @@ impl Memory {
         }
     }
 
+    /// The indices of some bytes, if every page that they touch allows `access`.
     fn range(&self, address: u32, length: u32, access: u8) -> Option<Range<usize>> {
         let end = address.checked_add(length)?;
         let pages =

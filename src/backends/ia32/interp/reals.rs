@@ -7,7 +7,8 @@ const DEFAULT_NAN: u64 = 0xfff8 << 48;
 /// What a conversion gives when its result does not fit.
 const INDEFINITE: u32 = 1 << 31;
 
-/// A NaN that goes in comes out, the first operand's for choice.
+/// The bits of a result. Hosts differ over NaNs, so this applies SSE2's rule: a NaN operand comes
+/// out quiet, the first if both are, and an invalid operation gives [`DEFAULT_NAN`].
 fn arithmetic(operands: [u64; 2], result: f64) -> u64 {
     if !result.is_nan() {
         return result.to_bits();
@@ -18,12 +19,14 @@ fn arithmetic(operands: [u64; 2], result: f64) -> u64 {
         .map_or(DEFAULT_NAN, |bits| bits | QUIET_BIT)
 }
 
+/// Converts a real that is already whole to a signed word.
 fn to_word(whole: f64) -> u64 {
     let fits = (f64::from(i32::MIN)..=f64::from(i32::MAX)).contains(&whole);
     if fits { whole as i32 as u32 } else { INDEFINITE }.into()
 }
 
 /// The new value of the first operand, or `None` if the instruction is not one of these.
+/// `predicate` is the third operand of `cmpsd`.
 #[inline(always)]
 pub fn compute(mnemonic: Mnemonic, first: u64, second: u64, predicate: u32) -> Option<u64> {
     let (x, y) = (f64::from_bits(first), f64::from_bits(second));

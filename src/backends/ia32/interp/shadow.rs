@@ -1,5 +1,6 @@
-//! A watcher for tests of memory safety. Beside each register and word it keeps where the pointer
-//! in it came from, if it is one, and it knows which blocks of the heap are in use.
+//! A watcher for tests of memory safety. It steps the interpreter, and keeps a tag beside each register
+//! and word that says what the value points into, if it is a pointer. It also follows the runtime's
+//! allocator, so it can tell when a pointer is used outside its block or after the block is freed.
 
 use std::io;
 use std::ops::Range;
@@ -7,8 +8,8 @@ use std::ops::Range;
 use iced_x86::Mnemonic;
 use rustc_hash::FxHashMap;
 
-use super::cpu::{EAX, ESP};
-use super::decode::{Decoded, Place, ZERO, decode};
+use super::cpu::{EAX, EDX, ESP};
+use super::decode::{Decoded, Operand, ZERO, decode};
 use super::interpreter::Interpreter;
 use crate::backends::ia32::image::Image;
 use crate::backends::ia32::kernel::Kernel;
@@ -38,40 +39,41 @@ struct Shadow {
     blocks: Vec<Block>,
 }
 
-/// Runs a program to its end or its first fault, unless it does something unsafe before that.
+/// Runs a program to its end, its first fault or `max_steps`. Returns the name of the first unsafe
+/// thing that it does before then, if there is one.
 pub fn find_violation(image: &Image, max_steps: u32) -> Option<&'static str> {
     let mut console =
         Console::new(io::empty(), std::io::sink(), std::io::sink(), Buffering::Blocks);
     let mut kernel = Kernel::new(image, &RunOptions::default(), &mut console).unwrap();
-    let (mut interpreter, mut shadow) =
-        (Interpreter::new(image, kernel.heap_bytes).unwrap(), Shadow::at_start(image));
+    let mut interpreter = Interpreter::new(image, kernel.heap_bytes).unwrap();
+    let mut shadow = Shadow::at_start(image);
     let [allocate, release, after_release] =
         ["allocate", "release", "main"].map(|name| image.address_of(&format!("runtime.{name}")));
     // While the allocator runs: where it will return to, and the bytes asked for.
     let mut request = None;
     for _ in 0..max_steps {
-        let (counter, registers) = (interpreter.counter, interpreter.cpu.registers);
-        if counter == allocate {
+        let eip = interpreter.eip;
+        let registers = interpreter.cpu.registers;
+        if eip == allocate {
             request = Some((
                 interpreter.cpu.memory.load::<4>(registers[ESP]).unwrap() as u32,
                 registers[EAX],
             ));
-        } else if let Some((_, bytes)) = request.take_if(|(back, _)| *back == counter) {
+        } else if let Some((_, bytes)) = request.take_if(|(back, _)| *back == eip) {
             shadow.registers[EAX] = Tag::Heap(shadow.blocks.len());
             shadow
                 .blocks
                 .push(Block { range: registers[EAX]..registers[EAX] + bytes, is_free: false });
-        } else if counter == release {
+        } else if eip == release {
             let Tag::Heap(block) = shadow.registers[EAX] else { return Some("forged pointer") };
             if std::mem::replace(&mut shadow.blocks[block].is_free, true) {
                 return Some("use after free");
             }
         }
-        let instruction =
-            decode(&image.text().bytes[(counter - image.text().start) as usize..], counter);
-        let (address, is_own) =
-            (interpreter.cpu.address(&instruction), image.annotations.code.contains(&counter));
-        let is_allocator = (allocate..after_release).contains(&counter);
+        let instruction = decode(&image.text().bytes[(eip - image.text().start) as usize..], eip);
+        let address = interpreter.cpu.address(&instruction);
+        let is_own = image.annotations.code.contains(&eip);
+        let is_allocator = (allocate..after_release).contains(&eip);
         if let Some(violation) =
             shadow.check(&instruction, address, is_own).filter(|_| !is_allocator)
         {
@@ -86,7 +88,7 @@ pub fn find_violation(image: &Image, max_steps: u32) -> Option<&'static str> {
 }
 
 impl Shadow {
-    /// The linker's pointers are the words of the data that point into it.
+    /// Takes every word of the data that points into the data for a pointer that the linker put there.
     fn at_start(image: &Image) -> Shadow {
         let words = image
             .data()
@@ -100,6 +102,7 @@ impl Shadow {
         }
     }
 
+    /// The tag of the pointer through which an instruction reaches memory.
     fn base(&self, instruction: &Decoded) -> Tag {
         let is_global = (BASE..HEAP_START).contains(&instruction.displacement);
         let is_static = usize::from(instruction.base) == ESP
@@ -109,12 +112,13 @@ impl Shadow {
         if is_static { Tag::Static } else { self.registers[usize::from(instruction.base)] }
     }
 
-    /// The runtime has pointers that the linker put in its code, so only its use of the heap is checked.
+    /// Names the violation, if the instruction's access to memory is one. `is_own` is false in the
+    /// runtime, whose code holds pointers that have no tags, so that a forged one is not reported there.
     fn check(&self, instruction: &Decoded, address: u32, is_own: bool) -> Option<&'static str> {
         let at = instruction
             .operands
             .iter()
-            .position(|place| matches!(place, Place::Memory8 | Place::Memory32));
+            .position(|operand| matches!(operand, Operand::Memory8 | Operand::Memory32));
         let is_read = at? > 0 || instruction.mnemonic == Mnemonic::Cmp;
         match self.base(instruction) {
             _ if instruction.mnemonic == Mnemonic::Lea => None,
@@ -129,45 +133,46 @@ impl Shadow {
         }
     }
 
-    fn tag(&self, place: Place, address: u32) -> Tag {
-        match place {
-            Place::Word(at) if usize::from(at) == ESP => Tag::Static,
-            Place::Word(at) => self.registers[usize::from(at)],
-            Place::Real(at) => self.reals[usize::from(at)],
-            Place::Memory32 => self.words.get(&address).copied().unwrap_or_default(),
+    fn tag(&self, operand: Operand, address: u32) -> Tag {
+        match operand {
+            Operand::Word(at) if usize::from(at) == ESP => Tag::Static,
+            Operand::Word(at) => self.registers[usize::from(at)],
+            Operand::Real(at) => self.reals[usize::from(at)],
+            Operand::Memory32 => self.words.get(&address).copied().unwrap_or_default(),
             _ => Tag::Data,
         }
     }
 
-    /// Writing part of a pointer makes it data.
-    fn set(&mut self, place: Place, address: u32, tag: Tag) {
-        match place {
-            Place::Word(at) => self.registers[usize::from(at)] = tag,
-            Place::Byte(at, _) => self.registers[usize::from(at)] = Tag::Data,
-            Place::Real(at) => self.reals[usize::from(at)] = tag,
-            Place::Memory32 if address.is_multiple_of(4) => _ = self.words.insert(address, tag),
-            Place::Memory32 => [address, address.wrapping_add(3)]
+    /// Tags what an operand holds. Writing part of a pointer makes it data.
+    fn set(&mut self, operand: Operand, address: u32, tag: Tag) {
+        match operand {
+            Operand::Word(at) => self.registers[usize::from(at)] = tag,
+            Operand::Byte(at, _) => self.registers[usize::from(at)] = Tag::Data,
+            Operand::Real(at) => self.reals[usize::from(at)] = tag,
+            Operand::Memory32 if address.is_multiple_of(4) => _ = self.words.insert(address, tag),
+            Operand::Memory32 => [address, address.wrapping_add(3)]
                 .into_iter()
                 .for_each(|end| _ = self.words.remove(&(end & !3))),
             _ => _ = self.words.remove(&(address & !3)),
         }
     }
 
+    /// Moves the tags as the instruction is about to move the values.
     fn follow(&mut self, instruction: &Decoded, address: u32, stack: u32) {
         let [first, second, _] = instruction.operands;
-        let is_on_stack = first == Place::Memory32 && usize::from(instruction.base) == ESP;
+        let is_on_stack = first == Operand::Memory32 && usize::from(instruction.base) == ESP;
         match instruction.mnemonic {
             Mnemonic::Mov | Mnemonic::Movd => self.set(first, address, self.tag(second, address)),
             Mnemonic::Lea => self.set(first, address, self.base(instruction)),
-            Mnemonic::Push => self.set(Place::Memory32, stack - 4, self.tag(first, address)),
-            Mnemonic::Call => self.set(Place::Memory32, stack - 4, Tag::Data),
+            Mnemonic::Push => self.set(Operand::Memory32, stack - 4, self.tag(first, address)),
+            Mnemonic::Call => self.set(Operand::Memory32, stack - 4, Tag::Data),
             Mnemonic::Pop => self.set(
                 first,
                 address + 4 * u32::from(is_on_stack),
-                self.tag(Place::Memory32, stack),
+                self.tag(Operand::Memory32, stack),
             ),
             Mnemonic::Mul | Mnemonic::Div | Mnemonic::Idiv | Mnemonic::Cdq => {
-                [0, 2].into_iter().for_each(|at| self.registers[at] = Tag::Data)
+                [EAX, EDX].into_iter().for_each(|at| self.registers[at] = Tag::Data)
             }
             Mnemonic::Add
             | Mnemonic::Cmp

@@ -1,4 +1,4 @@
-//! Straight runs of decoded instructions. Code cannot be written, so each is decoded once.
+//! Straight runs of decoded instructions. Code cannot be written, so a trace never goes stale.
 
 use iced_x86::Mnemonic;
 
@@ -6,11 +6,13 @@ use super::decode::{Decoded, decode};
 use super::handlers::{Handler, handler};
 use crate::backends::ia32::image::Segment;
 
-/// A jump into a trace starts another, so this bounds how often an instruction is decoded.
+/// A jump into the middle of a trace starts another, so this bounds how often an instruction is decoded.
 const MAX_INSTRUCTIONS: usize = 48;
 
+/// Consecutive instructions with their handlers. A conditional jump does not end a trace.
 pub type Trace = [(Handler, Decoded)];
 
+/// The traces that a run has reached so far.
 pub struct Traces<'a> {
     text: &'a Segment,
     /// For each address of the code, 0 or one more than the number of the trace that starts there.
@@ -19,15 +21,17 @@ pub struct Traces<'a> {
 }
 
 impl<'a> Traces<'a> {
+    /// Starts with no trace of this code decoded.
     pub fn new(text: &'a Segment) -> Traces<'a> {
         Traces { text, numbers: vec![0; text.bytes.len()], traces: Vec::new() }
     }
 
+    /// Decodes one instruction without keeping it, or returns `None` where there is no code.
     pub fn decode(&self, address: u32) -> Option<Decoded> {
         self.text.covers(address).then(|| decode_at(self.text, address))
     }
 
-    /// Gives `None` where there is no code. A trace is never empty.
+    /// The trace that starts at an address, or `None` where there is no code. A trace is never empty.
     #[inline(always)]
     pub fn at(&mut self, address: u32) -> Option<&Trace> {
         let number = self.numbers.get_mut(address.wrapping_sub(self.text.start) as usize)?;

@@ -8,7 +8,7 @@ use crate::backends::ia32::vocabulary::{Paused, Vocabulary, X86};
 use crate::machine::stepping::{Format, Inspect, InspectError, Lvalue, Scope, Selector, Space};
 use crate::source::printable;
 
-const COUNTER: usize = 8;
+const EIP: usize = 8;
 const ACCUMULATOR: usize = 9;
 const STACK_POINTER: usize = 4;
 const SHOWN_WORDS: u32 = 8;
@@ -16,9 +16,8 @@ const SHOWN_DATA: usize = 24;
 
 impl Stepping<'_, '_> {
     fn variables(&self) -> Option<Vec<(String, Lvalue)>> {
-        let (annotations, counter) = (&self.image.annotations, self.interpreter.counter);
-        let addresses =
-            [counter].into_iter().chain(self.calls.iter().rev().map(|call| call.address));
+        let (annotations, eip) = (&self.image.annotations, self.interpreter.eip);
+        let addresses = [eip].into_iter().chain(self.calls.iter().rev().map(|call| call.address));
         let mut frames = addresses.zip(self.calls.iter().rev().map(|call| call.return_slot));
         let (address, return_slot) =
             frames.find(|(address, _)| annotations.code.contains(address)).unwrap_or_default();
@@ -26,7 +25,7 @@ impl Stepping<'_, '_> {
         self.image.vocabulary.variables(&Paused {
             origin,
             return_slot,
-            has_registers: address == counter,
+            has_registers: address == eip,
         })
     }
 
@@ -68,7 +67,7 @@ fn register(number: usize) -> Lvalue {
 
 impl Inspect for Stepping<'_, '_> {
     fn instruction(&self) -> (String, String) {
-        let (text, address) = (self.image.text(), self.interpreter.counter);
+        let (text, address) = (self.image.text(), self.interpreter.eip);
         let code = text.bytes.get(address.wrapping_sub(text.start) as usize..).unwrap_or_default();
         let row = Disassembler::for_one(code, address, &self.image.annotations)
             .rows(code, address)
@@ -118,7 +117,7 @@ impl Inspect for Stepping<'_, '_> {
             .registers()
             .into_iter()
             .enumerate()
-            .filter(|&(number, _)| number != COUNTER);
+            .filter(|&(number, _)| number != EIP);
         let flags = ("flags".to_owned(), self.interpreter.flags());
         names.map(|(number, name)| self.row(name, register(number))).chain([flags]).collect()
     }
@@ -153,9 +152,9 @@ impl Inspect for Stepping<'_, '_> {
     }
 
     fn read(&self, place: Lvalue) -> Option<u64> {
-        let interpreter @ Interpreter { counter, .. } = &self.interpreter;
+        let interpreter @ Interpreter { eip, .. } = &self.interpreter;
         match (place.space, place.address as usize) {
-            (Space::Register, COUNTER) => Some((*counter).into()),
+            (Space::Register, EIP) => Some((*eip).into()),
             (Space::Register, ACCUMULATOR) => Some(interpreter.accumulator()),
             (Space::Register, EAX) if interpreter.is_at_trap() => Some(self.previous_eax.into()),
             (Space::Register, number) => Some(interpreter.register(number).into()),
@@ -186,7 +185,7 @@ impl Inspect for Stepping<'_, '_> {
             return Err(InspectError::ReadOnly("only a number or a character can be set"));
         };
         match (place.space, place.address as usize) {
-            (Space::Register, COUNTER) => self.interpreter.counter = bits as u32,
+            (Space::Register, EIP) => self.interpreter.eip = bits as u32,
             (Space::Register, ACCUMULATOR) => self.interpreter.set_accumulator(bits),
             (Space::Register, number) => self.interpreter.set_register(number, bits as u32),
             _ => {

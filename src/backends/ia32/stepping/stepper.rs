@@ -5,7 +5,7 @@ use iced_x86::Mnemonic;
 use super::debug_info::Numbering;
 use crate::backends::ia32::halt::{Cause, Halted};
 use crate::backends::ia32::image::Image;
-use crate::backends::ia32::interp::{EAX, Interpreter, Processor};
+use crate::backends::ia32::interp::{EAX, Interpreter, SavedProcessor};
 use crate::backends::ia32::kernel::Kernel;
 use crate::backends::ia32::report;
 use crate::machine::stepping::{Point, Sequel, Snapshot, Stepper};
@@ -31,7 +31,7 @@ pub struct Stepping<'a, 'c> {
 }
 
 struct Saved {
-    processor: Processor,
+    processor: SavedProcessor,
     heap_end: u32,
     calls: Vec<Call>,
     previous_eax: u32,
@@ -59,12 +59,12 @@ impl Stepping<'_, '_> {
     #[cold]
     fn ending(&mut self, cause: Cause) -> Ending {
         self.has_ended = true;
-        let (Interpreter { counter, previous, .. }, memory) =
+        let (Interpreter { eip, previous_eip, .. }, memory) =
             (&self.interpreter, self.interpreter.memory());
         let halted = Halted {
             cause,
-            address: *counter,
-            previous: Some(*previous),
+            address: *eip,
+            previous: Some(*previous_eip),
             memory: Box::new(memory),
         };
         let drained = self.kernel.drain_output(memory);
@@ -75,7 +75,7 @@ impl Stepping<'_, '_> {
 impl Stepper for Stepping<'_, '_> {
     fn point(&self) -> Point {
         Point {
-            instruction: self.numbering.number(self.interpreter.counter),
+            instruction: self.numbering.number(self.interpreter.eip),
             depth: self.calls.len() as u32,
         }
     }
@@ -84,7 +84,7 @@ impl Stepper for Stepping<'_, '_> {
         if self.kernel.grace_period.has_begun() {
             return Err(self.ending(Cause::TimeLimit).into());
         }
-        let (address, mnemonic) = (self.interpreter.counter, self.interpreter.next_mnemonic());
+        let (address, mnemonic) = (self.interpreter.eip, self.interpreter.next_mnemonic());
         let eax = self.interpreter.register(EAX);
         self.interpreter.run_slice(1, &mut self.kernel).map_err(|cause| self.ending(cause))?;
         self.previous_eax = eax;
