@@ -7,9 +7,11 @@ use super::layout::{HEAP_START, MAX_HEAP_BYTES, PAGE_BYTES};
 use crate::host::interrupt::GracePeriod;
 use crate::machine::{Console, Ending, ReadError, Report, RunOptions};
 
-/// In `ecx` at a `brk`, where Linux ignores it.
+/// The runtime puts this in `ecx` at a `brk` if it has a free block to fall back on, so that a
+/// refusal is no reason to stop the program. Linux ignores that register.
 const CAN_DO_WITHOUT: u32 = 1;
 
+// Linux's numbers for the calls on i386.
 const EXIT: u32 = 1;
 const READ: u32 = 3;
 const WRITE: u32 = 4;
@@ -18,28 +20,39 @@ const IOCTL: u32 = 54;
 const SIGACTION: u32 = 174;
 const SIGALTSTACK: u32 = 186;
 const EXIT_GROUP: u32 = 252;
-/// Both an error of `ioctl`, and of a call with a bad address.
+
+const STDIN: u32 = 0;
+const STDOUT: u32 = 1;
+const STDERR: u32 = 2;
+
+/// `-EFAULT`, for a call with a bad address. It also answers the `ioctl` that asks whether the
+/// output is a terminal, since any error means no.
 const REFUSED: u32 = -14_i32 as u32;
 
 /// The size of the runtime's buffers.
 const MAX_TRANSFER_BYTES: u32 = 1 << 15;
+/// Input is recorded only until there is this much.
 const MAX_RECORDED_BYTES: usize = 16 << 20;
 
+/// The operating system of one run.
 pub struct Kernel<'a, 'c> {
     image: &'a Image,
     console: &'a mut Console<'c>,
-    /// The heap is there from the start, and `brk` only says how much of it is in use.
+    /// The size of the heap. All of it is mapped from the start, and `brk` only moves `heap_end`.
     pub heap_bytes: u32,
+    /// The end of the part of the heap that the program has asked for.
     pub heap_end: u32,
-    /// Without a limit from the user, the program is left to cope with a full heap.
+    /// Whether a full heap ends the run. Without a limit from the user, the program is left to cope.
     stops_when_full: bool,
-    /// The start of what has been read.
-    pub input: Vec<u8>,
+    /// The first of the bytes that the program has read, so that the run can be repeated.
+    pub recorded_input: Vec<u8>,
     /// On Ctrl-C, an engine stops as for a timeout, so that the program's own buffer is drained.
     pub grace_period: GracePeriod,
 }
 
 impl<'a, 'c> Kernel<'a, 'c> {
+    /// Gives the heap whatever the memory limit leaves after the image's data. Fails if that data
+    /// alone is over the limit.
     pub fn new(
         image: &'a Image,
         options: &RunOptions,
@@ -61,24 +74,27 @@ impl<'a, 'c> Kernel<'a, 'c> {
             heap_bytes,
             heap_end: HEAP_START,
             stops_when_full,
-            input: Vec::new(),
+            recorded_input: Vec::new(),
             grace_period: GracePeriod::new(),
         })
     }
 
-    /// Takes `eax`, `ebx`, `ecx` and `edx`, and gives `eax`.
+    /// Answers the system call that `eax`, `ebx`, `ecx` and `edx` describe, with the new `eax`.
+    /// Fails if the call halts the program.
     pub fn call(
         &mut self,
         memory: &mut dyn GuestMemory,
-        [number, first, address, length]: [u32; 4],
+        [number, first, second, third]: [u32; 4],
     ) -> Result<u32, Cause> {
-        let length = length.min(MAX_TRANSFER_BYTES);
+        let length = third.min(MAX_TRANSFER_BYTES);
         match (number, first) {
             (EXIT | EXIT_GROUP, status) => Err(Cause::Exit(status as u8)),
-            (READ, 0) => self.read(memory, address, length),
-            (WRITE, 1 | 2) => self.write(memory, first == 2, address, length).map_err(Cause::Host),
-            (BRK, end) => self.move_heap_end(end, address == CAN_DO_WITHOUT),
-            (IOCTL, 1) => Ok(if self.console.is_by_lines() { 0 } else { REFUSED }),
+            (READ, STDIN) => self.read(memory, second, length),
+            (WRITE, STDOUT | STDERR) => {
+                self.write(memory, first, second, length).map_err(Cause::Host)
+            }
+            (BRK, end) => self.move_heap_end(end, second),
+            (IOCTL, STDOUT) => Ok(if self.console.is_by_lines() { 0 } else { REFUSED }),
             (SIGACTION | SIGALTSTACK, _) => Ok(0),
             _ => Err(Cause::SystemCall(number)),
         }
@@ -94,8 +110,8 @@ impl<'a, 'c> Kernel<'a, 'c> {
             ReadError::TimedOut => Cause::TimeLimit,
             ReadError::Failed(ending) => Cause::Host(ending),
         })?;
-        if self.input.len() < MAX_RECORDED_BYTES {
-            self.input.extend(&bytes);
+        if self.recorded_input.len() < MAX_RECORDED_BYTES {
+            self.recorded_input.extend(&bytes);
         }
         Ok(memory.write(address, &bytes).map_or(REFUSED, |()| bytes.len() as u32))
     }
@@ -103,33 +119,40 @@ impl<'a, 'c> Kernel<'a, 'c> {
     fn write(
         &mut self,
         memory: &mut dyn GuestMemory,
-        is_error: bool,
+        descriptor: u32,
         address: u32,
         length: u32,
     ) -> Result<u32, Ending> {
         let Some(bytes) = memory.read(address, length) else { return Ok(REFUSED) };
         if address == self.image.annotations.output {
-            // The runtime is about to do this, but a limit could stop it first.
+            // The runtime is about to mark its buffer as empty. If a limit stopped it first,
+            // `drain_output` would write the same bytes again.
             memory.write(self.image.annotations.output_used, &[0; 4]);
         }
-        if is_error { self.console.write_error(&bytes) } else { self.console.write(&bytes) }
-            .map(|()| length)
+        match descriptor {
+            STDERR => self.console.write_error(&bytes)?,
+            _ => self.console.write(&bytes)?,
+        }
+        Ok(length)
     }
 
-    fn move_heap_end(&mut self, end: u32, can_do_without: bool) -> Result<u32, Cause> {
+    /// Answers `brk`, which refuses by returning the old end.
+    fn move_heap_end(&mut self, end: u32, hint: u32) -> Result<u32, Cause> {
         match end.checked_sub(HEAP_START) {
             Some(bytes) if bytes <= self.heap_bytes => self.heap_end = end,
-            Some(_) if self.stops_when_full && !can_do_without => return Err(Cause::MemoryLimit),
+            Some(_) if self.stops_when_full && hint != CAN_DO_WITHOUT => {
+                return Err(Cause::MemoryLimit);
+            }
             _ => {}
         }
         Ok(self.heap_end)
     }
 
-    /// Passes on what a stopped program had written but not yet flushed.
+    /// Passes on what a halted program had written but not yet flushed. Fails if the console does.
     pub fn drain_output(&mut self, memory: &dyn Readable) -> Result<(), Ending> {
         let annotations = &self.image.annotations;
         let used = memory.word(annotations.output_used).filter(|&used| used <= MAX_TRANSFER_BYTES);
-        self.console
-            .write(&used.and_then(|used| memory.read(annotations.output, used)).unwrap_or_default())
+        let pending = used.and_then(|used| memory.read(annotations.output, used));
+        self.console.write(&pending.unwrap_or_default())
     }
 }

@@ -1,4 +1,4 @@
-//! Saying why and where a program stopped.
+//! Saying why and where a program stopped. Both engines and the debugger use these same words.
 
 use super::halt::{Cause, Halted};
 use super::image::Image;
@@ -9,12 +9,13 @@ use crate::source::printable;
 const MAX_MESSAGE_BYTES: u32 = 400;
 
 /// Whether control has passed to where there is no code.
-pub fn is_astray(image: &Image, halted: &Halted) -> bool {
+pub fn is_wild_jump(image: &Image, halted: &Halted) -> bool {
     let code = [&image.annotations.code, &image.annotations.runtime_code];
     matches!(halted.cause, Cause::Access(_) | Cause::Illegal)
         && !code.iter().any(|range| range.contains(&halted.address))
 }
 
+/// Puts a halt into words, with the line of source that is to blame.
 pub fn ending(image: &Image, options: &RunOptions, halted: Halted) -> Ending {
     let fault =
         |problem: &str| Ending::Fault(report(image, &halted, &format!("Runtime error: {problem}")));
@@ -23,7 +24,7 @@ pub fn ending(image: &Image, options: &RunOptions, halted: Halted) -> Ending {
         _ if has_run_off_the_end(image, &halted) => {
             fault("the program ran past its last instruction")
         }
-        _ if is_astray(image, &halted) => {
+        _ if is_wild_jump(image, &halted) => {
             fault(&format!("control passed to {:#010x}, where there is no code", halted.address))
         }
         Cause::Exit(status) => Ending::Exit(status),
@@ -45,15 +46,17 @@ pub fn ending(image: &Image, options: &RunOptions, halted: Halted) -> Ending {
     }
 }
 
+/// Whether control fell out of the program's last statement, as opposed to jumping to just after it.
 fn has_run_off_the_end(image: &Image, halted: &Halted) -> bool {
     let annotations = &image.annotations;
     let last = annotations.origin(annotations.code.end.wrapping_sub(1));
     let is_from_last = halted.previous.is_none_or(|previous| {
         annotations.origin(previous).is_none_or(|origin| Some(origin) == last)
     });
-    is_astray(image, halted) && halted.address == annotations.code.end && is_from_last
+    is_wild_jump(image, halted) && halted.address == annotations.code.end && is_from_last
 }
 
+/// The text at `start`, up to a zero. Without one, the `ud2` was not a trap that pentad emitted.
 fn trap_message(halted: &Halted, start: u32) -> String {
     let bytes =
         (0..MAX_MESSAGE_BYTES).map_while(|at| halted.memory.read(start.wrapping_add(at), 1)?.pop());
@@ -65,13 +68,14 @@ fn trap_message(halted: &Halted, start: u32) -> String {
     }
 }
 
-/// An address in the instruction of the program's own that is to blame.
+/// An address inside the program's instruction that is to blame. For a halt in the runtime, that is
+/// the call, whose return address the runtime keeps in `caller`.
 fn culprit(image: &Image, halted: &Halted) -> Option<u32> {
     let annotations = &image.annotations;
     if has_run_off_the_end(image, halted) {
         return annotations.code.end.checked_sub(1);
     }
-    let address = if is_astray(image, halted) { halted.previous? } else { halted.address };
+    let address = if is_wild_jump(image, halted) { halted.previous? } else { halted.address };
     if annotations.code.contains(&address) {
         Some(address)
     } else {
@@ -80,17 +84,12 @@ fn culprit(image: &Image, halted: &Halted) -> Option<u32> {
 }
 
 fn report(image: &Image, halted: &Halted, headline: &str) -> Report {
-    let (map, origin) = (
-        &image.annotations.map,
-        culprit(image, halted).and_then(|address| image.annotations.origin(address)),
-    );
-    let place = origin.map(|origin| {
-        format!(
-            "At {}\n{}",
-            map.describe(origin),
-            abridged(&map.expansions(origin), |&call| map.describe(call))
-        )
-    });
-    let text = format!("{headline}\n{}", place.unwrap_or_default());
+    let map = &image.annotations.map;
+    let origin = culprit(image, halted).and_then(|address| image.annotations.origin(address));
+    let mut text = format!("{headline}\n");
+    if let Some(origin) = origin {
+        let macro_calls = abridged(&map.expansions(origin), |&call| map.describe(call));
+        text += &format!("At {}\n{macro_calls}", map.describe(origin));
+    }
     Report { text, location: origin.map(|origin| Box::new(map.locate(origin))), fatal: false }
 }

@@ -1,5 +1,7 @@
-//! Running an image. The engines share the `kernel` that answers its system calls, and the
-//! `report` of how it ended.
+//! Running an image to its end: on the processor where that is possible, or else on the interpreter.
+//!
+//! The engines share the [`Kernel`] that answers system calls and the [`report`] of how a run ended,
+//! so they differ only in speed.
 
 #[cfg(native)]
 mod native;
@@ -18,6 +20,7 @@ use crate::machine::{Buffering, Console, Ending, Outcome, RunOptions, Stopwatch}
 /// How far the interpreter will follow a native run to find a wild jump. It takes a few seconds.
 const MAX_RETRACED_STEPS: u64 = 200_000_000;
 
+/// Runs an image on the engine that the options ask for. A fault or a failure is part of the outcome.
 pub fn run(image: &Image, options: &RunOptions, console: &mut Console) -> Outcome {
     let stopwatch = Stopwatch::start();
     let mut statistics = Vec::new();
@@ -50,14 +53,14 @@ fn run_to_end(
         }
     };
     kernel.drain_output(&*halted.memory)?;
-    if halted.previous.is_none() && report::is_astray(image, &halted) {
+    if halted.previous.is_none() && report::is_wild_jump(image, &halted) {
         halted.previous = retrace(image, options, &kernel, alarm.as_ref(), halted.address);
     }
     Ok(report::ending(image, options, halted))
 }
 
-/// The processor does not say where a wild jump came from, so the interpreter runs the program
-/// again on the same input.
+/// The address of the instruction that made a wild jump to `target`. The processor does not say, so
+/// the interpreter runs the program again on the same input.
 fn retrace(
     image: &Image,
     options: &RunOptions,
@@ -65,12 +68,10 @@ fn retrace(
     alarm: Option<&Alarm>,
     target: u32,
 ) -> Option<u32> {
-    let mut console = Console::new(&first.input[..], io::sink(), io::sink(), Buffering::Blocks);
+    let mut console =
+        Console::new(&first.recorded_input[..], io::sink(), io::sink(), Buffering::Blocks);
     let mut kernel = Kernel::new(image, options, &mut console).ok()?;
-    let (halted, _) = Interpreter::new(image, kernel.heap_bytes).ok()?.run(
-        &mut kernel,
-        MAX_RETRACED_STEPS,
-        alarm,
-    );
+    let interpreter = Interpreter::new(image, kernel.heap_bytes).ok()?;
+    let (halted, _) = interpreter.run(&mut kernel, MAX_RETRACED_STEPS, alarm);
     halted.previous.filter(|_| halted.address == target)
 }

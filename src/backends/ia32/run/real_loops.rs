@@ -27,23 +27,28 @@ const MAX_LOOPS: usize = 1000;
 const REAL_BYTES: u32 = 8;
 const CACHE_LINE_BYTES: usize = 64;
 
+/// The copies of an image's loops, and the code that leads to them.
 pub struct Copies {
     /// The image's code, with jumps redirected.
     pub text: Segment,
+    /// The code of the copies. Its size is 0 if there are none.
     pub segment: Segment,
     /// Each instruction's address in a copy, in order, with its address in the original.
     originals: Vec<(u32, u32)>,
 }
 
 impl Copies {
+    /// Copies each of the program's loops that qualifies, up to a limit.
     pub fn of(image: &Image) -> Copies {
         let text = Segment { bytes: image.text().bytes.clone(), ..*image.text() };
         let segment = Segment { start: LOOP_COPIES, size: 0, bytes: Vec::new(), is_code: true };
-        let (mut copies, code) =
-            (Copies { text, segment, originals: Vec::new() }, &image.annotations.code);
+        let mut copies = Copies { text, segment, originals: Vec::new() };
+        let code = &image.annotations.code;
         let decoder =
             Decoder::with_ip(32, image.code_bytes(code), code.start.into(), DecoderOptions::NONE);
-        let (mut recent, mut made) = (Vec::<Instruction>::new(), 0);
+        // A loop is a jump back to one of these instructions.
+        let mut recent = Vec::<Instruction>::new();
+        let mut made = 0;
         for instruction in decoder {
             if recent.len() == 2 * MAX_LOOP_INSTRUCTIONS {
                 recent.drain(..MAX_LOOP_INSTRUCTIONS);
@@ -63,18 +68,21 @@ impl Copies {
         copies
     }
 
-    /// The address that an instruction has in the image.
+    /// The address in the image of an instruction that may be in a copy.
     pub fn original(&self, address: u32) -> u32 {
         let found = self.originals.binary_search_by_key(&address, |&(copy, _)| copy);
         found.map_or(address, |at| self.originals[at].1)
     }
 
+    /// Copies one loop, whose last instruction is its jump back. Returns `None` if it cannot be encoded.
     fn add(&mut self, body: &[Instruction], variables: &[u32]) -> Option<()> {
-        let (top, last) = (body.first()?.ip32(), body.last()?);
+        let top = body.first()?.ip32();
+        let last = body.last()?;
+        // The copy loads the variables, runs the loop, and jumps to what follows the original.
         let mut copy = Vec::new();
         for (&register, &variable) in SPARE.iter().zip(variables) {
-            let place = MemoryOperand::with_displ(variable.into(), 4);
-            copy.push((Instruction::with2(Code::Movsd_xmm_xmmm64, register, place).ok()?, top));
+            let stored = MemoryOperand::with_displ(variable.into(), 4);
+            copy.push((Instruction::with2(Code::Movsd_xmm_xmmm64, register, stored).ok()?, top));
         }
         for instruction in body {
             let rewritten = with_registers(instruction, variables)?;
@@ -87,8 +95,8 @@ impl Copies {
 
         let bytes = &mut self.segment.bytes;
         bytes.resize(bytes.len().next_multiple_of(CACHE_LINE_BYTES), 0);
-        let (start, (copy, origins)) =
-            (LOOP_COPIES + bytes.len() as u32, copy.into_iter().unzip::<_, _, Vec<_>, Vec<_>>());
+        let start = LOOP_COPIES + bytes.len() as u32;
+        let (copy, origins): (Vec<_>, Vec<_>) = copy.into_iter().unzip();
         let options = BlockEncoderOptions::RETURN_NEW_INSTRUCTION_OFFSETS;
         let encoded =
             BlockEncoder::encode(32, InstructionBlock::new(&copy, start.into()), options).ok()?;
@@ -98,6 +106,7 @@ impl Copies {
         self.originals.extend(
             offsets.filter_map(|(offset, origin)| Some((start.checked_add(offset)?, origin))),
         );
+        // The last four bytes of the jump back are its distance.
         let end = (last.next_ip32() - self.text.start) as usize;
         self.text.bytes[end - 4..end]
             .copy_from_slice(&start.wrapping_sub(last.next_ip32()).to_le_bytes());
@@ -105,47 +114,62 @@ impl Copies {
     }
 }
 
+fn is_real_store(instruction: &Instruction) -> bool {
+    instruction.code() == Code::Movsd_xmmm64_xmm
+}
+
+/// The address of an instruction's operand in memory, if no register is part of it.
 fn fixed_address(instruction: &Instruction) -> Option<u32> {
     let is_fixed = instruction.op_kinds().any(|kind| kind == OpKind::Memory)
         && [instruction.memory_base(), instruction.memory_index()] == [Register::None; 2];
     is_fixed.then(|| instruction.memory_displacement32())
 }
 
-/// The reals that a loop stores, if it stores any and may keep them in registers.
+/// The addresses of the reals that a loop stores, if it stores any and may keep them in registers.
 fn variables_of(body: &[Instruction], image: &Image) -> Option<Vec<u32>> {
-    let is_real_store = |instruction: &&Instruction| instruction.code() == Code::Movsd_xmmm64_xmm;
     let mut variables: Vec<u32> = Vec::new();
-    for address in body.iter().filter(is_real_store).filter_map(fixed_address) {
+    for address in body.iter().filter(|it| is_real_store(it)).filter_map(fixed_address) {
         let is_usable = |data: &Segment| data.covers(address) && data.covers(address + REAL_BYTES);
-        variables.extend(
-            (!variables.contains(&address) && image.data().any(is_usable)).then_some(address),
-        );
-    }
-    variables.truncate(SPARE.len());
-    variables.first()?;
-    let mut factory = InstructionInfoFactory::new();
-    for instruction in body {
-        use FlowControl::{ConditionalBranch, Next, UnconditionalBranch};
-        matches!(instruction.flow_control(), Next | ConditionalBranch | UnconditionalBranch)
-            .then_some(())?;
-        let accesses = factory.info(instruction).used_memory();
-        if accesses
-            .iter()
-            .any(|used| !matches!(used.access(), OpAccess::Read | OpAccess::NoMemAccess))
-        {
-            let address =
-                fixed_address(instruction).filter(|_| !instruction.is_stack_instruction())?;
-            let spoils = |&variable: &u32| {
-                variable.abs_diff(address) < REAL_BYTES
-                    && !(variable == address && is_real_store(&instruction))
-            };
-            (!variables.iter().any(spoils)).then_some(())?;
+        if !variables.contains(&address) && image.data().any(is_usable) {
+            variables.push(address);
         }
     }
-    Some(variables)
+    variables.truncate(SPARE.len());
+    if variables.is_empty() {
+        return None;
+    }
+    let mut factory = InstructionInfoFactory::new();
+    let is_harmless = |instruction| can_be_copied(instruction, &variables, &mut factory);
+    body.iter().all(is_harmless).then_some(variables)
 }
 
-/// The first of the results keeps the instruction's address, by which jumps find it.
+/// Whether an instruction makes no call, and cannot change a variable except by storing a whole
+/// real in it.
+fn can_be_copied(
+    instruction: &Instruction,
+    variables: &[u32],
+    factory: &mut InstructionInfoFactory,
+) -> bool {
+    use FlowControl::{ConditionalBranch, Next, UnconditionalBranch};
+    if !matches!(instruction.flow_control(), Next | ConditionalBranch | UnconditionalBranch) {
+        return false;
+    }
+    let accesses = factory.info(instruction).used_memory();
+    if accesses.iter().all(|used| matches!(used.access(), OpAccess::Read | OpAccess::NoMemAccess)) {
+        return true;
+    }
+    let Some(address) = fixed_address(instruction).filter(|_| !instruction.is_stack_instruction())
+    else {
+        return false;
+    };
+    variables.iter().all(|&variable| {
+        variable.abs_diff(address) >= REAL_BYTES
+            || (variable == address && is_real_store(instruction))
+    })
+}
+
+/// Rewrites an instruction to read a variable from its register, or to store it there as well as in
+/// memory. The first of the results keeps the instruction's address, by which jumps find it.
 fn with_registers(instruction: &Instruction, variables: &[u32]) -> Option<Vec<Instruction>> {
     let position =
         fixed_address(instruction).and_then(|at| variables.iter().position(|&known| known == at));

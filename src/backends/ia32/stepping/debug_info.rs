@@ -1,5 +1,8 @@
-//! An image does not say which labels are procedures. One is taken to be if it is called, or if it
-//! is neither local nor jumped to.
+//! The table of an image's instructions, lines and procedures.
+//!
+//! The tools know an instruction by its number, counted through the runtime's code and then the
+//! program's. An image does not say which labels are procedures. One is taken to be if it is called,
+//! or if it is neither local nor jumped to.
 
 use iced_x86::{Decoder, DecoderOptions, Instruction};
 use rustc_hash::FxHashSet;
@@ -15,22 +18,25 @@ fn instructions(image: &Image) -> impl Iterator<Item = Instruction> {
     })
 }
 
-/// The number of the instruction that each byte of the code starts.
+/// Turns the address of an instruction into its number.
 pub struct Numbering {
     start: u32,
+    /// For each byte of the code, the number of the instruction that starts there.
     numbers: Vec<u32>,
 }
 
 impl Numbering {
+    /// Decodes all of an image's code to number it.
     pub fn of(image: &Image) -> Numbering {
-        let (start, mut numbers) =
-            (image.text().start, vec![Point::NOWHERE; image.text().bytes.len()]);
-        (0..)
-            .zip(instructions(image))
-            .for_each(|(number, it)| numbers[(it.ip32() - start) as usize] = number);
+        let start = image.text().start;
+        let mut numbers = vec![Point::NOWHERE; image.text().bytes.len()];
+        for (number, instruction) in (0..).zip(instructions(image)) {
+            numbers[(instruction.ip32() - start) as usize] = number;
+        }
         Numbering { start, numbers }
     }
 
+    /// The number of the instruction at an address, or [`Point::NOWHERE`] if none starts there.
     #[inline]
     pub fn number(&self, address: u32) -> u32 {
         self.numbers
@@ -40,14 +46,18 @@ impl Numbering {
     }
 }
 
+/// Describes every instruction of an image, the runtime's too.
 pub fn debug_info(image: &Image) -> DebugInfo {
-    let (annotations, mut debug_info) = (&image.annotations, DebugInfo::default());
-    let (mut called, mut jumped_to) = (FxHashSet::default(), FxHashSet::default());
+    let annotations = &image.annotations;
+    let mut debug_info = DebugInfo::default();
+    let mut called = FxHashSet::default();
+    let mut jumped_to = FxHashSet::default();
     for instruction in instructions(image) {
-        if instruction.is_call_near() { &mut called } else { &mut jumped_to }
-            .insert(instruction.near_branch32());
+        let targets = if instruction.is_call_near() { &mut called } else { &mut jumped_to };
+        targets.insert(instruction.near_branch32());
     }
-    let (mut last_origin, mut last_calls) = (None, Vec::new());
+    let mut last_origin = None;
+    let mut last_calls = Vec::new();
     for address in instructions(image).map(|instruction| instruction.ip32()) {
         let number = debug_info.next_instruction();
         let is_procedure = |name: &&str| {
@@ -70,8 +80,10 @@ pub fn debug_info(image: &Image) -> DebugInfo {
             let (file, number) = annotations.map.file_and_line(origin);
             Line { file: debug_info.file(file), number }
         };
-        // A line's code that is out of the way, as a panic's is, goes back to an earlier origin.
-        let (line, is_new) = (origin.map(&mut line_of), origin > last_origin);
+        let line = origin.map(&mut line_of);
+        // Origins are numbered in the order of the source. Code that has been moved out of the way,
+        // as a panic's is, has an earlier origin than what precedes it, and starts no statement.
+        let is_new = origin > last_origin;
         if let Some(origin) = origin.filter(|_| is_new) {
             let calls = annotations.map.expansions(origin);
             let begun: Vec<_> = calls
@@ -80,7 +92,8 @@ pub fn debug_info(image: &Image) -> DebugInfo {
                 .map(|&call| (line_of(call), number))
                 .collect();
             debug_info.arrivals.extend(begun);
-            (last_origin, last_calls) = (Some(origin), calls);
+            last_origin = Some(origin);
+            last_calls = calls;
         }
         debug_info.add_statement(line, is_new);
     }

@@ -1,22 +1,27 @@
-//! Registers, flags, the stack and labels, and whatever the language calls them.
+//! What the debugger sees of a paused run: registers, flags, the stack, labels and variables.
 
 use super::stepper::Stepping;
 use crate::backends::ia32::halt::{GuestMemory, Readable};
-use crate::backends::ia32::interp::{EAX, Interpreter};
+use crate::backends::ia32::interp::EAX;
 use crate::backends::ia32::listing::Disassembler;
 use crate::backends::ia32::vocabulary::{Paused, Vocabulary, X86};
 use crate::machine::stepping::{Format, Inspect, InspectError, Lvalue, Scope, Selector, Space};
 use crate::source::printable;
 
+// Positions in `Vocabulary::registers`, which are also the addresses of the registers' lvalues.
+const STACK_POINTER: usize = 4;
 const EIP: usize = 8;
 const ACCUMULATOR: usize = 9;
-const STACK_POINTER: usize = 4;
-const SHOWN_WORDS: u32 = 8;
+
+const SHOWN_STACK_WORDS: u32 = 8;
 const SHOWN_DATA: usize = 24;
+const SHOWN_VARIABLES: usize = 48;
 
 impl Stepping<'_, '_> {
+    /// The language's variables in the innermost frame of the program's own code, if it has variables.
     fn variables(&self) -> Option<Vec<(String, Lvalue)>> {
-        let (annotations, eip) = (&self.image.annotations, self.interpreter.eip);
+        let annotations = &self.image.annotations;
+        let eip = self.interpreter.eip;
         let addresses = [eip].into_iter().chain(self.calls.iter().rev().map(|call| call.address));
         let mut frames = addresses.zip(self.calls.iter().rev().map(|call| call.return_slot));
         let (address, return_slot) =
@@ -29,14 +34,16 @@ impl Stepping<'_, '_> {
         })
     }
 
-    fn row(&self, name: &str, place: Lvalue) -> (String, String) {
-        let described = self.image.vocabulary.describe(self, place);
+    /// A name and a value as a scope lists them.
+    fn row(&self, name: &str, lvalue: Lvalue) -> (String, String) {
+        let described = self.image.vocabulary.describe(self, lvalue);
         described.map_or_else(
-            || (printable(name), self.show(place).unwrap_or_default()),
+            || (printable(name), self.show(lvalue).unwrap_or_default()),
             |(kind, value)| (printable(&format!("{name} : {kind}")), value),
         )
     }
 
+    /// The labels of the program's data, which follows its code, with their addresses.
     fn own_data(&self) -> impl Iterator<Item = &(u32, String)> {
         self.image
             .annotations
@@ -45,8 +52,9 @@ impl Stepping<'_, '_> {
             .filter(|(address, _)| *address >= self.image.annotations.code.end)
     }
 
-    fn size(&self, place: Lvalue) -> (u32, bool) {
-        match place.format {
+    /// The bytes of a value, and whether the debugger may set it.
+    fn size(&self, lvalue: Lvalue) -> (u32, bool) {
+        match lvalue.format {
             Format::Own(kind) => self.image.vocabulary.size(kind),
             plain => (plain.bytes(), true),
         }
@@ -67,12 +75,13 @@ fn register(number: usize) -> Lvalue {
 
 impl Inspect for Stepping<'_, '_> {
     fn instruction(&self) -> (String, String) {
-        let (text, address) = (self.image.text(), self.interpreter.eip);
+        let text = self.image.text();
+        let address = self.interpreter.eip;
         let code = text.bytes.get(address.wrapping_sub(text.start) as usize..).unwrap_or_default();
         let row = Disassembler::for_one(code, address, &self.image.annotations)
             .rows(code, address)
             .next();
-        (format!("{address:08x}"), row.map(|(.., text)| text).unwrap_or_default())
+        (format!("{address:08x}"), row.map(|row| row.text).unwrap_or_default())
     }
 
     fn callers(&self) -> Box<dyn Iterator<Item = u32> + '_> {
@@ -81,15 +90,13 @@ impl Inspect for Stepping<'_, '_> {
 
     fn scopes(&self) -> Vec<Scope> {
         let named = match self.variables() {
-            Some(variables) => Scope::new(
-                "Variables",
-                variables
-                    .iter()
-                    .rev()
-                    .take(2 * SHOWN_DATA)
-                    .rev()
-                    .map(|(name, place)| self.row(name, *place)),
-            ),
+            Some(variables) => {
+                let innermost = &variables[variables.len().saturating_sub(SHOWN_VARIABLES)..];
+                Scope::new(
+                    "Variables",
+                    innermost.iter().map(|(name, lvalue)| self.row(name, *lvalue)),
+                )
+            }
             None => {
                 let data = self.own_data().take(SHOWN_DATA);
                 Scope::new(
@@ -100,9 +107,9 @@ impl Inspect for Stepping<'_, '_> {
                 )
             }
         };
-        let (pointer, name) =
-            (self.interpreter.stack_pointer(), self.image.vocabulary.registers()[STACK_POINTER]);
-        let stack = (0..SHOWN_WORDS).map(|word| {
+        let pointer = self.interpreter.stack_pointer();
+        let name = self.image.vocabulary.registers()[STACK_POINTER];
+        let stack = (0..SHOWN_STACK_WORDS).map(|word| {
             let name =
                 if word == 0 { format!("[{name}]") } else { format!("[{name}+{}]", 4 * word) };
             self.row(&name, Lvalue::memory(pointer.wrapping_add(4 * word), Format::Word))
@@ -144,47 +151,47 @@ impl Inspect for Stepping<'_, '_> {
         let label = self.image.annotations.symbols.iter().find(|(_, known)| known == name);
         let labelled = label
             .map(|&(address, _)| Lvalue::memory(address, self.image.vocabulary.format_at(address)));
-        variable.map(|(_, place)| place).or(labelled).or(number.map(register))
+        variable.map(|(_, lvalue)| lvalue).or(labelled).or(number.map(register))
     }
 
     fn select(&self, whole: Lvalue, selector: Selector) -> Option<Result<Lvalue, InspectError>> {
         self.image.vocabulary.select(self, whole, selector)
     }
 
-    fn read(&self, place: Lvalue) -> Option<u64> {
-        let interpreter @ Interpreter { eip, .. } = &self.interpreter;
-        match (place.space, place.address as usize) {
-            (Space::Register, EIP) => Some((*eip).into()),
+    fn read(&self, lvalue: Lvalue) -> Option<u64> {
+        let interpreter = &self.interpreter;
+        match (lvalue.space, lvalue.address as usize) {
+            (Space::Register, EIP) => Some(interpreter.eip.into()),
             (Space::Register, ACCUMULATOR) => Some(interpreter.accumulator()),
             (Space::Register, EAX) if interpreter.is_at_trap() => Some(self.previous_eax.into()),
             (Space::Register, number) => Some(interpreter.register(number).into()),
-            _ => match self.size(place).0 {
-                1 => interpreter.memory().load::<1>(place.address as u32),
-                2 => interpreter.memory().load::<2>(place.address as u32),
-                8 => interpreter.memory().load::<8>(place.address as u32),
-                _ => interpreter.memory().load::<4>(place.address as u32),
+            _ => match self.size(lvalue).0 {
+                1 => interpreter.memory().load::<1>(lvalue.address as u32),
+                2 => interpreter.memory().load::<2>(lvalue.address as u32),
+                8 => interpreter.memory().load::<8>(lvalue.address as u32),
+                _ => interpreter.memory().load::<4>(lvalue.address as u32),
             }
             .ok(),
         }
     }
 
-    fn fingerprint(&self, place: Lvalue) -> Option<u64> {
+    fn fingerprint(&self, lvalue: Lvalue) -> Option<u64> {
         const MAX_WATCHED_BYTES: u32 = 1 << 12;
-        match self.size(place).0 {
-            ..=8 => self.read(place),
+        match self.size(lvalue).0 {
+            ..=8 => self.read(lvalue),
             bytes @ ..=MAX_WATCHED_BYTES => Some(
-                crc32fast::hash(&self.interpreter.memory().read(place.address as u32, bytes)?)
+                crc32fast::hash(&self.interpreter.memory().read(lvalue.address as u32, bytes)?)
                     .into(),
             ),
             _ => None,
         }
     }
 
-    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), InspectError> {
-        let (bytes, true) = self.size(place) else {
+    fn write(&mut self, lvalue: Lvalue, bits: u64) -> Result<(), InspectError> {
+        let (bytes, true) = self.size(lvalue) else {
             return Err(InspectError::ReadOnly("only a number or a character can be set"));
         };
-        match (place.space, place.address as usize) {
+        match (lvalue.space, lvalue.address as usize) {
             (Space::Register, EIP) => self.interpreter.eip = bits as u32,
             (Space::Register, ACCUMULATOR) => self.interpreter.set_accumulator(bits),
             (Space::Register, number) => self.interpreter.set_register(number, bits as u32),
@@ -192,22 +199,22 @@ impl Inspect for Stepping<'_, '_> {
                 let written = self
                     .interpreter
                     .memory_mut()
-                    .write(place.address as u32, &bits.to_le_bytes()[..bytes as usize]);
+                    .write(lvalue.address as u32, &bits.to_le_bytes()[..bytes as usize]);
                 written.ok_or(InspectError::ReadOnly("that address cannot be written"))?;
             }
         }
         Ok(())
     }
 
-    fn show(&self, place: Lvalue) -> Option<String> {
-        match place.format {
+    fn show(&self, lvalue: Lvalue) -> Option<String> {
+        match lvalue.format {
             Format::Own(_) => self
                 .image
                 .vocabulary
-                .describe(self, place)
+                .describe(self, lvalue)
                 .map(|(kind, value)| format!("{value} : {}", printable(&kind))),
             plain => {
-                self.read(place).map(|bits| crate::machine::stepping::show_plainly(plain, bits))
+                self.read(lvalue).map(|bits| crate::machine::stepping::show_plainly(plain, bits))
             }
         }
     }

@@ -1,4 +1,6 @@
-//! Stepping.
+//! Running an image one instruction at a time, and going back.
+//!
+//! Guest code keeps no chain of frames, so the calls in progress are noted as they are made.
 
 use iced_x86::Mnemonic;
 
@@ -11,25 +13,32 @@ use crate::backends::ia32::report;
 use crate::machine::stepping::{Point, Sequel, Snapshot, Stepper};
 use crate::machine::{Console, Ending, RunOptions};
 
-/// A call counts as over once the stack pointer has risen past its return address.
+/// A call in progress. It counts as over once the stack pointer has risen past its return address.
 #[derive(Clone, Copy)]
 pub struct Call {
+    /// Where the `call` instruction is.
     pub address: u32,
+    /// Where on the stack it put its return address.
     pub return_slot: u32,
 }
 
+/// A run that the tools control.
 pub struct Stepping<'a, 'c> {
     pub image: &'a Image,
     options: &'a RunOptions,
     pub numbering: Numbering,
     pub interpreter: Interpreter<'a>,
     kernel: Kernel<'a, 'c>,
+    /// Outermost first.
     pub calls: Vec<Call>,
-    /// A trap puts its message there first, where a variable may be that explains the fault.
+    /// `eax` before the last step. A trap loads its message into `eax` just before it faults, so this
+    /// is shown there instead: it may hold the variable that explains the fault.
     pub previous_eax: u32,
+    /// Whether the program has halted, and so has had its output drained.
     has_ended: bool,
 }
 
+/// What a snapshot holds besides memory.
 struct Saved {
     processor: SavedProcessor,
     heap_end: u32,
@@ -37,6 +46,8 @@ struct Saved {
     previous_eax: u32,
 }
 
+/// Begins a run, paused before its first instruction. Fails if the program's memory is over the
+/// limit, or cannot be reserved.
 pub fn start<'a>(
     image: &'a Image,
     options: &'a RunOptions,
@@ -59,12 +70,11 @@ impl Stepping<'_, '_> {
     #[cold]
     fn ending(&mut self, cause: Cause) -> Ending {
         self.has_ended = true;
-        let (Interpreter { eip, previous_eip, .. }, memory) =
-            (&self.interpreter, self.interpreter.memory());
+        let memory = self.interpreter.memory();
         let halted = Halted {
             cause,
-            address: *eip,
-            previous: Some(*previous_eip),
+            address: self.interpreter.eip,
+            previous: Some(self.interpreter.previous_eip),
             memory: Box::new(memory),
         };
         let drained = self.kernel.drain_output(memory);
@@ -84,17 +94,15 @@ impl Stepper for Stepping<'_, '_> {
         if self.kernel.grace_period.has_begun() {
             return Err(self.ending(Cause::TimeLimit).into());
         }
-        let (address, mnemonic) = (self.interpreter.eip, self.interpreter.next_mnemonic());
+        let address = self.interpreter.eip;
+        let is_call = self.interpreter.next_mnemonic() == Some(Mnemonic::Call);
         let eax = self.interpreter.register(EAX);
         self.interpreter.run_slice(1, &mut self.kernel).map_err(|cause| self.ending(cause))?;
         self.previous_eax = eax;
         let pointer = self.interpreter.stack_pointer();
-        let is_call = mnemonic == Some(Mnemonic::Call);
-        while self
-            .calls
-            .pop_if(|call| call.return_slot < pointer.saturating_add(is_call.into()))
-            .is_some()
-        {}
+        // A new call also ends an old one whose return address it has just overwritten.
+        let lowest_live_slot = pointer.saturating_add(is_call.into());
+        while self.calls.pop_if(|call| call.return_slot < lowest_live_slot).is_some() {}
         if is_call {
             self.calls.push(Call { address, return_slot: pointer });
         }
@@ -115,7 +123,8 @@ impl Stepper for Stepping<'_, '_> {
     fn restore(&mut self, snapshot: &Snapshot) {
         let saved = snapshot.state::<Saved>();
         self.interpreter.restore(&saved.processor, &snapshot.memory);
-        (self.kernel.heap_end, self.calls) = (saved.heap_end, saved.calls.clone());
+        self.kernel.heap_end = saved.heap_end;
+        self.calls = saved.calls.clone();
         self.previous_eax = saved.previous_eax;
     }
 
