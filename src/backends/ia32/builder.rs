@@ -1,9 +1,9 @@
-//! A program under construction: its code and data, with holes where addresses will go.
+//! A program under construction: its code and data, and the relocations that will put addresses in them.
 
 use iced_x86::{Code, Mnemonic, Register};
 use rustc_hash::FxHashMap;
 
-use super::encode::{Encoder, Hole};
+use super::encode::{Encoder, Relocation};
 use super::layout::PAGE_BYTES;
 use super::operand::{Immediate, Label, Operand};
 use super::source_map::OriginId;
@@ -11,9 +11,10 @@ use super::source_map::OriginId;
 const LOCK_PREFIX: u8 = 0xf0;
 /// Each run of bytes becomes a segment of the executable, and loaders allow only so many.
 const MAX_RUNS: usize = 40;
+/// Fewer zeros than this are not worth a new run.
 const LEAST_GAP_BYTES: u32 = 4 * PAGE_BYTES;
 
-/// In the order of their addresses.
+/// The parts of an image, in the order of their addresses.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Part {
     RuntimeData,
@@ -22,13 +23,15 @@ pub enum Part {
     Data,
 }
 
-/// Runs of bytes, each with its offset. The gaps between them are zeros that take no room in a file.
+/// The contents of one part, as runs of bytes with their offsets. The gaps between runs are zeros that
+/// take no room in a file. There is always at least one run, and code has no more.
 #[derive(Clone)]
 pub struct Section {
     pub runs: Vec<(u32, Vec<u8>)>,
 }
 
 impl Section {
+    /// Its size in bytes, counting the gaps.
     pub fn len(&self) -> u32 {
         self.runs.last().map_or(0, |(start, bytes)| start + bytes.len() as u32)
     }
@@ -38,29 +41,34 @@ impl Section {
     }
 }
 
+/// Gathers a program's instructions, data and labels, until [`Builder::link`] makes an image of them.
 pub struct Builder {
+    /// Indexed by [`Part`].
     pub(super) sections: [Section; 4],
     /// Where instructions go.
     pub part: Part,
-    pub(super) places: Vec<Option<(Part, u32)>>,
-    /// Their offsets count from the start of the part.
-    pub(super) holes: Vec<(Part, Hole)>,
+    /// For each label that has been placed, its part and its offset there.
+    pub(super) positions: Vec<Option<(Part, u32)>>,
+    /// Each with the part from whose start its offset counts.
+    pub(super) relocations: Vec<(Part, Relocation)>,
     pub(super) symbols: Vec<(Label, String)>,
     /// The offsets in the program's code at which the origin changes.
     pub(super) rows: Vec<(u32, OriginId)>,
+    /// The labels of the runtime, by the names that its text gives them.
     pub(super) runtime_labels: FxHashMap<String, Label>,
     strings: FxHashMap<String, Label>,
     encoder: Encoder,
 }
 
 impl Builder {
-    /// Starts with the core of the runtime, which calls the label that it names `main`.
+    /// Starts with the core of the runtime. That calls the label `self.runtime("main")`, which the
+    /// language must place.
     pub fn new() -> Builder {
         let mut builder = Builder {
             sections: std::array::from_fn(|_| Section { runs: vec![(0, Vec::new())] }),
             part: Part::Code,
-            places: Vec::new(),
-            holes: Vec::new(),
+            positions: Vec::new(),
+            relocations: Vec::new(),
             symbols: Vec::new(),
             rows: Vec::new(),
             runtime_labels: FxHashMap::default(),
@@ -71,22 +79,25 @@ impl Builder {
         builder
     }
 
+    /// The bytes in a part so far, which is the offset of whatever is added next.
     pub fn len(&self, part: Part) -> u32 {
         self.sections[part as usize].len()
     }
 
+    /// Makes a label, which can be used at once and must be placed before linking.
     pub fn new_label(&mut self) -> Label {
-        self.places.push(None);
-        Label(self.places.len() as u32 - 1)
+        self.positions.push(None);
+        Label(self.positions.len() as u32 - 1)
     }
 
     /// The part that a label is in and its offset there, once it has been placed.
-    pub fn place_of(&self, label: Label) -> Option<(Part, u32)> {
-        self.places[label.0 as usize]
+    pub fn position_of(&self, label: Label) -> Option<(Part, u32)> {
+        self.positions[label.0 as usize]
     }
 
-    pub fn place_at(&mut self, label: Label, place: (Part, u32)) {
-        self.places[label.0 as usize] = Some(place);
+    /// Puts a label at an offset in a part.
+    pub fn place_at(&mut self, label: Label, position: (Part, u32)) {
+        self.positions[label.0 as usize] = Some(position);
     }
 
     /// Puts a label at the next instruction.
@@ -106,23 +117,24 @@ impl Builder {
         self.rows.push((offset, origin));
     }
 
+    /// Adds an instruction in its shortest form. Panics if no form takes such operands.
     pub fn emit(&mut self, mnemonic: Mnemonic, operands: &[Operand]) {
         let form = self.encoder.form(mnemonic, operands);
         self.emit_form(form, operands);
     }
 
+    /// Adds an instruction in one particular form. Panics unless the operands fit it.
     pub fn emit_form(&mut self, form: Code, operands: &[Operand]) {
-        let (part, start) = (self.part, self.len(self.part) as usize);
-        let holes = self.encoder.encode(form, operands, self.sections[part as usize].tail());
-        self.holes.extend(
-            holes
-                .into_iter()
-                .flatten()
-                .map(|hole| (part, Hole { offset: start + hole.offset, ..hole })),
-        );
+        let part = self.part;
+        let start = self.len(part) as usize;
+        let relocations = self.encoder.encode(form, operands, self.sections[part as usize].tail());
+        self.relocations.extend(relocations.into_iter().flatten().map(|relocation| {
+            (part, Relocation { offset: start + relocation.offset, ..relocation })
+        }));
     }
 
-    /// From now on, `[register]` is encoded with an offset of 0, as a slot of the stack or a field is.
+    /// From now on, encodes `[register]` with an offset of 0, so that the first slot of the stack or
+    /// the first field takes the same form as the later ones.
     pub fn spell_out_zero_offsets(&mut self) {
         self.encoder.spells_out_zero = true;
     }
@@ -132,14 +144,14 @@ impl Builder {
         self.sections[self.part as usize].tail().push(LOCK_PREFIX);
     }
 
-    /// Ends the program with a fault, in these words.
+    /// Adds code that ends the program with a fault, in these words.
     pub fn trap(&mut self, message: &str) {
         let message = self.string(message);
         self.emit(Mnemonic::Mov, &[Register::EAX.into(), message.into()]);
         self.emit(Mnemonic::Ud2, &[]);
     }
 
-    /// A text that ends in a zero, in the runtime's data.
+    /// The label of a text that ends in a zero, in the runtime's data. Equal texts share one.
     pub fn string(&mut self, text: &str) -> Label {
         if let Some(&label) = self.strings.get(text) {
             return label;
@@ -152,26 +164,30 @@ impl Builder {
 
     /// Pads a part to a whole word, and labels what comes next.
     pub fn next_datum(&mut self, part: Part) -> Label {
-        let (label, length) = (self.new_label(), self.len(part));
+        let label = self.new_label();
+        let length = self.len(part);
         self.zeros(part, length.next_multiple_of(4) - length);
         self.place_at(label, (part, self.len(part)));
         label
     }
 
+    /// Appends bytes to a part, with no padding.
     pub fn bytes(&mut self, part: Part, bytes: &[u8]) {
         self.sections[part as usize].tail().extend(bytes);
     }
 
+    /// Appends four bytes to a part, which may hold the address of a label.
     pub fn word(&mut self, part: Part, value: Immediate) {
         if value.label.is_some() {
-            self.holes.push((
+            self.relocations.push((
                 part,
-                Hole { offset: self.len(part) as usize, width: 4, value, is_relative: false },
+                Relocation { offset: self.len(part) as usize, width: 4, value, is_relative: false },
             ));
         }
         self.bytes(part, &value.number.to_le_bytes());
     }
 
+    /// Appends zeros to a part of data. A long stretch takes no room in an executable.
     pub fn zeros(&mut self, part: Part, count: u32) {
         let section = &mut self.sections[part as usize];
         if count >= LEAST_GAP_BYTES && section.runs.len() < MAX_RUNS {

@@ -15,74 +15,94 @@ const ANNOTATIONS: Container =
     Container { name: "an executable that pentad built", magic: b"\x89IA-32\r\n", version: 1 };
 const ANNOTATIONS_SECTION: &str = ".pentad";
 
+/// Who will run an executable.
 #[derive(Clone, Copy)]
 pub enum Purpose<'a> {
-    /// With symbols and annotations. Linux will give it a heap.
-    Keeping,
-    /// With nothing but what is loaded, and the heap that pentad will share out. `text` takes the
-    /// place of the image's code, and `more` comes after everything.
-    Running { heap_bytes: u32, text: &'a Segment, more: &'a Segment },
+    /// Linux, which will give it a heap. It has its symbols and its annotations.
+    Standalone,
+    /// pentad, in a traced process. It has only what is loaded, and a heap for the kernel to share
+    /// out. `text` replaces the image's code.
+    #[cfg_attr(not(native), allow(dead_code))]
+    Traced { heap_bytes: u32, text: &'a Segment, loop_copies: &'a Segment },
 }
 
-/// A section: a named part of a segment.
-struct Piece {
+/// A named part of a segment, for tools such as `objdump`.
+struct Section {
     name: &'static str,
+    /// An index into the image's segments.
     segment: usize,
     start: u32,
     end: u32,
 }
 
-fn pieces(image: &Image) -> Vec<Piece> {
+/// The image's sections in order of address, without the empty ones.
+fn sections_of(image: &Image) -> Vec<Section> {
     let Annotations { runtime_code, code, .. } = &image.annotations;
-    let of_segment =
-        |(segment, &Segment { start, size, ref bytes, is_code }): (usize, &Segment)| {
-            let (filled, end) = (start + bytes.len() as u32, start + size);
-            let parts = match is_code {
-                true => [(".runtime", runtime_code.clone()), (".text", code.clone())],
-                false if start < code.start => {
-                    [(".runtime.data", start..filled), (".runtime.bss", filled..end)]
-                }
-                false => [(".data", start..filled), (".bss", filled..end)],
-            };
-            parts.map(|(name, range)| Piece { name, segment, start: range.start, end: range.end })
+    let mut sections = Vec::new();
+    for (index, segment) in image.segments.iter().enumerate() {
+        let filled = segment.start..segment.start + segment.bytes.len() as u32;
+        let blank = filled.end..segment.start + segment.size;
+        let parts = if segment.is_code {
+            [(".runtime", runtime_code.clone()), (".text", code.clone())]
+        } else if segment.start < code.start {
+            [(".runtime.data", filled), (".runtime.bss", blank)]
+        } else {
+            [(".data", filled), (".bss", blank)]
         };
-    image
-        .segments
-        .iter()
-        .enumerate()
-        .flat_map(of_segment)
-        .filter(|piece| piece.start < piece.end)
-        .collect()
+        for (name, range) in parts.into_iter().filter(|(_, range)| !range.is_empty()) {
+            sections.push(Section { name, segment: index, start: range.start, end: range.end });
+        }
+    }
+    sections
 }
 
+/// All that goes into a file.
+#[derive(Default)]
+struct Contents<'a> {
+    entry: u32,
+    segments: Vec<&'a Segment>,
+    sections: Vec<Section>,
+    symbols: &'a [(u32, String)],
+    annotations: Vec<u8>,
+}
+
+fn zeros(start: u32, size: u32) -> Segment {
+    Segment { start, size, bytes: Vec::new(), is_code: false }
+}
+
+/// The bytes of an executable file that holds the image.
 pub fn write(image: &Image, purpose: Purpose) -> Vec<u8> {
+    let stack = zeros(STACK_START, STACK_BYTES);
+    let heap;
+    let segments = image.segments.iter().chain([&stack]);
+    let contents = match purpose {
+        Purpose::Standalone => Contents {
+            entry: image.entry,
+            segments: segments.collect(),
+            sections: sections_of(image),
+            symbols: &image.annotations.symbols,
+            annotations: ANNOTATIONS.write(&image.annotations),
+        },
+        Purpose::Traced { heap_bytes, text, loop_copies } => {
+            heap = zeros(HEAP_START, heap_bytes);
+            let segments = segments.map(|segment| if segment.is_code { text } else { segment });
+            let extra = [&heap, loop_copies].into_iter().filter(|segment| segment.size > 0);
+            Contents {
+                entry: image.entry,
+                segments: segments.chain(extra).collect(),
+                ..Contents::default()
+            }
+        }
+    };
     let mut file = Vec::new();
-    write_to(&mut file, image, purpose).expect("an image fits in an ELF file");
+    write_contents(&contents, &mut file).expect("an image fits in an ELF file");
     file
 }
 
-fn write_to(file: &mut Vec<u8>, image: &Image, purpose: Purpose) -> object::write::Result<()> {
-    let zeros = |start, size| Segment { start, size, bytes: Vec::new(), is_code: false };
-    let (mut blank, mut pieces, mut symbols, mut annotations) =
-        (vec![zeros(STACK_START, STACK_BYTES)], Vec::new(), &[][..], Vec::new());
-    match purpose {
-        Purpose::Running { heap_bytes, .. } => {
-            blank.extend((heap_bytes > 0).then(|| zeros(HEAP_START, heap_bytes)))
-        }
-        Purpose::Keeping => {
-            (pieces, symbols, annotations) = (
-                self::pieces(image),
-                &image.annotations.symbols,
-                ANNOTATIONS.write(&image.annotations),
-            )
-        }
-    }
-    let mut segments: Vec<_> = image.segments.iter().chain(&blank).collect();
-    if let Purpose::Running { text, more, .. } = purpose {
-        segments.iter_mut().filter(|segment| segment.is_code).for_each(|code| *code = text);
-        segments.extend(Some(more).filter(|more| more.size > 0));
-    }
-
+/// The writer works in two passes. Room is reserved for everything, and then everything is written
+/// in the same order.
+fn write_contents(contents: &Contents, file: &mut Vec<u8>) -> object::write::Result<()> {
+    let Contents { entry, segments, sections, symbols, annotations } = contents;
     let mut writer = Writer::new(Endianness::Little, false, file);
     writer.reserve_file_header();
     writer.reserve_program_headers(segments.len() as u32 + 1);
@@ -95,25 +115,33 @@ fn write_to(file: &mut Vec<u8>, image: &Image, purpose: Purpose) -> object::writ
     let mut add_section = |name: &'static str| {
         (writer.add_section_name(name.as_bytes()), writer.reserve_section_index())
     };
-    let (sections, (annotations_name, _)): (Vec<_>, _) = (
-        pieces.iter().map(|piece| add_section(piece.name)).collect(),
-        add_section(ANNOTATIONS_SECTION),
-    );
+    let (section_names, section_indices): (Vec<_>, Vec<_>) =
+        sections.iter().map(|section| add_section(section.name)).unzip();
+    let (annotations_name, _) = add_section(ANNOTATIONS_SECTION);
     writer.reserve_null_symbol_index();
     // The writer's own table of names would sort them, which is slow when there are very many.
-    let (mut placed, mut names) = (Vec::new(), vec![0]);
-    for (address, name) in symbols {
-        let (_, section) =
-            sections[pieces.partition_point(|piece| piece.start <= *address).saturating_sub(1)];
+    let mut strings = vec![0];
+    let mut entries = Vec::new();
+    for (address, name) in *symbols {
+        let begun = sections.partition_point(|section| section.start <= *address);
+        let section = section_indices[begun.saturating_sub(1)];
         writer.reserve_symbol_index(Some(section));
-        placed.push((*address, section, names.len() as u32));
-        names.extend(name.bytes().chain([0]));
+        entries.push(Sym {
+            section: Some(section.0),
+            st_name: strings.len() as u32,
+            st_info: Default::default(),
+            st_other: Default::default(),
+            st_shndx: Default::default(),
+            st_value: (*address).into(),
+            st_size: 0,
+        });
+        strings.extend(name.bytes().chain([0]));
     }
     writer.reserve_symtab_section_index();
     writer.reserve_symtab();
     writer.reserve_strtab_section_index();
-    let (names_name, names_offset) =
-        (writer.add_section_name(b".strtab"), writer.reserve(names.len() as u64, 1));
+    let strings_name = writer.add_section_name(b".strtab");
+    let strings_offset = writer.reserve(strings.len() as u64, 1);
     writer.reserve_shstrtab_section_index();
     writer.reserve_shstrtab()?;
     writer.reserve_section_headers();
@@ -121,58 +149,44 @@ fn write_to(file: &mut Vec<u8>, image: &Image, purpose: Purpose) -> object::writ
     writer.write_file_header(&FileHeader {
         e_type: elf::ET_EXEC,
         e_machine: elf::EM_386,
-        e_entry: image.entry.into(),
+        e_entry: (*entry).into(),
         ..Default::default()
     })?;
     writer.write_align_program_headers();
-    segments
-        .iter()
-        .zip(&offsets)
-        .for_each(|(segment, &offset)| writer.write_program_header(&loadable(segment, offset)));
+    for (segment, &offset) in segments.iter().zip(&offsets) {
+        writer.write_program_header(&loadable(segment, offset));
+    }
     // Without this header, Linux makes all of an i386 program's data executable.
     writer.write_program_header(&ProgramHeader {
         p_type: elf::PT_GNU_STACK,
         ..loadable(&zeros(0, 0), 0)
     });
-    for (bytes, offset) in segments
-        .iter()
-        .map(|segment| &segment.bytes)
-        .chain([&annotations])
-        .zip(offsets.iter().chain([&annotations_offset]))
-    {
-        writer.pad_until(*offset);
-        writer.write(bytes);
+    for (segment, &offset) in segments.iter().zip(&offsets) {
+        writer.pad_until(offset);
+        writer.write(&segment.bytes);
     }
+    writer.pad_until(annotations_offset);
+    writer.write(annotations);
     writer.write_null_symbol();
-    for (address, section, st_name) in placed {
-        let (st_info, st_other, st_shndx) = Default::default();
-        writer.write_symbol(&Sym {
-            section: Some(section.0),
-            st_name,
-            st_info,
-            st_other,
-            st_shndx,
-            st_value: address.into(),
-            st_size: 0,
-        });
+    for entry in &entries {
+        writer.write_symbol(entry);
     }
-    writer.write(&names);
+    writer.write(&strings);
     writer.write_shstrtab();
     writer.write_null_section_header();
-    for (piece, (name, _)) in pieces.iter().zip(sections) {
-        let header = section_header(piece, segments[piece.segment], offsets[piece.segment]);
+    for (section, name) in sections.iter().zip(section_names) {
+        let header = section_header(section, segments[section.segment], offsets[section.segment]);
         writer.write_section_header(&SectionHeader {
             sh_name: writer.section_name_offset(Some(name)),
             ..header
         });
     }
     let write_plain_header = |writer: &mut Writer, name, sh_type, sh_offset, bytes: &[u8]| {
-        let (sh_name, sh_size) = (writer.section_name_offset(Some(name)), bytes.len() as u64);
         writer.write_section_header(&SectionHeader {
-            sh_name,
+            sh_name: writer.section_name_offset(Some(name)),
             sh_type,
             sh_offset,
-            sh_size,
+            sh_size: bytes.len() as u64,
             ..Default::default()
         });
     };
@@ -181,10 +195,10 @@ fn write_to(file: &mut Vec<u8>, image: &Image, purpose: Purpose) -> object::writ
         annotations_name,
         elf::SHT_PROGBITS,
         annotations_offset,
-        &annotations,
+        annotations,
     );
     writer.write_symtab_section_header(symbols.len() as u32 + 1);
-    write_plain_header(&mut writer, names_name, elf::SHT_STRTAB, names_offset, &names);
+    write_plain_header(&mut writer, strings_name, elf::SHT_STRTAB, strings_offset, &strings);
     writer.write_shstrtab_section_header();
     Ok(())
 }
@@ -202,8 +216,8 @@ fn loadable(segment: &Segment, offset: u64) -> ProgramHeader {
     }
 }
 
-fn section_header(piece: &Piece, segment: &Segment, offset: u64) -> SectionHeader {
-    let within = piece.start - segment.start;
+fn section_header(section: &Section, segment: &Segment, offset: u64) -> SectionHeader {
+    let within = section.start - segment.start;
     SectionHeader {
         sh_type: if (within as usize) < segment.bytes.len() {
             elf::SHT_PROGBITS
@@ -212,24 +226,28 @@ fn section_header(piece: &Piece, segment: &Segment, offset: u64) -> SectionHeade
         },
         sh_flags: elf::SHF_ALLOC
             | if segment.is_code { elf::SHF_EXECINSTR } else { elf::SHF_WRITE },
-        sh_addr: piece.start.into(),
+        sh_addr: section.start.into(),
         sh_offset: offset + u64::from(within),
-        sh_size: (piece.end - piece.start).into(),
+        sh_size: (section.end - section.start).into(),
         sh_addralign: 1,
         ..Default::default()
     }
 }
 
+/// Whether a file starts as an ELF file does. It may still not be one that pentad built.
 pub fn is_executable(bytes: &[u8]) -> bool {
     bytes.starts_with(&elf::ELFMAG)
 }
 
+/// Reads an executable back. Returns `None` after reporting one that is damaged or is not pentad's.
 pub fn load_executable(input: &Input, diagnostics: &mut Diagnostics) -> Option<Image> {
     let refuse =
         |error| diagnostics.push(Diagnostic::error(format!("cannot load {}: {error}", input.name)));
     read(&input.bytes).map_err(refuse).ok()
 }
 
+/// Trusts nothing in the file: the segments must be whole pages, in order, and inside the image's
+/// part of the address space.
 fn read(file: &[u8]) -> Result<Image, FormatError> {
     let foreign = || FormatError::Foreign(ANNOTATIONS.name);
     let header = FileHeader32::<LittleEndian>::parse(file).map_err(|_| foreign())?;
@@ -240,9 +258,11 @@ fn read(file: &[u8]) -> Result<Image, FormatError> {
     let annotations =
         ANNOTATIONS.read(section.data(LittleEndian, file).map_err(|_| FormatError::Damaged)?)?;
 
-    let (mut segments, mut free) = (Vec::new(), BASE);
+    let mut segments = Vec::new();
+    let mut free = BASE;
     for part in header.program_headers(LittleEndian, file).map_err(|_| FormatError::Damaged)? {
-        let (start, size) = (part.p_vaddr(LittleEndian), part.p_memsz(LittleEndian));
+        let start = part.p_vaddr(LittleEndian);
+        let size = part.p_memsz(LittleEndian);
         if part.p_type(LittleEndian) == elf::PT_LOAD && start != STACK_START {
             let bytes = part.data(LittleEndian, file).map_err(|_| FormatError::Damaged)?;
             let is_inside =

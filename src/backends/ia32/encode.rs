@@ -27,6 +27,7 @@ impl Shape {
         }
     }
 
+    /// Whether an operand of this shape can fill one slot of a form.
     fn fits(self, slot: Slot, mnemonic: Mnemonic) -> bool {
         match (self, slot) {
             (Shape::Register(register), Slot::r32_or_mem | Slot::r32_reg | Slot::r32_opcode) => {
@@ -49,22 +50,27 @@ impl Shape {
     }
 }
 
-/// A place in an encoded instruction that needs an address.
-pub struct Hole {
+/// Some bytes of code or data that the linker must fill with an address.
+pub struct Relocation {
     pub offset: usize,
+    /// In bytes.
     pub width: usize,
     pub value: Immediate,
-    /// It holds the distance from the end of the instruction, which is its own end.
+    /// Whether it holds a jump's distance, which counts from just after these bytes.
     pub is_relative: bool,
 }
 
+/// Turns mnemonics and operands into bytes.
 pub struct Encoder {
     encoder: iced_x86::Encoder,
+    /// Whether `[register]` is encoded as `[register + 0]`, which is a byte longer.
     pub spells_out_zero: bool,
+    /// The forms chosen so far. Choosing one searches every instruction that the processor has.
     forms: FxHashMap<(Mnemonic, [Option<Shape>; 3]), Code>,
 }
 
 impl Encoder {
+    /// An encoder for 32-bit code, which leaves out a displacement of 0.
     pub fn new() -> Encoder {
         Encoder {
             encoder: iced_x86::Encoder::new(32),
@@ -73,11 +79,13 @@ impl Encoder {
         }
     }
 
-    /// The shortest form, leaving aside those for one particular register. There must be one.
+    /// The shortest form that takes these operands, leaving aside those for one particular register.
+    /// Panics if there is none.
     pub fn form(&mut self, mnemonic: Mnemonic, operands: &[Operand]) -> Code {
         let shapes = [0, 1, 2].map(|at| operands.get(at).map(Shape::of));
         let fits = |code: &Code| {
-            let (form, mut shapes) = (code.op_code(), shapes.iter().flatten());
+            let form = code.op_code();
+            let mut shapes = shapes.iter().flatten();
             let is_plain = form.mode32()
                 && form.operand_size() != 16
                 && form.op_kinds().len() == operands.len();
@@ -96,16 +104,18 @@ impl Encoder {
         })
     }
 
-    /// Appends the instruction to `bytes`. The holes' offsets count from its start.
+    /// Appends an instruction to `bytes`. Returns the relocations that its displacement and its
+    /// immediate need, with offsets from its own start. Panics unless the operands fit the form.
     pub fn encode(
         &mut self,
         code: Code,
         operands: &[Operand],
         bytes: &mut Vec<u8>,
-    ) -> [Option<Hole>; 2] {
+    ) -> [Option<Relocation>; 2] {
         let mut instruction = Instruction::with(Code::Nopd);
         instruction.set_code(code);
-        let (mut displacement, mut immediate) = (None, None);
+        let mut displacement = None;
+        let mut immediate = None;
         for ((at, operand), &slot) in (0..).zip(operands).zip(code.op_code().op_kinds()) {
             match *operand {
                 Operand::Register(register) => instruction.set_op_register(at, register),
@@ -127,19 +137,23 @@ impl Encoder {
         *bytes = self.encoder.take_buffer();
 
         let found = self.encoder.get_constant_offsets();
-        let hole = |value, offset, width, is_relative| Hole { offset, width, value, is_relative };
-        let immediate =
-            immediate.filter(|(value, is_relative)| value.label.is_some() || *is_relative);
-        [
-            displacement.map(|value| hole(value, found.displacement_offset(), 4, false)),
-            immediate.map(|(value, is_relative)| {
-                hole(value, found.immediate_offset(), found.immediate_size(), is_relative)
-            }),
-        ]
+        let displacement = displacement.map(|value| Relocation {
+            offset: found.displacement_offset(),
+            width: 4,
+            value,
+            is_relative: false,
+        });
+        let immediate = immediate.map(|(value, is_relative)| Relocation {
+            offset: found.immediate_offset(),
+            width: found.immediate_size(),
+            value,
+            is_relative,
+        });
+        [displacement, immediate.filter(|it| it.value.label.is_some() || it.is_relative)]
     }
 }
 
-/// Says whether the operand is the target of a jump.
+/// Sets an immediate operand, and returns whether it is the target of a jump.
 fn set_immediate(instruction: &mut Instruction, at: u32, slot: Slot, number: i32) -> bool {
     let kind = match slot {
         Slot::imm8 => OpKind::Immediate8,

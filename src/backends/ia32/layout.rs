@@ -1,16 +1,20 @@
 //! The address space. Everything is below 2^31, so signed comparisons of addresses are right.
 //!
-//! From [`BASE`] come the runtime's data, the runtime's code, and the program's code and data.
+//! From [`BASE`] come the runtime's data, the runtime's code, and the program's code and data. The
+//! stack and the heap follow, each after a gap.
 
 pub const PAGE_BYTES: u32 = 1 << 12;
+/// The lowest address that is mapped.
 pub const BASE: u32 = 0x0100_0000;
+/// The most data that a program may declare.
 pub const MAX_DATA_BYTES: u32 = 512 << 20;
-/// The image ends well below the stack, so that an overflow meets nothing.
+/// No image reaches past this. An access between here and the stack is taken for a stack overflow.
 pub const IMAGE_END: u32 = 0x2c00_0000;
+/// The lowest address of the stack, which grows down towards it.
 pub const STACK_START: u32 = 0x3000_0000;
 pub const STACK_BYTES: u32 = 64 << 20;
 pub const HEAP_START: u32 = 0x3800_0000;
 pub const MAX_HEAP_BYTES: u32 = 1 << 30;
-/// Only a native run has anything here. See `run/real_loops.rs`.
+/// Where a native run has its copies of loops. See `run/real_loops.rs`.
 #[cfg(native)]
 pub const LOOP_COPIES: u32 = 0x7b3d_0000;

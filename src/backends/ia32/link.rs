@@ -1,4 +1,4 @@
-//! Giving every part its address, and filling the holes.
+//! Giving every part its address, and applying the relocations.
 
 use super::builder::{Builder, Part, Section};
 use super::image::{Annotations, Image, Segment};
@@ -8,9 +8,10 @@ use super::source_map::SourceMap;
 use super::vocabulary::X86;
 use crate::source::Diagnostic;
 
-/// `hlt`, which faults in a user's process.
+/// `hlt`, which faults in a user's process. It fills the gaps in the segment of code.
 const FILLER: u8 = 0xf4;
 
+/// The address of each [`Part`].
 type Starts = [u32; 4];
 
 impl Builder {
@@ -18,8 +19,8 @@ impl Builder {
         self.len(Part::Code).next_multiple_of(4)
     }
 
-    /// The code ends at the end of a page. So the data can follow it at once, and still be the
-    /// only part that is writable.
+    /// Lays the parts out. The program's code is put at the very end of a page, so that its data can
+    /// follow with no gap and still have pages of its own to write.
     fn starts(&self) -> Starts {
         let text = BASE + self.len(Part::RuntimeData).next_multiple_of(PAGE_BYTES);
         let data = (text + self.len(Part::RuntimeCode) + self.padded_code_bytes())
@@ -28,45 +29,45 @@ impl Builder {
     }
 
     fn address(&self, label: Label, starts: Starts) -> u32 {
-        let (part, offset) =
-            self.place_of(label).expect("a language reports its undefined labels before it links");
+        let (part, offset) = self
+            .position_of(label)
+            .expect("a language reports its undefined labels before it links");
         starts[part as usize] + offset
     }
 
-    /// Good once everything has been added.
+    /// The final address of a label, once nothing more will be added. Panics if it has not been placed.
     pub fn address_of(&self, label: Label) -> u32 {
         self.address(label, self.starts())
     }
 
-    fn filled(&self, starts: Starts) -> [Section; 4] {
+    /// A copy of the sections with every address filled in.
+    fn relocated(&self, starts: Starts) -> [Section; 4] {
         let mut sections = self.sections.clone();
-        for (part, hole) in &self.holes {
-            let end = starts[*part as usize] + (hole.offset + hole.width) as u32;
-            let target = hole.value.label.map_or(0, |label| self.address(label, starts));
-            let value = target
-                .wrapping_add_signed(hole.value.number)
-                .wrapping_sub(if hole.is_relative { end } else { 0 });
+        for (part, relocation) in &self.relocations {
+            let end = starts[*part as usize] + (relocation.offset + relocation.width) as u32;
+            let target = relocation.value.label.map_or(0, |label| self.address(label, starts));
+            let base = if relocation.is_relative { end } else { 0 };
+            let value = target.wrapping_add_signed(relocation.value.number).wrapping_sub(base);
             let runs = &mut sections[*part as usize].runs;
-            let run = runs.partition_point(|(start, _)| *start as usize <= hole.offset) - 1;
+            let run = runs.partition_point(|(start, _)| *start as usize <= relocation.offset) - 1;
             let (start, bytes) = &mut runs[run];
-            bytes[hole.offset - *start as usize..][..hole.width]
-                .copy_from_slice(&value.to_le_bytes()[..hole.width]);
+            bytes[relocation.offset - *start as usize..][..relocation.width]
+                .copy_from_slice(&value.to_le_bytes()[..relocation.width]);
         }
         sections
     }
 
     /// The program's code, and its runs of data with their addresses, as if the code were at 0.
     pub fn linked_at_zero(&self) -> (Vec<u8>, Vec<(u32, Vec<u8>)>) {
-        let ([runtime_data, runtime_code, ..], data_start) =
-            (self.starts(), self.padded_code_bytes());
-        let [_, _, mut code, data] = self.filled([runtime_data, runtime_code, 0, data_start]);
-        (
-            code.runs.remove(0).1,
-            data.runs.into_iter().map(|(start, bytes)| (data_start + start, bytes)).collect(),
-        )
+        let [runtime_data, runtime_code, ..] = self.starts();
+        let data_start = self.padded_code_bytes();
+        let [_, _, mut code, data] = self.relocated([runtime_data, runtime_code, 0, data_start]);
+        let (_, code) = code.runs.remove(0);
+        let data = data.runs.into_iter().map(|(start, bytes)| (data_start + start, bytes));
+        (code, data.collect())
     }
 
-    /// Every label that has been used must have been placed.
+    /// Makes the image. Fails if it is too large, and panics if a label was used but never placed.
     pub fn link(&mut self, map: SourceMap) -> Result<Image, Box<Diagnostic>> {
         self.add_line_table(&map);
         let bytes: u64 =
@@ -77,7 +78,7 @@ impl Builder {
             )));
         }
         let starts @ [_, text_start, code_start, data_start] = self.starts();
-        let [runtime_data, runtime_code, code, data] = self.filled(starts);
+        let [runtime_data, runtime_code, code, data] = self.relocated(starts);
         let mut text = vec![FILLER; (data_start - text_start) as usize];
         for (start, section) in [(text_start, &runtime_code), (code_start, &code)] {
             text[(start - text_start) as usize..][..section.len() as usize]
@@ -111,7 +112,7 @@ impl Builder {
     }
 }
 
-/// Each segment is whole pages, and reaches to the next.
+/// A segment for each run of a section. Each is whole pages, and reaches to the start of the next.
 fn data_segments(section: Section, base: u32) -> impl Iterator<Item = Segment> {
     let page_of = |offset: u32| offset - offset % PAGE_BYTES;
     let last_end = section.len().next_multiple_of(PAGE_BYTES);

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::image::{Annotations, Image};
 use crate::source::printable;
 
-/// Puts names for addresses, and writes a number that takes one byte in two digits.
+/// Shows an address as the name of its label, and an immediate of one byte as two digits and a sign.
 struct Names(FxHashMap<u32, String>);
 
 impl SymbolResolver for Names {
@@ -25,17 +25,26 @@ impl SymbolResolver for Names {
     ) -> Option<SymbolResult<'_>> {
         let is_byte = operand.is_some_and(|at| instruction.op_kind(at) == OpKind::Immediate8to32);
         if is_byte {
-            let (sign, size) =
-                (if (value as i8) < 0 { "-" } else { "" }, (value as i8).unsigned_abs());
+            let sign = if (value as i8) < 0 { "-" } else { "" };
+            let size = (value as i8).unsigned_abs();
             return Some(SymbolResult::with_string(value, format!("{sign}{size:02X}h")));
         }
         self.0.get(&(value as u32)).map(|name| SymbolResult::with_str(value, name))
     }
 }
 
+/// One instruction of a listing.
+pub struct Row<'a> {
+    pub address: u32,
+    pub bytes: &'a [u8],
+    pub text: String,
+}
+
+/// Turns machine code into text.
 pub struct Disassembler(IntelFormatter);
 
 impl Disassembler {
+    /// A disassembler that shows these addresses by their names.
     pub fn new(symbols: &[(u32, String)]) -> Disassembler {
         let names =
             Names(symbols.iter().map(|(address, name)| (*address, printable(name))).collect());
@@ -48,7 +57,8 @@ impl Disassembler {
         Disassembler(formatter)
     }
 
-    /// It knows only the names that the first instruction of `code` can need.
+    /// A disassembler for only the first instruction of `code`, which is quick to make however many
+    /// names the program has.
     pub(super) fn for_one(code: &[u8], address: u32, annotations: &Annotations) -> Disassembler {
         let first = Decoder::with_ip(32, code, address.into(), DecoderOptions::NONE).decode();
         let values = [first.near_branch32(), first.memory_displacement32(), first.immediate32()];
@@ -56,27 +66,27 @@ impl Disassembler {
         Disassembler::new(&values.into_iter().filter_map(named).collect::<Vec<_>>())
     }
 
-    /// Each instruction's address, bytes and text.
-    pub fn rows<'a>(
-        &mut self,
-        code: &'a [u8],
-        start: u32,
-    ) -> impl Iterator<Item = (u32, &'a [u8], String)> {
+    /// Lists `code`, whose first byte has the address `start`.
+    pub fn rows<'a>(&mut self, code: &'a [u8], start: u32) -> impl Iterator<Item = Row<'a>> {
         Decoder::with_ip(32, code, start.into(), DecoderOptions::NONE).into_iter().map(
             move |instruction| {
-                let (address, mut text) = (instruction.ip32(), String::new());
+                let address = instruction.ip32();
+                let mut text = String::new();
                 self.0.format(&instruction, &mut text);
-                (address, &code[(address - start) as usize..][..instruction.len()], text)
+                let bytes = &code[(address - start) as usize..][..instruction.len()];
+                Row { address, bytes, text }
             },
         )
     }
 }
 
-/// The program's own code, with each line of source beside its first instruction.
+/// Lists the program's own code, with each line of source beside its first instruction. Fails only
+/// if `output` does.
 pub fn write(image: &Image, output: &mut dyn Write) -> io::Result<()> {
-    let (annotations, mut last_origin) = (&image.annotations, None);
+    let annotations = &image.annotations;
+    let mut last_origin = None;
     let mut disassembler = Disassembler::new(&annotations.symbols);
-    for (address, bytes, text) in
+    for Row { address, bytes, text } in
         disassembler.rows(image.code_bytes(&annotations.code), annotations.code.start)
     {
         annotations

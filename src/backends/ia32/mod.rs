@@ -1,7 +1,11 @@
-//! The IA-32 back end.
+//! The IA-32 back end, which DvmAsm and Mu share.
 //!
-//! A language gives instructions and data to a [`Builder`], which links them with the `runtime`
-//! into an [`Image`]. That can be written as an `elf` file, or `run` on the processor or by `interp`.
+//! A language gives instructions and data to a [`Builder`], which links them with the `runtime` into
+//! an [`Image`]. That can be written as an `elf` file, or `run` on the processor or by `interp`. Both
+//! engines run the same bytes, have their system calls answered by the same `kernel`, and end with
+//! the same `report`.
+//!
+//! Nothing here knows a language. One adds its names for the debugger through a [`Vocabulary`].
 
 mod builder;
 mod elf;
@@ -30,7 +34,7 @@ pub use image::Image;
 #[cfg(test)]
 pub use interp::shadow::find_violation;
 pub use layout::{MAX_DATA_BYTES, STACK_START};
-pub use listing::Disassembler;
+pub use listing::{Disassembler, Row};
 pub use operand::{Address, Immediate, Label, Operand};
 pub use source_map::{OriginId, SourceMap};
 pub use vocabulary::{Paused, Vocabulary};

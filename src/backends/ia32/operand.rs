@@ -2,6 +2,7 @@
 
 use iced_x86::Register;
 
+/// An address that is not known until the program is linked. The builder makes and places these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Label(pub(super) u32);
 
@@ -12,6 +13,7 @@ pub struct Immediate {
     pub number: i32,
 }
 
+/// A location in memory: the sum of a base, a scaled index and a displacement.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Address {
     pub base: Option<Register>,
@@ -21,26 +23,31 @@ pub struct Address {
 }
 
 impl Address {
+    /// The address `[base + offset]`.
     pub fn based(base: Register, offset: i32) -> Address {
         Address { base: Some(base), ..Address::default() }.plus(offset)
     }
 
+    /// The address `offset` bytes further on, wrapping at 32 bits.
     pub fn plus(mut self, offset: i32) -> Address {
         self.displacement.number = self.displacement.number.wrapping_add(offset);
         self
     }
 
+    /// Whether the register is its base or its index.
     pub fn uses(&self, register: Register) -> bool {
         self.base == Some(register) || self.index.is_some_and(|(index, _)| index == register)
     }
 }
 
+/// An operand as a language gives it to the builder.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Operand {
     Register(Register),
     Immediate(Immediate),
-    /// A word, or whatever the instruction alone implies.
+    /// A word in memory, or whatever width the instruction alone implies.
     Memory(Address),
+    /// One byte in memory.
     Byte(Address),
 }
 

@@ -15,7 +15,7 @@ impl Loaded for Image {
 
 impl Assembled for Image {
     fn build(&self) -> Vec<u8> {
-        elf::write(self, elf::Purpose::Keeping)
+        elf::write(self, elf::Purpose::Standalone)
     }
 
     fn disassemble(&self, output: &mut dyn Write) -> io::Result<()> {

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::source::{Location, Source, printable};
 
+/// One reading of a line. A line in a macro has an origin for each call. Later origins are greater.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct OriginId(u32);
 
@@ -17,6 +18,7 @@ struct Origin {
     expanded_at: Option<OriginId>,
 }
 
+/// A program's files, and the origins in them.
 #[derive(Default, Serialize, Deserialize)]
 pub struct SourceMap {
     files: Vec<String>,
@@ -27,12 +29,13 @@ pub struct SourceMap {
 }
 
 impl SourceMap {
-    /// Files are numbered in this order.
+    /// Starts a map of these files, which are numbered from 0 in this order.
     pub fn new(sources: &[Arc<Source>]) -> SourceMap {
         let files = sources.iter().map(|source| source.name.clone()).collect();
         SourceMap { files, origins: Vec::new(), sources: sources.to_vec() }
     }
 
+    /// Makes a new origin. `expanded_at` is the call, if the line is in a macro.
     pub fn add(&mut self, file: u32, line: u32, expanded_at: Option<OriginId>) -> OriginId {
         self.origins.push(Origin { file, line, expanded_at });
         OriginId(self.origins.len() as u32 - 1)
@@ -43,6 +46,7 @@ impl SourceMap {
         (&self.files[file as usize], line)
     }
 
+    /// An origin's line, with its text if the source is at hand.
     pub fn locate(&self, id: OriginId) -> Location {
         let Origin { file, line, .. } = self.origins[id.0 as usize];
         let without_text = || Location::new(&self.files[file as usize], line, None);
@@ -57,6 +61,7 @@ impl SourceMap {
             .map_or_else(|| self.locate(id), |source| source.locate_part(line, part))
     }
 
+    /// An origin as `file:line`.
     pub fn describe(&self, id: OriginId) -> String {
         let (file, line) = self.file_and_line(id);
         format!("{}:{line}", printable(file))
@@ -73,6 +78,7 @@ impl SourceMap {
         (id.0 as usize) < self.origins.len()
     }
 
+    /// Whether every file and call that an origin names exists, and no chain of calls is a circle.
     pub(super) fn is_consistent(&self) -> bool {
         let is_sound = |(index, origin): (u32, &Origin)| {
             (origin.file as usize) < self.files.len()

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::asm::Assembly;
-use crate::backends::ia32::Disassembler;
+use crate::backends::ia32::{Disassembler, Row};
 use crate::source::printable;
 
 /// So many words of zeros, or more, take one line.
@@ -19,7 +19,7 @@ pub fn write_report(assembly: &Assembly, output: &mut dyn Write) -> io::Result<(
         ]
     });
     let mut marks = marks.peekable();
-    for (address, _, text) in Disassembler::new(&[]).rows(&code, 0) {
+    for Row { address, text, .. } in Disassembler::new(&[]).rows(&code, 0) {
         while let Some((_, mark)) = marks.next_if(|(at, _)| *at <= address) {
             writeln!(output, "     {mark}")?;
         }

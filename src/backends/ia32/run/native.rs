@@ -1,4 +1,4 @@
-//! Running an image on the processor, in a confined child process that the host provides.
+//! Traced an image on the processor, in a confined child process that the host provides.
 //!
 //! The [`Kernel`] answers the child's system calls, and each fault becomes the [`Cause`] that the
 //! interpreter would give for it.
@@ -32,10 +32,10 @@ pub fn try_run(
         return None;
     }
     let copies = Copies::of(image);
-    let purpose = Purpose::Running {
+    let purpose = Purpose::Traced {
         heap_bytes: kernel.heap_bytes,
         text: &copies.text,
-        more: &copies.segment,
+        loop_copies: &copies.segment,
     };
     let mut tracee = Tracee::start(&elf::write(image, purpose)).ok()?;
     // A host may allow tracing and still forbid reading the child's memory.

@@ -11,10 +11,12 @@ use super::layout::{IMAGE_END, PAGE_BYTES, STACK_BYTES, STACK_START};
 use super::operand::{Address, Immediate, Label, Operand};
 use super::source_map::SourceMap;
 
-/// A program that reads a little above its first frame finds zeros there.
+/// The first value of `esp`. It is a page short of the stack's end, so that a program that reads a
+/// little above its first frame finds zeros there.
 const STACK_TOP: u32 = STACK_START + STACK_BYTES - PAGE_BYTES;
 
 impl Builder {
+    /// Assembles the routines that every language needs.
     pub(super) fn add_core_runtime(&mut self) {
         let text = [
             include_str!("process.s"),
@@ -25,7 +27,7 @@ impl Builder {
         text.into_iter().for_each(|text| self.add_runtime(text));
     }
 
-    /// The label that the runtime's text calls by this name.
+    /// The label that the runtime's text calls by this name. It may be asked for before it is defined.
     pub fn runtime(&mut self, name: &str) -> Label {
         if let Some(&label) = self.runtime_labels.get(name) {
             return label;
@@ -35,7 +37,7 @@ impl Builder {
         label
     }
 
-    /// The text is pentad's own, so a mistake in it panics.
+    /// Assembles more routines into the runtime. The text is pentad's own, so a mistake in it panics.
     pub fn add_runtime(&mut self, text: &str) {
         let outer = std::mem::replace(&mut self.part, Part::RuntimeCode);
         let mut reader = Reader { builder: self, scope: "" };
@@ -44,10 +46,11 @@ impl Builder {
         self.part = outer;
     }
 
-    /// Lets an executable that runs by itself name the line of a fault. Each row is an address, a
-    /// file's name and a line, and the last row has only the address at which the code ends.
+    /// Adds the table with which an executable that runs by itself names the line of a fault. Each row
+    /// is an address, a file's name and a line. The last has the address at which the code ends, and a 0.
     pub(super) fn add_line_table(&mut self, map: &SourceMap) {
-        let (code, table) = (self.new_label(), self.runtime("lines"));
+        let code = self.new_label();
+        let table = self.runtime("lines");
         self.place_at(code, (Part::Code, 0));
         let mut words = Vec::new();
         let at = |offset: u32| Immediate { label: Some(code), number: offset as i32 };
@@ -64,6 +67,7 @@ impl Builder {
 
 struct Reader<'b, 't> {
     builder: &'b mut Builder,
+    /// The last label without a dot, to which those with a dot belong.
     scope: &'t str,
 }
 
@@ -77,10 +81,8 @@ impl<'t> Reader<'_, 't> {
         let (first, rest) =
             line.split_once(' ').map_or((line, ""), |(first, rest)| (first, rest.trim()));
         if let Some(name) = first.strip_suffix(':') {
-            self.define(
-                name,
-                if rest.starts_with('.') { Part::RuntimeData } else { Part::RuntimeCode },
-            );
+            let part = if rest.starts_with('.') { Part::RuntimeData } else { Part::RuntimeCode };
+            self.define(name, part);
             return self.line(rest);
         }
         match first {
@@ -127,6 +129,7 @@ impl<'t> Reader<'_, 't> {
         }
     }
 
+    /// Reads terms that are joined by ` + `: registers, numbers and at most one label.
     fn sum(&mut self, text: &str) -> Address {
         let mut sum = Address::default();
         for term in text.split(" + ") {

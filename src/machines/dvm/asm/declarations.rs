@@ -66,7 +66,7 @@ impl<'a> Assembler<'a, '_> {
     pub(super) fn declare(&mut self, operator: &str, statement: &Statement<'a>) -> Checked<'a> {
         let (name, operand) = self.declared(statement, Kind::Global)?;
         let planted = self.plant(operator, operand);
-        let place = planted.as_ref().ok().and_then(|&label| self.builder.place_of(label));
+        let place = planted.as_ref().ok().and_then(|&label| self.builder.position_of(label));
         self.define_label(name, place.unwrap_or((Part::RuntimeCode, 0))).and(planted.map(drop))
     }
 

@@ -217,7 +217,7 @@ impl<'a> Parser<'_, 'a, '_> {
         let refuse = |message: &str| Problem::new(name, format!("`{name}` {message}")).into();
         match self.assembler.meaning(name)? {
             Value::Word(Immediate { label: Some(label), .. })
-                if self.is_address && self.assembler.builder.place_of(label).is_none() =>
+                if self.is_address && self.assembler.builder.position_of(label).is_none() =>
             {
                 refuse("must be defined before it is used inside `[ ]`")
             }
@@ -256,7 +256,7 @@ impl<'a> Parser<'_, 'a, '_> {
 
     fn distance(&self, to: Immediate, from: Immediate) -> Option<i32> {
         let [to_place, from_place] =
-            [to, from].map(|value| self.assembler.builder.place_of(value.label?));
+            [to, from].map(|value| self.assembler.builder.position_of(value.label?));
         let ((to_part, to_offset), (from_part, from_offset)) = to_place.zip(from_place)?;
         (to_part == from_part).then(|| {
             to.number.wrapping_sub(from.number).wrapping_add(to_offset as i32 - from_offset as i32)

@@ -110,7 +110,7 @@ impl<'a> Assembler<'a, '_> {
             let end = self.builder.len(Part::Code) + 2;
             let is_near = self
                 .builder
-                .place_of(label)
+                .position_of(label)
                 .is_some_and(|(_, offset)| end.wrapping_sub(offset) <= SHORT_REACH);
             if recipe == Recipe::JumpIfCountZero && !(is_near && self.local_labels.contains(&label))
             {
@@ -129,7 +129,7 @@ impl<'a> Assembler<'a, '_> {
 
     pub(super) fn check_targets(&mut self) {
         for (label, origin, text) in std::mem::take(&mut self.targets) {
-            if self.builder.place_of(label).is_some_and(|(part, _)| part != Part::Code) {
+            if self.builder.position_of(label).is_some_and(|(part, _)| part != Part::Code) {
                 self.report(
                     origin,
                     Problem::new(text, format!("`{text}` is not the label of an operation")),

@@ -48,7 +48,7 @@ pub fn add_to(builder: &mut Builder) {
 pub fn find(builder: &mut Builder, name: &str) -> Option<Label> {
     let (_, body) = EXTERNALS.iter().find(|(known, _)| *known == name)?;
     let entry = builder.runtime(&format!("external.{name}"));
-    if builder.place_of(entry).is_some() {
+    if builder.position_of(entry).is_some() {
         return Some(entry);
     }
     builder.part = Part::RuntimeCode;
