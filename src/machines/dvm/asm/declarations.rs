@@ -1,22 +1,11 @@
 //! The statements that are not operations: constants, data, externals and components.
 
-use std::rc::Rc;
-
-use super::Assembler;
-use super::names::{Kind, Meaning, kind_of};
-use super::operand::Value;
+use super::assembler::{Assembler, Component};
+use super::scope::{Kind, Meaning, Value, kind_of};
 use super::statement::Statement;
-use crate::backends::ia32::{Immediate, Label, MAX_DATA_BYTES, OriginId, Part};
+use crate::backends::ia32::{Immediate, Label, MAX_DATA_BYTES, Part};
 use crate::machines::dvm::externals;
 use crate::source::slices::{Checked, Problem};
-
-pub struct Component {
-    pub name: Rc<str>,
-    pub start: u32,
-    /// The end of its code, and the bytes of its instance data.
-    pub end: Option<(u32, u32)>,
-    origin: OriginId,
-}
 
 fn only_operand<'a>(statement: &Statement<'a>) -> Checked<'a, &'a str> {
     let operator = statement.operator.unwrap_or_default();

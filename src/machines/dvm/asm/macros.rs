@@ -2,11 +2,8 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
-
-use super::Assembler;
-use super::names::{Kind, Meaning, Scope, kind_of};
-use super::operand::Value;
+use super::assembler::Assembler;
+use super::scope::{Expansion, Kind, Macro, Meaning, Scope, Value, kind_of};
 use super::statement::Statement;
 use crate::machines::dvm::isa;
 use crate::source::slices::{Checked, Problem};
@@ -15,24 +12,6 @@ use crate::source::slices::{Checked, Problem};
 const MAX_DEPTH: usize = 200;
 /// Expansion is charged for each statement's text, and this much more.
 const STATEMENT_BYTES: usize = 8;
-
-pub struct Macro<'a> {
-    parameters: usize,
-    body: Vec<Statement<'a>>,
-    /// The local labels that it defines. Each expansion has its own.
-    pub locals: FxHashSet<&'a str>,
-}
-
-pub struct Expansion<'a> {
-    pub definition: Rc<Macro<'a>>,
-    arguments: Vec<Value<'a>>,
-    pub locals: Scope<'a>,
-}
-
-/// How much text the macros of a script of this size may make.
-pub fn expansion_allowance(script_bytes: usize) -> usize {
-    (16 << 20) + script_bytes.saturating_mul(32).min(256 << 20)
-}
 
 impl<'a> Assembler<'a, '_> {
     /// Takes the statements up to the macro's `end`.

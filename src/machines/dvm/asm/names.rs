@@ -1,48 +1,11 @@
 //! What names mean. The first character says which kind a name is.
 
-use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
-
-use super::Assembler;
-use super::macros::Macro;
-use super::operand::{Value, is_name_character};
-use crate::backends::ia32::{Label, OriginId, Part};
+use super::assembler::Assembler;
+use super::scope::{Entry, Kind, Meaning, Scope, Value, is_name_character, kind_of};
+use crate::backends::ia32::{Label, Part};
 use crate::machines::dvm::isa;
 use crate::source::nearest;
 use crate::source::slices::{Checked, Problem};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Constant,
-    Global,
-    Local,
-}
-
-pub fn kind_of(name: &str) -> Kind {
-    match name.chars().next() {
-        Some('_') => Kind::Local,
-        Some(first) if first.is_uppercase() => Kind::Constant,
-        _ => Kind::Global,
-    }
-}
-
-#[derive(Clone)]
-pub enum Meaning<'a> {
-    Constant(i32),
-    Label(Label),
-    Macro(Rc<Macro<'a>>),
-}
-
-pub struct Entry<'a> {
-    pub meaning: Meaning<'a>,
-    /// Its definition, or else its first use.
-    origin: OriginId,
-    is_defined: bool,
-}
-
-/// The keys are slices of the lines that first had the names.
-pub type Scope<'a> = FxHashMap<&'a str, Entry<'a>>;
 
 impl<'a> Assembler<'a, '_> {
     /// A local label belongs to the innermost macro that defines it, or else to the script.

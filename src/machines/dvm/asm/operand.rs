@@ -1,24 +1,13 @@
 //! Reading an operand. Addresses and constant expressions share one grammar.
 
-use std::rc::Rc;
-
-use super::{Assembler, literals};
+use super::assembler::Assembler;
+use super::literals;
+use super::scope::{Value, is_name_character};
 use crate::backends::ia32::{Address, Immediate, Register};
 use crate::source::slices::{Checked, Problem};
 
 const NO_COMMAS: &str = "operands are separated by blanks, with no comma";
 const MAX_NESTING: usize = 100;
-
-/// A macro's argument is one of these, so it has its value before the macro is entered.
-#[derive(Clone)]
-pub enum Value<'a> {
-    Word(Immediate),
-    Register(Register),
-    Store(Address),
-    Real(f64),
-    Text(Rc<str>),
-    Macro(&'a str),
-}
 
 /// A constant, and some registers with their factors.
 #[derive(Default)]
@@ -35,10 +24,6 @@ impl Sum {
     fn number(&self) -> Option<i32> {
         (self.constant.label.is_none() && self.registers.is_empty()).then_some(self.constant.number)
     }
-}
-
-pub fn is_name_character(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
 }
 
 fn is_one_name(text: &str) -> bool {

@@ -1,7 +1,7 @@
 //! Matching an operation's operands to one of its signatures.
 
-use super::Assembler;
-use super::operand::Value;
+use super::assembler::Assembler;
+use super::scope::Value;
 use super::statement::Statement;
 use crate::backends::ia32::{Immediate, Operand, Part};
 use crate::machines::dvm::isa::{Operation, Recipe};

@@ -1,6 +1,6 @@
 //! Pushes, calls and jumps through a table. They all keep the flags.
 
-use super::scratch;
+use super::scratch::scratch;
 use crate::backends::ia32::Register::{AL, EAX, ECX, ESP};
 use crate::backends::ia32::{Address, Builder, Operand, Part, emit};
 

@@ -3,7 +3,7 @@
 //! Each ends with a `test`. Processors differ in the flags that these instructions leave, and a
 //! program must not be able to tell the engines apart.
 
-use super::{copy, scratch};
+use super::scratch::{copy, scratch};
 use crate::backends::ia32::Register::{self, CL, EAX, ECX, EDX};
 use crate::backends::ia32::{Builder, Immediate, Mnemonic, Operand, emit};
 

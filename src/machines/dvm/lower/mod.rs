@@ -6,6 +6,9 @@
 mod control;
 mod integers;
 mod reals;
+mod scratch;
+
+use scratch::{copy, variable};
 
 use super::isa::Recipe;
 use crate::backends::ia32::Register::{self, ESP, XMM0};
@@ -77,23 +80,4 @@ fn byte(word: Operand) -> Result<Operand, &'static str> {
         Operand::Memory(address) => Operand::Byte(address),
         _ => word,
     })
-}
-
-fn variable(builder: &mut Builder, name: &str) -> Address {
-    builder.runtime(name).into()
-}
-
-fn scratch<const COUNT: usize>(builder: &mut Builder) -> [Address; COUNT] {
-    let first = variable(builder, "scratch");
-    std::array::from_fn(|index| first.plus(4 * index as i32))
-}
-
-/// Keeps the flags.
-fn copy(builder: &mut Builder, to: Operand, from: Operand) {
-    match (to, from) {
-        (Operand::Memory(_), Operand::Memory(_)) => {
-            emit!(builder => Movd Register::XMM1, from; Movd to, Register::XMM1;)
-        }
-        _ => emit!(builder => Mov to, from;),
-    }
 }

@@ -1,6 +1,6 @@
 //! The operations on the accumulator that take more than one instruction.
 
-use super::{scratch, variable};
+use super::scratch::{scratch, variable};
 use crate::backends::ia32::Register::{AH, AL, EAX, XMM0, XMM1};
 use crate::backends::ia32::{Builder, Operand, emit};
 use crate::machines::dvm::isa::Rounding;
