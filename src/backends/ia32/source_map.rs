@@ -53,14 +53,6 @@ impl SourceMap {
         self.sources.get(file as usize).map_or_else(without_text, |source| source.locate(line))
     }
 
-    /// Underlines `part`, if it is a slice of that line.
-    pub fn locate_part(&self, id: OriginId, part: &str) -> Location {
-        let Origin { file, line, .. } = self.origins[id.0 as usize];
-        self.sources
-            .get(file as usize)
-            .map_or_else(|| self.locate(id), |source| source.locate_part(line, part))
-    }
-
     /// An origin as `file:line`.
     pub fn describe(&self, id: OriginId) -> String {
         let (file, line) = self.file_and_line(id);

@@ -162,6 +162,16 @@ pub fn operation(name: &str) -> Option<&'static Operation> {
 pub const DIRECTIVES: [&str; 12] =
     ["com", "stk", "equ", "mac", "ext", "fpt", "txt", "utf", "wrd", "wrk", "bss", "end"];
 
+/// Whether a directive adds an item to the program's data.
+pub fn declares_data(directive: &str) -> bool {
+    matches!(directive, "fpt" | "txt" | "utf" | "wrd" | "wrk" | "bss")
+}
+
+/// Whether a word is the name of an operation or a directive.
+pub fn is_operator(name: &str) -> bool {
+    operator_names().any(|operator| operator == name)
+}
+
 /// The nearest spelling would mislead someone who knows x86: `mov` is closest to `mod`.
 pub fn for_x86_name(name: &str) -> Option<&'static str> {
     Some(match name {

@@ -49,15 +49,15 @@ impl Machine for Dvm {
         &self,
         inputs: &[Input],
         options: &LoadOptions,
-        _: &mut Symbols,
+        symbols: &mut Symbols,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>> {
         let input = inputs.first()?;
-        let image = match ia32::is_executable(&input.bytes) {
-            true => ia32::load_executable(input, diagnostics)?,
-            false => {
-                assemble(input, options, Switches::chosen(options.settings), diagnostics)?.image
-            }
+        let image = if ia32::is_executable(&input.bytes) {
+            ia32::load_executable(input, diagnostics)?
+        } else {
+            let switches = Switches::chosen(options.settings);
+            asm::assemble_with_symbols(input, options, switches, symbols, diagnostics)?.image
         };
         Some(Box::new(image))
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::asm::Assembly;
+use super::asm::{Assembly, ComponentEnd};
 use crate::backends::ia32::{Disassembler, Row};
 use crate::source::printable;
 
@@ -12,10 +12,10 @@ const LONG_BLANK_WORDS: usize = 16;
 pub fn write_report(assembly: &Assembly, output: &mut dyn Write) -> io::Result<()> {
     let (code, data) = assembly.builder.linked_at_zero();
     let marks = assembly.components.iter().flat_map(|component| {
-        let (end, bytes) = component.end.unwrap_or_default();
+        let ComponentEnd { offset, instance_bytes } = component.end.unwrap_or_default();
         [
             (component.start, format!("com \"{}\"", printable(&component.name))),
-            (end, format!("stk {bytes}")),
+            (offset, format!("stk {instance_bytes}")),
         ]
     });
     let mut marks = marks.peekable();

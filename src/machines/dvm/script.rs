@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::host::files;
-use crate::source::{Diagnostic, Diagnostics, Input, Source, has_extension};
+use crate::machine::LoadOptions;
+use crate::source::{Diagnostic, Diagnostics, Input, Source, Span, Symbols, Token, has_extension};
 
 const BEGIN: &str = "\\begin{verbatim}";
 const END: &str = "\\end{verbatim}";
@@ -13,92 +14,143 @@ const MAX_DEPTH: usize = 100;
 /// Files that each insert the next twice would otherwise never end.
 const MAX_FILES: usize = 10_000;
 const MAX_BYTES: usize = 256 << 20;
+/// A refused `\insert` may have read its file, and counts towards no other limit.
+const MAX_ERRORS: usize = 10;
 
+/// One line of source.
+pub struct Line {
+    /// An index into [`Script::sources`].
+    pub file: u32,
+    pub number: u32,
+    span: Span,
+}
+
+/// The lines of source of a program, gathered from all its files.
 #[derive(Default)]
 pub struct Script {
+    /// The files, once for each time that they are inserted.
     pub sources: Vec<Arc<Source>>,
-    /// The file and the number of each line of source, in order.
-    pub lines: Vec<(u32, u32)>,
+    /// In the order in which they are assembled.
+    pub lines: Vec<Line>,
+    /// The size of all the files.
     pub bytes: usize,
 }
 
 impl Script {
-    /// Gives `None` if any of it could not be found.
-    pub fn read(input: &Input, is_confined: bool, diagnostics: &mut Diagnostics) -> Option<Script> {
+    /// Reads a file and those that it inserts. If that fails, it reports the first error, and
+    /// returns the lines that it could find so that their names can still be noted.
+    pub fn read(
+        input: &Input,
+        options: &LoadOptions,
+        symbols: &mut Symbols,
+        diagnostics: &mut Diagnostics,
+    ) -> Script {
         let folder =
             || files::real_path(&Path::new(&input.name).with_file_name(".")).unwrap_or_default();
         let mut reader = Reader {
             script: Script::default(),
+            symbols,
             open: Vec::new(),
-            confinement: is_confined.then(folder),
+            confinement: options.is_confined.then(folder),
+            errors: Vec::new(),
         };
-        reader.file(input).map_err(|error| diagnostics.push(*error)).ok()?;
-        let Script { sources, lines, .. } = &reader.script;
-        let doubt = |&(file, line): &(u32, u32)| sources[file as usize].doubtful_string(line);
-        lines.iter().filter_map(doubt).take(1).for_each(|warning| diagnostics.push(warning));
-        Some(reader.script)
+        reader.file(input);
+        let Reader { script, errors, .. } = reader;
+        let doubt = |line: &Line| script.sources[line.file as usize].doubtful_string(line.number);
+        let first_error = errors.into_iter().next();
+        if let Some(diagnostic) = first_error.or_else(|| script.lines.iter().find_map(doubt)) {
+            diagnostics.push(diagnostic);
+        }
+        script
+    }
+
+    /// The text of one of its lines.
+    pub fn text(&self, line: &Line) -> Token<'_> {
+        self.sources[line.file as usize].token(line.span)
     }
 }
 
-struct Reader {
+struct OpenFile {
+    /// `None` if it is not a file of the host's, as standard input is not.
+    real_path: Option<PathBuf>,
+    name: String,
+}
+
+struct Reader<'s> {
     script: Script,
-    /// The real path and the name of each file that is being read.
-    open: Vec<(Option<PathBuf>, String)>,
+    symbols: &'s mut Symbols,
+    /// The files that are being read, each inserted by the one before.
+    open: Vec<OpenFile>,
     /// The folder that inserted files must be in.
     confinement: Option<PathBuf>,
+    errors: Vec<Diagnostic>,
 }
 
 /// The name in `\insert{name}` or `\insert name`.
 fn inserted_name(line: &str) -> Option<&str> {
     let rest =
         line.strip_prefix("\\insert").filter(|rest| !rest.starts_with(char::is_alphabetic))?.trim();
-    let name = rest
-        .strip_prefix('{')
-        .map_or_else(|| rest.split('%').next(), |inside| inside.split('}').next());
+    let name = match rest.strip_prefix('{') {
+        Some(inside) => inside.split('}').next(),
+        None => rest.split('%').next(),
+    };
     name.map(str::trim)
 }
 
-impl Reader {
-    fn file(&mut self, input: &Input) -> Result<(), Box<Diagnostic>> {
-        let (source, file) =
-            (Arc::new(Source::new(&input.name, &input.bytes)), self.script.sources.len() as u32);
+/// Whether only the `verbatim` parts of a file are source. Its extension says, or else its text.
+fn is_latex(source: &Source) -> bool {
+    let path = Path::new(&source.name);
+    let is_command =
+        |(_, line): (u32, &str)| line.starts_with(BEGIN) || inserted_name(line).is_some();
+    has_extension(path, &["tex"])
+        || (!has_extension(path, &["dvm"]) && source.lines().any(is_command))
+}
+
+impl Reader<'_> {
+    fn file(&mut self, input: &Input) {
+        // A file that is inserted twice keeps its spans, so the table has each of its names once.
+        let known =
+            self.symbols.are_kept().then(|| self.symbols.source_named(&input.name).cloned());
+        let source = known.flatten().unwrap_or_else(|| self.symbols.read(input));
+        let file = self.script.sources.len() as u32;
         self.script.sources.push(Arc::clone(&source));
         self.script.bytes += input.bytes.len();
-        let looks_like_latex = || {
-            source.lines().any(|(_, line)| line.starts_with(BEGIN) || inserted_name(line).is_some())
-        };
-        if !has_extension(Path::new(&input.name), &["tex"])
-            && (has_extension(Path::new(&input.name), &["dvm"]) || !looks_like_latex())
-        {
-            self.script.lines.extend(source.lines().map(|(line, _)| (file, line)));
-            return Ok(());
+        let line = |(number, text): (u32, Token)| Line { file, number, span: text.span() };
+        if !is_latex(&source) {
+            return self.script.lines.extend(source.tokens().map(line));
         }
-        self.open.push((files::real_path(Path::new(&input.name)).ok(), input.name.clone()));
+        let real_path = files::real_path(Path::new(&input.name)).ok();
+        self.open.push(OpenFile { real_path, name: input.name.clone() });
         let mut begun_at = None;
-        for (line, text) in source.lines() {
+        for (number, token) in source.tokens() {
             match begun_at {
-                Some(_) if text.starts_with(END) => begun_at = None,
-                Some(_) => self.script.lines.push((file, line)),
-                None if text.starts_with(BEGIN) => begun_at = Some(line),
+                Some(_) if token.text.starts_with(END) => begun_at = None,
+                Some(_) => self.script.lines.push(line((number, token))),
+                None if token.text.starts_with(BEGIN) => begun_at = Some(number),
                 None => {
-                    if let Some(name) = inserted_name(text) {
-                        self.insert(&input.name, name)
-                            .map_err(|error| error.at(source.locate(line)))
-                            .map(|input| self.file(&input))??;
+                    let name = inserted_name(token.text).filter(|_| self.follows_inserts());
+                    match name.map(|name| self.read_inserted(&input.name, name)) {
+                        Some(Ok(inserted)) => self.file(&inserted),
+                        Some(Err(error)) => self.errors.push(error.at(source.locate(number))),
+                        None => {}
                     }
                 }
             }
         }
         self.open.pop();
-        let unclosed = |line| {
-            Diagnostic::error(format!("there is no `{END}`"))
-                .help("it must start in column one")
-                .at(source.locate(line))
-        };
-        begun_at.map_or(Ok(()), |line| Err(Box::new(unclosed(line))))
+        if let Some(number) = begun_at {
+            let error = Diagnostic::error(format!("there is no `{END}`"));
+            self.errors.push(error.help("it must start in column one").at(source.locate(number)));
+        }
     }
 
-    fn insert(&self, from: &str, name: &str) -> Result<Input, Box<Diagnostic>> {
+    /// After an error, more files are read only for the sake of the table of symbols.
+    fn follows_inserts(&self) -> bool {
+        self.errors.is_empty() || (self.symbols.are_kept() && self.errors.len() < MAX_ERRORS)
+    }
+
+    /// Reads the file that the file `from` inserts under `name`, unless it is not allowed to.
+    fn read_inserted(&self, from: &str, name: &str) -> Result<Input, Box<Diagnostic>> {
         let refuse = |message: &str| Err(Box::new(Diagnostic::error(message)));
         if name.is_empty() {
             return refuse("`\\insert` needs the name of a file");
@@ -119,11 +171,11 @@ impl Reader {
             return refuse("in the sandbox, a script may insert only files from its own folder");
         }
         let input = Input::read(&path)?;
-        if self.open.iter().any(|(open, _)| open.is_some() && *open == real) {
+        if self.open.iter().any(|open| real.is_some() && open.real_path == real) {
             let chain: Vec<_> = self
                 .open
                 .iter()
-                .map(|(_, name)| name.as_str())
+                .map(|open| open.name.as_str())
                 .chain([input.name.as_str()])
                 .collect();
             return refuse(&format!("`\\insert` makes a cycle: {}", chain.join(" -> ")));

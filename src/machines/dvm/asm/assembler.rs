@@ -8,55 +8,88 @@ use super::scope::{Expansion, Scope};
 use super::statement::Statement;
 use crate::backends::ia32::{Builder, Label, OriginId, SourceMap};
 use crate::machines::dvm::externals;
-use crate::machines::dvm::script::Script;
+use crate::machines::dvm::script::{Line, Script};
 use crate::machines::dvm::switches::Switches;
-use crate::source::slices::Problem;
-use crate::source::{Diagnostic, Diagnostics};
+use crate::source::{Diagnostics, Problem, Span, Symbols, Token};
 
 /// A longer chain of macro calls is shown by its ends.
 const MAX_CALLS_SHOWN: usize = 8;
 
+/// The code between a `com` and its `stk`. It shows only in the report.
 pub struct Component {
     pub name: Rc<str>,
+    /// The offset of its first instruction.
     pub start: u32,
-    /// The end of its code, and the bytes of its instance data.
-    pub end: Option<(u32, u32)>,
+    /// `None` until its `stk` is read.
+    pub end: Option<ComponentEnd>,
     pub(super) origin: OriginId,
+    /// The `com` statement.
+    pub(super) span: Span,
 }
 
+/// What a `stk` says of its component.
+#[derive(Clone, Copy, Default)]
+pub struct ComponentEnd {
+    /// The offset just past the component's code.
+    pub offset: u32,
+    pub instance_bytes: u32,
+}
+
+/// An operand that must turn out to be a label in the code.
+pub struct JumpTarget<'a> {
+    pub label: Label,
+    pub origin: OriginId,
+    pub operand: Token<'a>,
+}
+
+/// All that is known part of the way through a script. The other files of this folder add its methods.
 pub struct Assembler<'a, 'd> {
     pub script: &'a Script,
-    lines: std::slice::Iter<'a, (u32, u32)>,
+    /// The lines that have not been read yet.
+    lines: std::slice::Iter<'a, Line>,
+    /// Only for locating problems.
+    symbols: &'a Symbols,
     pub switches: Switches,
     pub diagnostics: &'d mut Diagnostics,
     pub builder: Builder,
     pub map: SourceMap,
-    /// Of the statement in hand.
+    /// The origin of the statement that is being assembled.
     pub origin: OriginId,
     pub globals: Scope<'a>,
+    /// The script's local labels since the last `end`. Those of a macro are in its expansion.
     pub locals: Scope<'a>,
-    /// Those of every scope so far.
+    /// Every label so far that has a local name, since `jcz` takes no other.
     pub local_labels: FxHashSet<Label>,
+    /// The calls of macros that are in progress, outermost first.
     pub expansions: Vec<Expansion<'a>>,
     /// The bytes that macros may still expand to.
     pub allowance: usize,
-    /// Labels that must turn out to be in the code, and where each was used.
-    pub targets: Vec<(Label, OriginId, &'a str)>,
+    /// These are checked at the end, when every label has been placed.
+    pub targets: Vec<JumpTarget<'a>>,
     pub components: Vec<Component>,
-    /// The labels of `fpt`.
+    /// The labels that `fpt` has defined, which the debugger shows as reals.
     pub reals: Vec<Label>,
+    /// Set by a final problem, or by too many. Nothing more is then read or reported.
     pub has_given_up: bool,
 }
 
 impl<'a, 'd> Assembler<'a, 'd> {
-    pub fn new(script: &'a Script, switches: Switches, diagnostics: &'d mut Diagnostics) -> Self {
-        let (mut builder, mut map) = (Builder::new(), SourceMap::new(&script.sources));
+    /// An assembler before the first line, with the runtime already in its builder.
+    pub fn new(
+        script: &'a Script,
+        symbols: &'a Symbols,
+        switches: Switches,
+        diagnostics: &'d mut Diagnostics,
+    ) -> Self {
+        let mut builder = Builder::new();
+        let mut map = SourceMap::new(&script.sources);
         let main = builder.runtime("main");
         builder.place(main);
         externals::add_to(&mut builder);
         Assembler {
             script,
             lines: script.lines.iter(),
+            symbols,
             switches,
             diagnostics,
             builder,
@@ -74,27 +107,26 @@ impl<'a, 'd> Assembler<'a, 'd> {
         }
     }
 
-    /// Skips blank lines, and reports those that cannot be split.
+    /// The next statement of the script, which becomes the present origin. This skips blank lines, and
+    /// reports and skips those that cannot be split.
     pub fn next_statement(&mut self) -> Option<Statement<'a>> {
         while !self.has_given_up {
-            let &(file, line) = self.lines.next()?;
-            let parsed = Statement::parse(
-                file,
-                line,
-                self.script.sources[file as usize].line(line).unwrap_or_default(),
-            );
-            if !parsed.as_ref().is_ok_and(|statement| statement.text.is_empty()) {
-                self.origin = self.map.add(file, line, None);
-                match parsed {
-                    Ok(statement) => return Some(statement),
-                    Err(problem) => self.report(self.origin, problem),
-                }
+            let line = self.lines.next()?;
+            let (statement, problem) = Statement::parse(line, self.script.text(line));
+            if statement.whole.text.is_empty() {
+                continue;
+            }
+            self.origin = self.map.add(statement.file, statement.line, None);
+            match problem {
+                None => return Some(statement),
+                Some(problem) => self.report(self.origin, problem),
             }
         }
         None
     }
 
-    pub fn report(&mut self, origin: OriginId, Problem { part, message, help, is_final }: Problem) {
+    /// Reports an error on the line of `origin`, with the calls of macros that led there.
+    pub fn report(&mut self, origin: OriginId, problem: Problem) {
         if self.has_given_up {
             return;
         }
@@ -106,18 +138,14 @@ impl<'a, 'd> Assembler<'a, 'd> {
         }
         let chain = (!calls.is_empty())
             .then(|| format!("this is in a macro called from {}", calls.join(", from ")));
-        let advice: Vec<_> = help.into_iter().chain(chain).collect();
-        let error = Diagnostic::error(message).at(self.map.locate_part(origin, part));
-        self.diagnostics.push(if advice.is_empty() {
-            error
-        } else {
-            error.help(advice.join("; "))
-        });
-        self.has_given_up = is_final || self.diagnostics.is_full();
+        let advice: Vec<_> = problem.help.into_iter().chain(chain).collect();
+        let help = (!advice.is_empty()).then(|| advice.join("; "));
+        self.diagnostics.push(self.symbols.diagnose(Problem { help, ..problem }));
+        self.has_given_up = problem.is_final || self.diagnostics.is_full();
     }
 }
 
-/// How much text the macros of a script of this size may make.
+/// How many bytes of text the macros of a script of this size may expand to.
 fn expansion_allowance(script_bytes: usize) -> usize {
     (16 << 20) + script_bytes.saturating_mul(32).min(256 << 20)
 }

@@ -1,4 +1,8 @@
 //! The assembler. It makes one pass, since no instruction's length depends on a later label.
+//!
+//! `statement` splits a line into words, and `pass` hands it to `declarations`, `macros` or
+//! `operations`. They evaluate its operands with `operand`, `literals` and `names`. An error costs only
+//! its own statement, so one run reports them all.
 
 mod assembler;
 mod declarations;
@@ -11,6 +15,7 @@ mod pass;
 mod scope;
 mod statement;
 
+pub use assembler::ComponentEnd;
 use assembler::{Assembler, Component};
 
 use super::script::Script;
@@ -18,23 +23,39 @@ use super::switches::Switches;
 use super::vocabulary::Names;
 use crate::backends::ia32::{Builder, Image};
 use crate::machine::LoadOptions;
-use crate::source::{Diagnostics, Input};
+use crate::source::{Diagnostics, Input, Symbols};
 
+/// A linked script, with what its report needs.
 pub struct Assembly {
     pub image: Image,
     pub(super) builder: Builder,
     pub(super) components: Vec<Component>,
 }
 
+/// Assembles and links a script. Returns `None` only after reporting an error.
 pub fn assemble(
     input: &Input,
     options: &LoadOptions,
     switches: Switches,
     diagnostics: &mut Diagnostics,
 ) -> Option<Assembly> {
-    let (script, errors_before) =
-        (Script::read(input, options.is_confined, diagnostics)?, diagnostics.error_count());
-    let mut assembler = Assembler::new(&script, switches, diagnostics);
+    assemble_with_symbols(input, options, switches, &mut Symbols::ignored(), diagnostics)
+}
+
+/// Like [`assemble`], and it notes the script's files and names in `symbols` even if it fails.
+pub fn assemble_with_symbols(
+    input: &Input,
+    options: &LoadOptions,
+    switches: Switches,
+    symbols: &mut Symbols,
+    diagnostics: &mut Diagnostics,
+) -> Option<Assembly> {
+    let errors_before = diagnostics.error_count();
+    let script = Script::read(input, options, symbols, diagnostics);
+    if diagnostics.error_count() > errors_before {
+        return None;
+    }
+    let mut assembler = Assembler::new(&script, symbols, switches, diagnostics);
     while let Some(statement) = assembler.next_statement() {
         assembler.assemble(&statement);
     }

@@ -1,15 +1,28 @@
-//! Reading an operand. Addresses and constant expressions share one grammar.
+//! Reading an operand. Addresses and constant expressions share one grammar:
+//!
+//! ```text
+//! expression = [sign] term { ("+" | "-" | "|" | "^") [sign] term }
+//! term       = factor { ("*" | "/" | "&") [sign] factor }
+//! factor     = "(" expression ")" | name | number [register | parameter]
+//! sign       = "+" | "-" | "~"
+//! ```
+//!
+//! Every part is evaluated to a [`Sum`], which has registers only inside `[ ]`.
 
 use super::assembler::Assembler;
 use super::literals;
-use super::scope::{Value, is_name_character};
+use super::scope::{Value, is_name_character, split_word};
 use crate::backends::ia32::{Address, Immediate, Register};
-use crate::source::slices::{Checked, Problem};
+use crate::machines::dvm::isa;
+use crate::source::{Checked, Problem, Token};
 
 const NO_COMMAS: &str = "operands are separated by blanks, with no comma";
 const MAX_NESTING: usize = 100;
+const LABEL_ARITHMETIC: &str = "a label can only have a constant added or subtracted, or an earlier label of its region subtracted";
+const ADDRESS_ARITHMETIC: &str =
+    "an address is a sum of at most a register, a scaled register and constants";
 
-/// A constant, and some registers with their factors.
+/// A constant, which may hold a label, plus some registers with their scales.
 #[derive(Default)]
 struct Sum {
     constant: Immediate,
@@ -21,6 +34,7 @@ impl Sum {
         Sum { constant: constant.into(), registers: Vec::new() }
     }
 
+    /// Its value, if it has neither a label nor a register.
     fn number(&self) -> Option<i32> {
         (self.constant.label.is_none() && self.registers.is_empty()).then_some(self.constant.number)
     }
@@ -32,37 +46,31 @@ fn is_one_name(text: &str) -> bool {
 }
 
 impl<'a> Assembler<'a, '_> {
-    pub(super) fn value(&mut self, text: &'a str) -> Checked<'a, Value<'a>> {
-        if text.ends_with(',') {
-            let problem = Problem::new(&text[text.len() - 1..], "unexpected `,`");
+    /// Evaluates an operand.
+    pub(super) fn value(&mut self, text: Token<'a>) -> Checked<Value<'a>> {
+        if text.text.ends_with(',') {
+            let problem = Problem::new(text.slice(text.text.len() - 1..), "unexpected `,`");
             return problem.help(NO_COMMAS).into();
         }
-        let inside = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
-        match text.as_bytes()[0] {
-            b'"' => Ok(Value::Text(literals::text(text)?.into())),
-            b'#' => literals::real(text).map(Value::Real),
-            _ if is_one_name(text) => self.meaning(text),
-            _ => {
-                let is_address = inside.is_some();
-                let sum = Parser {
-                    assembler: self,
-                    whole: text,
-                    rest: inside.unwrap_or(text),
-                    is_address,
-                    nesting: 0,
-                }
-                .all()?;
-                if is_address {
-                    address(sum, text).map(Value::Store)
-                } else {
-                    Ok(Value::Word(sum.constant))
-                }
-            }
+        match text.text.as_bytes()[0] {
+            b'"' => return Ok(Value::Text(literals::text(text)?.into())),
+            b'#' => return literals::real(text).map(Value::Real),
+            _ if is_one_name(text.text) => return self.meaning(text),
+            _ => {}
+        }
+        let inside = text.strip_prefix("[").and_then(|rest| rest.strip_suffix("]"));
+        let is_address = inside.is_some();
+        let rest = inside.unwrap_or(text);
+        let sum = Parser { assembler: self, whole: text, rest, is_address, nesting: 0 }.all()?;
+        if is_address {
+            address(sum, text).map(Value::Store)
+        } else {
+            Ok(Value::Word(sum.constant))
         }
     }
 
-    /// An operand that must not depend on where anything is.
-    pub(super) fn number(&mut self, text: &'a str) -> Checked<'a, i32> {
+    /// Evaluates an operand that must be an integer, and must not depend on any label's address.
+    pub(super) fn number(&mut self, text: Token<'a>) -> Checked<i32> {
         match self.value(text)? {
             Value::Word(Immediate { label: None, number }) => Ok(number),
             _ => Problem::new(text, format!("expected a constant, found `{text}`")).into(),
@@ -70,11 +78,13 @@ impl<'a> Assembler<'a, '_> {
     }
 }
 
-fn address(Sum { constant, mut registers }: Sum, text: &str) -> Checked<'_, Address> {
+/// Fits the sum inside the brackets of `text` to what the processor can address.
+fn address(Sum { constant, mut registers }: Sum, text: Token) -> Checked<Address> {
     let refuse = |message: &str| Problem::new(text, message).into();
     if let Some((_, scale)) = registers.iter().find(|(_, scale)| ![1, 2, 4, 8].contains(scale)) {
         return refuse(&format!("a register can be scaled by 1, 2, 4 or 8, but not by {scale}"));
     }
+    // The base comes first. It must have no scale, and `sp` can be nothing else.
     registers.sort_by_key(|&(register, scale)| (scale, register != Register::ESP));
     let (base, index) = match registers[..] {
         [] => (None, None),
@@ -96,20 +106,21 @@ fn address(Sum { constant, mut registers }: Sum, text: &str) -> Checked<'_, Addr
 
 struct Parser<'p, 'a, 'd> {
     assembler: &'p mut Assembler<'a, 'd>,
-    whole: &'a str,
-    rest: &'a str,
+    /// The operand, which is underlined when no one part of it is to blame.
+    whole: Token<'a>,
+    rest: Token<'a>,
     is_address: bool,
     nesting: usize,
 }
 
 impl<'a> Parser<'_, 'a, '_> {
-    fn refuse<T>(&self, message: &str) -> Checked<'a, T> {
+    fn refuse<T>(&self, message: &str) -> Checked<T> {
         Problem::new(self.whole, message).into()
     }
 
-    fn unexpected<T>(&self) -> Checked<'a, T> {
-        let found = &self.rest[..self.rest.ceil_char_boundary(1)];
-        match found {
+    fn unexpected<T>(&self) -> Checked<T> {
+        let found = self.rest.slice(..self.rest.text.ceil_char_boundary(1));
+        match found.text {
             "" => Problem::new(self.whole, "this operand is incomplete")
                 .help("a blank ends an operand, except inside brackets"),
             "," => Problem::new(found, "unexpected `,`").help(NO_COMMAS),
@@ -119,19 +130,20 @@ impl<'a> Parser<'_, 'a, '_> {
         .into()
     }
 
+    /// Takes the next character after any blanks, if it is one of `symbols`.
     fn take(&mut self, symbols: &str) -> Option<char> {
         self.rest = self.rest.trim_start();
-        let symbol = self.rest.chars().next().filter(|&next| symbols.contains(next))?;
-        self.rest = &self.rest[1..];
+        let symbol = self.rest.text.chars().next().filter(|&next| symbols.contains(next))?;
+        self.rest = self.rest.slice(1..);
         Some(symbol)
     }
 
-    fn all(&mut self) -> Checked<'a, Sum> {
+    fn all(&mut self) -> Checked<Sum> {
         let sum = self.expression()?;
-        if self.rest.is_empty() { Ok(sum) } else { self.unexpected() }
+        if self.rest.text.is_empty() { Ok(sum) } else { self.unexpected() }
     }
 
-    fn expression(&mut self) -> Checked<'a, Sum> {
+    fn expression(&mut self) -> Checked<Sum> {
         let mut sum = self.signed(Self::term)?;
         while let Some(operator) = self.take("+-|^") {
             let term = self.signed(Self::term)?;
@@ -140,8 +152,9 @@ impl<'a> Parser<'_, 'a, '_> {
         Ok(sum)
     }
 
-    fn signed(&mut self, operand: fn(&mut Self) -> Checked<'a, Sum>) -> Checked<'a, Sum> {
-        let (sign, value) = (self.take("+-~"), operand(self)?);
+    fn signed(&mut self, operand: fn(&mut Self) -> Checked<Sum>) -> Checked<Sum> {
+        let sign = self.take("+-~");
+        let value = operand(self)?;
         match sign {
             Some('-') => self.combine(Sum::of(0), '-', value),
             Some('~') => self.combine(Sum::of(-1), '^', value),
@@ -149,7 +162,7 @@ impl<'a> Parser<'_, 'a, '_> {
         }
     }
 
-    fn term(&mut self) -> Checked<'a, Sum> {
+    fn term(&mut self) -> Checked<Sum> {
         let mut product = self.factor()?;
         while let Some(operator) = self.take("*/&") {
             let factor = self.signed(Self::factor)?;
@@ -158,7 +171,7 @@ impl<'a> Parser<'_, 'a, '_> {
         Ok(product)
     }
 
-    fn factor(&mut self) -> Checked<'a, Sum> {
+    fn factor(&mut self) -> Checked<Sum> {
         if self.take("(").is_some() {
             self.nesting += 1;
             let inside = if self.nesting > MAX_NESTING {
@@ -171,34 +184,31 @@ impl<'a> Parser<'_, 'a, '_> {
             self.nesting -= 1;
             return if self.take(")").is_some() { Ok(inside) } else { self.unexpected() };
         }
-        let mark = usize::from(self.rest.starts_with(['$', '@']));
-        let length = self.rest[mark..]
-            .find(|next| !is_name_character(next))
-            .map_or(self.rest.len(), |at| mark + at);
-        let word = &self.rest[..length];
-        if word.is_empty() {
+        let (word, rest) = split_word(self.rest);
+        if word.text.is_empty() {
             return self.unexpected();
         }
-        self.rest = &self.rest[length..];
-        let name = word.trim_start_matches(|digit: char| digit.is_ascii_digit());
-        if name == word {
+        self.rest = rest;
+        let (digits, name) = word.split_while(|digit| digit.is_ascii_digit());
+        if digits.text.is_empty() {
             return self.name(word);
         }
         // `4dx` is `4*dx`.
-        if crate::machines::dvm::isa::register(name).is_some() {
-            let (scale, register) =
-                (literals::integer(&word[..word.len() - name.len()])?, self.name(name)?);
+        if isa::register(name.text).is_some() {
+            let scale = literals::integer(digits)?;
+            let register = self.name(name)?;
             return self.combine(Sum::of(scale), '*', register);
         }
         let number = Sum::of(literals::integer(word)?);
-        if self.rest.starts_with('$') {
+        // Likewise `4$0` is `4*$0`.
+        if self.rest.text.starts_with('$') {
             self.factor().and_then(|scaled| self.combine(number, '*', scaled))
         } else {
             Ok(number)
         }
     }
 
-    fn name(&mut self, name: &'a str) -> Checked<'a, Sum> {
+    fn name(&mut self, name: Token<'a>) -> Checked<Sum> {
         let refuse = |message: &str| Problem::new(name, format!("`{name}` {message}")).into();
         match self.assembler.meaning(name)? {
             Value::Word(Immediate { label: Some(label), .. })
@@ -210,7 +220,7 @@ impl<'a> Parser<'_, 'a, '_> {
             Value::Register(register) if self.is_address => {
                 Ok(Sum { registers: vec![(register, 1)], ..Sum::default() })
             }
-            Value::Register(_) if self.rest.starts_with(',') => self.unexpected(),
+            Value::Register(_) if self.rest.text.starts_with(',') => self.unexpected(),
             Value::Register(_) => {
                 refuse("is a register, which can be part of an expression only inside `[ ]`")
             }
@@ -218,31 +228,41 @@ impl<'a> Parser<'_, 'a, '_> {
         }
     }
 
-    fn combine(&self, left: Sum, operator: char, right: Sum) -> Checked<'a, Sum> {
-        let (x, y) = (left.constant, right.constant);
+    /// Applies an operator. Two numbers allow any; labels and registers allow only what the linker and
+    /// the processor can finish.
+    fn combine(&self, left: Sum, operator: char, right: Sum) -> Checked<Sum> {
+        let x = left.constant;
+        let y = right.constant;
         match (left.number(), operator, right.number()) {
             (_, '/', Some(0)) => self.refuse("division by zero"),
             (Some(x), _, Some(y)) => Ok(Sum::of(compute(x, operator, y))),
             (_, '+', _) if x.label.and(y.label).is_none() && left.registers.len() <= 2 => {
-                let constant = Immediate { label: x.label.or(y.label), number: x.number.wrapping_add(y.number) };
+                let number = x.number.wrapping_add(y.number);
+                let constant = Immediate { label: x.label.or(y.label), number };
                 Ok(Sum { constant, registers: [left.registers, right.registers].concat() })
             }
             (_, '-', Some(y)) => self.combine(left, '+', Sum::of(y.wrapping_neg())),
-            (_, '-', None) if right.registers.is_empty() && let Some(distance) = self.distance(x, y) => Ok(Sum { constant: distance.into(), ..left }),
+            (_, '-', None)
+                if right.registers.is_empty()
+                    && let Some(distance) = self.distance(x, y) =>
+            {
+                Ok(Sum { constant: distance.into(), ..left })
+            }
             (Some(_), '*', None) => self.combine(right, '*', left),
             (None, '*', Some(factor)) if x.label.is_none() => {
-                let registers = left.registers.into_iter().map(|(register, scale)| (register, scale.saturating_mul(factor))).collect();
+                let mut registers = left.registers;
+                registers.iter_mut().for_each(|(_, scale)| *scale = scale.saturating_mul(factor));
                 Ok(Sum { constant: x.number.wrapping_mul(factor).into(), registers })
             }
-            _ if x.label.or(y.label).is_some() => self.refuse("a label can only have a constant added or subtracted, or an earlier label of its region subtracted"),
-            _ => self.refuse("an address is a sum of at most a register, a scaled register and constants"),
+            _ if x.label.or(y.label).is_some() => self.refuse(LABEL_ARITHMETIC),
+            _ => self.refuse(ADDRESS_ARITHMETIC),
         }
     }
 
+    /// `to - from`, if both have labels that are already placed in the same part.
     fn distance(&self, to: Immediate, from: Immediate) -> Option<i32> {
-        let [to_place, from_place] =
-            [to, from].map(|value| self.assembler.builder.position_of(value.label?));
-        let ((to_part, to_offset), (from_part, from_offset)) = to_place.zip(from_place)?;
+        let (to_part, to_offset) = self.assembler.builder.position_of(to.label?)?;
+        let (from_part, from_offset) = self.assembler.builder.position_of(from.label?)?;
         (to_part == from_part).then(|| {
             to.number.wrapping_sub(from.number).wrapping_add(to_offset as i32 - from_offset as i32)
         })

@@ -1,17 +1,17 @@
 //! Matching an operation's operands to one of its signatures.
 
-use super::assembler::Assembler;
+use super::assembler::{Assembler, JumpTarget};
 use super::scope::Value;
 use super::statement::Statement;
 use crate::backends::ia32::{Immediate, Operand, Part};
 use crate::machines::dvm::isa::{Operation, Recipe};
 use crate::machines::dvm::lower;
-use crate::source::slices::{Checked, Problem};
+use crate::source::{Checked, Problem, Token};
 
 /// How far back a jump of two bytes reaches from its own end.
 const SHORT_REACH: u32 = 128;
 
-/// The letters of a signature that a value can stand for. The first is what it is called.
+/// The letters of a signature that a value can stand for. A message calls it by the first.
 fn letters(value: &Value) -> &'static str {
     match value {
         Value::Word(Immediate { label: None, .. }) => "K",
@@ -24,7 +24,7 @@ fn letters(value: &Value) -> &'static str {
     }
 }
 
-/// The letter that each value takes, if they all fit.
+/// The letter of a signature that each value takes, if they all fit it.
 fn fit(signature: &str, values: &[Value]) -> Option<Vec<char>> {
     let (fixed, others) = signature.split_once('*').unwrap_or((signature, ""));
     let choose = |(at, value): (usize, &Value)| {
@@ -34,10 +34,14 @@ fn fit(signature: &str, values: &[Value]) -> Option<Vec<char>> {
             .chars()
             .find(|&letter| letters(value).contains(letter))
     };
-    (values.len() >= fixed.len()).then(|| values.iter().enumerate().map(choose).collect())?
+    if values.len() < fixed.len() {
+        return None;
+    }
+    values.iter().enumerate().map(choose).collect()
 }
 
-fn refusal<'a>(operation: &Operation, statement: &Statement<'a>, values: &[Value]) -> Problem<'a> {
+/// The problem with operands that fit none of an operation's signatures.
+fn refusal(operation: &Operation, statement: &Statement, values: &[Value]) -> Problem {
     let describe = |signature: &&str| match signature.split_once('*') {
         Some((fixed, _)) => format!("{fixed}..."),
         None if signature.is_empty() => "no operands".to_owned(),
@@ -62,49 +66,52 @@ fn refusal<'a>(operation: &Operation, statement: &Statement<'a>, values: &[Value
     let used = allowed.concat() + &found;
     let legend: Vec<_> =
         meanings.into_iter().filter(|meaning| used.contains(&meaning[..1])).collect();
-    Problem::new(statement.text, message).help(legend.join(", "))
+    Problem::new(statement.whole, message).help(legend.join(", "))
 }
 
 impl<'a> Assembler<'a, '_> {
-    pub(super) fn operate(
-        &mut self,
-        operation: &Operation,
-        statement: &Statement<'a>,
-    ) -> Checked<'a> {
-        let values: Vec<_> =
-            statement.operands.iter().map(|text| self.value(text)).collect::<Result<_, _>>()?;
+    /// Assembles an operation, in the first signature that its operands fit.
+    pub(super) fn operate(&mut self, operation: &Operation, statement: &Statement<'a>) -> Checked {
+        let values: Vec<_> = statement
+            .operands
+            .iter()
+            .map(|&operand| self.value(operand))
+            .collect::<Result<_, _>>()?;
         let chosen = operation.signatures.iter().find_map(|signature| fit(signature, &values));
         let chosen = chosen.ok_or_else(|| refusal(operation, statement, &values))?;
         let mut operands = Vec::new();
-        for ((value, letter), text) in values.into_iter().zip(chosen).zip(&statement.operands) {
+        for ((value, letter), &text) in values.into_iter().zip(chosen).zip(&statement.operands) {
             match value {
-                // Operands are pushed last first, so the halves end up as memory has them.
+                // A real is pushed as two words, and operands are pushed last first,
+                // so the low half ends up at the lower address.
                 Value::Real(real) if matches!(operation.recipe, Recipe::Push | Recipe::Invoke) => {
                     operands.extend(
                         [0, 32].map(|shift| Operand::from((real.to_bits() >> shift) as i32)),
                     );
                 }
-                _ => operands.push(self.operand(operation.recipe, (value, letter), text)?),
+                _ => operands.push(self.operand(operation.recipe, value, letter, text)?),
             }
         }
         self.builder.set_origin(self.origin);
         lower::lower(&mut self.builder, operation.recipe, &operands)
-            .map_err(|message| Problem::new(statement.text, message))
+            .map_err(|message| Problem::new(statement.whole, message))
     }
 
+    /// Turns a value into the operand that its letter calls for. A real or a text is added to the data.
     fn operand(
         &mut self,
         recipe: Recipe,
-        chosen: (Value, char),
-        text: &'a str,
-    ) -> Checked<'a, Operand> {
-        let (word, letter) = match chosen {
-            (Value::Register(register), _) => return Ok(register.into()),
-            (Value::Store(address), _) => return Ok(address.into()),
-            (Value::Real(real), _) => (self.plant_bytes(&real.to_le_bytes(), text)?.into(), 'S'),
-            (Value::Text(contents), letter) => (self.plant_text(&contents, text)?.into(), letter),
-            (Value::Word(word), letter) => (word, letter),
-            (Value::Macro(_), _) => unreachable!("no signature takes a macro"),
+        value: Value,
+        letter: char,
+        text: Token<'a>,
+    ) -> Checked<Operand> {
+        let (word, letter) = match value {
+            Value::Register(register) => return Ok(register.into()),
+            Value::Store(address) => return Ok(address.into()),
+            Value::Real(real) => (self.add_bytes(&real.to_le_bytes(), text)?.into(), 'S'),
+            Value::Text(contents) => (self.add_text(&contents, text)?.into(), letter),
+            Value::Word(word) => (word, letter),
+            Value::Macro(_) => unreachable!("no signature takes a macro"),
         };
         if let (Some(label), 'L') = (word.label, letter) {
             let end = self.builder.len(Part::Code) + 2;
@@ -122,17 +129,18 @@ impl<'a> Assembler<'a, '_> {
                 )
                 .into();
             }
-            self.targets.push((label, self.origin, text));
+            self.targets.push(JumpTarget { label, origin: self.origin, operand: text });
         }
         Ok(if letter == 'S' { Operand::Memory(word.into()) } else { word.into() })
     }
 
+    /// Reports each jump whose label turned out not to be in the code.
     pub(super) fn check_targets(&mut self) {
-        for (label, origin, text) in std::mem::take(&mut self.targets) {
+        for JumpTarget { label, origin, operand } in std::mem::take(&mut self.targets) {
             if self.builder.position_of(label).is_some_and(|(part, _)| part != Part::Code) {
                 self.report(
                     origin,
-                    Problem::new(text, format!("`{text}` is not the label of an operation")),
+                    Problem::new(operand, format!("`{operand}` is not the label of an operation")),
                 );
             }
         }

@@ -5,10 +5,10 @@ use super::scope::{Kind, kind_of};
 use super::statement::Statement;
 use crate::backends::ia32::Part;
 use crate::machines::dvm::isa;
-use crate::source::Diagnostic;
-use crate::source::slices::{Checked, Problem};
+use crate::source::{Checked, Diagnostic, Problem, Token};
 
 impl<'a> Assembler<'a, '_> {
+    /// Assembles one statement, of the script or of a macro, and reports what is wrong with it.
     pub(super) fn assemble(&mut self, statement: &Statement<'a>) {
         let origin = self.origin;
         if !self.has_given_up
@@ -18,50 +18,45 @@ impl<'a> Assembler<'a, '_> {
         }
     }
 
-    fn statement(&mut self, statement: &Statement<'a>) -> Checked<'a> {
-        match statement.operator {
-            Some("equ") => return self.equate(statement),
-            Some("mac") => return self.define_macro(statement),
-            Some(operator @ ("ext" | "fpt" | "txt" | "utf" | "wrd" | "wrk" | "bss")) => {
-                self.declare(operator, statement)?;
-                if let (Some(name), "fpt") = (statement.label, operator) {
-                    let label = self.label_named(name);
-                    self.reals.extend(label);
-                }
-                return Ok(());
+    fn statement(&mut self, statement: &Statement<'a>) -> Checked {
+        // These operators give their labels a meaning. Any other label is one of code.
+        match statement.operator_name() {
+            "equ" => return self.equate(statement),
+            "mac" => return self.define_macro(statement),
+            operator if isa::declares_data(operator) || operator == "ext" => {
+                return self.declare(statement);
             }
             _ => {}
         }
         if let Some(Err(problem)) = statement.label.map(|name| self.label_code(name, statement)) {
             self.report(self.origin, problem);
         }
-        match statement.operator {
-            None => Ok(()),
-            Some("com") => self.open_component(statement),
-            Some("stk") => self.close_component(statement),
-            Some("end") if !statement.operands.is_empty() => {
-                Problem::new(statement.operands[0], "`end` takes no operands").into()
-            }
-            Some("end") => {
+        let Some(operator) = statement.operator else { return Ok(()) };
+        match operator.text {
+            "com" => self.open_component(statement),
+            "stk" => self.close_component(statement),
+            "end" if statement.is_end() => {
                 self.close_locals();
                 Ok(())
             }
-            Some(operator) => match isa::operation(operator) {
+            "end" => Problem::new(statement.operands[0], "`end` takes no operands").into(),
+            name => match isa::operation(name) {
                 Some(operation) => self.operate(operation, statement),
                 None => self.expand(operator, statement),
             },
         }
     }
 
-    fn label_code(&mut self, name: &'a str, statement: &Statement) -> Checked<'a> {
-        if kind_of(name) == Kind::Constant {
+    /// Puts a label at the next instruction.
+    fn label_code(&mut self, name: Token<'a>, statement: &Statement) -> Checked {
+        if kind_of(name.text) == Kind::Constant {
             return Problem::new(
                 name,
                 "a label that starts with an upper-case letter is for `equ` alone",
             )
             .into();
         }
-        if statement.operator.is_none() && isa::operator_names().any(|operator| operator == name) {
+        if statement.operator.is_none() && isa::is_operator(name.text) {
             let warning = Diagnostic::warning(format!(
                 "`{name}` is in column one, so it is a label and not an operator"
             ));
@@ -75,6 +70,8 @@ impl<'a> Assembler<'a, '_> {
         self.close(locals);
     }
 
+    /// Reports what only the end of the script shows. `errors_before` is the count of errors that are
+    /// not this script's.
     pub(super) fn finish(&mut self, errors_before: usize) {
         self.close_locals();
         let globals = std::mem::take(&mut self.globals);
