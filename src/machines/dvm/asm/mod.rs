@@ -2,10 +2,11 @@
 //!
 //! `statement` splits a line into words, and `pass` hands it to `declarations`, `macros` or
 //! `operations`. They evaluate its operands with `operand`, `literals` and `names`. An error costs only
-//! its own statement, so one run reports them all.
+//! its own statement, so one run reports them all. `index` fills the table of symbols.
 
 mod assembler;
 mod declarations;
+mod index;
 mod literals;
 mod macros;
 mod names;
@@ -52,6 +53,7 @@ pub fn assemble_with_symbols(
 ) -> Option<Assembly> {
     let errors_before = diagnostics.error_count();
     let script = Script::read(input, options, symbols, diagnostics);
+    index::note_names(&script, symbols);
     if diagnostics.error_count() > errors_before {
         return None;
     }

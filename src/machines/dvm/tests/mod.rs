@@ -5,6 +5,7 @@ mod random;
 mod real_loops;
 mod refusals;
 mod signatures;
+mod symbols;
 
 use super::asm::Assembly;
 use crate::source::{Diagnostics, Input};
