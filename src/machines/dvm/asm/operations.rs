@@ -94,7 +94,7 @@ impl<'a> Assembler<'a, '_> {
         }
         self.builder.set_origin(self.origin);
         lower::lower(&mut self.builder, operation.recipe, &operands)
-            .map_err(|message| Problem::new(statement.whole, message))
+            .map_err(|error| Problem::new(statement.whole, error.to_string()))
     }
 
     /// Turns a value into the operand that its letter calls for. A real or a text is added to the data.

@@ -14,12 +14,18 @@ use super::isa::Recipe;
 use crate::backends::ia32::Register::{self, ESP, XMM0};
 use crate::backends::ia32::{Address, Builder, Mnemonic, Operand, emit};
 
-/// The operands must fit a signature. The only error is a register that has no byte.
+/// An operation on bytes was given a register whose low byte IA-32 cannot name.
+#[derive(Debug, thiserror::Error)]
+#[error("only `ax`, `bx`, `cx` and `dx` can be used as bytes")]
+pub struct NoByteRegister;
+
+/// Emits the code of one operation. Fails if it needs a byte of a register that has none, and panics
+/// unless the operands fit one of the operation's signatures.
 pub fn lower(
     builder: &mut Builder,
     recipe: Recipe,
     operands: &[Operand],
-) -> Result<(), &'static str> {
+) -> Result<(), NoByteRegister> {
     match (recipe, operands) {
         (Recipe::Locked(mnemonic), _) => {
             builder.lock();
@@ -70,13 +76,14 @@ pub fn lower(
     Ok(())
 }
 
-fn byte(word: Operand) -> Result<Operand, &'static str> {
+/// The low byte of an operand.
+fn byte(word: Operand) -> Result<Operand, NoByteRegister> {
     Ok(match word {
         Operand::Register(Register::EAX) => Register::AL.into(),
         Operand::Register(Register::EBX) => Register::BL.into(),
         Operand::Register(Register::ECX) => Register::CL.into(),
         Operand::Register(Register::EDX) => Register::DL.into(),
-        Operand::Register(_) => return Err("only `ax`, `bx`, `cx` and `dx` can be used as bytes"),
+        Operand::Register(_) => return Err(NoByteRegister),
         Operand::Memory(address) => Operand::Byte(address),
         _ => word,
     })
