@@ -1,7 +1,11 @@
 //! The operations and the registers.
+//!
+//! An operation is one row of [`OPERATIONS`]: its name, the operands that it takes, and the [`Recipe`]
+//! by which `lower` makes IA-32 of it.
 
 use crate::backends::ia32::{Mnemonic, Register};
 
+/// Each register's name, and the IA-32 register that holds it.
 pub const REGISTERS: [(&str, Register); 8] = [
     ("ax", Register::EAX),
     ("bx", Register::EBX),
@@ -13,10 +17,12 @@ pub const REGISTERS: [(&str, Register); 8] = [
     ("tp", Register::EDI),
 ];
 
+/// The register that has this name, if there is one.
 pub fn register(name: &str) -> Option<Register> {
     REGISTERS.iter().find(|(known, _)| *known == name).map(|&(_, register)| register)
 }
 
+/// How a real becomes a word. `Nearest` takes a tie to the even word.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rounding {
     Up,
@@ -30,7 +36,9 @@ pub enum Rounding {
 pub enum Recipe {
     /// The instruction takes the same operands.
     Plain(Mnemonic),
+    /// Like `Plain`, and atomic.
     Locked(Mnemonic),
+    /// Like `Plain`, on the low byte of each operand.
     Bytes(Mnemonic),
     Move,
     Widen,
@@ -61,11 +69,12 @@ pub enum Recipe {
     Nothing,
 }
 
-/// A signature has a letter for each operand: `K` a literal, `R` a register, `S` a store, `F` a real
-/// literal and `L` a label in the code. After a `*`, any number of operands have one of the letters
-/// that follow. A bare label takes the first signature that it can.
+/// One row of the instruction set.
 pub struct Operation {
     pub name: &'static str,
+    /// The lists of operands that it takes, of which the first that fits is used. Each has a letter
+    /// for each operand: `K` a literal, `R` a register, `S` a store, `F` a real literal and `L` a label
+    /// in the code. After a `*`, any number of operands have one of the letters that follow.
     pub signatures: &'static [&'static str],
     pub recipe: Recipe,
 }
@@ -78,6 +87,7 @@ const NONE: &[&str] = &[""];
 
 macro_rules! operations {
     ($($name:literal $signatures:expr, $recipe:expr;)*) => {
+        /// The instruction set.
         pub const OPERATIONS: &[Operation] = {
             use {Mnemonic as M, Recipe::*};
             &[$(Operation { name: $name, signatures: $signatures, recipe: $recipe }),*]
@@ -154,6 +164,7 @@ operations! {
     "fps" NONE, PushReal;
 }
 
+/// The operation that has this name, if there is one.
 pub fn operation(name: &str) -> Option<&'static Operation> {
     OPERATIONS.iter().find(|operation| operation.name == name)
 }
@@ -172,7 +183,8 @@ pub fn is_operator(name: &str) -> bool {
     operator_names().any(|operator| operator == name)
 }
 
-/// The nearest spelling would mislead someone who knows x86: `mov` is closest to `mod`.
+/// The operation that someone who writes this x86 mnemonic means. The nearest spelling would mislead
+/// them: `mov` is closest to `mod`.
 pub fn for_x86_name(name: &str) -> Option<&'static str> {
     Some(match name {
         "mov" => "mvw",
@@ -193,6 +205,7 @@ pub fn for_x86_name(name: &str) -> Option<&'static str> {
     })
 }
 
+/// The names of all the operations and directives.
 pub fn operator_names() -> impl Iterator<Item = &'static str> {
     OPERATIONS.iter().map(|operation| operation.name).chain(DIRECTIVES)
 }

@@ -6,9 +6,10 @@ use super::asm::{Assembly, ComponentEnd};
 use crate::backends::ia32::{Disassembler, Row};
 use crate::source::printable;
 
-/// So many words of zeros, or more, take one line.
+/// A run of at least this many words of zeros is shown as one line.
 const LONG_BLANK_WORDS: usize = 16;
 
+/// Lists the code with its components, and then the data. Fails only if `output` does.
 pub fn write_report(assembly: &Assembly, output: &mut dyn Write) -> io::Result<()> {
     let (code, data) = assembly.builder.linked_at_zero();
     let marks = assembly.components.iter().flat_map(|component| {
@@ -61,7 +62,8 @@ fn write_words(mut address: usize, mut bytes: &[u8], output: &mut dyn Write) -> 
                 .collect();
             writeln!(output, "{address:04X} {digits:<12}{shown}")?;
         }
-        (address, bytes) = (address + length, rest);
+        address += length;
+        bytes = rest;
     }
     Ok(())
 }

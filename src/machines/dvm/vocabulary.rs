@@ -4,6 +4,7 @@ use super::isa::REGISTERS;
 use crate::backends::ia32::Vocabulary;
 use crate::machine::stepping::Format;
 
+/// The names of the registers, and which labels are those of reals.
 pub struct Names {
     /// The addresses that `fpt` has labelled.
     pub reals: Vec<u32>,

@@ -1,5 +1,7 @@
 //! The mathematical functions. Each reduces its argument and sums a Taylor series, with the leading
 //! terms in [`Wide`]. The error is under one unit in the last place, so an exact result is exact.
+//!
+//! Nothing here computes: it emits code, as `formula` explains. `x.equals(x)` is the mask of "not a NaN".
 
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, LN_2, LOG2_E, LOG10_E, SQRT_2};
 
@@ -15,7 +17,7 @@ const QUARTER_TURN: [f64; 3] = [FRAC_PI_2, 6.123233995736766e-17, -1.49738490485
 const LEAST_WHOLE: f64 = (1_u64 << 52) as f64;
 const EXPONENT_BIAS: f64 = 1023.0;
 
-/// For a magnitude below 2^51.
+/// Rounds a real whose magnitude is below 2^51, by adding a number so large that the fraction is lost.
 fn nearest_whole(x: Real) -> Real {
     x + 1.5 * LEAST_WHOLE - 1.5 * LEAST_WHOLE
 }
@@ -29,7 +31,7 @@ fn clamped(x: Real, limit: f64) -> Real {
     x.magnitude().is_above(limit).choose(x.sign_bit() | limit, x)
 }
 
-/// It takes two steps, since the power itself may not be a real.
+/// `x * 2^exponent` for a whole exponent. It takes two steps, since the power itself may be out of range.
 fn times_power_of_two<'f>(x: Real<'f>, exponent: Real<'f>) -> Real<'f> {
     let power = |exponent: Real<'f>| (exponent + (LEAST_WHOLE + EXPONENT_BIAS)).shifted_left(52);
     let half = nearest_whole(exponent * 0.5);
@@ -42,8 +44,8 @@ fn factorial(n: i32) -> f64 {
 
 /// 1 + z/d(1) + z²/d(2) + ..., up to the power `last`.
 fn series(z: Wide, last: i32, divisor: impl Fn(i32) -> f64) -> Wide {
-    let tail =
-        (2..=last).rfold(0.0.beside(z.high), |sum, power| (sum + 1.0 / divisor(power)) * z.high);
+    let tail = (2..=last)
+        .rfold(0.0.in_formula_of(z.high), |sum, power| (sum + 1.0 / divisor(power)) * z.high);
     let first = 1.0 / divisor(1);
     let first = Wide::constant([first, -first.mul_add(divisor(1), -1.0) / divisor(1)], tail);
     (first.plus(tail) * z).plus(1.0)
@@ -51,18 +53,19 @@ fn series(z: Wide, last: i32, divisor: impl Fn(i32) -> f64) -> Wide {
 
 fn wide_exp(x: Wide) -> Real {
     let high = clamped(x.high, 750.0);
-    let (x, doublings) =
-        (Wide { high, low: x.low & high.equals(x.high) }, nearest_whole(high * LOG2_E));
+    let x = Wide { high, low: x.low & high.equals(x.high) };
+    let doublings = nearest_whole(high * LOG2_E);
     let rest = x + Wide::of(-doublings) * Wide::constant(WIDE_LN_2, high);
     let above_one = rest * series(rest, 13, |power| factorial(power + 1));
     times_power_of_two(above_one.plus(1.0).high, doublings)
 }
 
+/// e to the power `x`.
 pub fn exp(x: Real) -> Real {
     x.equals(x).choose(wide_exp(Wide::of(x)), x)
 }
 
-/// For a positive, finite real.
+/// The natural logarithm of a positive, finite real.
 fn wide_log(x: Real) -> Wide {
     const LIFT: f64 = 64.0;
     let is_subnormal = x.is_below(f64::MIN_POSITIVE);
@@ -77,20 +80,24 @@ fn wide_log(x: Real) -> Wide {
         + half.map(|part| part + part)
 }
 
-/// The square root has the right NaNs and the right infinity.
+/// `usual` if `x` is positive and finite, and otherwise what every logarithm gives. Apart from zero,
+/// that is what the square root gives: a NaN, or infinity.
 fn logarithm<'f>(x: Real<'f>, usual: Wide<'f>) -> Real<'f> {
     let unusual = x.equals(0.0).choose(f64::NEG_INFINITY, x.square_root());
     (x.is_above(0.0) & x.is_below(f64::INFINITY)).choose(usual.high, unusual)
 }
 
+/// The natural logarithm.
 pub fn log(x: Real) -> Real {
     logarithm(x, wide_log(x))
 }
 
+/// The logarithm to base 10.
 pub fn log10(x: Real) -> Real {
     logarithm(x, wide_log(x) * Wide::constant(WIDE_LOG10_E, x))
 }
 
+/// `x` to the power `y`, with C's results for zeros, infinities and negative bases.
 pub fn pow<'f>(x: Real<'f>, y: Real<'f>) -> Real<'f> {
     let size = x.magnitude();
     let usual = wide_exp(wide_log(size) * Wide::of(clamped(y, 1e25)));
@@ -130,29 +137,35 @@ impl<'f> Reduced<'f> {
     }
 }
 
-/// Zeros keep their signs, and NaNs their bits.
+/// `usual`, except that a zero or a NaN in `x` is the result, with the same bits.
 fn unless_zero<'f>(x: Real<'f>, usual: Wide<'f>) -> Real<'f> {
     x.magnitude().is_above(0.0).choose(usual.high, x)
 }
 
+/// The sine of an angle in radians, which must be below 2^48.
 pub fn sin(x: Real) -> Real {
     unless_zero(x, Reduced::new(x).sine(0.0))
 }
 
+/// The cosine of an angle in radians, which must be below 2^48.
 pub fn cos(x: Real) -> Real {
     x.equals(x).choose(Reduced::new(x).sine(1.0).high, x)
 }
 
+/// The tangent of an angle in radians, which must be below 2^48.
 pub fn tan(x: Real) -> Real {
     let reduced = Reduced::new(x);
     unless_zero(x, reduced.sine(0.0) / reduced.sine(1.0))
 }
 
-/// Turns the point (1, |x|) back by none, one or two eighths of a turn, to lie near the axis.
+/// The arc tangent. It turns the point (1, |x|) back by none, one or two eighths of a turn, to lie
+/// near the axis where the series converges.
 pub fn atan(x: Real) -> Real {
     let size = clamped(x, 1e20).magnitude();
-    let (is_small, is_large) = (size.is_below(SQRT_2 - 1.0), size.is_above(SQRT_2 + 1.0));
-    let (cosine, sine) = (is_large.choose(0.0, 1.0), is_small.choose(0.0, 1.0));
+    let is_small = size.is_below(SQRT_2 - 1.0);
+    let is_large = size.is_above(SQRT_2 + 1.0);
+    let cosine = is_large.choose(0.0, 1.0);
+    let sine = is_small.choose(0.0, 1.0);
     let slope = Wide::sum(size * cosine, -sine) / Wide::sum(size * sine, cosine);
     let rest =
         slope * series((slope * slope).map(|part| -part), 23, |power| f64::from(2 * power + 1));

@@ -9,10 +9,11 @@ use formula::{Formula, Real};
 use crate::backends::ia32::Register::{EAX, ESP};
 use crate::backends::ia32::{Address, Builder, Label, Part, emit};
 
+/// Where an external's code comes from.
 enum Body {
-    /// In `routines.s`, under its own name.
+    /// It is in `routines.s` or `reals.s`, under its own name.
     Written,
-    /// Compiled if it is used.
+    /// It is a formula, which is compiled only if a script declares it.
     Computed(for<'f> fn(&'f Formula<'f>) -> Real<'f>),
 }
 
@@ -40,11 +41,13 @@ const EXTERNALS: [(&str, Body); 21] = [
     ("pow", Body::Computed(|formula| math::pow(formula.argument(0), formula.argument(1)))),
 ];
 
+/// Adds the routines that are written in assembly to the runtime.
 pub fn add_to(builder: &mut Builder) {
     builder.add_runtime(include_str!("routines.s"));
     builder.add_runtime(include_str!("reals.s"));
 }
 
+/// The entry of the external that has this name, if there is one. The first request emits it.
 pub fn find(builder: &mut Builder, name: &str) -> Option<Label> {
     let (_, body) = EXTERNALS.iter().find(|(known, _)| *known == name)?;
     let entry = builder.runtime(&format!("external.{name}"));
@@ -53,6 +56,7 @@ pub fn find(builder: &mut Builder, name: &str) -> Option<Label> {
     }
     builder.part = Part::RuntimeCode;
     builder.place(entry);
+    // The return address goes in `caller`, so that a fault in the routine is blamed on its call.
     emit!(builder => Mov EAX, Address::based(ESP, 0); Mov Address::from(builder.runtime("caller")), EAX;);
     match body {
         Body::Written => emit!(builder => Jmp builder.runtime(name);),
@@ -62,16 +66,18 @@ pub fn find(builder: &mut Builder, name: &str) -> Option<Label> {
     Some(entry)
 }
 
+/// Whether an external has this name.
 pub fn is_known(name: &str) -> bool {
     EXTERNALS.iter().any(|(known, _)| *known == name)
 }
 
-/// For a name that is not an external's.
+/// What to tell someone who asked for an external that does not exist.
 pub fn advice(name: &str) -> String {
     let names = EXTERNALS.map(|(name, _)| name);
-    let likest = names
+    let most_alike = names
         .into_iter()
         .max_by_key(|known| (1e3 * strsim::jaro(name.get(..40).unwrap_or(name), known)) as u32);
-    let known = format!("the nearest is `{}`, of {}", likest.unwrap_or_default(), names.join(" "));
+    let known =
+        format!("the nearest is `{}`, of {}", most_alike.unwrap_or_default(), names.join(" "));
     crate::source::nearest(name, names).map_or(known, |close| format!("did you mean `{close}`?"))
 }

@@ -1,17 +1,17 @@
-//! Reals of about twice the usual precision, as the sum of two.
+//! Double-double arithmetic: reals of about twice the usual precision, each the sum of two.
 
 use std::ops::{Add, Div, Mul};
 
 use super::formula::{Real, Term};
 
-/// `high` is the sum, rounded.
+/// The value `high + low`, where `high` is that sum rounded to a real.
 #[derive(Clone, Copy)]
 pub struct Wide<'f> {
     pub high: Real<'f>,
     pub low: Real<'f>,
 }
 
-/// Two parts whose products with each other's like are exact.
+/// Splits a real into two of half the precision, so that the product of any two such halves is exact.
 fn halves(x: Real) -> (Real, Real) {
     let spread = x * f64::from((1 << 27) + 1);
     let high = spread - (spread - x);
@@ -19,27 +19,33 @@ fn halves(x: Real) -> (Real, Real) {
 }
 
 impl<'f> Wide<'f> {
+    /// Widens a real, with a low part of 0.
     pub fn of(high: Real<'f>) -> Wide<'f> {
-        Wide { high, low: 0.0.beside(high) }
+        Wide { high, low: 0.0.in_formula_of(high) }
     }
 
-    pub fn constant([high, low]: [f64; 2], beside: Real<'f>) -> Wide<'f> {
-        Wide { high: high.beside(beside), low: low.beside(beside) }
+    /// A constant's two parts, in the formula that `other` belongs to.
+    pub fn constant([high, low]: [f64; 2], other: Real<'f>) -> Wide<'f> {
+        Wide { high: high.in_formula_of(other), low: low.in_formula_of(other) }
     }
 
-    /// Exactly, by Knuth's method.
+    /// The exact sum of two reals, by Knuth's method.
     pub fn sum(x: Real<'f>, y: impl Term<'f>) -> Wide<'f> {
-        let (y, high) = (y.beside(x), x + y);
+        let y_real = y.in_formula_of(x);
+        let high = x + y;
         let y_part = high - x;
-        Wide { high, low: (x - (high - y_part)) + (y - y_part) }
+        Wide { high, low: (x - (high - y_part)) + (y_real - y_part) }
     }
 
-    /// Exactly, by Dekker's method.
+    /// The exact product of two reals, by Dekker's method.
     pub fn product(x: Real<'f>, y: impl Term<'f>) -> Wide<'f> {
-        let (high, (x_high, x_low), (y_high, y_low)) = (x * y, halves(x), halves(y.beside(x)));
+        let high = x * y;
+        let (x_high, x_low) = halves(x);
+        let (y_high, y_low) = halves(y.in_formula_of(x));
         Wide { high, low: x_high * y_high - high + x_high * y_low + x_low * y_high + x_low * y_low }
     }
 
+    /// Adds a plain real.
     pub fn plus(self, other: impl Term<'f>) -> Wide<'f> {
         let sum = Wide::sum(self.high, other);
         Wide::sum(sum.high, sum.low + self.low)
@@ -50,6 +56,7 @@ impl<'f> Wide<'f> {
         Wide { high: change(self.high), low: change(self.low) }
     }
 
+    /// Picks one of two values by a mask, as [`Real::choose`] does.
     pub fn choose(mask: Real<'f>, if_set: Wide<'f>, if_clear: Wide<'f>) -> Wide<'f> {
         Wide {
             high: mask.choose(if_set.high, if_clear.high),

@@ -1,12 +1,13 @@
-//! The operations on words that IA-32 ties to particular registers.
+//! The operations on words that have no one instruction in IA-32, or that it ties to particular registers.
 //!
-//! Each ends with a `test`. Processors differ in the flags that these instructions leave, and a
-//! program must not be able to tell the engines apart.
+//! A multiplication, a division or a shift ends with a `test`. Processors differ in the flags that
+//! these instructions leave, and a program must not be able to tell the engines apart.
 
 use super::scratch::{copy, scratch};
 use crate::backends::ia32::Register::{self, CL, EAX, ECX, EDX};
 use crate::backends::ia32::{Builder, Immediate, Mnemonic, Operand, emit};
 
+/// Emits `mzb`, which fills a register with a byte and zeros.
 pub fn widen(builder: &mut Builder, to: Operand, from: Operand) {
     match from {
         Operand::Immediate(Immediate { label: None, number }) => {
@@ -20,6 +21,7 @@ pub fn widen(builder: &mut Builder, to: Operand, from: Operand) {
     }
 }
 
+/// Emits `mul`, which keeps the low word of the product.
 pub fn multiply(builder: &mut Builder, to: Operand, by: Operand) {
     match by {
         Operand::Immediate(_) => emit!(builder => Imul to, to, by;),
@@ -28,14 +30,16 @@ pub fn multiply(builder: &mut Builder, to: Operand, by: Operand) {
     emit!(builder => Test to, to;);
 }
 
+/// Emits `div` or `mod`. `idiv` overwrites `eax` and `edx`, so they are saved round it, and `result`
+/// is the one that has the answer.
 pub fn divide(builder: &mut Builder, result: Register, to: Register, by: Operand) {
     let [saved_eax, saved_edx, staged] = scratch(builder);
-    let is_safe = match by {
+    let divisor_survives = match by {
         Operand::Register(register) => ![EAX, EDX].contains(&register),
         Operand::Memory(address) => !address.uses(EAX) && !address.uses(EDX),
         _ => false,
     };
-    if !is_safe {
+    if !divisor_survives {
         copy(builder, staged.into(), by);
     }
     let borrowed =
@@ -44,7 +48,7 @@ pub fn divide(builder: &mut Builder, result: Register, to: Register, by: Operand
     if to != EAX {
         emit!(builder => Mov EAX, to;);
     }
-    emit!(builder => Cdq; Idiv if is_safe { by } else { staged.into() };);
+    emit!(builder => Cdq; Idiv if divisor_survives { by } else { staged.into() };);
     if to != result {
         emit!(builder => Mov to, result;);
     }
@@ -52,6 +56,7 @@ pub fn divide(builder: &mut Builder, result: Register, to: Register, by: Operand
     emit!(builder => Test to, to;);
 }
 
+/// Emits a shift. The processor takes a variable count only in `cl`, so `ecx` may have to be borrowed.
 pub fn shift(builder: &mut Builder, mnemonic: Mnemonic, to: Operand, by: Operand) {
     match by {
         Operand::Immediate(_) => builder.emit(mnemonic, &[to, by]),

@@ -5,16 +5,19 @@ use crate::backends::ia32::Register::{AH, AL, EAX, XMM0, XMM1};
 use crate::backends::ia32::{Builder, Operand, emit};
 use crate::machines::dvm::isa::Rounding;
 
+/// Emits `fng`, which flips the sign bit, of a zero or a NaN too.
 pub fn negate(builder: &mut Builder) {
     emit!(builder => Movsd XMM1, variable(builder, "sign_bit"); Xorpd XMM0, XMM1;);
 }
 
+/// Emits `fmd`. It jumps to the runtime's routine, since a call would write below `sp`.
 pub fn remainder(builder: &mut Builder, by: Operand) {
     let back = builder.new_label();
     emit!(builder => Movsd XMM1, by; Mov variable(builder, "caller"), back; Jmp builder.runtime("remainder"););
     builder.place(back);
 }
 
+/// Emits code that makes a word of the accumulator, and puts it in `to`.
 pub fn round(builder: &mut Builder, rounding: Rounding, to: Operand) {
     if let Operand::Memory(_) = to {
         let [saved] = scratch(builder);
@@ -35,7 +38,8 @@ pub fn round(builder: &mut Builder, rounding: Rounding, to: Operand) {
     }
 }
 
-/// Leaves the flags of a signed comparison. A NaN sets the carry, and so counts as greater.
+/// Emits `fcm`, which leaves the flags of a signed comparison and changes `ax`. A NaN sets the carry,
+/// and so counts as greater.
 pub fn compare(builder: &mut Builder, with: Operand) {
     emit!(builder => Movsd XMM1, with; Ucomisd XMM1, XMM0; Seta AL; Setb AH; Cmp AH, AL;);
 }

@@ -1,3 +1,5 @@
+//! Tests of DvmAsm. Each program that runs does so on both engines, which must agree.
+
 mod definition;
 mod externals;
 mod model;

@@ -6,7 +6,7 @@ pub const SP: usize = 6;
 pub const ARENA_BYTES: usize = 64;
 
 #[derive(Clone, Copy)]
-pub enum Place {
+pub enum Operand {
     Literal(i32),
     Register(usize),
     /// By its offset in the arena.
@@ -25,34 +25,34 @@ pub struct State {
 }
 
 impl State {
-    pub fn word(&self, place: Place) -> i32 {
-        match place {
-            Place::Literal(number) => number,
-            Place::Register(register) => self.registers[register],
-            Place::Store(at) => i32::from_le_bytes(self.arena[at..][..4].try_into().unwrap()),
+    pub fn word(&self, operand: Operand) -> i32 {
+        match operand {
+            Operand::Literal(number) => number,
+            Operand::Register(register) => self.registers[register],
+            Operand::Store(at) => i32::from_le_bytes(self.arena[at..][..4].try_into().unwrap()),
         }
     }
 
-    fn set(&mut self, place: Place, value: i32) {
-        match place {
-            Place::Literal(_) => unreachable!(),
-            Place::Register(register) => self.registers[register] = value,
-            Place::Store(at) => self.arena[at..][..4].copy_from_slice(&value.to_le_bytes()),
+    fn set(&mut self, operand: Operand, value: i32) {
+        match operand {
+            Operand::Literal(_) => unreachable!(),
+            Operand::Register(register) => self.registers[register] = value,
+            Operand::Store(at) => self.arena[at..][..4].copy_from_slice(&value.to_le_bytes()),
         }
     }
 
-    fn real(&self, place: Place) -> f64 {
-        let Place::Store(at) = place else { return f64::NAN };
+    fn real(&self, operand: Operand) -> f64 {
+        let Operand::Store(at) = operand else { return f64::NAN };
         f64::from_le_bytes(self.arena[at..][..8].try_into().unwrap())
     }
 
-    fn set_real(&mut self, place: Place) {
-        let Place::Store(at) = place else { unreachable!() };
+    fn set_real(&mut self, operand: Operand) {
+        let Operand::Store(at) = operand else { unreachable!() };
         self.arena[at..][..8].copy_from_slice(&self.accumulator.take().unwrap().to_le_bytes());
     }
 
-    fn top(&self) -> Place {
-        Place::Store((self.registers[SP] - self.arena_address) as usize)
+    fn top(&self) -> Operand {
+        Operand::Store((self.registers[SP] - self.arena_address) as usize)
     }
 
     pub fn push(&mut self, value: i32) {
@@ -76,16 +76,16 @@ impl State {
         }
     }
 
-    pub fn apply(&mut self, name: &str, operands: &[Place]) {
-        let [p, q] = [0, 1].map(|at| operands.get(at).copied().unwrap_or(Place::Literal(0)));
+    pub fn apply(&mut self, name: &str, operands: &[Operand]) {
+        let [p, q] = [0, 1].map(|at| operands.get(at).copied().unwrap_or(Operand::Literal(0)));
         let (x, y) = (self.word(p), self.word(q));
         match name {
             "mvw" => self.set(p, y),
             "mvb" => self.set(p, x & !0xff | y & 0xff),
             "mzb" => self.set(p, y & 0xff),
-            "lea" if let Place::Store(at) = q => self.set(p, self.arena_address + at as i32),
+            "lea" if let Operand::Store(at) = q => self.set(p, self.arena_address + at as i32),
             "xch" | "axc" => {
-                [(p, y), (q, x)].into_iter().for_each(|(place, value)| self.set(place, value))
+                [(p, y), (q, x)].into_iter().for_each(|(operand, value)| self.set(operand, value))
             }
             "beq" | "bne" | "blt" | "bge" | "ble" | "bgt" => {
                 self.set(p, x & !0xff | i32::from(self.holds(&name[1..])))
@@ -108,7 +108,7 @@ impl State {
         }
     }
 
-    fn compute(&mut self, name: &str, p: Place, x: i32, y: i32) {
+    fn compute(&mut self, name: &str, p: Operand, x: i32, y: i32) {
         let result = match name {
             "add" => x.wrapping_add(y),
             "sub" => x.wrapping_sub(y),
@@ -134,7 +134,7 @@ impl State {
         self.is_equal = Some(result == 0);
     }
 
-    fn compute_real(&mut self, name: &str, p: Place) {
+    fn compute_real(&mut self, name: &str, p: Operand) {
         let (a, operand) = (self.accumulator.unwrap(), self.real(p));
         let mut round = |whole: f64| {
             self.set(p, whole as i32);

@@ -1,7 +1,7 @@
 //! Every operation in every signature and with every register, against the model. The whole state
 //! is compared, so anything else that an operation changes is found too.
 
-use super::model::{ARENA_BYTES, Place, SP, State};
+use super::model::{ARENA_BYTES, Operand, SP, State};
 use super::words;
 use crate::machines::dvm::isa::{OPERATIONS, Operation, REGISTERS, Recipe};
 
@@ -17,7 +17,7 @@ fn arena() -> Vec<u8> {
     (1..=8).flat_map(|index| (f64::from(index) * -0.7001 + 3.0).to_le_bytes()).collect()
 }
 
-type Choice = (String, Place);
+type Choice = (String, Operand);
 
 /// The displacement of a store makes up for whatever its registers hold.
 fn store(base: Option<usize>, index: Option<usize>, scale: i32, at: usize) -> Choice {
@@ -27,7 +27,7 @@ fn store(base: Option<usize>, index: Option<usize>, scale: i32, at: usize) -> Ch
         text += &format!("+{scale}*{}", REGISTERS[register].0);
         displacement = displacement.wrapping_sub(VALUES[register].wrapping_mul(scale));
     }
-    (format!("[{text}+{displacement}]"), Place::Store(at))
+    (format!("[{text}+{displacement}]"), Operand::Store(at))
 }
 
 fn choices(letter: char, position: usize) -> Vec<Choice> {
@@ -44,15 +44,17 @@ fn choices(letter: char, position: usize) -> Vec<Choice> {
         shapes.map(|(base, index, scale)| store(base, index, scale, at))
     };
     match letter {
-        'K' => [3, -2, 300, 33].map(|number| (number.to_string(), Place::Literal(number))).into(),
+        'K' => [3, -2, 300, 33].map(|number| (number.to_string(), Operand::Literal(number))).into(),
         'R' => (0..8)
-            .map(|register| (REGISTERS[register].0.to_owned(), Place::Register(register)))
+            .map(|register| (REGISTERS[register].0.to_owned(), Operand::Register(register)))
             .collect(),
         'S' => (0..8)
             .flat_map(stores)
-            .chain([("arena+8".to_owned(), Place::Store(8))].into_iter().filter(|_| position == 0))
+            .chain(
+                [("arena+8".to_owned(), Operand::Store(8))].into_iter().filter(|_| position == 0),
+            )
             .collect(),
-        _ => vec![(format!("#{}", -0.7001 + 3.0), Place::Store(0))],
+        _ => vec![(format!("#{}", -0.7001 + 3.0), Operand::Store(0))],
     }
 }
 
@@ -79,9 +81,12 @@ fn data_cases(operation: &'static Operation) -> Vec<Case> {
     let is_allowed = |list: &Vec<Choice>| {
         let is_pushed_label = operation.name == "psh"
             && list[0].0.starts_with(['a', '#'])
-            && matches!(list[0].1, Place::Store(_));
+            && matches!(list[0].1, Operand::Store(_));
         !is_pushed_label
-            && list.iter().skip(first_byte).all(|(_, place)| !matches!(place, Place::Register(4..)))
+            && list
+                .iter()
+                .skip(first_byte)
+                .all(|(_, operand)| !matches!(operand, Operand::Register(4..)))
     };
     let case = |list: Vec<Choice>| {
         let (texts, places): (Vec<_>, Vec<_>) = list.into_iter().unzip();
@@ -110,12 +115,14 @@ fn control_cases(name: &'static str) -> Vec<Case> {
             .filter(|text| !text.starts_with("arena"))
     };
     // The operand is given a value for the operation, and then has its own back.
-    let holding = |place: &str, value: &str, code: String| {
-        format!(" mvw [kept] {place}; mvw {place} {value};{code}; zer bx;_to mvw {place} [kept]")
+    let holding = |operand: &str, value: &str, code: String| {
+        format!(
+            " mvw [kept] {operand}; mvw {operand} {value};{code}; zer bx;_to mvw {operand} [kept]"
+        )
     };
     match name {
         "jmp" => places()
-            .map(|place| unchanged(holding(&place, "_to", format!(" jmp {place}"))))
+            .map(|operand| unchanged(holding(&operand, "_to", format!(" jmp {operand}"))))
             .collect(),
         "jmx" => REGISTERS
             .map(|(index, _)| {
@@ -145,9 +152,9 @@ fn control_cases(name: &'static str) -> Vec<Case> {
 
 fn invocations() -> Vec<Case> {
     let arguments = ['K', 'R', 'S'].into_iter().flat_map(|letter| choices(letter, 1));
-    let case = |(text, place): Choice| {
+    let case = |(text, operand): Choice| {
         let effect = move |state: &mut State| {
-            let value = state.word(place);
+            let value = state.word(operand);
             [value, value, 0].into_iter().for_each(|word| state.push(word));
         };
         let call = format!(
