@@ -1,4 +1,5 @@
-//! A program under construction: its code and data, and the relocations that will put addresses in them.
+//! A program under construction: its code and data, and the relocations that will put addresses in
+//! them.
 
 use iced_x86::{Code, Mnemonic, Register};
 use rustc_hash::FxHashMap;
@@ -23,8 +24,8 @@ pub enum Part {
     Data,
 }
 
-/// The contents of one part, as runs of bytes with their offsets. The gaps between runs are zeros that
-/// take no room in a file. There is always at least one run, and code has no more.
+/// The contents of one part, as runs of bytes with their offsets. The gaps between runs are zeros
+/// that take no room in a file. There is always at least one run, and code has no more.
 #[derive(Clone)]
 pub struct Section {
     pub runs: Vec<(u32, Vec<u8>)>,
@@ -41,7 +42,8 @@ impl Section {
     }
 }
 
-/// Gathers a program's instructions, data and labels, until [`Builder::link`] makes an image of them.
+/// Gathers a program's instructions, data and labels, until [`Builder::link`] makes an image of
+/// them.
 pub struct Builder {
     /// Indexed by [`Part`].
     pub(super) sections: [Section; 4],
@@ -133,8 +135,8 @@ impl Builder {
         }));
     }
 
-    /// From now on, encodes `[register]` with an offset of 0, so that the first slot of the stack or
-    /// the first field takes the same form as the later ones.
+    /// From now on, encodes `[register]` with an offset of 0, so that the first slot of the stack
+    /// or the first field takes the same form as the later ones.
     pub fn spell_out_zero_offsets(&mut self) {
         self.encoder.spells_out_zero = true;
     }

@@ -79,8 +79,8 @@ impl Encoder {
         }
     }
 
-    /// The shortest form that takes these operands, leaving aside those for one particular register.
-    /// Panics if there is none.
+    /// The shortest form that takes these operands, leaving aside those for one particular
+    /// register. Panics if there is none.
     pub fn form(&mut self, mnemonic: Mnemonic, operands: &[Operand]) -> Code {
         let shapes = [0, 1, 2].map(|at| operands.get(at).map(Shape::of));
         let fits = |code: &Code| {

@@ -6,7 +6,8 @@ use crate::machine::Ending;
 pub enum Cause {
     /// It ended by itself, with this status.
     Exit(u8),
-    /// It used memory in a way that is not allowed. This is the first address that it could not use.
+    /// It used memory in a way that is not allowed. This is the first address that it could not
+    /// use.
     Access(u32),
     /// It divided by zero, or the quotient was too large.
     Division,

@@ -1,4 +1,5 @@
-//! A linked program, with its runtime. An image is only data: `program.rs` says what can be done with one.
+//! A linked program, with its runtime. An image is only data: `program.rs` says what can be done
+//! with one.
 
 use std::ops::Range;
 
@@ -87,7 +88,8 @@ impl Image {
             .0
     }
 
-    /// Changes the first value of the word that has this name. Panics if no initialised word has it.
+    /// Changes the first value of the word that has this name. Panics if no initialised word has
+    /// it.
     pub fn set_variable(&mut self, name: &str, value: u32) {
         let address = self.address_of(name);
         for segment in self.segments.iter_mut().filter(|segment| segment.covers(address)) {

@@ -42,7 +42,8 @@ pub struct Kernel<'a, 'c> {
     pub heap_bytes: u32,
     /// The end of the part of the heap that the program has asked for.
     pub heap_end: u32,
-    /// Whether a full heap ends the run. Without a limit from the user, the program is left to cope.
+    /// Whether a full heap ends the run. Without a limit from the user, the program is left to
+    /// cope.
     stops_when_full: bool,
     /// The first of the bytes that the program has read, so that the run can be repeated.
     pub recorded_input: Vec<u8>,

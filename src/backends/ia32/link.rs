@@ -19,8 +19,8 @@ impl Builder {
         self.len(Part::Code).next_multiple_of(4)
     }
 
-    /// Lays the parts out. The program's code is put at the very end of a page, so that its data can
-    /// follow with no gap and still have pages of its own to write.
+    /// Lays the parts out. The program's code is put at the very end of a page, so that its data
+    /// can follow with no gap and still have pages of its own to write.
     fn starts(&self) -> Starts {
         let text = BASE + self.len(Part::RuntimeData).next_multiple_of(PAGE_BYTES);
         let data = (text + self.len(Part::RuntimeCode) + self.padded_code_bytes())
@@ -35,7 +35,8 @@ impl Builder {
         starts[part as usize] + offset
     }
 
-    /// The final address of a label, once nothing more will be added. Panics if it has not been placed.
+    /// The final address of a label, once nothing more will be added. Panics if it has not been
+    /// placed.
     pub fn address_of(&self, label: Label) -> u32 {
         self.address(label, self.starts())
     }

@@ -11,7 +11,8 @@ use rustc_hash::FxHashMap;
 use super::image::{Annotations, Image};
 use crate::source::printable;
 
-/// Shows an address as the name of its label, and an immediate of one byte as two digits and a sign.
+/// Shows an address as the name of its label, and an immediate of one byte as two digits and a
+/// sign.
 struct Names(FxHashMap<u32, String>);
 
 impl SymbolResolver for Names {

@@ -1,9 +1,9 @@
 //! The IA-32 back end, which DvmAsm and Mu share.
 //!
-//! A language gives instructions and data to a [`Builder`], which links them with the `runtime` into
-//! an [`Image`]. That can be written as an `elf` file, or `run` on the processor or by `interp`. Both
-//! engines run the same bytes, have their system calls answered by the same `kernel`, and end with
-//! the same `report`.
+//! A language gives instructions and data to a [`Builder`], which links them with the `runtime`
+//! into an [`Image`]. That can be written as an `elf` file, or `run` on the processor or by
+//! `interp`. Both engines run the same bytes, have their system calls answered by the same
+//! `kernel`, and end with the same `report`.
 //!
 //! Nothing here knows a language. One adds its names for the debugger through a [`Vocabulary`].
 

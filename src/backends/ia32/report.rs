@@ -46,7 +46,8 @@ pub fn ending(image: &Image, options: &RunOptions, halted: Halted) -> Ending {
     }
 }
 
-/// Whether control fell out of the program's last statement, as opposed to jumping to just after it.
+/// Whether control fell out of the program's last statement, as opposed to jumping to just after
+/// it.
 fn has_run_off_the_end(image: &Image, halted: &Halted) -> bool {
     let annotations = &image.annotations;
     let last = annotations.origin(annotations.code.end.wrapping_sub(1));

@@ -9,7 +9,8 @@ pub struct Paused {
     pub origin: Option<OriginId>,
     /// Where on the stack the frame's return address is.
     pub return_slot: u32,
-    /// False while the frame waits for a routine of the runtime, which may have changed the registers.
+    /// False while the frame waits for a routine of the runtime, which may have changed the
+    /// registers.
     pub has_registers: bool,
 }
 
@@ -30,7 +31,8 @@ pub trait Vocabulary: Send + Sync {
         None
     }
 
-    /// The name of a value's type and the value as text, or `None` unless its format is the language's own.
+    /// The name of a value's type and the value as text, or `None` unless its format is the
+    /// language's own.
     fn describe(&self, _: &dyn Inspect, _: Lvalue) -> Option<(String, String)> {
         None
     }
@@ -51,7 +53,8 @@ pub trait Vocabulary: Send + Sync {
     }
 }
 
-/// Intel's names, for a language that has no others and for an executable that was loaded from a file.
+/// Intel's names, for a language that has no others and for an executable that was loaded from a
+/// file.
 pub struct X86;
 
 impl Vocabulary for X86 {}

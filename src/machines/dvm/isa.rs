@@ -1,7 +1,7 @@
 //! The operations and the registers.
 //!
-//! An operation is one row of [`OPERATIONS`]: its name, the operands that it takes, and the [`Recipe`]
-//! by which `lower` makes IA-32 of it.
+//! An operation is one row of [`OPERATIONS`]: its name, the operands that it takes, and the
+//! [`Recipe`] by which `lower` makes IA-32 of it.
 
 use crate::backends::ia32::{Mnemonic, Register};
 
@@ -73,8 +73,8 @@ pub enum Recipe {
 pub struct Operation {
     pub name: &'static str,
     /// The lists of operands that it takes, of which the first that fits is used. Each has a letter
-    /// for each operand: `K` a literal, `R` a register, `S` a store, `F` a real literal and `L` a label
-    /// in the code. After a `*`, any number of operands have one of the letters that follow.
+    /// for each operand: `K` a literal, `R` a register, `S` a store, `F` a real literal and `L` a
+    /// label in the code. After a `*`, any number of operands have one of the letters that follow.
     pub signatures: &'static [&'static str],
     pub recipe: Recipe,
 }
@@ -183,8 +183,8 @@ pub fn is_operator(name: &str) -> bool {
     operator_names().any(|operator| operator == name)
 }
 
-/// The operation that someone who writes this x86 mnemonic means. The nearest spelling would mislead
-/// them: `mov` is closest to `mod`.
+/// The operation that someone who writes this x86 mnemonic means. The nearest spelling would
+/// mislead them: `mov` is closest to `mod`.
 pub fn for_x86_name(name: &str) -> Option<&'static str> {
     Some(match name {
         "mov" => "mvw",

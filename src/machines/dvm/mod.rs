@@ -1,8 +1,8 @@
 //! DvmAsm, the assembler of the Desi virtual machine.
 //!
-//! `script` finds the lines of source, `asm` reads them against the table in `isa`, and `lower` turns
-//! each operation into IA-32. `externals` has the routines that a script can call. Linking, running and
-//! stepping are the [back end's](ia32).
+//! `script` finds the lines of source, `asm` reads them against the table in `isa`, and `lower`
+//! turns each operation into IA-32. `externals` has the routines that a script can call. Linking,
+//! running and stepping are the [back end's](ia32).
 
 mod asm;
 mod externals;

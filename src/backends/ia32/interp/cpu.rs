@@ -136,10 +136,11 @@ impl Cpu {
         })
     }
 
-    /// Does an operation on the first two operands for the sake of its flags, and returns its result.
+    /// Does an operation on the first two operands for the sake of its flags, and returns its
+    /// result.
     ///
-    /// The operation is given both operands and the number 1. For an instruction on bytes, all three
-    /// are raised to the top of a word, where they carry and overflow as words do.
+    /// The operation is given both operands and the number 1. For an instruction on bytes, all
+    /// three are raised to the top of a word, where they carry and overflow as words do.
     #[inline(always)]
     fn evaluate(
         &mut self,
@@ -163,8 +164,8 @@ impl Cpu {
         self.set_first(current, result)
     }
 
-    /// Runs one instruction, and returns the address that it jumps to, if it does. Fails if it raises
-    /// an exception.
+    /// Runs one instruction, and returns the address that it jumps to, if it does. Fails if it
+    /// raises an exception.
     #[inline(always)]
     pub fn execute(&mut self, instruction: &Decoded) -> Attempt<Option<u32>> {
         let current = Current { instruction, address: self.address(instruction) };

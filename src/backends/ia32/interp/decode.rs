@@ -10,7 +10,8 @@ pub const ZERO: u8 = 8;
 pub enum Operand {
     /// A general register, by its number.
     Word(u8),
-    /// A general register, and the shift that brings the byte to its bottom: 0 for `al`, 8 for `ah`.
+    /// A general register, and the shift that brings the byte to its bottom: 0 for `al`, 8 for
+    /// `ah`.
     Byte(u8, u8),
     /// An SSE register, of which only the low half is kept.
     Real(u8),

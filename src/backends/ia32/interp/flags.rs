@@ -4,15 +4,17 @@
 
 use iced_x86::ConditionCode;
 
-/// The condition flags. Zero and sign are worked out from the last result only when they are asked for.
+/// The condition flags. Zero and sign are worked out from the last result only when they are asked
+/// for.
 #[derive(Clone, Copy, Default)]
 pub struct Flags {
     pub carry: bool,
-    /// The last result, with its sign extended. The zero flag is read from the low half and the sign
-    /// flag from the top bit, so that `sahf` can set both at once.
+    /// The last result, with its sign extended. The zero flag is read from the low half and the
+    /// sign flag from the top bit, so that `sahf` can set both at once.
     result: i64,
     pub overflow: bool,
-    /// Only a comparison of reals and `sahf` set this. No code that pentad emits asks for an integer's parity.
+    /// Only a comparison of reals and `sahf` set this. No code that pentad emits asks for an
+    /// integer's parity.
     pub parity: bool,
 }
 
@@ -26,7 +28,8 @@ impl Flags {
         result
     }
 
-    /// Notes the result of an operation on bits, which clears the carry and the overflow, and returns it.
+    /// Notes the result of an operation on bits, which clears the carry and the overflow, and
+    /// returns it.
     #[inline(always)]
     pub fn logical(&mut self, result: u32) -> u32 {
         self.set(result, false, false)

@@ -1,9 +1,9 @@
 //! A function for each common shape of instruction, so that running one takes no decisions.
 //!
 //! [`Cpu::execute`] handles every instruction, by matching on its mnemonic and on the kind of each
-//! operand. Each handler here is a call of it in which those are constants. Once the call is inlined,
-//! the optimiser drops the matches and leaves a few host instructions. So the meaning of an
-//! instruction is written only once, and listing a shape here changes nothing but speed.
+//! operand. Each handler here is a call of it in which those are constants. Once the call is
+//! inlined, the optimiser drops the matches and leaves a few host instructions. So the meaning of
+//! an instruction is written only once, and listing a shape here changes nothing but speed.
 
 use iced_x86::{ConditionCode, Mnemonic};
 

@@ -26,14 +26,16 @@ pub struct Interpreter<'a> {
 }
 
 impl<'a> Interpreter<'a> {
-    /// Loads the image, ready to run its first instruction. Fails if the host has no room for its memory.
+    /// Loads the image, ready to run its first instruction. Fails if the host has no room for its
+    /// memory.
     pub fn new(image: &'a Image, heap_bytes: u32) -> Result<Interpreter<'a>, Ending> {
         let cpu = Cpu::new(Memory::new(image, heap_bytes)?);
         let traces = Traces::new(image.text());
         Ok(Interpreter { cpu, traces, eip: image.entry, previous_eip: 0, steps: 0 })
     }
 
-    /// Runs until the program halts or reaches a limit. Also returns the count of instructions begun.
+    /// Runs until the program halts or reaches a limit. Also returns the count of instructions
+    /// begun.
     pub fn run(
         mut self,
         kernel: &mut Kernel,
@@ -55,7 +57,8 @@ impl<'a> Interpreter<'a> {
         (Halted { cause, address: self.eip, previous: Some(self.previous_eip), memory }, self.steps)
     }
 
-    /// Runs up to `steps` instructions, and stops early after a system call. Fails if the program halts.
+    /// Runs up to `steps` instructions, and stops early after a system call. Fails if the program
+    /// halts.
     #[inline]
     pub fn run_slice(&mut self, steps: u64, kernel: &mut Kernel) -> Result<(), Cause> {
         let Err(exception) = self.execute(steps) else { return Ok(()) };

@@ -74,7 +74,8 @@ impl Memory {
             && self.pages[(address / PAGE_BYTES) as usize] >= access
     }
 
-    /// The slow check, for up to a page of bytes. An error is the first address that is not allowed.
+    /// The slow check, for up to a page of bytes. An error is the first address that is not
+    /// allowed.
     #[inline(always)]
     fn check(&self, address: u32, length: u32, access: u8) -> Result<(), u32> {
         std::hint::cold_path();
@@ -86,7 +87,8 @@ impl Memory {
         }
     }
 
-    /// Reads a little-endian number of up to eight bytes. Fails with the first address that cannot be read.
+    /// Reads a little-endian number of up to eight bytes. Fails with the first address that cannot
+    /// be read.
     #[inline(always)]
     pub fn load<const BYTES: usize>(&self, address: u32) -> Result<u64, u32> {
         if !self.is_within_page(address, BYTES as u32, READABLE) {

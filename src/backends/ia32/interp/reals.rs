@@ -29,7 +29,8 @@ fn to_word(whole: f64) -> u64 {
 /// `predicate` is the third operand of `cmpsd`.
 #[inline(always)]
 pub fn compute(mnemonic: Mnemonic, first: u64, second: u64, predicate: u32) -> Option<u64> {
-    let (x, y) = (f64::from_bits(first), f64::from_bits(second));
+    let x = f64::from_bits(first);
+    let y = f64::from_bits(second);
     let mask = |holds: bool| u64::from(holds).wrapping_neg();
     Some(match (mnemonic, predicate) {
         (Mnemonic::Addsd, _) => arithmetic([first, second], x + y),

@@ -1,6 +1,7 @@
-//! A watcher for tests of memory safety. It steps the interpreter, and keeps a tag beside each register
-//! and word that says what the value points into, if it is a pointer. It also follows the runtime's
-//! allocator, so it can tell when a pointer is used outside its block or after the block is freed.
+//! A watcher for tests of memory safety. It steps the interpreter, and keeps a tag beside each
+//! register and word that says what the value points into, if it is a pointer. It also follows the
+//! runtime's allocator, so it can tell when a pointer is used outside its block or after the block
+//! is freed.
 
 use std::io;
 use std::ops::Range;
@@ -88,7 +89,8 @@ pub fn find_violation(image: &Image, max_steps: u32) -> Option<&'static str> {
 }
 
 impl Shadow {
-    /// Takes every word of the data that points into the data for a pointer that the linker put there.
+    /// Takes every word of the data that points into the data for a pointer that the linker put
+    /// there.
     fn at_start(image: &Image) -> Shadow {
         let words = image
             .data()
@@ -113,7 +115,8 @@ impl Shadow {
     }
 
     /// Names the violation, if the instruction's access to memory is one. `is_own` is false in the
-    /// runtime, whose code holds pointers that have no tags, so that a forged one is not reported there.
+    /// runtime, whose code holds pointers that have no tags, so that a forged one is not reported
+    /// there.
     fn check(&self, instruction: &Decoded, address: u32, is_own: bool) -> Option<&'static str> {
         let at = instruction
             .operands

@@ -6,7 +6,8 @@ use super::decode::{Decoded, decode};
 use super::handlers::{Handler, handler};
 use crate::backends::ia32::image::Segment;
 
-/// A jump into the middle of a trace starts another, so this bounds how often an instruction is decoded.
+/// A jump into the middle of a trace starts another, so this bounds how often an instruction is
+/// decoded.
 const MAX_INSTRUCTIONS: usize = 48;
 
 /// Consecutive instructions with their handlers. A conditional jump does not end a trace.
@@ -31,7 +32,8 @@ impl<'a> Traces<'a> {
         self.text.covers(address).then(|| decode_at(self.text, address))
     }
 
-    /// The trace that starts at an address, or `None` where there is no code. A trace is never empty.
+    /// The trace that starts at an address, or `None` where there is no code. A trace is never
+    /// empty.
     #[inline(always)]
     pub fn at(&mut self, address: u32) -> Option<&Trace> {
         let number = self.numbers.get_mut(address.wrapping_sub(self.text.start) as usize)?;

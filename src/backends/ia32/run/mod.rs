@@ -1,7 +1,8 @@
-//! Running an image to its end: on the processor where that is possible, or else on the interpreter.
+//! Running an image to its end: on the processor where that is possible, or else on the
+//! interpreter.
 //!
-//! The engines share the [`Kernel`] that answers system calls and the [`report`] of how a run ended,
-//! so they differ only in speed.
+//! The engines share the [`Kernel`] that answers system calls and the [`report`] of how a run
+//! ended, so they differ only in speed.
 
 #[cfg(native)]
 mod native;
@@ -20,7 +21,8 @@ use crate::machine::{Buffering, Console, Ending, Outcome, RunOptions, Stopwatch}
 /// How far the interpreter will follow a native run to find a wild jump. It takes a few seconds.
 const MAX_RETRACED_STEPS: u64 = 200_000_000;
 
-/// Runs an image on the engine that the options ask for. A fault or a failure is part of the outcome.
+/// Runs an image on the engine that the options ask for. A fault or a failure is part of the
+/// outcome.
 pub fn run(image: &Image, options: &RunOptions, console: &mut Console) -> Outcome {
     let stopwatch = Stopwatch::start();
     let mut statistics = Vec::new();

@@ -1,9 +1,9 @@
 //! Faster copies of loops that keep their reals in variables, for the processor to run instead.
 //!
-//! A real that is stored and loaded again takes some ten cycles, and DvmAsm's one accumulator forces
-//! that on every turn. A copy keeps each variable in a spare register as well. Only a loop with no
-//! call and no store through a pointer is copied, so nothing else can change the variables, and it
-//! is entered by redirecting the loop's own jump back.
+//! A real that is stored and loaded again takes some ten cycles, and DvmAsm's one accumulator
+//! forces that on every turn. A copy keeps each variable in a spare register as well. Only a loop
+//! with no call and no store through a pointer is copied, so nothing else can change the variables,
+//! and it is entered by redirecting the loop's own jump back.
 
 use iced_x86::{
     BlockEncoder, BlockEncoderOptions, Code, Decoder, DecoderOptions, FlowControl, Instruction,
@@ -74,7 +74,8 @@ impl Copies {
         found.map_or(address, |at| self.originals[at].1)
     }
 
-    /// Copies one loop, whose last instruction is its jump back. Returns `None` if it cannot be encoded.
+    /// Copies one loop, whose last instruction is its jump back. Returns `None` if it cannot be
+    /// encoded.
     fn add(&mut self, body: &[Instruction], variables: &[u32]) -> Option<()> {
         let top = body.first()?.ip32();
         let last = body.last()?;

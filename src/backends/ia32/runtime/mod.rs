@@ -27,7 +27,8 @@ impl Builder {
         text.into_iter().for_each(|text| self.add_runtime(text));
     }
 
-    /// The label that the runtime's text calls by this name. It may be asked for before it is defined.
+    /// The label that the runtime's text calls by this name. It may be asked for before it is
+    /// defined.
     pub fn runtime(&mut self, name: &str) -> Label {
         if let Some(&label) = self.runtime_labels.get(name) {
             return label;
@@ -37,7 +38,8 @@ impl Builder {
         label
     }
 
-    /// Assembles more routines into the runtime. The text is pentad's own, so a mistake in it panics.
+    /// Assembles more routines into the runtime. The text is pentad's own, so a mistake in it
+    /// panics.
     pub fn add_runtime(&mut self, text: &str) {
         let outer = std::mem::replace(&mut self.part, Part::RuntimeCode);
         let mut reader = Reader { builder: self, scope: "" };
@@ -46,8 +48,9 @@ impl Builder {
         self.part = outer;
     }
 
-    /// Adds the table with which an executable that runs by itself names the line of a fault. Each row
-    /// is an address, a file's name and a line. The last has the address at which the code ends, and a 0.
+    /// Adds the table with which an executable that runs by itself names the line of a fault. Each
+    /// row is an address, a file's name and a line. The last has the address at which the code
+    /// ends, and a 0.
     pub(super) fn add_line_table(&mut self, map: &SourceMap) {
         let code = self.new_label();
         let table = self.runtime("lines");

@@ -1,8 +1,8 @@
 //! The table of an image's instructions, lines and procedures.
 //!
 //! The tools know an instruction by its number, counted through the runtime's code and then the
-//! program's. An image does not say which labels are procedures. One is taken to be if it is called,
-//! or if it is neither local nor jumped to.
+//! program's. An image does not say which labels are procedures. One is taken to be if it is
+//! called, or if it is neither local nor jumped to.
 
 use iced_x86::{Decoder, DecoderOptions, Instruction};
 use rustc_hash::FxHashSet;

@@ -18,7 +18,8 @@ const SHOWN_DATA: usize = 24;
 const SHOWN_VARIABLES: usize = 48;
 
 impl Stepping<'_, '_> {
-    /// The language's variables in the innermost frame of the program's own code, if it has variables.
+    /// The language's variables in the innermost frame of the program's own code, if it has
+    /// variables.
     fn variables(&self) -> Option<Vec<(String, Lvalue)>> {
         let annotations = &self.image.annotations;
         let eip = self.interpreter.eip;

@@ -31,8 +31,8 @@ pub struct Stepping<'a, 'c> {
     kernel: Kernel<'a, 'c>,
     /// Outermost first.
     pub calls: Vec<Call>,
-    /// `eax` before the last step. A trap loads its message into `eax` just before it faults, so this
-    /// is shown there instead: it may hold the variable that explains the fault.
+    /// `eax` before the last step. A trap loads its message into `eax` just before it faults, so
+    /// this is shown there instead: it may hold the variable that explains the fault.
     pub previous_eax: u32,
     /// Whether the program has halted, and so has had its output drained.
     has_ended: bool,

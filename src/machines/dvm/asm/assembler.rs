@@ -42,7 +42,8 @@ pub struct JumpTarget<'a> {
     pub operand: Token<'a>,
 }
 
-/// All that is known part of the way through a script. The other files of this folder add its methods.
+/// All that is known part of the way through a script. The other files of this folder add its
+/// methods.
 pub struct Assembler<'a, 'd> {
     pub script: &'a Script,
     /// The lines that have not been read yet.
@@ -107,8 +108,8 @@ impl<'a, 'd> Assembler<'a, 'd> {
         }
     }
 
-    /// The next statement of the script, which becomes the present origin. This skips blank lines, and
-    /// reports and skips those that cannot be split.
+    /// The next statement of the script, which becomes the present origin. This skips blank lines,
+    /// and reports and skips those that cannot be split.
     pub fn next_statement(&mut self) -> Option<Statement<'a>> {
         while !self.has_given_up {
             let line = self.lines.next()?;

@@ -121,8 +121,8 @@ impl<'a> Assembler<'a, '_> {
         Ok(label)
     }
 
-    /// Adds a `txt`: a word for each character, and then a header with the length three times and the
-    /// address of the characters. The label is the header's.
+    /// Adds a `txt`: a word for each character, and then a header with the length three times and
+    /// the address of the characters. The label is the header's.
     pub(super) fn add_text(&mut self, text: &str, operand: Token<'a>) -> Checked<Label> {
         let characters: Vec<_> =
             text.chars().flat_map(|character| u32::from(character).to_le_bytes()).collect();

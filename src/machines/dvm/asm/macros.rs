@@ -11,7 +11,8 @@ use super::statement::Statement;
 use crate::machines::dvm::isa;
 use crate::source::{Checked, Problem, Token};
 
-/// How deeply calls may nest. The language has no condition, so a macro that calls itself never stops.
+/// How deeply calls may nest. The language has no condition, so a macro that calls itself never
+/// stops.
 const MAX_DEPTH: usize = 200;
 /// What each expanded statement costs of the allowance, beyond the length of its text.
 const STATEMENT_BYTES: usize = 8;
@@ -74,7 +75,8 @@ impl<'a> Assembler<'a, '_> {
         })
     }
 
-    /// The name and the definition of the macro that an operator stands for. The operator may be a parameter.
+    /// The name and the definition of the macro that an operator stands for. The operator may be a
+    /// parameter.
     fn find_macro(
         &self,
         operator: Token<'a>,
@@ -123,7 +125,8 @@ impl<'a> Assembler<'a, '_> {
         }
     }
 
-    /// Assembles a call of a macro. Fails if the call is wrong; errors in the body are reported as they come.
+    /// Assembles a call of a macro. Fails if the call is wrong; errors in the body are reported as
+    /// they come.
     pub(super) fn expand(&mut self, operator: Token<'a>, call: &Statement<'a>) -> Checked {
         let (name, definition) = self.find_macro(operator, call)?;
         let wanted = definition.parameters;

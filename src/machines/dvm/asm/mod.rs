@@ -1,8 +1,8 @@
 //! The assembler. It makes one pass, since no instruction's length depends on a later label.
 //!
 //! `statement` splits a line into words, and `pass` hands it to `declarations`, `macros` or
-//! `operations`. They evaluate its operands with `operand`, `literals` and `names`. An error costs only
-//! its own statement, so one run reports them all. `index` fills the table of symbols.
+//! `operations`. They evaluate its operands with `operand`, `literals` and `names`. An error costs
+//! only its own statement, so one run reports them all. `index` fills the table of symbols.
 
 mod assembler;
 mod declarations;

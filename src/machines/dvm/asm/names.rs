@@ -1,7 +1,7 @@
 //! Defining names and looking them up.
 //!
-//! A label may be used before it is defined, so the first mention of a name makes a label for it. One
-//! that is still undefined when its scope closes is reported then.
+//! A label may be used before it is defined, so the first mention of a name makes a label for it.
+//! One that is still undefined when its scope closes is reported then.
 
 use super::assembler::Assembler;
 use super::scope::{Entry, Kind, Meaning, Scope, Value, is_name_character, kind_of};
@@ -10,8 +10,8 @@ use crate::machines::dvm::{externals, isa};
 use crate::source::{Checked, Problem, Token, nearest};
 
 impl<'a> Assembler<'a, '_> {
-    /// The table that a name belongs in. For a local label, that is the innermost expansion of a macro
-    /// that defines it, or else the script's.
+    /// The table that a name belongs in. For a local label, that is the innermost expansion of a
+    /// macro that defines it, or else the script's.
     fn scope_of(&mut self, name: &str) -> &mut Scope<'a> {
         if kind_of(name) != Kind::Local {
             return &mut self.globals;

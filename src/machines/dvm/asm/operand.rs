@@ -228,8 +228,8 @@ impl<'a> Parser<'_, 'a, '_> {
         }
     }
 
-    /// Applies an operator. Two numbers allow any; labels and registers allow only what the linker and
-    /// the processor can finish.
+    /// Applies an operator. Two numbers allow any; labels and registers allow only what the linker
+    /// and the processor can finish.
     fn combine(&self, left: Sum, operator: char, right: Sum) -> Checked<Sum> {
         let x = left.constant;
         let y = right.constant;

@@ -97,7 +97,8 @@ impl<'a> Assembler<'a, '_> {
             .map_err(|error| Problem::new(statement.whole, error.to_string()))
     }
 
-    /// Turns a value into the operand that its letter calls for. A real or a text is added to the data.
+    /// Turns a value into the operand that its letter calls for. A real or a text is added to the
+    /// data.
     fn operand(
         &mut self,
         recipe: Recipe,

@@ -70,8 +70,8 @@ impl<'a> Assembler<'a, '_> {
         self.close(locals);
     }
 
-    /// Reports what only the end of the script shows. `errors_before` is the count of errors that are
-    /// not this script's.
+    /// Reports what only the end of the script shows. `errors_before` is the count of errors that
+    /// are not this script's.
     pub(super) fn finish(&mut self, errors_before: usize) {
         self.close_locals();
         let globals = std::mem::take(&mut self.globals);

@@ -15,7 +15,8 @@ pub enum Kind {
     Constant,
     /// A label or a macro, which is known in the whole script.
     Global,
-    /// A label that starts with `_`. It lasts until the next `end`, or for one expansion of a macro.
+    /// A label that starts with `_`. It lasts until the next `end`, or for one expansion of a
+    /// macro.
     Local,
 }
 
@@ -49,8 +50,8 @@ pub struct Entry<'a> {
 /// A table of names.
 pub type Scope<'a> = FxHashMap<&'a str, Entry<'a>>;
 
-/// What an operand comes to. A macro's argument is one of these, and not text, so its names mean what
-/// they do at the call.
+/// What an operand comes to. A macro's argument is one of these, and not text, so its names mean
+/// what they do at the call.
 #[derive(Clone)]
 pub enum Value<'a> {
     Word(Immediate),

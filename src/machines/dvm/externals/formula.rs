@@ -4,8 +4,9 @@
 //! processors. Functions made of plain operations give the same bits on every engine.
 //!
 //! So `math` writes each function as ordinary Rust over [`Real`]. Evaluating `x + y` emits the
-//! instructions that add them, and returns the new variable in which those leave the sum. A comparison
-//! gives a *mask*, with every bit set or none, and [`Real::choose`] takes the place of an `if`.
+//! instructions that add them, and returns the new variable in which those leave the sum. A
+//! comparison gives a *mask*, with every bit set or none, and [`Real::choose`] takes the place of
+//! an `if`.
 
 use std::cell::RefCell;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Sub};

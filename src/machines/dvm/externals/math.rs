@@ -1,7 +1,8 @@
 //! The mathematical functions. Each reduces its argument and sums a Taylor series, with the leading
 //! terms in [`Wide`]. The error is under one unit in the last place, so an exact result is exact.
 //!
-//! Nothing here computes: it emits code, as `formula` explains. `x.equals(x)` is the mask of "not a NaN".
+//! Nothing here computes: it emits code, as `formula` explains. `x.equals(x)` is the mask of "not a
+//! NaN".
 
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, LN_2, LOG2_E, LOG10_E, SQRT_2};
 
@@ -17,7 +18,8 @@ const QUARTER_TURN: [f64; 3] = [FRAC_PI_2, 6.123233995736766e-17, -1.49738490485
 const LEAST_WHOLE: f64 = (1_u64 << 52) as f64;
 const EXPONENT_BIAS: f64 = 1023.0;
 
-/// Rounds a real whose magnitude is below 2^51, by adding a number so large that the fraction is lost.
+/// Rounds a real whose magnitude is below 2^51, by adding a number so large that the fraction is
+/// lost.
 fn nearest_whole(x: Real) -> Real {
     x + 1.5 * LEAST_WHOLE - 1.5 * LEAST_WHOLE
 }
@@ -31,7 +33,8 @@ fn clamped(x: Real, limit: f64) -> Real {
     x.magnitude().is_above(limit).choose(x.sign_bit() | limit, x)
 }
 
-/// `x * 2^exponent` for a whole exponent. It takes two steps, since the power itself may be out of range.
+/// `x * 2^exponent` for a whole exponent. It takes two steps, since the power itself may be out of
+/// range.
 fn times_power_of_two<'f>(x: Real<'f>, exponent: Real<'f>) -> Real<'f> {
     let power = |exponent: Real<'f>| (exponent + (LEAST_WHOLE + EXPONENT_BIAS)).shifted_left(52);
     let half = nearest_whole(exponent * 0.5);
@@ -80,8 +83,8 @@ fn wide_log(x: Real) -> Wide {
         + half.map(|part| part + part)
 }
 
-/// `usual` if `x` is positive and finite, and otherwise what every logarithm gives. Apart from zero,
-/// that is what the square root gives: a NaN, or infinity.
+/// `usual` if `x` is positive and finite, and otherwise what every logarithm gives. Apart from
+/// zero, that is what the square root gives: a NaN, or infinity.
 fn logarithm<'f>(x: Real<'f>, usual: Wide<'f>) -> Real<'f> {
     let unusual = x.equals(0.0).choose(f64::NEG_INFINITY, x.square_root());
     (x.is_above(0.0) & x.is_below(f64::INFINITY)).choose(usual.high, unusual)

@@ -11,7 +11,8 @@ pub struct Wide<'f> {
     pub low: Real<'f>,
 }
 
-/// Splits a real into two of half the precision, so that the product of any two such halves is exact.
+/// Splits a real into two of half the precision, so that the product of any two such halves is
+/// exact.
 fn halves(x: Real) -> (Real, Real) {
     let spread = x * f64::from((1 << 27) + 1);
     let high = spread - (spread - x);

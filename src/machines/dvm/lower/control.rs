@@ -4,7 +4,8 @@ use super::scratch::scratch;
 use crate::backends::ia32::Register::{AL, EAX, ECX, ESP};
 use crate::backends::ia32::{Address, Builder, Operand, Part, emit};
 
-/// Adjusts an address that uses `sp`, so that it means the same once the stack has grown by `bytes`.
+/// Adjusts an address that uses `sp`, so that it means the same once the stack has grown by
+/// `bytes`.
 pub fn after_pushing(operand: Operand, bytes: i32) -> Operand {
     match operand {
         Operand::Memory(address) if address.uses(ESP) => address.plus(bytes).into(),
@@ -50,8 +51,8 @@ pub fn jump_by_index(builder: &mut Builder, index: Operand, targets: &[Operand])
     }
     let [saved_eax, saved_ecx, target] = scratch(builder);
     let entry = Address { index: Some((ECX, 4)), ..table.into() };
-    // The check of the index changes the flags, so they wait in `eax`: the overflow in `al`, and the
-    // others in `ah`.
+    // The check of the index changes the flags, so they wait in `eax`: the overflow in `al`, and
+    // the others in `ah`.
     emit!(builder =>
         Mov saved_eax, EAX; Mov saved_ecx, ECX; Mov ECX, index;
         Lahf; Seto AL;

@@ -1,4 +1,5 @@
-//! The operations on words that have no one instruction in IA-32, or that it ties to particular registers.
+//! The operations on words that have no one instruction in IA-32, or that it ties to particular
+//! registers.
 //!
 //! A multiplication, a division or a shift ends with a `test`. Processors differ in the flags that
 //! these instructions leave, and a program must not be able to tell the engines apart.
@@ -30,8 +31,8 @@ pub fn multiply(builder: &mut Builder, to: Operand, by: Operand) {
     emit!(builder => Test to, to;);
 }
 
-/// Emits `div` or `mod`. `idiv` overwrites `eax` and `edx`, so they are saved round it, and `result`
-/// is the one that has the answer.
+/// Emits `div` or `mod`. `idiv` overwrites `eax` and `edx`, so they are saved round it, and
+/// `result` is the one that has the answer.
 pub fn divide(builder: &mut Builder, result: Register, to: Register, by: Operand) {
     let [saved_eax, saved_edx, staged] = scratch(builder);
     let divisor_survives = match by {
@@ -56,7 +57,8 @@ pub fn divide(builder: &mut Builder, result: Register, to: Register, by: Operand
     emit!(builder => Test to, to;);
 }
 
-/// Emits a shift. The processor takes a variable count only in `cl`, so `ecx` may have to be borrowed.
+/// Emits a shift. The processor takes a variable count only in `cl`, so `ecx` may have to be
+/// borrowed.
 pub fn shift(builder: &mut Builder, mnemonic: Mnemonic, to: Operand, by: Operand) {
     match by {
         Operand::Immediate(_) => builder.emit(mnemonic, &[to, by]),

@@ -19,8 +19,8 @@ use crate::backends::ia32::{Address, Builder, Mnemonic, Operand, emit};
 #[error("only `ax`, `bx`, `cx` and `dx` can be used as bytes")]
 pub struct NoByteRegister;
 
-/// Emits the code of one operation. Fails if it needs a byte of a register that has none, and panics
-/// unless the operands fit one of the operation's signatures.
+/// Emits the code of one operation. Fails if it needs a byte of a register that has none, and
+/// panics unless the operands fit one of the operation's signatures.
 pub fn lower(
     builder: &mut Builder,
     recipe: Recipe,

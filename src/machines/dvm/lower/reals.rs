@@ -38,8 +38,8 @@ pub fn round(builder: &mut Builder, rounding: Rounding, to: Operand) {
     }
 }
 
-/// Emits `fcm`, which leaves the flags of a signed comparison and changes `ax`. A NaN sets the carry,
-/// and so counts as greater.
+/// Emits `fcm`, which leaves the flags of a signed comparison and changes `ax`. A NaN sets the
+/// carry, and so counts as greater.
 pub fn compare(builder: &mut Builder, with: Operand) {
     emit!(builder => Movsd XMM1, with; Ucomisd XMM1, XMM0; Seta AL; Setb AH; Cmp AH, AL;);
 }

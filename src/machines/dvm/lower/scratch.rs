@@ -7,8 +7,8 @@ pub fn variable(builder: &mut Builder, name: &str) -> Address {
     builder.runtime(name).into()
 }
 
-/// The first few of the runtime's scratch words. Every call gives the same ones, so they hold a value
-/// only within one operation.
+/// The first few of the runtime's scratch words. Every call gives the same ones, so they hold a
+/// value only within one operation.
 pub fn scratch<const COUNT: usize>(builder: &mut Builder) -> [Address; COUNT] {
     let first = variable(builder, "scratch");
     std::array::from_fn(|index| first.plus(4 * index as i32))

@@ -61,11 +61,13 @@ impl State {
     }
 
     fn compare(&mut self, order: Ordering) {
-        (self.is_less, self.is_equal) = (Some(order.is_lt()), Some(order.is_eq()));
+        self.is_less = Some(order.is_lt());
+        self.is_equal = Some(order.is_eq());
     }
 
     pub fn holds(&self, relation: &str) -> bool {
-        let (less, equal) = (self.is_less.unwrap(), self.is_equal.unwrap());
+        let less = self.is_less.unwrap();
+        let equal = self.is_equal.unwrap();
         match relation {
             "eq" => equal,
             "ne" => !equal,
@@ -78,7 +80,8 @@ impl State {
 
     pub fn apply(&mut self, name: &str, operands: &[Operand]) {
         let [p, q] = [0, 1].map(|at| operands.get(at).copied().unwrap_or(Operand::Literal(0)));
-        let (x, y) = (self.word(p), self.word(q));
+        let x = self.word(p);
+        let y = self.word(q);
         match name {
             "mvw" => self.set(p, y),
             "mvb" => self.set(p, x & !0xff | y & 0xff),
@@ -102,7 +105,8 @@ impl State {
                 self.accumulator.unwrap().partial_cmp(&self.real(p)).unwrap_or(Ordering::Greater),
             ),
             _ => {
-                (self.is_less, self.is_equal) = (None, None);
+                self.is_less = None;
+                self.is_equal = None;
                 self.compute(name, p, x, y);
             }
         }
@@ -135,7 +139,8 @@ impl State {
     }
 
     fn compute_real(&mut self, name: &str, p: Operand) {
-        let (a, operand) = (self.accumulator.unwrap(), self.real(p));
+        let a = self.accumulator.unwrap();
+        let operand = self.real(p);
         let mut round = |whole: f64| {
             self.set(p, whole as i32);
             None

@@ -21,8 +21,8 @@ type Choice = (String, Operand);
 
 /// The displacement of a store makes up for whatever its registers hold.
 fn store(base: Option<usize>, index: Option<usize>, scale: i32, at: usize) -> Choice {
-    let (mut text, mut displacement) =
-        (if base == Some(SP) { "0" } else { "arena" }.to_owned(), at as i32);
+    let mut text = if base == Some(SP) { "0" } else { "arena" }.to_owned();
+    let mut displacement = at as i32;
     for (register, scale) in [base.zip(Some(1)), index.zip(Some(scale))].into_iter().flatten() {
         text += &format!("+{scale}*{}", REGISTERS[register].0);
         displacement = displacement.wrapping_sub(VALUES[register].wrapping_mul(scale));
@@ -33,8 +33,8 @@ fn store(base: Option<usize>, index: Option<usize>, scale: i32, at: usize) -> Ch
 fn choices(letter: char, position: usize) -> Vec<Choice> {
     let at = [32, 16][position];
     let stores = |register: usize| {
-        let (index, other) =
-            (Some(register).filter(|&index| index != SP), Some((register + 3) % 8));
+        let index = Some(register).filter(|&index| index != SP);
+        let other = Some((register + 3) % 8);
         let shapes = [
             (Some(register), None, 1),
             (Some(register), index, 2),
@@ -180,7 +180,8 @@ fn script(cases: &[Case]) -> String {
         .map(|(at, (name, _))| format!(" mvw [dumped+{}] {name};", 4 * at))
         .collect();
     for (number, case) in cases.iter().enumerate() {
-        let (accumulator, compared) = (ACCUMULATORS[number % 5], COMPARED[number % 4]);
+        let accumulator = ACCUMULATORS[number % 5];
+        let compared = COMPARED[number % 4];
         text += &format!(
             " inv reset; fld #{accumulator}; mvw [kept] {compared}; cmp [kept] 5; mvw sp arena+{};",
             VALUES[SP]
@@ -201,10 +202,12 @@ _next show [dumped+4bx]; inc bx; cmp bx {DUMPED_WORDS}; jlt _next; ret"
 
 fn check(cases: &[Case], name: &str) {
     let dumps = words(&script(cases), b"");
-    let (arena_address, dumps) = (dumps[0], dumps[1..].chunks(DUMPED_WORDS));
+    let arena_address = dumps[0];
+    let dumps = dumps[1..].chunks(DUMPED_WORDS);
     assert!(dumps.len() == cases.len() && !cases.is_empty());
     for (number, (case, dump)) in cases.iter().zip(dumps).enumerate() {
-        let (compared, accumulator) = (COMPARED[number % 4], Some(ACCUMULATORS[number % 5]));
+        let compared = COMPARED[number % 4];
+        let accumulator = Some(ACCUMULATORS[number % 5]);
         let mut expected = State {
             arena_address,
             registers: VALUES,
@@ -216,7 +219,8 @@ fn check(cases: &[Case], name: &str) {
         expected.registers[SP] += arena_address;
         (case.effect)(&mut expected);
         if name == "fcm" {
-            (expected.registers[0], expected.accumulator) = (dump[0], None);
+            expected.registers[0] = dump[0];
+            expected.accumulator = None;
         }
         let bytes: Vec<_> = dump[10..].iter().flat_map(|word| word.to_le_bytes()).collect();
         let found = State {
