@@ -1,93 +1,74 @@
 //! Entering compiled code, and its ways of coming back.
 //!
-//! Compiled frames have nothing to clean up, so abandoning them is only a matter of restoring the
-//! stack pointer. Rust frames are never skipped: the host always returns first.
+//! An *activation* is one call from Rust into compiled code. That code may call the [`Host`], which
+//! may enter compiled code again, so activations nest. The stack then looks like this:
+//!
+//! ```text
+//! enter > switch_in > compiled frames > runtime_entry > Host::answer > enter > ...
+//! ```
+//!
+//! An activation ends in one of three ways.
+//!
+//! - The code returns.
+//! - The code calls the host, which answers `None` because the guest must stop. Compiled frames
+//!   have nothing to clean up, so *abandoning* them is only a matter of restoring the stack pointer
+//!   that [`switch_in`] saved. Compiled code therefore never tests the result of a call for
+//!   failure.
+//! - The code traps: a check fails, or an access meets a protected page. The trap handler does no
+//!   more than make it look as if that instruction had called [`runtime_entry`]. So the host runs
+//!   as ordinary code, outside the handler and with every compiled frame still there to be listed.
+//!   The code is then abandoned.
+//!
+//! Abandoning compiled code skips no Rust frame, because it goes back only to the innermost
+//! [`enter`], and the host has returned by then. [`survive`] is the exception.
+//!
+//! The three naked functions here are for x86-64 and the System V calling convention.
 
 #![allow(unsafe_code)]
 
 use std::arch::naked_asm;
 use std::cell::Cell;
+use std::io;
 use std::ops::Range;
 
-use super::code_space::Entry;
+use super::exit::{Exit, Host, Request};
+use crate::host::traps::{self, Recovery, Trap, TrapKind};
 
-/// A compiled function that is waiting for the host. It is good only until the host answers.
+/// The start of a compiled function.
 #[derive(Clone, Copy)]
-#[repr(C)]
-pub struct Frame {
-    frame_pointer: *const Frame,
-    return_address: usize,
-}
+pub struct Entry(pub(super) usize);
 
-impl Frame {
-    /// An address inside the instruction at which the function is waiting, or has trapped.
+impl Entry {
+    /// The host address of its first instruction.
     pub fn address(self) -> usize {
-        self.return_address.wrapping_sub(1)
-    }
-
-    pub(super) fn caller(self) -> Frame {
-        // SAFETY: every compiled function starts by pushing its caller's frame pointer below its
-        // return address, and this one has not yet returned.
-        unsafe { self.frame_pointer.read() }
+        self.0
     }
 }
 
-#[derive(Clone, Copy)]
-pub enum Request {
-    Call,
-    Trap,
-    /// The host address that could not be read or written.
-    BadAccess(usize),
-}
-
-/// What [`runtime_entry`] leaves on the stack.
-#[repr(C)]
-pub struct Exit {
-    arguments: [u64; 6],
-    frame: Frame,
-}
-
-/// The words have only just been pushed, one by one. Volatile reads keep the optimiser from
-/// reading two at once, for which the processor would have to wait.
-impl Exit {
-    #[inline(always)]
-    pub fn arguments(&self) -> [u64; 6] {
-        // SAFETY: each is a reference.
-        self.arguments.each_ref().map(|word| unsafe { std::ptr::read_volatile(word) })
-    }
-
-    #[inline(always)]
-    pub fn frame(&self) -> Frame {
-        // SAFETY: it is a reference.
-        let return_address = unsafe { std::ptr::read_volatile(&self.frame.return_address) };
-        Frame { return_address, ..self.frame }
-    }
-}
-
-pub trait Host {
-    /// Gives the result of a call, or `None` to abandon the code. A trap cannot be resumed.
-    fn answer(&mut self, request: Request, exit: &Exit) -> Option<u64>;
-}
-
-/// One stay in compiled or foreign code.
-pub(super) struct Activation {
+/// One call from Rust into compiled or foreign code, from its start until it returns or is
+/// abandoned.
+struct Activation {
     /// `None` for foreign code, which is simply abandoned if it crashes.
-    pub host: Option<*mut dyn Host>,
-    pub code: Range<usize>,
-    pub request: Cell<Request>,
+    host: Option<*mut dyn Host>,
+    /// A trap at any other address is not the compiled code's.
+    code: Range<usize>,
+    /// Why the code next comes to the host. Only a trap changes it, and that ends the activation.
+    request: Cell<Request>,
     /// Restoring this and jumping to [`abandon`] returns from [`switch_in`].
-    pub stack_pointer: Cell<usize>,
+    stack_pointer: Cell<usize>,
 }
 
 thread_local! {
-    pub(super) static INNERMOST: Cell<*const Activation> = const { Cell::new(std::ptr::null()) };
+    /// This thread's newest activation, or null. It has no destructor and needs no setting up, so
+    /// the trap handler may read it.
+    static INNERMOST: Cell<*const Activation> = const { Cell::new(std::ptr::null()) };
 }
 
-/// Returned in two registers.
+/// What [`switch_in`] and [`ask_host`] return, in `rax` and `rdx`.
 #[repr(C)]
 struct Reply {
     value: u64,
-    /// Zero for success. To [`runtime_entry`], anything else is the stack pointer to restore.
+    /// Zero for success. On failure, [`ask_host`] puts here the stack pointer to restore.
     failure: usize,
 }
 
@@ -95,8 +76,10 @@ struct Reply {
 ///
 /// # Safety
 ///
-/// `entry` and `code` must come from one live code space. The code must touch only what the host
-/// means it to, given this `pinned` and these arguments.
+/// `entry` and `code` must come from one code space, which must outlive the call. If another thread
+/// adds to that space meanwhile, it must have been shared between threads. The code must touch only
+/// what the host means it to, given this `pinned` and these arguments, and must leave room on the
+/// stack for the host.
 pub unsafe fn enter(
     host: &mut dyn Host,
     code: Range<usize>,
@@ -110,19 +93,59 @@ pub unsafe fn enter(
     unsafe { activate(Some(host), code, entry.0, pinned, arguments) }
 }
 
-/// Calls foreign code, and says whether it returned rather than crashed. After a crash, whatever
-/// `action` owned is leaked, and the foreign code must not be called again.
-pub fn survive(mut action: &mut dyn FnMut()) -> bool {
+/// Calls foreign code, and says whether it returned rather than crashed.
+///
+/// # Safety
+///
+/// A crash abandons `action` at whatever instruction it has reached, and runs no destructors. So it
+/// should do no more than call the foreign function. Neither it nor any Rust code that the function
+/// calls back may rely on a destructor running, as a scoped thread or a pinned local does. After a
+/// crash, the caller must not trust anything that they were changing, nor call the foreign code
+/// again.
+pub unsafe fn survive(mut action: &mut dyn FnMut()) -> bool {
     extern "C" fn perform(action: &mut &mut dyn FnMut()) {
         action();
     }
     let arguments = [(&raw mut action).expose_provenance() as u64, 0, 0, 0, 0, 0];
-    _ = super::signals::install();
-    // SAFETY: `perform` gets the one argument that it takes.
+    _ = catch_traps();
+    // SAFETY: `perform` gets the one argument that it takes, and the caller vouches that the
+    // action may be abandoned.
     unsafe { activate(None, 0..0, (perform as *const ()).expose_provenance(), 0, &arguments) }
         .is_some()
 }
 
+/// Makes sure that traps in an activation are caught. Fails if the host will not report them.
+pub(super) fn catch_traps() -> io::Result<()> {
+    // SAFETY: `recover` touches only the innermost activation. The recoveries that it chooses
+    // are those that the callers of `enter` and `survive` have allowed for.
+    unsafe { traps::install(recover) }
+}
+
+/// Decides where a thread goes on after a trap.
+fn recover(trap: Trap) -> Recovery {
+    // SAFETY: an activation lives for as long as it is innermost.
+    let Some(activation) = (unsafe { INNERMOST.get().as_ref() }) else { return Recovery::PassOn };
+    if activation.host.is_none() {
+        let landing = (abandon as *const ()).expose_provenance();
+        return Recovery::Unwind { landing, stack_pointer: activation.stack_pointer.get() };
+    }
+    if !activation.code.contains(&trap.instruction) {
+        return Recovery::PassOn;
+    }
+    activation.request.set(match trap.kind {
+        TrapKind::BadAccess(address) => Request::BadAccess(address),
+        TrapKind::BadInstruction => Request::Trap,
+        TrapKind::Raised => return Recovery::PassOn,
+    });
+    Recovery::Call((runtime_entry as *const ()).expose_provenance())
+}
+
+/// Calls `function` as the innermost activation. Gives `None` if it was abandoned.
+///
+/// # Safety
+///
+/// `function` must be a C function that takes these arguments, and meets the terms of [`enter`] if
+/// there is a host, or of [`survive`] if not.
 unsafe fn activate(
     host: Option<*mut dyn Host>,
     code: Range<usize>,
@@ -133,14 +156,17 @@ unsafe fn activate(
     let activation =
         Activation { host, code, request: Cell::new(Request::Call), stack_pointer: Cell::new(0) };
     let outer = INNERMOST.replace(&activation);
-    // SAFETY: both callers vouch for the function and its arguments.
+    // SAFETY: the caller vouches for the function and its arguments.
     let reply =
         unsafe { switch_in(function, pinned, arguments, activation.stack_pointer.as_ptr()) };
     INNERMOST.set(outer);
     (reply.failure == 0).then_some(reply.value)
 }
 
-/// Saves the registers that a callee must keep, since abandoned code restores none of them.
+/// Calls `function`, having noted in `stack_pointer` where [`abandon`] can return from.
+///
+/// It saves the registers that a callee must keep, since abandoned code restores none of them. The
+/// last push only aligns the stack, and `r15` is Cranelift's pinned register.
 #[unsafe(naked)]
 unsafe extern "C" fn switch_in(
     function: usize,
@@ -161,17 +187,15 @@ unsafe extern "C" fn switch_in(
     )
 }
 
-/// Returns from [`switch_in`] with a failure. `rdx` must hold the stack pointer that it saved.
+/// Returns from [`switch_in`] with a failure. It is jumped to, with the stack pointer that that
+/// saved.
 #[unsafe(naked)]
-pub(super) unsafe extern "C" fn abandon() {
-    naked_asm!(
-        "mov rsp, rdx",
-        "pop rcx; pop r15; pop r14; pop r13; pop r12; pop rbx; pop rbp",
-        "ret",
-    )
+unsafe extern "C" fn abandon() {
+    naked_asm!("mov edx, 1", "pop rcx; pop r15; pop r14; pop r13; pop r12; pop rbx; pop rbp", "ret",)
 }
 
-/// Where compiled code calls the host, and where the signal handler sends code that has trapped.
+/// Where compiled code calls the host, and where [`recover`] sends code that has trapped. The
+/// return address and the pushes together make an [`Exit`].
 #[unsafe(naked)]
 pub(super) unsafe extern "C" fn runtime_entry() {
     naked_asm!(
@@ -180,15 +204,22 @@ pub(super) unsafe extern "C" fn runtime_entry() {
         "mov rdi, rsp",
         "call {ask_host}",
         "test rdx, rdx",
-        "jnz {abandon}",
+        "jnz 2f",
         "add rsp, 56",
         "ret",
+        "2: mov rsp, rdx",
+        "jmp {abandon}",
         ask_host = sym ask_host,
         abandon = sym abandon,
     )
 }
 
-extern "C" fn ask_host(exit: &Exit) -> Reply {
+/// Puts the innermost activation's request to its host.
+///
+/// # Safety
+///
+/// Only [`runtime_entry`] may call this, on behalf of that activation's code.
+unsafe extern "C" fn ask_host(exit: &Exit) -> Reply {
     // SAFETY: compiled code runs only inside `enter`, which keeps the activation alive and has lent
     // it the host.
     let (activation, host) = unsafe {

@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::activation::{Frame, runtime_entry};
+use super::activation::{Entry, catch_traps, runtime_entry};
 use super::backend::{Emitted, RECURSION};
 use super::code_memory::{CodeMemory, Protection};
-use super::signals;
+use super::exit::Frame;
 use super::sites::SiteTable;
 use crate::host::memory::Reservation;
 
@@ -14,17 +14,6 @@ use crate::host::memory::Reservation;
 const OPTIMISED_ALIGNMENT: usize = 64;
 /// For code that was assembled directly, of which there is more, and which matters less.
 const ASSEMBLED_ALIGNMENT: usize = 16;
-
-/// The start of a compiled function.
-#[derive(Clone, Copy)]
-pub struct Entry(pub(super) usize);
-
-impl Entry {
-    /// The host address of its first instruction.
-    pub fn address(self) -> usize {
-        self.0
-    }
-}
 
 /// Executable memory, and what is known about the code in it.
 pub struct CodeSpace {
@@ -35,7 +24,7 @@ pub struct CodeSpace {
 impl CodeSpace {
     /// A space with `data_bytes` of zeros near it. `None` if this host cannot run generated code.
     pub fn new(data_bytes: usize, protection: Protection) -> Option<CodeSpace> {
-        signals::install().ok()?;
+        catch_traps().ok()?;
         let memory = CodeMemory::reserve(data_bytes, protection).ok()?;
         let mut space = CodeSpace { memory, sites: SiteTable::default() };
         // The runtime may be too far away for a relative call, so the first code jumps to it.
@@ -107,10 +96,18 @@ impl CodeSpace {
     }
 
     /// The compiled frames from this one out to where the code was entered.
-    pub fn frames(&self, innermost: Frame) -> impl Iterator<Item = Frame> {
+    ///
+    /// # Safety
+    ///
+    /// `innermost` must come from an exit of this space's code, and the host must not answer that
+    /// exit until it has finished with the iterator.
+    #[allow(unsafe_code)]
+    pub unsafe fn frames(&self, innermost: Frame) -> impl Iterator<Item = Frame> {
         let addresses = self.addresses();
         std::iter::successors(Some(innermost), move |frame| {
-            Some(frame.caller()).filter(|caller| addresses.contains(&caller.address()))
+            // SAFETY: the innermost frame is waiting, and so is each compiled frame beyond it.
+            let caller = unsafe { frame.caller() };
+            addresses.contains(&caller.address()).then_some(caller)
         })
     }
 }

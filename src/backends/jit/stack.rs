@@ -4,7 +4,7 @@
 //! most `ratio` times as large needs no check of its own, since half of the host's stack is kept
 //! for such frames. Everything else compares the stack pointer with `limit`.
 
-use corosensei::stack::DefaultStack;
+use crate::host::stack::run_on_new_stack;
 
 /// For the runtime and the compiler, beneath the deepest guest frame.
 const RESERVE_BYTES: usize = 32 << 20;
@@ -34,5 +34,5 @@ pub fn on_large_stack<T>(guest_bytes: u32, action: impl FnOnce(HostStack) -> T) 
     let ratio = (PREFERRED_HALF_BYTES / guest_bytes as usize).clamp(8, 256);
     let half = ratio * guest_bytes as usize + RESERVE_BYTES;
     let run = || action(HostStack { ratio, limit: stack_pointer() - half });
-    Some(corosensei::on_stack(DefaultStack::new(2 * half).ok()?, run))
+    run_on_new_stack(2 * half, run).ok()
 }

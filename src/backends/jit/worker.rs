@@ -5,20 +5,20 @@
 
 use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
-use std::thread;
 use std::time::Duration;
 
 use cranelift_codegen::ir::Function;
 
 use super::backend::{Backend, Effort, Emitted};
 use crate::host::clock::Instant;
+use crate::host::threads;
 
 /// Cranelift recurses over its input, and stack that is not touched costs nothing.
 const STACK_BYTES: usize = 32 << 20;
 
 /// Starts a thread that is fit to run Cranelift. `None` if the host allows no more threads.
 pub fn spawn_compiler(work: impl FnOnce() -> Option<()> + Send + 'static) -> Option<()> {
-    thread::Builder::new().stack_size(STACK_BYTES).spawn(work).ok().map(drop)
+    threads::spawn(STACK_BYTES, || _ = work()).ok()
 }
 
 /// The code, unless compiling failed, and the time that it took.

@@ -25,5 +25,12 @@ pub mod tasks;
 #[cfg(feature = "cli")]
 pub mod terminal;
 
+#[cfg(jit)]
+pub mod stack;
+#[cfg(jit)]
+pub mod threads;
+#[cfg(jit)]
+pub mod traps;
+
 #[cfg(native)]
 pub mod tracee;

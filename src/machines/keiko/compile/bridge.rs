@@ -37,10 +37,16 @@ pub fn call(vm: &mut Vm, entry: Entry, base: u32, [a, b, c, d, e]: Arguments) ->
     })
 }
 
-/// Adds the procedures of a run of compiled frames, the inlined ones too, innermost first.
-pub fn extend_trace(vm: &Vm, innermost: jit::Frame, trace: &mut Vec<Site>) {
+/// Adds the procedures of a run of compiled frames to a trace, the inlined ones too, innermost
+/// first.
+///
+/// # Safety
+///
+/// `innermost` must be one of the run's `frames`, which hold a compiled frame only while it waits.
+pub unsafe fn extend_trace(vm: &Vm, innermost: jit::Frame, trace: &mut Vec<Site>) {
     let jit = jit(vm);
-    for frame in jit.space.frames(innermost) {
+    // SAFETY: the frame is waiting, and cannot be answered while the run is borrowed.
+    for frame in unsafe { jit.space.frames(innermost) } {
         let inlined_in = |point: &Point| jit.optimised_point(point.inlined_at?);
         let points = std::iter::successors(jit.point(frame), inlined_in);
         trace.extend(points.map(|point| point.site));
@@ -49,6 +55,7 @@ pub fn extend_trace(vm: &Vm, innermost: jit::Frame, trace: &mut Vec<Site>) {
 
 impl Host for Vm<'_, '_> {
     fn answer(&mut self, request: Request, exit: &Exit) -> Option<u64> {
+        let depth = self.frames.len();
         self.frames.push(Frame::Compiled(exit.frame()));
         let result = match request {
             Request::Call => self.answer_call(exit),
@@ -58,7 +65,8 @@ impl Host for Vm<'_, '_> {
                 Err(self.stop(BadAddress(address).into()))
             }
         };
-        self.frames.pop();
+        // A stop may leave frames above this one, which must not stay listed once it is gone.
+        self.frames.truncate(depth);
         result.map_err(|stop| self.jit.as_mut().map(|jit| jit.stop = Some(stop))).ok()
     }
 }

@@ -123,7 +123,9 @@ impl Vm<'_, '_> {
             match *frame {
                 Frame::Interpreted(suspended) => trace.push(suspended.site()),
                 #[cfg(jit)]
-                Frame::Compiled(frame) => compile::extend_trace(self, frame, &mut trace),
+                #[allow(unsafe_code)]
+                // SAFETY: the frame comes from `frames`.
+                Frame::Compiled(frame) => unsafe { compile::extend_trace(self, frame, &mut trace) },
                 Frame::Entered(procedure) => trace.push(Site { procedure, instruction: None }),
             }
         }

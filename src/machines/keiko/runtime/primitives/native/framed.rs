@@ -40,7 +40,8 @@ impl Vm<'_, '_> {
                 code.0,
             )(base);
         };
-        Loan::new(&mut self.streams)?.during(|| guarded(name, invoke))?;
+        // SAFETY: `invoke` only calls the function.
+        Loan::new(&mut self.streams)?.during(|| unsafe { guarded(name, invoke) })?;
         // Before obc 3.2 such a function returned nothing, so `top` may be anything.
         Ok(match base.addr().wrapping_sub(top.addr()) {
             4 => frame[WORDS_BELOW - 1].into(),

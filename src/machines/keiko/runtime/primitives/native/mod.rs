@@ -121,9 +121,14 @@ impl Vm<'_, '_> {
 }
 
 /// Runs foreign code. If it crashes, that is a fault of the guest's, where the host can catch it.
-fn guarded(name: &str, mut invoke: impl FnMut()) -> Result<(), Cause> {
+///
+/// # Safety
+///
+/// `invoke` must do no more than call the foreign function, since a crash abandons it.
+unsafe fn guarded(name: &str, mut invoke: impl FnMut()) -> Result<(), Cause> {
     let survived = cfg_select! {
-        jit => crate::backends::jit::survive(&mut invoke),
+        // SAFETY: the caller vouches for `invoke`, and a crash ends the run.
+        jit => unsafe { crate::backends::jit::survive(&mut invoke) },
         _ => (invoke(), true).1,
     };
     if survived { Ok(()) } else { Err(Cause::error(format!("the native function {name} crashed"))) }

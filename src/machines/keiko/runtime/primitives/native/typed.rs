@@ -104,7 +104,8 @@ impl Vm<'_, '_> {
             }
         }
         let mut result = 0;
-        loan.during(|| guarded(name, || result = function.invoke()))?;
+        // SAFETY: `invoke` only calls the function.
+        loan.during(|| unsafe { guarded(name, || result = function.invoke()) })?;
         for_guest(&self.memory, function.result, result)
     }
 }

@@ -1,0 +1,161 @@
+//! Catching the processor's faults, and choosing where the faulting thread goes on.
+//!
+//! The caller's handler is told of a [`Trap`] and answers with a [`Recovery`]. It sees neither
+//! signals nor registers, so a host with exceptions instead of signals can offer the same items.
+//! Only `Registers` knows the processor.
+//!
+//! A trap that the handler passes on has the effect that it had before, so a program that embeds
+//! pentad keeps its own crash reports.
+
+#![allow(unsafe_code)]
+
+use std::ffi::{c_int, c_void};
+use std::sync::OnceLock;
+use std::{io, mem, ptr};
+
+/// What has interrupted a thread.
+#[derive(Clone, Copy)]
+pub struct Trap {
+    /// The address of the instruction that the thread was at.
+    pub instruction: usize,
+    pub kind: TrapKind,
+}
+
+/// Why a thread was interrupted.
+#[derive(Clone, Copy)]
+pub enum TrapKind {
+    /// The instruction could not read or write this address.
+    BadAccess(usize),
+    /// The instruction is illegal, or failed in some other way.
+    BadInstruction,
+    /// The thread has called `abort`, or another process has sent a crash signal. The instruction
+    /// is not to blame.
+    Raised,
+}
+
+/// Where an interrupted thread is to go on.
+pub enum Recovery {
+    /// Wherever it would have gone with no handler, which usually ends the process.
+    PassOn,
+    /// In the C function at this address, as if the trapping instruction had called it. The return
+    /// address is one past the instruction's first byte. It serves to identify the instruction,
+    /// and the function must never return to it.
+    Call(usize),
+    /// At the address `landing`, with this stack pointer. The frames below that are forgotten.
+    Unwind { landing: usize, stack_pointer: usize },
+}
+
+/// Decides about a trap. It runs on the interrupted thread.
+pub type Handler = fn(Trap) -> Recovery;
+
+type SignalHandler = unsafe extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void);
+
+/// Compiled code raises only the first two. Foreign code may raise any.
+const SIGNALS: [c_int; 5] =
+    [libc::SIGSEGV, libc::SIGILL, libc::SIGBUS, libc::SIGFPE, libc::SIGABRT];
+
+static HANDLER: OnceLock<Handler> = OnceLock::new();
+/// What each of `SIGNALS` did before. `None` if the host refused to change one.
+static PREVIOUS: OnceLock<Option<[libc::sigaction; SIGNALS.len()]>> = OnceLock::new();
+
+/// Has `handler` decide about every trap in the process from now on. Only the first call has any
+/// effect, and later ones repeat its result. Fails if the host refuses.
+///
+/// # Safety
+///
+/// The handler may interrupt any code, so it must not allocate, lock or panic. Every recovery that
+/// it chooses must be a valid way for that thread to go on, and a [`Recovery::Call`] needs room on
+/// the thread's stack.
+pub unsafe fn install(handler: Handler) -> io::Result<()> {
+    HANDLER.get_or_init(|| handler);
+    let installed = PREVIOUS.get_or_init(|| {
+        // SAFETY: zeros are a valid `sigaction`, and `on_signal` has the type that `SA_SIGINFO`
+        // needs.
+        unsafe {
+            let mut action: libc::sigaction = mem::zeroed();
+            let mut previous = [action; SIGNALS.len()];
+            action.sa_sigaction = (on_signal as *const ()).expose_provenance();
+            action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK;
+            let mut each = SIGNALS.into_iter().zip(&mut previous);
+            each.all(|(signal, old)| libc::sigaction(signal, &action, old) == 0).then_some(previous)
+        }
+    });
+    if installed.is_some() { Ok(()) } else { Err(io::ErrorKind::Unsupported.into()) }
+}
+
+/// # Safety
+///
+/// The arguments must be those that the kernel gives to a signal handler.
+unsafe extern "C" fn on_signal(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_void) {
+    // SAFETY: the kernel's records are valid, and whoever installed the handler vouches for the
+    // recovery that it chooses.
+    unsafe {
+        let is_from_processor = (*info).si_code > 0;
+        let kind = match signal {
+            _ if !is_from_processor => TrapKind::Raised,
+            libc::SIGSEGV => TrapKind::BadAccess((*info).si_addr().addr()),
+            _ => TrapKind::BadInstruction,
+        };
+        let mut registers = Registers(&mut (*context.cast::<libc::ucontext_t>()).uc_mcontext);
+        let trap = Trap { instruction: registers.instruction(), kind };
+        match HANDLER.get().map_or(Recovery::PassOn, |handler| handler(trap)) {
+            Recovery::PassOn => pass_on(signal, info, context),
+            Recovery::Call(function) => registers.call(function),
+            Recovery::Unwind { landing, stack_pointer } => registers.jump(landing, stack_pointer),
+        }
+    }
+}
+
+/// Gives a signal to whatever had it before [`install`].
+///
+/// # Safety
+///
+/// The arguments must be those that the kernel gives to a signal handler.
+unsafe fn pass_on(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_void) {
+    let position = SIGNALS.iter().position(|&known| known == signal);
+    let previous = PREVIOUS.get().and_then(Option::as_ref).zip(position).map(|(all, at)| &all[at]);
+    // SAFETY: a handler with `SA_SIGINFO` has this type. Any other action is put back as it was,
+    // and takes effect when the signal is raised again.
+    unsafe {
+        match previous {
+            Some(old)
+                if old.sa_flags & libc::SA_SIGINFO != 0 && old.sa_sigaction > libc::SIG_IGN =>
+            {
+                mem::transmute::<usize, SignalHandler>(old.sa_sigaction)(signal, info, context);
+            }
+            _ => {
+                libc::sigaction(signal, previous.unwrap_or(&mem::zeroed()), ptr::null_mut());
+                libc::raise(signal);
+            }
+        }
+    }
+}
+
+/// The registers that a thread on x86-64 Linux will have when the signal handler returns.
+struct Registers<'c>(&'c mut libc::mcontext_t);
+
+impl Registers<'_> {
+    fn instruction(&self) -> usize {
+        self.0.gregs[libc::REG_RIP as usize] as usize
+    }
+
+    fn jump(&mut self, address: usize, stack_pointer: usize) {
+        self.0.gregs[libc::REG_RIP as usize] = address as i64;
+        self.0.gregs[libc::REG_RSP as usize] = stack_pointer as i64;
+    }
+
+    /// Does what a call instruction would, on a stack that is aligned as C expects.
+    ///
+    /// # Safety
+    ///
+    /// The thread's stack must have room for the call.
+    unsafe fn call(&mut self, function: usize) {
+        /// A function may keep data in this many bytes below its stack pointer.
+        const RED_ZONE: usize = 128;
+        let stack_pointer = self.0.gregs[libc::REG_RSP as usize] as usize;
+        let top = ((stack_pointer - RED_ZONE) & !15) - size_of::<usize>();
+        // SAFETY: the word is below all that is in use, and the caller vouches for the room.
+        unsafe { ptr::with_exposed_provenance_mut::<usize>(top).write(self.instruction() + 1) };
+        self.jump(function, top);
+    }
+}
