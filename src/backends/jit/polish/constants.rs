@@ -1,15 +1,18 @@
 //! Giving each use of an integer constant its own copy.
 //!
-//! Cranelift shares one among them all, which then takes a register, or a place on the stack, from
-//! something that is costlier to make again.
+//! Cranelift shares one value among all the uses. That value then holds a register, or a slot on
+//! the stack, for as long as any use is still to come, though making it again would take one
+//! instruction.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{Function, InstBuilder, Value};
 
-use super::integer_constant;
+use super::queries::integer_constant;
 
+/// Defines each integer constant afresh, just before each instruction that uses it.
 pub fn repeat_constants(function: &mut Function) {
-    let (mut cursor, mut operands) = (FuncCursor::new(function), Vec::<Value>::new());
+    let mut cursor = FuncCursor::new(function);
+    let mut operands = Vec::<Value>::new();
     while cursor.next_block().is_some() {
         while let Some(instruction) = cursor.next_inst() {
             operands.clear();

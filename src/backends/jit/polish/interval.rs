@@ -1,9 +1,12 @@
-//! The values that an integer may have, read as signed.
+//! Intervals of integers: what the range analysis knows about one value.
+//!
+//! Values are read as signed. The ends have 128 bits, so that arithmetic on 64-bit values does not
+//! wrap, and an overflow shows as an interval that no longer fits its type.
 
 use cranelift_codegen::ir::Type;
 use cranelift_codegen::ir::condcodes::IntCC;
 
-/// Both ends are included. It is empty in code that cannot be reached.
+/// The numbers from `low` to `high`, both included. It is empty in code that cannot be reached.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Interval {
     pub low: i128,
@@ -11,40 +14,49 @@ pub struct Interval {
 }
 
 impl Interval {
+    /// Every value of an integer type.
     pub fn all(kind: Type) -> Interval {
         let half = 1 << (kind.bits().min(64) - 1);
         Interval { low: -half, high: half - 1 }
     }
 
+    /// Just this number.
     pub fn only(number: i128) -> Interval {
         Interval { low: number, high: number }
     }
 
+    /// The numbers from 0 to `high`.
     pub fn up_to(high: i128) -> Interval {
         Interval { low: 0, high }
     }
 
+    /// The only number in the interval, if there is exactly one.
     pub fn single(self) -> Option<i128> {
         (self.low == self.high).then_some(self.low)
     }
 
+    /// Whether no number in it is negative, so that signed and unsigned readings agree.
     pub fn is_natural(self) -> bool {
         self.low >= 0
     }
 
+    /// Whether every number of `other` is in this interval too.
     pub fn contains(self, other: Interval) -> bool {
         self.low <= other.low && other.high <= self.high
     }
 
+    /// The smallest interval that contains both.
     pub fn hull(self, other: Interval) -> Interval {
         Interval { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
 
+    /// The numbers that are in both.
     pub fn meet(self, other: Interval) -> Interval {
         Interval { low: self.low.max(other.low), high: self.high.min(other.high) }
     }
 
-    /// For an operator that is monotonic in each operand.
+    /// Bounds the results of an operator on numbers from the two intervals. The operator must be
+    /// monotonic in each operand, so that its extremes are at the ends.
     pub fn combine(self, other: Interval, operator: fn(i128, i128) -> i128) -> Interval {
         let corners =
             [self.low, self.high].map(|a| [other.low, other.high].map(|b| operator(a, b)));
@@ -52,7 +64,7 @@ impl Interval {
         corners.reduce(Interval::hull).unwrap_or(self)
     }
 
-    /// What is left, given that the value stands in this relation to `other`.
+    /// Narrows the interval of a value that is known to stand in this relation to one in `other`.
     pub fn given(self, relation: IntCC, other: Interval) -> Interval {
         use IntCC::*;
         self.meet(match relation {
@@ -73,6 +85,7 @@ impl Interval {
         })
     }
 
+    /// Whether no number is in it, which means that the facts it came from cannot all hold.
     pub fn is_empty(self) -> bool {
         self.low > self.high
     }

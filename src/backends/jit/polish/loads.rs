@@ -1,5 +1,12 @@
 //! Reusing what has just been loaded or stored. Inside a loop that stores anything, Cranelift does
 //! that only within one block.
+//!
+//! The pass carries a short list of what memory is known to hold. A store removes whatever it may
+//! overlap, and a call removes everything. A block starts with what all its predecessors agree on.
+//! One that has not been visited knows nothing, so nothing is known at the top of a loop.
+//!
+//! A load is removed only after an access to the same bytes, so it is never the one that would
+//! fault.
 
 use cranelift_codegen::entity::SecondaryMap;
 use cranelift_codegen::flowgraph::ControlFlowGraph;
@@ -7,35 +14,39 @@ use cranelift_codegen::ir::{
     AliasRegion, Block, Function, Inst, InstructionData, Opcode, Type, Value,
 };
 
-use super::{instructions, integer_constant};
+use super::queries::{instructions, integer_constant};
 
-/// An older value is better loaded again than kept in a register.
+/// How many values are remembered. An older one is better loaded again than kept in a register.
 const MAX_REMEMBERED: usize = 12;
 
+/// The bytes that a load or store reaches.
 #[derive(Clone, Copy, PartialEq)]
-struct Place {
+struct Target {
     region: Option<AliasRegion>,
     /// `None` for a fixed address.
     base: Option<Value>,
     offset: i64,
-    /// The load that reads exactly this place, and the type that it gives.
-    load: (Opcode, Type),
+    /// The kind of load that reads exactly these bytes.
+    load: Opcode,
+    /// The type of the value that is loaded or stored.
+    kind: Type,
 }
 
-impl Place {
-    fn may_overlap(self, other: Place) -> bool {
+impl Target {
+    fn may_overlap(self, other: Target) -> bool {
         // A narrow access is taken to be as wide as its value.
         let ends_before =
-            |one: Place, next: Place| one.offset + i64::from(one.load.1.bytes()) <= next.offset;
+            |one: Target, next: Target| one.offset + i64::from(one.kind.bytes()) <= next.offset;
         let regions_differ = self.region.zip(other.region).is_some_and(|(one, next)| one != next);
         let is_apart = ends_before(self, other) || ends_before(other, self);
-        !(regions_differ || self.base == other.base && is_apart)
+        !(regions_differ || (self.base == other.base && is_apart))
     }
 }
 
-/// `order` has every block, each before its successors except along a jump back.
+/// Replaces each load whose value is already known. `order` must have every block, each before its
+/// successors except along a jump back.
 pub fn reuse_loads(function: &mut Function, graph: &ControlFlowGraph, order: &[Block]) {
-    let mut known_after: SecondaryMap<Block, Vec<(Place, Value)>> = SecondaryMap::new();
+    let mut known_after: SecondaryMap<Block, Vec<(Target, Value)>> = SecondaryMap::new();
     for &block in order {
         let mut before = graph.pred_iter(block).map(|edge| &known_after[edge.block]);
         let mut known = before.next().cloned().unwrap_or_default();
@@ -49,36 +60,41 @@ pub fn reuse_loads(function: &mut Function, graph: &ControlFlowGraph, order: &[B
     function.dfg.resolve_all_aliases();
 }
 
-fn visit(function: &mut Function, instruction: Inst, known: &mut Vec<(Place, Value)>) {
+/// Removes the instruction if it loads something known, or else notes what it does to memory.
+fn visit(function: &mut Function, instruction: Inst, known: &mut Vec<(Target, Value)>) {
     let data = function.dfg.insts[instruction];
-    let place = |address: Value, offset: i64, load: (Opcode, Type)| {
+    let target_at = |address: Value, offset: i64, load: Opcode, kind: Type| {
         let address = function.dfg.resolve_aliases(address);
         let fixed = integer_constant(function, address);
-        Place {
+        Target {
             region: data.alias_region(&function.dfg),
             base: fixed.is_none().then_some(address),
             offset: offset + fixed.unwrap_or(0),
             load,
+            kind,
         }
     };
     match data {
         InstructionData::Load { opcode, arg, offset, .. } => {
             let result = function.dfg.first_result(instruction);
-            let place = place(arg, offset.into(), (opcode, function.dfg.value_type(result)));
-            match known.iter().find(|(other, _)| *other == place) {
+            let target = target_at(arg, offset.into(), opcode, function.dfg.value_type(result));
+            match known.iter().find(|(other, _)| *other == target) {
                 Some(&(_, value)) => {
                     function.dfg.clear_results(instruction);
                     function.dfg.change_to_alias(result, value);
                     function.layout.remove_inst(instruction);
                 }
-                None => known.push((place, result)),
+                None => known.push((target, result)),
             }
         }
         InstructionData::Store { opcode, args: [value, address], offset, .. } => {
-            let place =
-                place(address, offset.into(), (Opcode::Load, function.dfg.value_type(value)));
-            known.retain(|(other, _)| !other.may_overlap(place));
-            known.extend((opcode == Opcode::Store).then_some((place, value)));
+            let target =
+                target_at(address, offset.into(), Opcode::Load, function.dfg.value_type(value));
+            known.retain(|(other, _)| !other.may_overlap(target));
+            // A narrow store keeps only part of its value.
+            if opcode == Opcode::Store {
+                known.push((target, value));
+            }
         }
         _ if data.opcode().is_call() || data.opcode().can_store() => known.clear(),
         _ => {}

@@ -1,35 +1,39 @@
 //! Removing the parameters of blocks that only ever receive one value.
 //!
-//! Building SSA form gives a loop a parameter for most variables that are live across it. Cranelift
-//! removes one only if it is no outer loop's parameter, and the rest look as if they varied.
+//! A block's parameters are Cranelift's form of phi nodes. Building SSA form gives a loop one for
+//! most variables that are live across it, even if the loop never assigns them. Cranelift removes
+//! such a parameter only if its value is not an outer loop's parameter, and the rest look as if
+//! they varied.
 
 use cranelift_codegen::entity::SecondaryMap;
 use cranelift_codegen::ir::{Block, Function, Value};
 
-use super::{arguments, edges};
+use super::queries::{arguments, edges};
 
-/// Each round settles one more level of loops.
+/// Each round settles one more level of loops. If this many are not enough, nothing is removed.
 const MAX_ROUNDS: usize = 12;
 
-/// `order` has every block, each before those that it dominates. There must be no aliases.
-pub fn drop_idle_parameters(function: &mut Function, order: &[Block]) {
+/// Makes each parameter that always has one value an alias of that value. `order` must have every
+/// block, each before those that it dominates, and the function must have no aliases yet.
+pub fn remove_redundant_parameters(function: &mut Function, order: &[Block]) {
     let Some(same) = find_sources(function, order) else { return };
-    let is_idle = |parameter: Value| same[parameter].is_some_and(|source| source != parameter);
+    let is_redundant = |parameter: Value| same[parameter].is_some_and(|source| source != parameter);
     for &block in order {
         let Some(last) = function.layout.last_inst(block) else { continue };
         for (position, mut edge) in edges(function, block).to_vec().into_iter().enumerate() {
             let dfg = &mut function.dfg;
             let parameters = dfg.block_params(edge.block(&dfg.value_lists)).to_vec();
-            for at in (0..parameters.len()).rev().filter(|&at| is_idle(parameters[at])) {
+            for at in (0..parameters.len()).rev().filter(|&at| is_redundant(parameters[at])) {
                 edge.remove(at, &mut dfg.value_lists);
             }
-            let (tables, exceptions) = (&mut dfg.jump_tables, &mut dfg.exception_tables);
+            let tables = &mut dfg.jump_tables;
+            let exceptions = &mut dfg.exception_tables;
             dfg.insts[last].branch_destination_mut(tables, exceptions)[position] = edge;
         }
     }
     for &block in order {
         for parameter in function.dfg.block_params(block).to_vec() {
-            if let Some(source) = same[parameter].filter(|_| is_idle(parameter)) {
+            if let Some(source) = same[parameter].filter(|_| is_redundant(parameter)) {
                 function.dfg.remove_block_param(parameter);
                 function.dfg.change_to_alias(parameter, source);
             }
@@ -37,8 +41,9 @@ pub fn drop_idle_parameters(function: &mut Function, order: &[Block]) {
     }
 }
 
-/// The one value that each parameter stands for, which may be itself. The first round ignores the
-/// jumps back, and so assumes the best.
+/// Finds the one value that each parameter stands for, which is itself if it really varies. The
+/// first round ignores the jumps back, and so assumes the best. Later rounds correct that, and the
+/// answer is `None` if they do not settle.
 fn find_sources(
     function: &Function,
     order: &[Block],

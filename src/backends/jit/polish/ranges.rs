@@ -1,5 +1,13 @@
 //! Working out the range of each integer, to decide comparisons and signs in advance. This removes
 //! the bounds checks of counted loops, and the care that division takes over negative numbers.
+//!
+//! A value has a range from the instruction that defines it. A branch or a check that has been
+//! passed narrows that, in the blocks that it dominates. The pass visits each block once, and does
+//! not iterate round loops: it knows the one pattern of a counter, and any other value that a loop
+//! changes may be anything.
+//!
+//! The pass only replaces a comparison or a signed shift by its constant result. Cranelift's
+//! optimiser then removes the checks and the arithmetic that depended on it.
 
 use cranelift_codegen::dominator_tree::DominatorTree;
 use cranelift_codegen::entity::SecondaryMap;
@@ -11,36 +19,75 @@ use cranelift_codegen::ir::{
 use rustc_hash::FxHashMap;
 
 use super::interval::Interval;
-use super::{arguments, edges, instructions, integer_constant};
+use super::queries::{arguments, definition, edges, instructions, integer_constant};
 
 /// Only this many of the latest facts about a value are consulted.
 const MAX_FACTS: usize = 8;
 
-/// The results of divisions that round down, each with its divisor. No pattern could find them.
+/// The values that are remainders of divisions that round down, each with its divisor. The compiler
+/// must list them, since the code for such a division is too tangled to recognise.
 pub type Remainders = FxHashMap<Value, Value>;
 
 /// A comparison that is known to hold.
-type Test = (Value, IntCC, Value);
+#[derive(Clone, Copy)]
+struct Test {
+    left: Value,
+    relation: IntCC,
+    right: Value,
+}
 
+impl Test {
+    /// The comparison that holds when `condition` is true, if one computed it.
+    fn of(function: &Function, condition: Value) -> Option<Test> {
+        let InstructionData::IntCompare { args, cond, .. } = definition(function, condition)?
+        else {
+            return None;
+        };
+        Some(Test { left: args[0], relation: cond, right: args[1] })
+    }
+
+    fn negated(self) -> Test {
+        Test { relation: self.relation.complement(), ..self }
+    }
+}
+
+/// An edge into a block.
+#[derive(Clone, Copy)]
+struct Incoming {
+    from: Block,
+    edge: BlockCall,
+    /// What must hold for the edge to be taken.
+    test: Option<Test>,
+}
+
+/// What is known so far, as the blocks are visited in reverse postorder.
 struct Ranges<'a> {
     graph: &'a ControlFlowGraph,
     dominators: &'a DominatorTree,
     remainders: &'a Remainders,
-    /// Each holds wherever its block dominates.
+    /// For each value, ranges that hold in a block and in all those that it dominates.
     facts: SecondaryMap<Value, Vec<(Block, Interval)>>,
+    /// For each value, the range that its definition gives it everywhere.
     defined: SecondaryMap<Value, Option<Interval>>,
     visited: SecondaryMap<Block, bool>,
 }
 
-/// The function must have no aliases.
+/// Replaces each comparison, and each signed shift, that has only one possible result. The function
+/// must have no aliases.
 pub fn decide_by_ranges(
     function: &mut Function,
     graph: &ControlFlowGraph,
     dominators: &DominatorTree,
     remainders: &Remainders,
 ) {
-    let (facts, defined, visited) = Default::default();
-    let mut ranges = Ranges { graph, dominators, remainders, facts, defined, visited };
+    let mut ranges = Ranges {
+        graph,
+        dominators,
+        remainders,
+        facts: SecondaryMap::new(),
+        defined: SecondaryMap::new(),
+        visited: SecondaryMap::new(),
+    };
     for &block in dominators.cfg_rpo() {
         ranges.arrive(function, block);
         for instruction in instructions(function, block) {
@@ -50,23 +97,14 @@ pub fn decide_by_ranges(
     }
 }
 
-fn definition(function: &Function, value: Value) -> Option<InstructionData> {
-    Some(function.dfg.insts[function.dfg.value_def(value).inst()?])
-}
-
-fn test_of(function: &Function, condition: Value, holds: bool) -> Option<Test> {
-    let InstructionData::IntCompare { args, cond, .. } = definition(function, condition)? else {
-        return None;
-    };
-    Some((args[0], if holds { cond } else { cond.complement() }, args[1]))
-}
-
+/// The value of an integer constant, read as signed.
 fn constant(function: &Function, value: Value) -> Option<i128> {
     let unused = 64 - function.dfg.value_type(value).bits().min(64);
     integer_constant(function, value).map(|bits| (bits << unused >> unused).into())
 }
 
 impl Ranges<'_> {
+    /// The range of a value in a block, by what has been learnt so far.
     fn at(&self, function: &Function, block: Block, value: Value) -> Interval {
         let defined = constant(function, value).map(Interval::only).or(self.defined[value]);
         let defined = defined.unwrap_or_else(|| Interval::all(function.dfg.value_type(value)));
@@ -85,64 +123,66 @@ impl Ranges<'_> {
     ) -> Interval {
         let range = |value| self.at(function, block, value);
         match test {
-            Some((left, relation, right)) if left == value => {
+            Some(Test { left, relation, right }) if left == value => {
                 range(left).given(relation, range(right))
             }
-            Some((left, relation, right)) if right == value => {
+            Some(Test { left, relation, right }) if right == value => {
                 range(right).given(relation.swap_args(), range(left))
             }
             _ => range(value),
         }
     }
 
+    /// Notes that a test holds from this point of a block on.
     fn learn(&mut self, function: &Function, block: Block, test: Test) {
-        for value in [test.0, test.2] {
+        for value in [test.left, test.right] {
             let range = self.after(function, block, Some(test), value);
             self.facts[value].push((block, range));
         }
     }
 
-    fn ways_in(&self, function: &Function, block: Block) -> Vec<(Block, BlockCall, Option<Test>)> {
-        let mut ways = Vec::new();
+    fn incoming(&self, function: &Function, block: Block) -> Vec<Incoming> {
+        let mut incoming = Vec::new();
         for from in self.graph.pred_iter(block) {
+            let if_true = match function.dfg.insts[from.inst] {
+                InstructionData::Brif { arg, .. } => Test::of(function, arg),
+                _ => None,
+            };
             for (position, &edge) in edges(function, from.block).iter().enumerate() {
-                let test = match function.dfg.insts[from.inst] {
-                    InstructionData::Brif { arg, .. } => test_of(function, arg, position == 0),
-                    _ => None,
-                };
-                let arrives = edge.block(&function.dfg.value_lists) == block;
-                ways.extend(arrives.then_some((from.block, edge, test)));
+                if edge.block(&function.dfg.value_lists) == block {
+                    let test = if position == 0 { if_true } else { if_true.map(Test::negated) };
+                    incoming.push(Incoming { from: from.block, edge, test });
+                }
             }
         }
-        ways
+        incoming
     }
 
+    /// Learns from the edges into a block, and gives its parameters their ranges.
     fn arrive(&mut self, function: &Function, block: Block) {
-        let ways = self.ways_in(function, block);
-        if let [(_, _, Some(test))] = ways[..] {
+        let incoming = self.incoming(function, block);
+        if let [Incoming { test: Some(test), .. }] = incoming[..] {
             self.learn(function, block, test);
         }
         for (position, &parameter) in function.dfg.block_params(block).iter().enumerate() {
-            let visited = &self.visited;
-            let incoming = |is_forward: bool| {
-                let ways = ways.iter().filter(move |way| visited[way.0] == is_forward);
-                ways.filter_map(|&(from, edge, test)| {
-                    Some((from, test, arguments(function, edge).nth(position)?))
-                })
-            };
-            let first =
-                incoming(true).map(|(from, test, value)| self.after(function, from, test, value));
-            let turns: Vec<_> = incoming(false).map(|(_, test, next)| (test, next)).collect();
-            let range = first.reduce(Interval::hull).and_then(|first| match turns[..] {
+            let passed = incoming
+                .iter()
+                .filter_map(|way| Some((way, arguments(function, way.edge).nth(position)?)));
+            // An edge from a block that has not been visited is the jump back of a loop.
+            let forward = passed.clone().filter(|(way, _)| self.visited[way.from]);
+            let backward: Vec<_> = passed.filter(|(way, _)| !self.visited[way.from]).collect();
+            let first = forward.map(|(way, value)| self.after(function, way.from, way.test, value));
+            let range = first.reduce(Interval::hull).and_then(|first| match backward[..] {
                 [] => Some(first),
-                [(test, next)] => self.counter(function, block, [parameter, next], first, test),
+                [(way, next)] => self.counter(function, block, [parameter, next], first, way.test),
                 _ => None,
             });
             self.define(function, block, parameter, range);
         }
     }
 
-    /// The range of a loop's counter, if it moves one way and is tested before it can wrap.
+    /// The range of a loop's counter, if it moves by a constant and is tested before it can wrap.
+    /// It starts in `first`, and goes round again as `next` if `test` holds.
     fn counter(
         &self,
         function: &Function,
@@ -165,7 +205,8 @@ impl Ranges<'_> {
         Interval::all(function.dfg.value_type(counter)).contains(stepped).then_some(range)
     }
 
-    /// A range that does not fit the value's type means that it may wrap.
+    /// Records the range of a new value. One that does not fit the value's type is dropped, because
+    /// the value may have wrapped.
     fn define(&mut self, function: &Function, block: Block, value: Value, range: Option<Interval>) {
         let divisor = self.remainders.get(&value).map(|&divisor| self.at(function, block, divisor));
         let range = divisor
@@ -178,12 +219,13 @@ impl Ranges<'_> {
         self.defined[value] = range.filter(fits);
     }
 
+    /// Learns from an instruction, and replaces it if it has been decided.
     fn visit(&mut self, function: &mut Function, block: Block, instruction: Inst) {
         let data = function.dfg.insts[instruction];
-        if let InstructionData::CondTrap { opcode: Opcode::Trapnz, arg, .. } = data {
-            test_of(function, arg, false)
-                .into_iter()
-                .for_each(|it| self.learn(function, block, it));
+        if let InstructionData::CondTrap { opcode: Opcode::Trapnz, arg, .. } = data
+            && let Some(test) = Test::of(function, arg)
+        {
+            self.learn(function, block, test.negated());
         }
         let &[result] = function.dfg.inst_results(instruction) else { return };
         let range = self.evaluate(function, block, instruction);
@@ -197,9 +239,10 @@ impl Ranges<'_> {
         }
     }
 
+    /// The range of an instruction's result if nothing wraps. `None` if nothing is known.
     fn evaluate(&self, function: &Function, block: Block, instruction: Inst) -> Option<Interval> {
-        let (data, operands) =
-            (function.dfg.insts[instruction], function.dfg.inst_args(instruction));
+        let data = function.dfg.insts[instruction];
+        let operands = function.dfg.inst_args(instruction);
         let operand = |index: usize| self.at(function, block, operands[index]);
         let natural = |index| Some(operand(index)).filter(|range| range.is_natural());
         let bits = || i128::from(function.dfg.value_type(operands[0]).bits());

@@ -1,4 +1,9 @@
-//! Turning a branch round a little arithmetic into conditional moves, which cannot be mispredicted.
+//! If-conversion: turning a branch round a little arithmetic into conditional moves, which cannot
+//! be mispredicted.
+//!
+//! Both arms of the branch must lead to one block, the *join*. Their instructions move up before
+//! the branch, so that both always run. Each value in which the arms differ is then chosen by a
+//! `select`.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::flowgraph::ControlFlowGraph;
@@ -6,9 +11,9 @@ use cranelift_codegen::ir::{
     Block, BlockArg, BlockCall, Function, Inst, InstBuilder, InstructionData, Opcode,
 };
 
-use super::{arguments, instructions};
+use super::queries::{arguments, instructions};
 
-/// Beyond these, doing both arms costs more than the odd misprediction.
+/// Beyond these limits, doing both arms costs more than the odd misprediction.
 const MAX_INSTRUCTIONS: usize = 4;
 const MAX_SELECTS: usize = 2;
 
@@ -20,6 +25,8 @@ struct Arm {
     join: BlockCall,
 }
 
+/// Replaces every branch that is worth it, among the blocks in `order`. That leaves `graph` out of
+/// date.
 pub fn flatten_branches(function: &mut Function, graph: &ControlFlowGraph, order: &[Block]) {
     for &block in order {
         if function.layout.is_block_inserted(block) {
@@ -28,14 +35,18 @@ pub fn flatten_branches(function: &mut Function, graph: &ControlFlowGraph, order
     }
 }
 
+/// Whether an instruction is quick and cannot trap, so that it may run when its arm is not taken.
 fn is_cheap(opcode: Opcode) -> bool {
     use Opcode::*;
     let is_arithmetic = matches!(opcode, Iconst | Iadd | Isub | Ineg | Imul | Ishl | Ushr | Sshr);
     is_arithmetic || matches!(opcode, Band | Bor | Bxor | Bnot | Uextend | Sextend | Ireduce)
 }
 
+/// Follows an edge through a block of cheap instructions, if it leads to one that nothing else
+/// does.
 fn arm(function: &Function, graph: &ControlFlowGraph, edge: BlockCall) -> Arm {
-    let (dfg, block) = (&function.dfg, edge.block(&function.dfg.value_lists));
+    let dfg = &function.dfg;
+    let block = edge.block(&function.dfg.value_lists);
     let mut work = instructions(function, block);
     if let Some(InstructionData::Jump { destination, .. }) = work.pop().map(|last| dfg.insts[last])
         && graph.pred_iter(block).nth(1).is_none()
@@ -48,8 +59,10 @@ fn arm(function: &Function, graph: &ControlFlowGraph, edge: BlockCall) -> Arm {
     Arm { block: None, work: Vec::new(), join: edge }
 }
 
+/// Replaces the branch that ends a block. `None` if there is none, or it is better left.
 fn flatten(function: &mut Function, graph: &ControlFlowGraph, block: Block) -> Option<()> {
-    let (branch, dfg) = (function.layout.last_inst(block)?, &function.dfg);
+    let branch = function.layout.last_inst(block)?;
+    let dfg = &function.dfg;
     let InstructionData::Brif { arg: condition, blocks, .. } = dfg.insts[branch] else {
         return None;
     };
@@ -64,7 +77,9 @@ fn flatten(function: &mut Function, graph: &ControlFlowGraph, block: Block) -> O
         && chosen().all(|&(value, _)| dfg.value_type(value).is_int())
         && work().filter(|&at| dfg.insts[at].opcode() != Opcode::Iconst).count()
             <= MAX_INSTRUCTIONS;
-    is_worthwhile.then_some(())?;
+    if !is_worthwhile {
+        return None;
+    }
 
     for instruction in work() {
         function.layout.remove_inst(instruction);
