@@ -1,4 +1,8 @@
 //! From Cranelift's IR to machine code.
+//!
+//! This runs Cranelift's optimiser and its code generator as separate steps, because the passes of
+//! `polish` and the survey of `sites` must come between them. The result is plain data that refers
+//! to no code space, so it can be made on any thread.
 
 use std::sync::Arc;
 
@@ -17,7 +21,8 @@ use super::sites::{SiteTable, Survey};
 /// The name by which a function calls itself. `CodeSpace::name` gives the others.
 pub const RECURSION: u32 = u32::MAX;
 
-/// Lets a function call another directly, by name.
+/// Declares a function that this one will call directly. `name` is [`RECURSION`], or comes from
+/// [`CodeSpace::name`](super::CodeSpace::name).
 pub fn import(builder: &mut FunctionBuilder, name: u32, signature: SigRef) -> FuncRef {
     let name = builder.func.declare_imported_user_function(UserExternalName::new(0, name));
     builder.import_function(ExtFuncData {
@@ -28,12 +33,15 @@ pub fn import(builder: &mut FunctionBuilder, name: u32, signature: SigRef) -> Fu
     })
 }
 
+/// How much time to spend for better code.
 #[derive(PartialEq)]
 pub enum Effort {
-    /// Cranelift's best, and the passes of `polish`.
+    /// Cranelift's optimiser, and the passes of `polish`, which are given this hint.
     Most(polish::Remainders),
+    /// Cranelift's optimiser alone.
     Full,
-    /// Good use of registers, for code that the optimiser would take longer over than it saves.
+    /// Good register allocation but no optimiser, for code that it would take longer over than it
+    /// saves.
     Registers,
     /// Slower code, in time that grows only in step with the function's size.
     Least,
@@ -42,7 +50,9 @@ pub enum Effort {
 /// Whether the pinned register is kept from the register allocator.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Pinning {
+    /// It holds what was given to [`enter`](super::enter).
     Pinned,
+    /// It is a register like any other.
     Free,
 }
 
@@ -50,27 +60,32 @@ pub enum Pinning {
 pub struct Emitted {
     pub(super) code: Vec<u8>,
     pub(super) calls: Vec<Relocation>,
-    /// By offset in the code.
+    /// The function's sites, by offset in the code.
     pub(super) sites: SiteTable,
-    /// What a call of it takes from the host's stack.
+    /// How much a call of the function takes from the host's stack.
     pub frame_bytes: usize,
 }
 
 /// A direct call, whose distance is known only once the code has an address.
 pub(super) struct Relocation {
+    /// Where in the code the four bytes of the distance are.
     pub offset: usize,
+    /// The callee, as given to [`import`].
     pub name: u32,
+    /// Added to the distance, since the processor counts from the end of the instruction.
     pub addend: i64,
 }
 
 /// Cranelift, set up for this processor.
 pub struct Backend {
     optimising: OwnedTargetIsa,
-    hasty: OwnedTargetIsa,
+    /// The settings with no optimiser and a single-pass register allocator.
+    quick: OwnedTargetIsa,
     context: Context,
     allocator: regalloc2::Ctx,
 }
 
+/// Cranelift's settings for `Effort::Full` or `Effort::Least`. The other efforts mix the two.
 fn target(effort: Effort, pinning: Pinning) -> Option<OwnedTargetIsa> {
     let mut flags = settings::builder();
     for (name, value) in [
@@ -90,20 +105,21 @@ fn target(effort: Effort, pinning: Pinning) -> Option<OwnedTargetIsa> {
 }
 
 impl Backend {
-    /// `None` if Cranelift does not know this processor.
+    /// Sets Cranelift up. `None` if it does not know this processor.
     pub fn new(pinning: Pinning) -> Option<Backend> {
         Some(Backend::with(target(Effort::Full, pinning)?, target(Effort::Least, pinning)?))
     }
 
-    fn with(optimising: OwnedTargetIsa, hasty: OwnedTargetIsa) -> Backend {
-        Backend { optimising, hasty, context: Context::new(), allocator: Default::default() }
+    fn with(optimising: OwnedTargetIsa, quick: OwnedTargetIsa) -> Backend {
+        Backend { optimising, quick, context: Context::new(), allocator: Default::default() }
     }
 
-    /// Another with the same settings, for another thread.
-    pub(super) fn twin(&self) -> Backend {
-        Backend::with(Arc::clone(&self.optimising), Arc::clone(&self.hasty))
+    /// A backend with the same settings and its own working memory.
+    pub(super) fn for_another_thread(&self) -> Backend {
+        Backend::with(Arc::clone(&self.optimising), Arc::clone(&self.quick))
     }
 
+    /// What a `FunctionBuilder` must know of the target to finish a function.
     pub fn frontend_config(&self) -> TargetFrontendConfig {
         self.optimising.frontend_config()
     }
@@ -115,37 +131,40 @@ impl Backend {
         function
     }
 
-    /// `None` if the function is beyond Cranelift's limits.
+    /// Compiles a function. `None` if it is beyond Cranelift's limits, or needs one of Cranelift's
+    /// library routines.
     pub fn compile(&mut self, function: Function, effort: Effort) -> Option<Emitted> {
-        let target = if effort == Effort::Least { &*self.hasty } else { &*self.optimising };
-        let (context, control) = (&mut self.context, &mut ControlPlane::default());
+        let target = if effort == Effort::Least { &*self.quick } else { &*self.optimising };
+        let context = &mut self.context;
+        let control = &mut ControlPlane::default();
         context.clear();
         context.func = function;
         let optimised = match effort {
             Effort::Most(remainders) => polish::optimise(context, target, remainders),
             Effort::Full => context.optimize(target, control),
-            Effort::Registers | Effort::Least => context.optimize(&*self.hasty, control),
+            Effort::Registers | Effort::Least => context.optimize(&*self.quick, control),
         };
         debug_assert!(optimised.is_ok(), "{optimised:?}\n{}", context.func);
         optimised.ok()?;
         let survey = Survey::take(&mut context.func);
-        let (function, allocator) = (&context.func, &mut self.allocator);
+        let function = &context.func;
+        let allocator = &mut self.allocator;
         let code = target.compile_function(function, &context.domtree, allocator, false, control);
         let code = code.ok()?.apply_params(&function.params);
 
         const RETURN_ADDRESS_AND_FRAME_POINTER: usize = 16;
-        let below = code.buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset);
+        let bytes_below = code.buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset);
         let calls = code.buffer.relocs().iter().map(|call| relocation(function, call));
         Some(Emitted {
             code: code.code_buffer().to_vec(),
             calls: calls.collect::<Option<_>>()?,
             sites: SiteTable::new(&code, &survey),
-            frame_bytes: below as usize + RETURN_ADDRESS_AND_FRAME_POINTER,
+            frame_bytes: bytes_below as usize + RETURN_ADDRESS_AND_FRAME_POINTER,
         })
     }
 }
 
-/// `None` for anything but a call of one of our own functions.
+/// Describes a call of one of our own functions. `None` for a reference to anything else.
 fn relocation(function: &Function, call: &FinalizedMachReloc) -> Option<Relocation> {
     let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = call.target else {
         return None;

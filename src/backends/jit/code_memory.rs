@@ -1,4 +1,10 @@
 //! Executable memory. It is one reservation, so that every call can be relative.
+//!
+//! ```text
+//! | data, read and written by the code | code so far | room for more |
+//! ```
+//!
+//! Bytes are only ever added at the end, so code that is running is never overwritten.
 
 #![allow(unsafe_code)]
 
@@ -15,14 +21,16 @@ const CODE_BYTES: usize = 1 << 30;
 /// Whether a page may be writable and executable at once.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Protection {
-    /// Never. Adding code takes two system calls, which cost more than a one-pass compiler does.
+    /// Never. Adding code then takes two system calls, which cost more than a one-pass compiler
+    /// does.
     Strict,
-    /// Yes, if the host allows it.
+    /// Yes, unless the host refuses, in which case it is as `Strict`.
     Relaxed,
 }
 
 impl Protection {
-    /// A guest outside the sandbox is trusted, and a Keiko one may call native code anyway.
+    /// The protection that suits a run: strict in a sandbox. A guest outside one is trusted, and a
+    /// Keiko one may call native code anyway.
     pub fn for_run(options: &RunOptions) -> Protection {
         if options.sandbox { Protection::Strict } else { Protection::Relaxed }
     }
@@ -34,11 +42,13 @@ pub struct CodeMemory {
     /// The offsets in the mapping of the first code, and of the next.
     used: Range<usize>,
     protection: Protection,
+    /// Whether another thread may be running the code while more is added.
     is_shared: bool,
 }
 
 impl CodeMemory {
     /// Reserves room for code, just after `data_bytes` of zeros that it can address relatively.
+    /// Fails if the host is short of addresses.
     pub fn reserve(data_bytes: usize, protection: Protection) -> io::Result<CodeMemory> {
         let start = data_bytes.next_multiple_of(page_bytes());
         let mapping = Reservation::new(start + CODE_BYTES, Permission::ReadWrite)?;
@@ -56,6 +66,7 @@ impl CodeMemory {
         Ok(memory)
     }
 
+    /// From now on, leaves alone the permissions of every page that already holds code.
     pub fn share_between_threads(&mut self) {
         self.is_shared = true;
     }
@@ -80,8 +91,9 @@ impl CodeMemory {
     }
 
     fn next_offset(&self, alignment: usize) -> usize {
-        // A page that another thread may be running cannot be made writable. Skipping a whole
-        // page, and not to the next boundary, spreads the functions over the processor's caches.
+        // Strict protection stops a page from running while it is written, so a page that another
+        // thread may be running can take no more. Skipping a page's length, and not just to the
+        // next boundary, keeps functions from all competing for the same sets of the cache.
         let is_last_page_taken = self.is_shared && self.protection == Protection::Strict;
         let gap = if is_last_page_taken { page_bytes() } else { 0 };
         (self.used.end + gap).next_multiple_of(alignment)
@@ -94,11 +106,13 @@ impl CodeMemory {
 
     fn protect(&self, offsets: Range<usize>, permission: Permission) -> io::Result<()> {
         let addresses = self.address_of(offsets.start)..self.address_of(offsets.end);
-        // SAFETY: these pages hold only code, which no other thread is running.
+        // SAFETY: these pages hold only code. If another thread may run it, `next_offset` has kept
+        // clear of the pages that are in use. This thread's own waits until `append` is done.
         unsafe { self.mapping.protect(addresses, permission) }
     }
 
-    /// Adds code at [`CodeMemory::next_address`], and returns that. Fails if there is no room.
+    /// Adds code at [`CodeMemory::next_address`], and returns that. Fails if there is no room, or
+    /// if the host will not let the code run.
     pub fn append(&mut self, code: &[u8], alignment: usize) -> io::Result<usize> {
         let start = self.next_offset(alignment);
         let end = start + code.len();

@@ -1,4 +1,8 @@
 //! All the compiled code of one run, whichever compiler made it.
+//!
+//! The code lies in one range of addresses, which is how a trap or a frame is known to be its own.
+//! Any part of it can call any other with a 32-bit distance, and can reach the data that comes
+//! before it in the same way.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -34,12 +38,14 @@ impl CodeSpace {
         Some(space)
     }
 
-    /// Lets another thread run the code while this one adds to it.
+    /// Lets another thread run the code while this one adds to it. Call it before that thread
+    /// starts.
     pub fn share_between_threads(&mut self) {
         self.memory.share_between_threads();
     }
 
-    /// A mapping that starts with the data that was asked for.
+    /// The whole reservation, which starts with the data that [`CodeSpace::new`] was asked for.
+    /// Holding it keeps the code mapped too.
     pub fn data(&self) -> Arc<Reservation> {
         self.memory.mapping()
     }
@@ -54,12 +60,13 @@ impl CodeSpace {
         self.memory.used_bytes()
     }
 
-    /// Calling this passes up to six arguments to the host.
+    /// The function by which compiled code passes up to six arguments to its host.
     pub fn runtime_entry(&self) -> Entry {
         Entry(self.addresses().start)
     }
 
-    /// The index of the external name by which Cranelift's code calls an entry.
+    /// The number by which Cranelift's code calls an entry, for [`import`](super::import). It is
+    /// the entry's offset in the code, so that installing a call needs no table of names.
     pub fn name(&self, entry: Entry) -> u32 {
         (entry.0 - self.addresses().start) as u32
     }
@@ -69,12 +76,13 @@ impl CodeSpace {
         self.memory.next_address(ASSEMBLED_ALIGNMENT)
     }
 
-    /// Adds code that was assembled for the next address. `None` if there is no room.
+    /// Adds code that was assembled for [`CodeSpace::next_address`]. `None` if there is no room.
     pub fn append(&mut self, code: &[u8]) -> Option<Entry> {
         self.memory.append(code, ASSEMBLED_ALIGNMENT).ok().map(Entry)
     }
 
-    /// Makes a function from Cranelift ready to call. `None` if there is no room.
+    /// Adds a function from Cranelift, and fills in the distances of its calls. `None` if there is
+    /// no room.
     pub fn install(&mut self, Emitted { mut code, calls, sites, .. }: Emitted) -> Option<Entry> {
         let address = self.memory.next_address(OPTIMISED_ALIGNMENT);
         for call in calls {
@@ -90,7 +98,8 @@ impl CodeSpace {
         Some(Entry(address))
     }
 
-    /// The site at which a frame of Cranelift's code is waiting, or has trapped.
+    /// The site at which a frame is waiting, or has trapped. The answer means nothing unless the
+    /// frame is in code from [`CodeSpace::install`].
     pub fn site(&self, frame: Frame) -> Option<u32> {
         self.sites.at(frame.address())
     }

@@ -1,8 +1,22 @@
-//! What the compilers share: Cranelift, executable memory, and the ways in and out of compiled code.
+//! What the compilers share: Cranelift, executable memory, and the ways in and out of compiled
+//! code.
+//!
+//! A machine's compiler goes through these steps, and `activation.rs` is the file to read first.
+//!
+//! - It builds a function in Cranelift's IR. As each instruction's source location it gives a
+//!   *site*, which is any number that will later tell it where the guest was.
+//! - A [`Backend`] compiles the function to an [`Emitted`], which is only bytes. A [`Worker`] does
+//!   the same on another thread.
+//! - The run's [`CodeSpace`] installs the bytes, and gives their [`Entry`]. Code is never moved or
+//!   freed before the whole space is, so an entry may be built into later code.
+//! - [`enter`] calls the entry.
 //!
 //! Compiled code has frame pointers, and may keep one host address in Cranelift's pinned register.
 //! It leaves by returning, by calling [`CodeSpace::runtime_entry`], or by trapping. The last two
 //! reach the [`Host`], which may abandon the code.
+//!
+//! Compiling is never necessary, since every machine can interpret. So what fails here gives `None`
+//! and no reason: the caller goes on with the code that it has.
 
 mod activation;
 mod backend;

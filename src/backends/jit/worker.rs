@@ -16,7 +16,8 @@ use crate::host::threads;
 /// Cranelift recurses over its input, and stack that is not touched costs nothing.
 const STACK_BYTES: usize = 32 << 20;
 
-/// Starts a thread that is fit to run Cranelift. `None` if the host allows no more threads.
+/// Starts a thread whose stack is large enough for Cranelift. `None` if the host allows no more
+/// threads. The result of `work` is ignored, and is there so that it can give up with `?`.
 pub fn spawn_compiler(work: impl FnOnce() -> Option<()> + Send + 'static) -> Option<()> {
     threads::spawn(STACK_BYTES, || _ = work()).ok()
 }
@@ -28,7 +29,7 @@ type Compiled = (Option<Emitted>, Duration);
 pub struct Worker<Job> {
     functions: Sender<(Function, Effort)>,
     results: Receiver<Compiled>,
-    /// Oldest first, which is the order in which they finish.
+    /// Those not yet given back, oldest first, which is the order in which they finish.
     jobs: VecDeque<Job>,
     busy: Duration,
 }
@@ -38,7 +39,7 @@ impl<Job> Worker<Job> {
     pub fn start(backend: &Backend) -> Option<Worker<Job>> {
         let (functions, inbox) = mpsc::channel();
         let (outbox, results) = mpsc::channel();
-        let mut backend = backend.twin();
+        let mut backend = backend.for_another_thread();
         let work = move || {
             inbox.into_iter().try_for_each(|(function, effort)| {
                 let started = Instant::now();
@@ -65,7 +66,8 @@ impl<Job> Worker<Job> {
         }
     }
 
-    /// The oldest job, once it is done. `None` if there are no jobs.
+    /// Waits for the oldest job, and gives it back as [`Worker::finished`] does. `None` if there
+    /// are no jobs.
     pub fn wait(&mut self) -> Option<(Job, Option<Emitted>)> {
         self.jobs.front()?;
         self.hand_back(self.results.recv().ok())

@@ -122,7 +122,7 @@ impl Jit {
     fn finish(&mut self, vm: &mut Vm, job: Job, emitted: Emitted) -> Option<()> {
         let (routine, host) = (vm.routine(job.procedure)?, self.surroundings.host_stack);
         let guest_bytes = routine.frame_bytes as usize + FIRST_ARGUMENT as usize;
-        if job.host_stack_limit.is_none() && emitted.frame_bytes > host.ratio * guest_bytes {
+        if job.host_stack_limit.is_none() && host.needs_check(emitted.frame_bytes, guest_bytes) {
             return self.submit(vm, Job { host_stack_limit: Some(host.limit), ..job });
         }
         let (entry, optimiser) = (self.space.install(emitted)?, self.optimiser.as_mut()?);

@@ -58,7 +58,7 @@ impl Emitter<'_> {
         self.trap_if(Flags::Below, Trap::Fault);
 
         let host_bytes = 8 * (2 + self.allocation.preserved.len()) + self.slot_bytes();
-        if host_bytes > host.ratio * (frame_bytes as usize + FIRST_ARGUMENT as usize) {
+        if host.needs_check(host_bytes, frame_bytes as usize + FIRST_ARGUMENT as usize) {
             self.asm.mov_constant(RAX, host.limit as u64);
             self.asm.arithmetic(Arithmetic::Cmp, Size::Wide, RSP, RAX);
             self.trap_if(Flags::Below, Trap::Fault);
