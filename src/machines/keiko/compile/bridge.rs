@@ -2,54 +2,67 @@
 
 #![allow(unsafe_code)]
 
-use super::{Jit, Point, Trap};
+use super::point::{Point, Trap};
+use super::state::Jit;
 use crate::backends::jit::{self, Entry, Exit, Host, Request};
 use crate::machines::keiko::ir::Service;
 use crate::machines::keiko::runtime::{
     Arguments, BadAddress, Cause, Cell, Frame, Limit, Returned, Site, Vm,
 };
 
-impl Jit {
-    fn point(&self, frame: jit::Frame) -> Option<Point> {
-        let optimised = || self.optimised_point(self.space.site(frame)?);
-        self.baseline.point(frame.address()).or_else(optimised)
+impl Vm<'_, '_> {
+    /// Runs a procedure by its compiled code, with a frame that has this base. Fails if the guest
+    /// stops before the procedure returns.
+    ///
+    /// Panics if the code is not this run's.
+    pub fn call_compiled(&mut self, entry: Entry, base: u32, arguments: Arguments) -> Returned {
+        let code = self.running_jit().space.addresses();
+        assert!(code.contains(&entry.address()), "the entry belongs to this run");
+        let [a, b, c, d, e] = arguments;
+        let arguments = [base, a, b, c, d, e].map(u64::from);
+        let machine = std::ptr::from_mut(self).expose_provenance();
+        self.memory.set_cell(Cell::MACHINE, machine as u64);
+        // SAFETY: the code is this run's. It reaches only cells, and the origin plus a 32-bit
+        // address and a small displacement, which lie in the memory's reservation. A run that has
+        // a JIT is on the large stack.
+        let result = unsafe { jit::enter(self, code, entry, 0, &arguments) };
+        result.ok_or_else(|| {
+            let stop = self.jit.as_mut().and_then(|jit| jit.stop.take());
+            stop.expect("code is abandoned only for a reason")
+        })
     }
 
-    fn optimised_point(&self, number: u32) -> Option<Point> {
-        self.optimiser.as_ref()?.points.get(number as usize).copied()
+    /// Adds the procedures of a run of compiled frames to a trace, the inlined ones too, innermost
+    /// first.
+    ///
+    /// # Safety
+    ///
+    /// `innermost` must be one of the run's `frames`, which hold a compiled frame only while it
+    /// waits.
+    pub unsafe fn extend_trace(&self, innermost: jit::Frame, trace: &mut Vec<Site>) {
+        let jit = self.running_jit();
+        // SAFETY: the frame is waiting, and cannot be answered while the run is borrowed.
+        for frame in unsafe { jit.space.frames(innermost) } {
+            let inlined_in = |point: &Point| jit.optimised_point(point.inlined_at?);
+            let points = std::iter::successors(jit.point(frame), inlined_in);
+            trace.extend(points.map(|point| point.site));
+        }
     }
-}
 
-fn jit<'v>(vm: &'v Vm) -> &'v Jit {
-    vm.jit.as_deref().expect("compiled code has a JIT")
-}
+    /// Lends out the JIT and the rest of the run side by side, as compiling needs. The run has no
+    /// JIT meanwhile, so `action` must not run guest code or take a trace. `None` if it had none.
+    pub(super) fn with_jit<T>(
+        &mut self,
+        action: impl FnOnce(&mut Jit, &mut Vm) -> Option<T>,
+    ) -> Option<T> {
+        let mut jit = self.jit.take()?;
+        let result = action(&mut jit, self);
+        self.jit = Some(jit);
+        result
+    }
 
-pub fn call(vm: &mut Vm, entry: Entry, base: u32, [a, b, c, d, e]: Arguments) -> Returned {
-    let (code, arguments) = (jit(vm).space.addresses(), [base, a, b, c, d, e].map(u64::from));
-    let machine = std::ptr::from_mut(vm).expose_provenance();
-    vm.memory.set_cell(Cell::MACHINE, machine as u64);
-    // SAFETY: the code is this run's. It reaches only cells, and the origin plus a 32-bit address
-    // and a small displacement, which lie in the memory's reservation.
-    let result = unsafe { jit::enter(vm, code, entry, 0, &arguments) };
-    result.ok_or_else(|| {
-        let stop = vm.jit.as_mut().and_then(|jit| jit.stop.take());
-        stop.expect("code is abandoned only for a reason")
-    })
-}
-
-/// Adds the procedures of a run of compiled frames to a trace, the inlined ones too, innermost
-/// first.
-///
-/// # Safety
-///
-/// `innermost` must be one of the run's `frames`, which hold a compiled frame only while it waits.
-pub unsafe fn extend_trace(vm: &Vm, innermost: jit::Frame, trace: &mut Vec<Site>) {
-    let jit = jit(vm);
-    // SAFETY: the frame is waiting, and cannot be answered while the run is borrowed.
-    for frame in unsafe { jit.space.frames(innermost) } {
-        let inlined_in = |point: &Point| jit.optimised_point(point.inlined_at?);
-        let points = std::iter::successors(jit.point(frame), inlined_in);
-        trace.extend(points.map(|point| point.site));
+    fn running_jit(&self) -> &Jit {
+        self.jit.as_deref().expect("compiled code has a JIT")
     }
 }
 
@@ -67,7 +80,13 @@ impl Host for Vm<'_, '_> {
         };
         // A stop may leave frames above this one, which must not stay listed once it is gone.
         self.frames.truncate(depth);
-        result.map_err(|stop| self.jit.as_mut().map(|jit| jit.stop = Some(stop))).ok()
+        match result {
+            Ok(value) => Some(value),
+            Err(stop) => {
+                self.jit.as_mut()?.stop = Some(stop);
+                None
+            }
+        }
     }
 }
 
@@ -83,7 +102,7 @@ impl Vm<'_, '_> {
             None if self.executable.binding(request).is_some() => {
                 self.call_primitive(request, base, [a, b, c, d, e])
             }
-            None if jit(self).surroundings.host_stack.is_exhausted() => {
+            None if self.running_jit().environment.host_stack.is_exhausted() => {
                 Err(self.stop_entering(request, Cause::stack_overflow()))
             }
             None => self.call(request, base, [a, b, c, d, e]),
@@ -91,7 +110,7 @@ impl Vm<'_, '_> {
     }
 
     fn cause_of_trap(&self, frame: jit::Frame) -> Cause {
-        let point = jit(self).point(frame).expect("every trap has a point");
+        let point = self.running_jit().point(frame).expect("every trap has a point");
         match point.trap {
             Trap::Fault => self.explain_trap(point.site),
             Trap::Steps => Cause::Limit(Limit::Steps),

@@ -6,63 +6,28 @@
 #![allow(unsafe_code)]
 
 use std::collections::hash_map::Entry::{Occupied, Vacant};
-use std::time::Duration;
 
-use super::Jit;
-use super::baseline::{Plan, SavedRegisters};
-use super::optimiser::{Optimiser, cost_of};
+use super::baseline::{self, Plan, SavedRegisters};
+use super::heat::{NOT_IN_LOOP, Pace, Progress, TIME_PER_TICK};
+use super::optimiser::{Job, Optimiser, cost_of};
+use super::state::Jit;
 use crate::backends::jit::Entry;
 use crate::machines::keiko::ir::Label;
 use crate::machines::keiko::runtime::{Cell, Vm};
 
-/// The label that a tick gives on the way into a procedure.
-pub const NOT_IN_LOOP: Label = Label::MAX;
-
-/// The steps of register code between a procedure's ticks, and roughly how long they take.
-const WORK_PER_TICK: u32 = 100_000;
-const TIME_PER_TICK: Duration = Duration::from_micros(25);
-
-/// How soon code counts as hot.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Pace {
-    Usual,
-    /// After this many calls and turns, and the guest waits for the optimiser. Tests use this to
-    /// see the tiers change places in a short program.
-    Hasty(u32),
-}
-
-impl Pace {
-    /// What a call or a turn counts for, when its code has this many steps. About half of them
-    /// run, but no more in a long one, which is mostly the arms of a `CASE`.
-    pub fn work_of(self, steps: usize) -> i32 {
-        match self {
-            Pace::Usual => (steps / 2).clamp(4, 40) as i32,
-            Pace::Hasty(_) => 1,
-        }
-    }
-
-    pub fn work_per_tick(self) -> u64 {
-        match self {
-            Pace::Usual => WORK_PER_TICK.into(),
-            Pace::Hasty(count) => count.into(),
-        }
-    }
-}
-
-/// How far a procedure has come.
-pub struct Progress {
-    /// Its best code.
-    pub entry: Entry,
-    pub is_optimised: bool,
-    /// The length of its register code.
-    steps: u32,
-    /// Since it was last given to the optimiser.
-    ticks: u32,
-}
-
-impl Progress {
-    pub fn new(entry: Entry, steps: usize, is_optimised: bool) -> Progress {
-        Progress { entry, is_optimised, steps: steps as u32, ticks: 0 }
+impl Vm<'_, '_> {
+    /// Gives baseline code to a procedure that has no code yet. `None` if the run has no JIT, or
+    /// no room for the code, and the procedure is then to be interpreted.
+    pub fn compile(&mut self, procedure: u32) -> Option<Entry> {
+        self.with_jit(|Jit { baseline: map, environment, rings, space, .. }, vm| {
+            let plan = Plan::new(procedure, vm.lower(procedure)?);
+            let entry = baseline::compile(&plan, environment, rings, space, map)?;
+            let progress = Progress::baseline(entry, plan.routine.steps.len());
+            vm.tiers[procedure as usize].progress = Some(progress);
+            vm.memory.set_cell(Cell::entry(procedure), entry.address() as u64);
+            vm.memory.set_cell(Cell::heat(procedure), environment.pace.work_per_tick());
+            Some(entry)
+        })
     }
 }
 
@@ -76,23 +41,23 @@ pub struct Takeover {
 }
 
 /// Baseline code calls this, and is waiting with its registers in `saved`.
-pub extern "C" fn tick(
+pub unsafe extern "C" fn tick(
     vm: &mut Vm,
     procedure: u32,
     label: Label,
     saved: &SavedRegisters,
 ) -> Takeover {
     let in_loop = Some(label).filter(|&label| label != NOT_IN_LOOP);
-    let takeover = super::with_jit(vm, |jit, vm| {
-        vm.memory.set_cell(Cell::heat(procedure), jit.surroundings.pace.work_per_tick());
+    let takeover = vm.with_jit(|jit, vm| {
+        vm.memory.set_cell(Cell::heat(procedure), jit.environment.pace.work_per_tick());
         jit.collect_optimised(vm);
         jit.consider(vm, procedure, in_loop);
         let entry = jit.loop_entry(procedure, in_loop?)?;
         let plan = match jit.plans.entry(procedure) {
             Occupied(known) => known.into_mut(),
-            Vacant(place) => place.insert(Plan::new(procedure, vm.lower(procedure)?)),
+            Vacant(unknown) => unknown.insert(Plan::new(procedure, vm.lower(procedure)?)),
         };
-        // SAFETY: the procedure is waiting, and its plan has come out as it did before.
+        // SAFETY: the procedure is waiting, and a routine always gets the same plan.
         let read = |register| unsafe { saved.read(&plan.allocation, register) };
         jit.handed_over = (0..plan.routine.register_count).map(read).collect();
         let registers = jit.handed_over.as_ptr().expose_provenance();
@@ -103,29 +68,35 @@ pub extern "C" fn tick(
 
 impl Jit {
     fn loop_entry(&self, procedure: u32, label: Label) -> Option<Entry> {
-        self.optimiser.as_ref()?.loop_entry(procedure, label)
+        self.optimiser.as_ref()?.loop_entries.get(&(procedure, label)).copied()
     }
 
     /// Gives the procedure to the optimiser, if it has earned that and there is time to spare.
     fn consider(&mut self, vm: &mut Vm, procedure: u32, in_loop: Option<Label>) -> Option<()> {
         let progress = vm.tiers[procedure as usize].progress.as_mut()?;
         progress.ticks = progress.ticks.saturating_add(1);
-        let is_hasty = self.surroundings.pace != Pace::Usual;
+        let is_hasty = self.environment.pace != Pace::Usual;
         if !is_hasty {
             let cost = cost_of(progress.steps as usize)?;
             let is_worthwhile = TIME_PER_TICK * progress.ticks >= cost;
-            let is_affordable =
-                || Optimiser::can_afford(self.optimiser.as_ref(), cost, self.started);
-            (is_worthwhile && is_affordable()).then_some(())?;
+            if !is_worthwhile || !Optimiser::can_afford(self.optimiser.as_ref(), cost, self.started)
+            {
+                return None;
+            }
         }
         progress.ticks = 0;
-        // New code for later calls is no use to a call that never ends.
+        // New code for later calls is no use to a call that stays in a loop. That is so if it is
+        // the only call that there has been, or if it is still running when later ones have moved.
         let is_stuck = progress.is_optimised || vm.memory.cell(Cell::calls(procedure)) == 1;
         let start = in_loop.filter(|_| is_stuck);
         let is_done = match start {
             Some(label) => self.loop_entry(procedure, label).is_some(),
             None => progress.is_optimised,
         };
-        if is_done { None } else { self.optimise(vm, procedure, start, is_hasty) }
+        if is_done {
+            return None;
+        }
+        let job = Job::new(procedure, start);
+        if is_hasty { self.optimise_now(vm, job) } else { self.submit(vm, job) }
     }
 }

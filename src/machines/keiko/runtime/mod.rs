@@ -27,7 +27,7 @@ pub use tiers::{Tier, Way};
 
 use super::analysis::Analysis;
 #[cfg(jit)]
-use super::compile::{self, Jit};
+use super::compile::Jit;
 use super::executable::Executable;
 use super::interp;
 use super::ir::ARGUMENT_REGISTERS;
@@ -103,7 +103,7 @@ impl Vm<'_, '_> {
             Way::Primitive => self.call_primitive(procedure, base, arguments),
             Way::Interpreted => interp::interpret(self, procedure, base, arguments),
             #[cfg(jit)]
-            Way::Compiled(entry) => compile::call(self, entry, base, arguments),
+            Way::Compiled(entry) => self.call_compiled(entry, base, arguments),
         }
     }
 
@@ -125,7 +125,7 @@ impl Vm<'_, '_> {
                 #[cfg(jit)]
                 #[allow(unsafe_code)]
                 // SAFETY: the frame comes from `frames`.
-                Frame::Compiled(frame) => unsafe { compile::extend_trace(self, frame, &mut trace) },
+                Frame::Compiled(frame) => unsafe { self.extend_trace(frame, &mut trace) },
                 Frame::Entered(procedure) => trace.push(Site { procedure, instruction: None }),
             }
         }

@@ -7,7 +7,7 @@ use super::Vm;
 #[cfg(jit)]
 use crate::backends::jit::Entry;
 #[cfg(jit)]
-use crate::machines::keiko::compile::{self, Progress};
+use crate::machines::keiko::compile::Progress;
 use crate::machines::keiko::interp::{Threaded, Watch};
 use crate::machines::keiko::ir::Routine;
 use crate::machines::keiko::lower::{Counting, lower};
@@ -73,7 +73,7 @@ impl Vm<'_, '_> {
             return Way::Primitive;
         }
         #[cfg(jit)]
-        if let Some(entry) = compile::procedure(self, procedure) {
+        if let Some(entry) = self.compile(procedure) {
             return Way::Compiled(entry);
         }
         let watch = Watch { clock: self.alarm.is_some(), stack_limit: self.stack_limit };

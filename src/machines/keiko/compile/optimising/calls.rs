@@ -6,10 +6,10 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::translate::{Body, Translator, signature, type_of};
-use crate::Engine;
+use super::translator::{Body, Translator, signature, type_of};
 use crate::backends::jit::{RECURSION, import};
-use crate::machines::keiko::compile::Trap;
+use crate::machine::Engine;
+use crate::machines::keiko::compile::point::Trap;
 use crate::machines::keiko::ir::{Call, Callee, Operand, Routine};
 use crate::machines::keiko::isa::Kind;
 use crate::machines::keiko::program::{DESCRIPTOR_BYTES, MEMORY_START, descriptor_address};

@@ -4,9 +4,9 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::I8;
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, MemFlagsData, Value};
 
-use super::translate::Translator;
+use super::translator::Translator;
 use crate::backends::jit::CHECK_FAILED;
-use crate::machines::keiko::compile::Trap;
+use crate::machines::keiko::compile::point::Trap;
 use crate::machines::keiko::ir::{Condition, Label, Op, Operand};
 use crate::machines::keiko::isa::{Kind, Relation};
 use crate::machines::keiko::runtime::Cell;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use rustc_hash::FxHashMap;
 
-use super::translate::{Translator, type_of};
+use super::translator::{Translator, type_of};
 use crate::machines::keiko::ir::{Label, Op, Step, ZERO};
 
 /// A longer nest of loops is not worth compiling twice.

@@ -3,9 +3,9 @@
 use cranelift_codegen::ir::types::{I8X16, I32, I64};
 use cranelift_codegen::ir::{AliasRegionData, InstBuilder, MemFlagsData, Value};
 
-use super::translate::{Translator, type_of};
+use super::translator::{Translator, type_of};
 use crate::backends::jit::access_code;
-use crate::machines::keiko::compile::Trap;
+use crate::machines::keiko::compile::point::Trap;
 use crate::machines::keiko::ir::{Access, Address, BASE, Operand, Service};
 use crate::machines::keiko::isa::{Kind, Width};
 use crate::machines::keiko::runtime::Cell;

@@ -7,5 +7,6 @@ mod memory;
 mod operators;
 mod runtime_calls;
 mod translate;
+mod translator;
 
-pub use translate::{Job, translate};
+pub use translate::translate;

@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::translate::{Translator, type_of};
+use super::translator::{Translator, type_of};
 use crate::backends::jit::floor_divide::{self, Part};
 use crate::machines::keiko::ir::Operand;
 use crate::machines::keiko::isa::{Binary, Bits, Kind, Unary};

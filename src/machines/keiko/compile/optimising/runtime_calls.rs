@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Signature, Value};
 
-use super::translate::{Translator, signature, type_of};
+use super::translator::{Translator, signature, type_of};
 use crate::machines::keiko::ir::{Call, Service};
 use crate::machines::keiko::isa::Kind;
 use crate::machines::keiko::program::MEMORY_START;

@@ -1,12 +1,13 @@
 //! Calls. Each goes through its callee's entry, so that better code takes over at once.
 
 use super::assembler::{Gpr, R10, RAX, RCX, RDI, RDX, Rm, Size};
+use super::convention::ARGUMENTS;
+use super::emitter::{Aside, Emitter};
 use super::instructions::{Arithmetic, Flags, Shift, to_gpr};
 use super::values::{Place, XMM0};
-use super::{ARGUMENTS, Aside, Emitter};
-use crate::machines::keiko::compile::Trap;
 use crate::machines::keiko::compile::baseline::allocation::Home;
 use crate::machines::keiko::compile::callees::RING_ENTRIES;
+use crate::machines::keiko::compile::point::Trap;
 use crate::machines::keiko::ir::{Address, BASE, Call, Callee, Operand, Service};
 use crate::machines::keiko::program::{DESCRIPTOR_BYTES, MEMORY_START};
 use crate::machines::keiko::runtime::primitives::Allocator;
@@ -58,7 +59,7 @@ impl Emitter<'_> {
     }
 
     fn call_service(&mut self, service: Service) {
-        let entry = Cell::entry(service.number(self.surroundings.procedures));
+        let entry = Cell::entry(service.number(self.environment.procedures));
         self.asm.call_through(self.cell(entry));
     }
 
@@ -102,7 +103,7 @@ impl Emitter<'_> {
 
     /// This is `Program::procedure_at`. It leaves the number in `rax`, and in the call's ring.
     fn find_procedure(&mut self, address: Operand) {
-        let (size, count) = (Size::Narrow, self.surroundings.procedures as i32);
+        let (size, count) = (Size::Narrow, self.environment.procedures as i32);
         self.copy(size, Place::Gpr(RAX), self.place(address));
         self.asm.arithmetic_constant(Arithmetic::Sub, size, RAX, MEMORY_START as i32);
         self.asm.shift(Shift::Ror, size, RAX, Some(DESCRIPTOR_BYTES.ilog2() as u8));

@@ -1,10 +1,10 @@
 //! Comparisons, branches and checks.
 
 use super::assembler::{Label, RAX, RCX, Rm, Size};
+use super::emitter::{Aside, Emitter};
 use super::instructions::{Arithmetic, Flags, to_gpr};
 use super::values::{Place, XMM0, XMM1};
-use super::{Aside, Emitter};
-use crate::machines::keiko::compile::Trap;
+use crate::machines::keiko::compile::point::Trap;
 use crate::machines::keiko::ir::{self, Condition, Operand};
 use crate::machines::keiko::isa::{Kind, Relation};
 use crate::machines::keiko::runtime::Cell;
@@ -100,7 +100,7 @@ impl Emitter<'_> {
     }
 
     pub fn poll(&mut self) {
-        if let Some(flag) = self.surroundings.alarm {
+        if let Some(flag) = self.environment.alarm {
             self.asm.mov_constant(RAX, flag as u64);
             self.asm.compare_byte_with_zero(Rm::at(RAX, 0));
             self.trap_if(Flags::NotEqual, Trap::Time);

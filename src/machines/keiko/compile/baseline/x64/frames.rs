@@ -6,11 +6,12 @@
 //! ```
 
 use super::assembler::{Gpr, Label, RAX, RBP, RCX, RDI, RDX, RSP, Size};
+use super::convention::ARGUMENTS;
+use super::emitter::{Aside, Emitter};
 use super::instructions::{Arithmetic, Flags};
 use super::values::Place;
-use super::{ARGUMENTS, Aside, Emitter};
-use crate::machines::keiko::compile::Trap;
-use crate::machines::keiko::compile::promotion::NOT_IN_LOOP;
+use crate::machines::keiko::compile::heat::NOT_IN_LOOP;
+use crate::machines::keiko::compile::point::Trap;
 use crate::machines::keiko::frame::FIRST_ARGUMENT;
 use crate::machines::keiko::ir::{self, BASE, Op, Operand, ZERO};
 use crate::machines::keiko::isa::Kind;
@@ -52,8 +53,8 @@ impl Emitter<'_> {
     }
 
     fn check_stacks(&mut self) {
-        let (host, frame_bytes) = (self.surroundings.host_stack, self.routine.frame_bytes);
-        let least = self.surroundings.stack_limit.saturating_add(frame_bytes);
+        let (host, frame_bytes) = (self.environment.host_stack, self.routine.frame_bytes);
+        let least = self.environment.stack_limit.saturating_add(frame_bytes);
         self.asm.arithmetic_constant(Arithmetic::Cmp, Size::Narrow, RDI, least as i32);
         self.trap_if(Flags::Below, Trap::Fault);
 
@@ -86,7 +87,7 @@ impl Emitter<'_> {
     /// Counts a call, or a turn of a loop, whose code is this many steps long.
     pub fn warm(&mut self, steps: usize, in_loop: Option<ir::Label>) {
         let (heat, back) = (self.cell(Cell::heat(self.procedure)), self.asm.new_label());
-        let work = self.surroundings.pace.work_of(steps);
+        let work = self.environment.pace.work_of(steps);
         self.asm.arithmetic_constant(Arithmetic::Sub, Size::Narrow, heat, work);
         let tick = self.set_aside(Aside::Tick { in_loop, back });
         self.asm.jump_if(Flags::Negative, tick);
@@ -97,7 +98,7 @@ impl Emitter<'_> {
     pub fn tick(&mut self, in_loop: Option<ir::Label>, back: Label) {
         self.asm.mov_constant(RAX, self.procedure.into());
         self.asm.mov_constant(RCX, in_loop.unwrap_or(NOT_IN_LOOP).into());
-        self.asm.call_address(self.surroundings.stubs.tick);
+        self.asm.call_address(self.environment.stubs.tick);
         if in_loop.is_none() {
             return self.asm.jump(back);
         }

@@ -1,10 +1,10 @@
 //! Loads and stores, of the guest's memory and of cells.
 
-use super::Emitter;
 use super::assembler::{Gpr, Memory, RAX, RCX, RDX, Rm, Size};
+use super::emitter::Emitter;
 use super::instructions::{Arithmetic, Flags, to_gpr};
 use super::values::{Place, XMM0};
-use crate::machines::keiko::compile::Trap;
+use crate::machines::keiko::compile::point::Trap;
 use crate::machines::keiko::ir::{Access, Address, BASE, Operand};
 use crate::machines::keiko::isa::Width;
 use crate::machines::keiko::runtime::Cell;
@@ -12,7 +12,7 @@ use crate::machines::keiko::runtime::services::{ANCESTORS_IN_DESCRIPTOR, DEPTH_I
 
 impl Emitter<'_> {
     pub fn cell(&self, cell: Cell) -> Rm {
-        Rm::Near(self.surroundings.cells + cell.offset())
+        Rm::Near(self.environment.cells + cell.offset())
     }
 
     /// Brings the terms of an address into registers, using `rax` and `rcx` if need be.
@@ -31,11 +31,11 @@ impl Emitter<'_> {
 
     /// Unless the guest's addresses are the host's own, this uses `rax` and `rcx`.
     fn in_guest(&mut self, terms: Memory) -> Rm {
-        if self.surroundings.origin == 0 {
+        if self.environment.origin == 0 {
             return Rm::Memory(Memory { size: Size::Narrow, ..terms });
         }
         self.asm.set(to_gpr::LEA, Size::Narrow, RAX, Rm::Memory(terms));
-        self.asm.mov_constant(RCX, self.surroundings.origin as u64);
+        self.asm.mov_constant(RCX, self.environment.origin as u64);
         Rm::indexed(RAX, RCX, 0, 0)
     }
 

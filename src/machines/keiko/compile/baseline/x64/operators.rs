@@ -1,7 +1,7 @@
 //! Arithmetic. `isa/operators.rs` defines what each operator must give.
 
-use super::Emitter;
 use super::assembler::{RAX, RCX, RDX, Size};
+use super::emitter::Emitter;
 use super::instructions::{Arithmetic, Flags, Scalar, Shift, Single, to_gpr};
 use super::values::{Place, XMM0, XMM1};
 use crate::machines::keiko::isa::{Binary, Unary};
@@ -149,7 +149,9 @@ impl Emitter<'_> {
         self.copy(size, Place::Gpr(RAX), a);
         let Some(divisor @ 1..) = b.immediate(size).filter(|_| size == Size::Narrow) else {
             self.copy(size, Place::Gpr(RCX), b);
-            return self.asm.call_address(self.surroundings.stubs.divide(size));
+            let stubs = &self.environment.stubs;
+            let stub = if size == Size::Wide { stubs.divide_longs } else { stubs.divide_words };
+            return self.asm.call_address(stub);
         };
         // This is `floor_divide::by_positive`.
         let (reciprocal, distance) = crate::backends::jit::floor_divide::reciprocal(divisor as u64);

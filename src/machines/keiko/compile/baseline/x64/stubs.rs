@@ -5,23 +5,22 @@
 use super::assembler::{
     Assembler, Gpr, R10, R11, RAX, RBP, RCX, RDI, RDX, RSI, RSP, Rm, Size, Xmm,
 };
+use super::convention::{ARGUMENTS, PROCESSOR};
 use super::instructions::{Arithmetic, Flags, Scalar, Single, to_gpr};
 use super::values::Place;
-use super::{ARGUMENTS, PROCESSOR};
 use crate::backends::jit::CodeSpace;
-use crate::machines::keiko::compile::baseline::FirstEntry;
 use crate::machines::keiko::compile::baseline::allocation::Allocation;
-use crate::machines::keiko::compile::promotion;
+use crate::machines::keiko::compile::baseline::environment::Stubs;
 use crate::machines::keiko::ir::Register;
 use crate::machines::keiko::program::MEMORY_START;
-use crate::machines::keiko::runtime::shortcuts::DECLINED;
+use crate::machines::keiko::runtime::shortcuts::{DECLINED, Shortcut};
 use crate::machines::keiko::runtime::{Cell, Memory};
 
-#[derive(Clone, Copy)]
-pub struct Stubs {
-    /// Calls `promotion::tick` with `eax` and `ecx`, and keeps every variable.
-    pub tick: usize,
-    divide: [usize; 2],
+/// What a call of a procedure or service may try before it asks the runtime.
+#[derive(Default)]
+pub struct FirstEntry {
+    pub shortcut: Option<Shortcut>,
+    pub compares_strings: bool,
 }
 
 /// The processor's registers, as a procedure had them when it ticked.
@@ -51,45 +50,38 @@ impl SavedRegisters {
     }
 }
 
-impl Stubs {
-    /// Also gives each procedure and service its first entry, which tries its shortcut if it has
-    /// one, and otherwise asks the runtime. `None` if there is no room.
-    pub fn install(
-        space: &mut CodeSpace,
-        memory: &mut Memory,
-        callees: impl ExactSizeIterator<Item = FirstEntry>,
-    ) -> Option<Stubs> {
-        let mut asm = Assembler::new(space.next_address(), 0, 1024 + 12 * callees.len());
-        let cells = memory.cells();
-        let cell = |cell: Cell| Rm::Near(cells + cell.offset());
-        let stubs = Stubs {
-            tick: tick(&mut asm, cell(Cell::MACHINE)),
-            divide: [Size::Narrow, Size::Wide].map(|size| divide(&mut asm, size)),
-        };
+pub fn install_stubs(
+    space: &mut CodeSpace,
+    memory: &mut Memory,
+    on_tick: usize,
+    callees: impl ExactSizeIterator<Item = FirstEntry>,
+) -> Option<Stubs> {
+    let mut asm = Assembler::new(space.next_address(), 0, 1024 + 12 * callees.len());
+    let cells = memory.cells();
+    let cell = |cell: Cell| Rm::Near(cells + cell.offset());
+    let stubs = Stubs {
+        tick: tick(&mut asm, cell(Cell::MACHINE), on_tick),
+        divide_words: divide(&mut asm, Size::Narrow),
+        divide_longs: divide(&mut asm, Size::Wide),
+    };
 
-        let try_shortcut = try_shortcut(&mut asm, cell(Cell::MACHINE));
-        let request = asm.here();
-        asm.store(4, cell(Cell::REQUEST), RAX);
-        asm.jump_to_address(space.runtime_entry().address());
-        for (number, FirstEntry { shortcut, compares_strings }) in (0..).zip(callees) {
-            memory.set_cell(Cell::entry(number), asm.here() as u64);
-            if compares_strings {
-                compare_first_bytes(&mut asm, cell(Cell::USABLE_BYTES), memory.origin());
-            }
-            asm.mov_constant(RAX, number.into());
-            if let Some(shortcut) = shortcut {
-                asm.mov_constant(R10, (shortcut as *const ()).expose_provenance() as u64);
-            }
-            asm.jump_to_address(if shortcut.is_some() { try_shortcut } else { request });
+    let try_shortcut = try_shortcut(&mut asm, cell(Cell::MACHINE));
+    let request = asm.here();
+    asm.store(4, cell(Cell::REQUEST), RAX);
+    asm.jump_to_address(space.runtime_entry().address());
+    for (number, FirstEntry { shortcut, compares_strings }) in (0..).zip(callees) {
+        memory.set_cell(Cell::entry(number), asm.here() as u64);
+        if compares_strings {
+            compare_first_bytes(&mut asm, cell(Cell::USABLE_BYTES), memory.origin());
         }
-        space.append(&asm.finish())?;
-        Some(stubs)
+        asm.mov_constant(RAX, number.into());
+        if let Some(shortcut) = shortcut {
+            asm.mov_constant(R10, (shortcut as *const ()).expose_provenance() as u64);
+        }
+        asm.jump_to_address(if shortcut.is_some() { try_shortcut } else { request });
     }
-
-    /// Divides `rax` by `rcx`, rounding down, and leaves the remainder in `rdx`.
-    pub fn divide(&self, size: Size) -> usize {
-        self.divide[size as usize]
-    }
+    space.append(&asm.finish())?;
+    Some(stubs)
 }
 
 /// Calls the shortcut in `r10`. If that declines, it goes on to the code that follows, with the
@@ -129,7 +121,7 @@ fn compare_first_bytes(asm: &mut Assembler, usable_bytes: Rm, origin: usize) {
     asm.place(alike);
 }
 
-fn tick(asm: &mut Assembler, machine: Rm) -> usize {
+fn tick(asm: &mut Assembler, machine: Rm, on_tick: usize) -> usize {
     // With the return address, this aligns the stack.
     const BYTES: i32 = size_of::<SavedRegisters>() as i32 + 8;
     let start = asm.here();
@@ -146,7 +138,7 @@ fn tick(asm: &mut Assembler, machine: Rm) -> usize {
     asm.mov(Size::Narrow, RSI, RAX);
     asm.mov(Size::Narrow, RDX, RCX);
     asm.mov(Size::Wide, RCX, RSP);
-    asm.mov_constant(RAX, (promotion::tick as *const ()).expose_provenance() as u64);
+    asm.mov_constant(RAX, on_tick as u64);
     asm.call_through(RAX);
 
     integers.volatile.iter().for_each(|&it| asm.mov(Size::Wide, Gpr(it), integer(it)));

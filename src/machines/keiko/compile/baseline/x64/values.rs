@@ -2,8 +2,8 @@
 //!
 //! `rax`, `rcx`, `rdx`, `xmm0` and `xmm1` are never homes, so any step may use them.
 
-use super::Emitter;
 use super::assembler::{Gpr, RAX, RBP, Rm, Size, Xmm};
+use super::emitter::Emitter;
 use super::instructions::{Scalar, to_gpr};
 use crate::machines::keiko::compile::baseline::allocation::Home;
 use crate::machines::keiko::ir::{Operand, Register};
