@@ -23,8 +23,8 @@ impl Vm<'_, '_> {
         let machine = std::ptr::from_mut(self).expose_provenance();
         self.memory.set_cell(Cell::MACHINE, machine as u64);
         // SAFETY: the code is this run's. It reaches only cells, and the origin plus a 32-bit
-        // address and a small displacement, which lie in the memory's reservation. A run that has
-        // a JIT is on the large stack.
+        // address and a small displacement, which lie in the memory's reservation. The caller of
+        // `start` has vouched for that memory, and for the stack.
         let result = unsafe { jit::enter(self, code, entry, 0, &arguments) };
         result.ok_or_else(|| {
             let stop = self.jit.as_mut().and_then(|jit| jit.stop.take());

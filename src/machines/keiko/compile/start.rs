@@ -10,12 +10,19 @@ use crate::machine::Engine;
 use crate::machines::keiko::ir::Service;
 use crate::machines::keiko::runtime::{Cause, Vm, shortcuts};
 
-/// Gives a prepared run its JIT, and under `Engine::Compiled` optimises every procedure. The run's
-/// cells must be the data of `space`.
+/// Gives a prepared run its JIT, and under `Engine::Compiled` optimises every procedure.
 ///
 /// A run is left to the interpreter if there is no room even for the stubs. This fails only if the
 /// run's time is up before it has finished.
-pub fn start(vm: &mut Vm, mut space: CodeSpace, host_stack: HostStack) -> Result<(), Cause> {
+///
+/// # Safety
+///
+/// Compiled code has the run's addresses built into it, and checks none of them. So the run's cells
+/// must be the data of `space`, and its memory must span all 32-bit addresses. From now on the run
+/// must stay on the stack that `host_stack` describes and keep its memory and its alarm, and only
+/// the JIT may set its entry cells and its procedures' `progress`.
+#[allow(unsafe_code)]
+pub unsafe fn start(vm: &mut Vm, mut space: CodeSpace, host_stack: HostStack) -> Result<(), Cause> {
     let procedures = vm.tiers.len() as u32;
     let callees = (0..Service::after_all(procedures)).map(|number| {
         if let Some(service) = Service::numbered(number, procedures) {

@@ -48,7 +48,10 @@ fn run_compiling(
     let space = CodeSpace::new(Cell::from_number(cells).offset(), Protection::for_run(options))?;
     let memory = Memory::reserve(ADDRESS_SPACE, space.data()).ok()?;
     on_large_stack(program.settings.stack_bytes, |stack| {
-        Vm::new(executable, options, console, memory).run(|vm| compile::start(vm, space, stack))
+        #[allow(unsafe_code)]
+        // SAFETY: the memory is whole and has the space's cells, and the run ends on this stack.
+        let start = |vm: &mut Vm| unsafe { compile::start(vm, space, stack) };
+        Vm::new(executable, options, console, memory).run(start)
     })
 }
 
