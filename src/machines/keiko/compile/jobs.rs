@@ -32,7 +32,8 @@ impl Jit {
     }
 
     pub(super) fn submit(&mut self, vm: &mut Vm, job: Job) -> Option<()> {
-        let (began, steps) = (Instant::now(), vm.routine(job.procedure)?.steps.len());
+        let began = Instant::now();
+        let steps = vm.routine(job.procedure)?.steps.len();
         if self.optimiser.is_none() {
             self.optimiser = Optimiser::new();
         }
@@ -51,12 +52,14 @@ impl Jit {
     }
 
     fn finish(&mut self, vm: &mut Vm, job: Job, emitted: Emitted) -> Option<()> {
-        let (routine, host) = (vm.routine(job.procedure)?, self.environment.host_stack);
+        let routine = vm.routine(job.procedure)?;
+        let host = self.environment.host_stack;
         let guest_bytes = routine.frame_bytes as usize + FIRST_ARGUMENT as usize;
         if job.host_stack_limit.is_none() && host.needs_check(emitted.frame_bytes, guest_bytes) {
             return self.submit(vm, Job { host_stack_limit: Some(host.limit), ..job });
         }
-        let (entry, optimiser) = (self.space.install(emitted)?, self.optimiser.as_mut()?);
+        let entry = self.space.install(emitted)?;
+        let optimiser = self.optimiser.as_mut()?;
         if let Some(label) = job.start {
             optimiser.loop_entries.insert((job.procedure, label), entry);
             return Some(());

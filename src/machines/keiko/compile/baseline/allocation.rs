@@ -146,7 +146,8 @@ impl Allocation {
 
     /// Whether the register's first value may be read.
     pub fn is_live_at_entry(&self, register: Register) -> bool {
-        let (home, set) = (self.homes[usize::from(register)], self.sets[usize::from(register)]);
+        let home = self.homes[usize::from(register)];
+        let set = self.sets[usize::from(register)];
         home != Home::Nowhere && (set == 0 || set & self.liveness.at_entry != 0)
     }
 

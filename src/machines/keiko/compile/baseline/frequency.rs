@@ -24,7 +24,8 @@ impl Frequencies {
         }
         let mut arriving = vec![0.0_f32; last_jumps.len()];
         let mut loop_ends: Vec<u32> = Vec::new();
-        let (mut chance, mut turns) = (1.0_f32, 1.0);
+        let mut chance = 1.0_f32;
+        let mut turns = 1.0;
         let mut of_steps = Vec::with_capacity(routine.steps.len());
         for (position, step) in (0..).zip(&routine.steps) {
             let depth = loop_ends.len();

@@ -46,7 +46,9 @@ impl Liveness {
 
     /// Goes backwards through the steps. Says whether a jump that it has passed is now out of date.
     fn pass(&mut self, routine: &Routine, at_labels: &mut [Set]) -> bool {
-        let (mut live, mut is_stale, mut is_loop) = (0, false, false);
+        let mut live = 0;
+        let mut is_stale = false;
+        let mut is_loop = false;
         for (step, known) in routine.steps.iter().zip(&mut self.steps).rev() {
             if let Op::Label(label) = step.op {
                 is_stale |= is_loop && live & !at_labels[label as usize] != 0;

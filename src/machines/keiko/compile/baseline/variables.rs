@@ -41,7 +41,8 @@ impl Variables {
     /// One temporary may hold a word now and a real later. So that each variable has one class,
     /// this gives a temporary another register, past the routine's own, whenever it holds a real.
     pub fn new(routine: &mut Routine, frequencies: &[f32]) -> Variables {
-        let (temporaries, first_real) = (routine.temporaries(), routine.register_count);
+        let temporaries = routine.temporaries();
+        let first_real = routine.register_count;
         let kinds = &routine.kinds;
         let class = |register: Register| match kinds.get(usize::from(register)) {
             Some(&kind) => Class::of(kind),

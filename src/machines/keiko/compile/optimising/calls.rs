@@ -83,7 +83,8 @@ impl Translator<'_, '_, '_> {
 
     /// Tests for the procedures that this call is known to go to, which can then be inlined.
     fn call_likely(&mut self, address: Operand, call: &Call, words: &[Value]) -> Value {
-        let (address, done) = (self.read(address, Kind::Word), self.builder.create_block());
+        let address = self.read(address, Kind::Word);
+        let done = self.builder.create_block();
         let kind = type_of(call.result.map_or(Kind::Word, |(_, kind)| kind));
         let result = self.builder.append_block_param(done, kind);
         let finish = |this: &mut Self, value: Value| {
@@ -110,16 +111,18 @@ impl Translator<'_, '_, '_> {
     fn call_computed(&mut self, address: Value, call: &Call, words: &[Value]) -> Value {
         // This is `Program::procedure_at`.
         let offset = self.add_word(address, (MEMORY_START as i32).wrapping_neg());
-        let (turn, count) =
-            (self.word(DESCRIPTOR_BYTES.ilog2() as i32), self.word(self.vm.tiers.len() as i32));
+        let turn = self.word(DESCRIPTOR_BYTES.ilog2() as i32);
+        let count = self.word(self.vm.tiers.len() as i32);
         let procedure = self.builder.ins().rotr(offset, turn);
         let is_none = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, procedure, count);
         self.trap_if(is_none);
 
-        let (index, shift) = (self.convert(procedure, I64), self.word(Cell::ENTRY_SHIFT.into()));
+        let index = self.convert(procedure, I64);
+        let shift = self.word(Cell::ENTRY_SHIFT.into());
         let distance = self.builder.ins().ishl(index, shift);
         let cells = self.cells();
-        let (place, first) = (self.builder.ins().iadd(cells, distance), Cell::entry(0));
+        let place = self.builder.ins().iadd(cells, distance);
+        let first = Cell::entry(0);
         // Entries change only during calls, which Cranelift takes to change every region.
         let flags = self.cell_flags(first);
         let entry = self.builder.ins().load(I64, flags, place, first.offset() as i32);

@@ -41,14 +41,16 @@ impl Translator<'_, '_, '_> {
             Op::Loop(_) => self.poll(),
             Op::Jump(target) => self.jump(target),
             Op::Branch { condition, target } => {
-                let (holds, taken) = (self.test(condition), self.label_block(target));
+                let holds = self.test(condition);
+                let taken = self.label_block(target);
                 let next = self.builder.create_block();
                 self.builder.ins().brif(holds, taken, &[], next, &[]);
                 self.continue_in(next);
             }
             Op::Table { index, ref targets } => self.table(index, targets),
             Op::CheckBound { index, limit } => {
-                let (index, limit) = (self.read(index, Kind::Word), self.read(limit, Kind::Word));
+                let index = self.read(index, Kind::Word);
+                let limit = self.read(limit, Kind::Word);
                 let outside =
                     self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, limit);
                 self.trap_if(outside);
@@ -70,7 +72,8 @@ impl Translator<'_, '_, '_> {
     }
 
     pub fn test(&mut self, Condition { kind, relation, left, right }: Condition) -> Value {
-        let (left, right) = (self.read(left, kind), self.read(right, kind));
+        let left = self.read(left, kind);
+        let right = self.read(right, kind);
         match kind {
             Kind::Word | Kind::Long => self.builder.ins().icmp(on_integers(relation), left, right),
             Kind::Float | Kind::Double => self.builder.ins().fcmp(on_reals(relation), left, right),
@@ -117,17 +120,18 @@ impl Translator<'_, '_, '_> {
             let block = self.label_block(label);
             self.builder.func.dfg.block_call(block, &[])
         };
-        let (otherwise, edges) =
-            (edge(otherwise), targets.iter().copied().map(edge).collect::<Vec<_>>());
+        let otherwise = edge(otherwise);
+        let edges = targets.iter().copied().map(edge).collect::<Vec<_>>();
         let table = self.builder.create_jump_table(JumpTableData::new(otherwise, &edges));
         self.builder.ins().br_table(index, table);
     }
 
     fn charge(&mut self, steps: u32) {
         self.mark(Trap::Steps);
-        let (fuel, steps) =
-            (self.read_cell(Cell::FUEL, Kind::Long), self.constant(steps.into(), Kind::Long));
-        let (left, none) = (self.builder.ins().isub(fuel, steps), self.constant(0, Kind::Long));
+        let fuel = self.read_cell(Cell::FUEL, Kind::Long);
+        let steps = self.constant(steps.into(), Kind::Long);
+        let left = self.builder.ins().isub(fuel, steps);
+        let none = self.constant(0, Kind::Long);
         self.write_cell(Cell::FUEL, left);
         let overdrawn = self.builder.ins().icmp(IntCC::SignedLessThan, left, none);
         self.trap_if(overdrawn);

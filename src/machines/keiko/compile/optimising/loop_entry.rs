@@ -14,7 +14,8 @@ const MAX_PEELED_STEPS: usize = 2000;
 
 /// The steps that follow the label of the outermost loop round `inner`, up to the next label after it.
 fn enclosing_loop(steps: &[Step], inner: Label) -> Option<Range<usize>> {
-    let (mut labels, mut found) = (FxHashMap::default(), None::<Range<usize>>);
+    let mut labels = FxHashMap::default();
+    let mut found = None::<Range<usize>>;
     for (position, step) in steps.iter().enumerate() {
         if let Op::Label(label) = step.op {
             labels.insert(label, position);
@@ -43,7 +44,8 @@ impl Translator<'_, '_, '_> {
             .chain(ZERO + 1..temporaries.start)
             .chain(temporaries.end..routine.register_count);
         for register in kept {
-            let (kind, offset) = (self.body.kind_of(register), 8 * i32::from(register));
+            let kind = self.body.kind_of(register);
+            let offset = 8 * i32::from(register);
             let value =
                 self.builder.ins().load(type_of(kind), MemFlagsData::trusted(), registers, offset);
             self.set(register, value);

@@ -38,12 +38,14 @@ impl Translator<'_, '_, '_> {
     }
 
     pub fn read_cell(&mut self, cell: Cell, kind: Kind) -> Value {
-        let (flags, cells) = (self.cell_flags(cell), self.cells());
+        let flags = self.cell_flags(cell);
+        let cells = self.cells();
         self.builder.ins().load(type_of(kind), flags, cells, cell.offset() as i32)
     }
 
     pub fn write_cell(&mut self, cell: Cell, value: Value) {
-        let (flags, cells) = (self.cell_flags(cell), self.cells());
+        let flags = self.cell_flags(cell);
+        let cells = self.cells();
         self.builder.ins().store(flags, value, cells, cell.offset() as i32);
     }
 
@@ -89,7 +91,8 @@ impl Translator<'_, '_, '_> {
     }
 
     pub fn in_host(&mut self, address: Value) -> Value {
-        let (address, origin) = (self.builder.ins().uextend(I64, address), self.origin());
+        let address = self.builder.ins().uextend(I64, address);
+        let origin = self.origin();
         self.builder.ins().iadd(address, origin)
     }
 
@@ -147,7 +150,8 @@ impl Translator<'_, '_, '_> {
 
     /// Loads a word from a little past an address that may be bad.
     pub fn load_word(&mut self, address: Value, offset: i32) -> Value {
-        let (code, host) = (access_code(self.mark(Trap::Fault)), self.in_host(address));
+        let code = access_code(self.mark(Trap::Fault));
+        let host = self.in_host(address);
         let flags = self.flags(GUEST_REGION).with_trap_code(Some(code));
         self.builder.ins().load(I32, flags, host, offset)
     }
@@ -155,14 +159,16 @@ impl Translator<'_, '_, '_> {
     /// The code must have checked the address. The load still counts as one that may fault, or
     /// Cranelift could move it ahead of that check.
     pub fn load_usable_byte(&mut self, address: Value) -> Value {
-        let (code, host) = (access_code(self.mark(Trap::Fault)), self.in_host(address));
+        let code = access_code(self.mark(Trap::Fault));
+        let host = self.in_host(address);
         let flags = self.flags(GUEST_REGION).with_trap_code(Some(code));
         self.builder.ins().uload8(I32, flags, host, 0)
     }
 
     /// Stores a word at an address that is known to be usable.
     pub fn store_word(&mut self, word: Value, address: Value) {
-        let (flags, host) = (self.flags(GUEST_REGION), self.in_host(address));
+        let flags = self.flags(GUEST_REGION);
+        let host = self.in_host(address);
         self.builder.ins().store(flags, word, host, 0);
     }
 
@@ -173,9 +179,11 @@ impl Translator<'_, '_, '_> {
             self.serve(Service::Clear, arguments);
             return;
         }
-        let (flags, (host, offset)) = (self.flags(GUEST_REGION), self.mapped_address(start));
+        let flags = self.flags(GUEST_REGION);
+        let (host, offset) = self.mapped_address(start);
         let sixteen = self.builder.func.dfg.constants.insert([0; 16][..].into());
-        let (vector, word) = (self.builder.ins().vconst(I8X16, sixteen), self.word(0));
+        let vector = self.builder.ins().vconst(I8X16, sixteen);
+        let word = self.word(0);
         let mut done = 0;
         for (zero, size) in [(vector, 16), (word, 4)] {
             while bytes - done >= size {

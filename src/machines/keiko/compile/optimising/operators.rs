@@ -38,8 +38,8 @@ impl Translator<'_, '_, '_> {
             LowHalf | HighHalf => {
                 let distance = self.word(if operator == HighHalf { 32 } else { 0 });
                 let shifted = self.builder.ins().ushr(a, distance);
-                let (half, whole) =
-                    (self.convert(shifted, I32), self.read_as_it_is(operand, Kind::Long));
+                let half = self.convert(shifted, I32);
+                let whole = self.read_as_it_is(operand, Kind::Long);
                 self.split.insert(half, (whole, operator));
                 half
             }
@@ -64,14 +64,16 @@ impl Translator<'_, '_, '_> {
     }
 
     fn truncate(&mut self, real: Value, operator: Unary) -> Value {
-        let (from, to) = (operator.operand_kind(), operator.result_kind());
+        let from = operator.operand_kind();
+        let to = operator.result_kind();
         let least = 1 << (type_of(to).bits() - 1);
         let bound = if from.is_wide() {
             (least as f64).to_register()
         } else {
             (least as f32).to_register()
         };
-        let (bound, least) = (self.constant(bound, from), self.constant(least, to));
+        let bound = self.constant(bound, from);
+        let least = self.constant(least, to);
         let fits = self.builder.ins().fcmp(FloatCC::LessThan, real, bound);
         let truncated = self.builder.ins().fcvt_to_sint_sat(type_of(to), real);
         self.builder.ins().select(fits, truncated, least)
@@ -80,7 +82,8 @@ impl Translator<'_, '_, '_> {
     pub fn binary(&mut self, operator: Binary, left: Operand, right: Operand) -> Value {
         use Binary::*;
         let kind = operator.operand_kind();
-        let (a, b) = (self.read(left, kind), self.read(right, kind));
+        let a = self.read(left, kind);
+        let b = self.read(right, kind);
         match operator {
             Add | LongAdd => self.builder.ins().iadd(a, b),
             Subtract | LongSubtract => self.builder.ins().isub(a, b),
@@ -122,8 +125,9 @@ impl Translator<'_, '_, '_> {
         {
             return whole;
         }
-        let (high, low, distance) =
-            (self.convert(high, I64), self.convert(low, I64), self.word(32));
+        let high = self.convert(high, I64);
+        let low = self.convert(low, I64);
+        let distance = self.word(32);
         let high = self.builder.ins().ishl(high, distance);
         self.builder.ins().bor(high, low)
     }

@@ -43,7 +43,8 @@ impl Translator<'_, '_, '_> {
     fn compare_first_bytes(&mut self, arguments: &[Value]) -> (Block, Value) {
         let [alike, done] = [(); 2].map(|()| self.builder.create_block());
         let result = self.builder.append_block_param(done, I64);
-        let (usable_bytes, zero) = (self.read_cell(Cell::USABLE_BYTES, Kind::Word), self.word(0));
+        let usable_bytes = self.read_cell(Cell::USABLE_BYTES, Kind::Word);
+        let zero = self.word(0);
         let strings = [(arguments[1], arguments[2]), (arguments[3], arguments[4])];
         for (address, length) in strings {
             let offset = self.add_word(address, -(MEMORY_START as i32));
@@ -59,8 +60,8 @@ impl Translator<'_, '_, '_> {
     }
 
     fn go_on_if(&mut self, relation: IntCC, left: Value, right: Value, otherwise: Block) {
-        let (holds, next) =
-            (self.builder.ins().icmp(relation, left, right), self.builder.create_block());
+        let holds = self.builder.ins().icmp(relation, left, right);
+        let next = self.builder.create_block();
         self.builder.ins().brif(holds, next, &[], otherwise, &[]);
         self.continue_in(next);
     }
@@ -81,14 +82,15 @@ impl Translator<'_, '_, '_> {
 
     fn type_test(&mut self, [actual, wanted, depth, _]: [Value; 4]) -> Value {
         let [is_deep, done] = [(); 2].map(|()| self.builder.create_block());
-        let (result, no) = (self.builder.append_block_param(done, I32), self.word(0));
+        let result = self.builder.append_block_param(done, I32);
+        let no = self.word(0);
         let own_depth = self.load_word(actual, DEPTH_IN_DESCRIPTOR as i32);
         let is_shallow = self.builder.ins().icmp(IntCC::SignedLessThan, own_depth, depth);
         self.builder.ins().brif(is_shallow, done, &[no.into()], is_deep, &[]);
 
         self.continue_in(is_deep);
-        let (ancestors, four) =
-            (self.load_word(actual, ANCESTORS_IN_DESCRIPTOR as i32), self.word(4));
+        let ancestors = self.load_word(actual, ANCESTORS_IN_DESCRIPTOR as i32);
+        let four = self.word(4);
         let distance = self.builder.ins().imul(depth, four);
         let place = self.builder.ins().iadd(ancestors, distance);
         let ancestor = self.load_word(place, 0);
@@ -100,24 +102,23 @@ impl Translator<'_, '_, '_> {
     }
 
     fn call_host(&mut self, address: usize, signature: Signature, arguments: &[Value]) -> Value {
-        let (signature, address) =
-            (self.builder.import_signature(signature), self.constant(address as u64, Kind::Long));
+        let signature = self.builder.import_signature(signature);
+        let address = self.constant(address as u64, Kind::Long);
         let call = self.builder.ins().call_indirect(signature, address, arguments);
         self.builder.inst_results(call)[0]
     }
 
     fn try_shortcut(&mut self, shortcut: Shortcut, request: u32, arguments: &[Value]) -> Value {
-        let (machine, words) = (self.read_cell(Cell::MACHINE, Kind::Long), &arguments[1..]);
+        let machine = self.read_cell(Cell::MACHINE, Kind::Long);
+        let words = &arguments[1..];
         let signature = signature([I64].into_iter().chain(words.iter().map(|_| I32)));
         let address = (shortcut as *const ()).expose_provenance();
         let answer = self.call_host(address, signature, &[&[machine], words].concat());
 
         let [declined, done] = [(); 2].map(|()| self.builder.create_block());
         self.builder.set_cold_block(declined);
-        let (result, refusal) = (
-            self.builder.append_block_param(done, I64),
-            self.constant(DECLINED as u64, Kind::Long),
-        );
+        let result = self.builder.append_block_param(done, I64);
+        let refusal = self.constant(DECLINED as u64, Kind::Long);
         let has_declined = self.builder.ins().icmp(IntCC::Equal, answer, refusal);
         self.builder.ins().brif(has_declined, declined, &[], done, &[answer.into()]);
         self.continue_in(declined);
@@ -152,7 +153,8 @@ impl Translator<'_, '_, '_> {
         self.builder.set_cold_block(refill);
         let result = self.builder.append_block_param(done, I32);
         let (cursor, end) = Cell::free_run(how.bump.class);
-        let (cell, end) = (self.read_cell(cursor, Kind::Word), self.read_cell(end, Kind::Word));
+        let cell = self.read_cell(cursor, Kind::Word);
+        let end = self.read_cell(end, Kind::Word);
         let next = self.add_word(cell, how.bump.bytes as i32);
         let overruns = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, next, end);
         self.builder.ins().brif(overruns, refill, &[], fits, &[]);

@@ -55,7 +55,8 @@ impl Rm {
     }
 
     pub fn indexed(base: Gpr, index: Gpr, shift: u8, offset: i32) -> Rm {
-        let (base, index) = (Some(base), Some((index, shift)));
+        let base = Some(base);
+        let index = Some((index, shift));
         Rm::Memory(Memory { base, index, offset, size: Size::Wide })
     }
 }
@@ -108,7 +109,8 @@ pub struct Assembler {
 impl Assembler {
     /// The labels below `labels` exist from the start.
     pub fn new(address: usize, labels: u32, expected_bytes: usize) -> Assembler {
-        let (code, labels) = (Vec::with_capacity(expected_bytes), vec![UNPLACED; labels as usize]);
+        let code = Vec::with_capacity(expected_bytes);
+        let labels = vec![UNPLACED; labels as usize];
         Assembler { code, address, labels, patches: Vec::new() }
     }
 
@@ -183,7 +185,8 @@ impl Assembler {
         };
         let rex =
             u8::from(size == Size::Wide) << 3 | register >> 3 << 2 | index >> 3 << 1 | base >> 3;
-        let ([prefix, escape, code], mut bytes) = (opcode.bytes, Encoding::default());
+        let [prefix, escape, code] = opcode.bytes;
+        let mut bytes = Encoding::default();
         bytes.push_if(is_narrow, 0x67);
         bytes.push_if(prefix != 0, prefix);
         bytes.push_if(rex != 0 || opcode.has_byte_register, 0x40 | rex);

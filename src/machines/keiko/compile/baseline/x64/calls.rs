@@ -64,7 +64,8 @@ impl Emitter<'_> {
     }
 
     fn preserving_variables(&mut self, call: impl FnOnce(&mut Self)) {
-        let (allocation, at) = (self.allocation, self.at.expect("a call is a step"));
+        let allocation = self.allocation;
+        let at = self.at.expect("a call is a step");
         self.mark(Trap::Fault);
         for shelter in allocation.exposed_at(at) {
             let slot = self.place_of(Home::Slot(shelter.slot));
@@ -103,7 +104,8 @@ impl Emitter<'_> {
 
     /// This is `Program::procedure_at`. It leaves the number in `rax`, and in the call's ring.
     fn find_procedure(&mut self, address: Operand) {
-        let (size, count) = (Size::Narrow, self.environment.procedures as i32);
+        let size = Size::Narrow;
+        let count = self.environment.procedures as i32;
         self.copy(size, Place::Gpr(RAX), self.place(address));
         self.asm.arithmetic_constant(Arithmetic::Sub, size, RAX, MEMORY_START as i32);
         self.asm.shift(Shift::Ror, size, RAX, Some(DESCRIPTOR_BYTES.ilog2() as u8));
@@ -120,7 +122,8 @@ impl Emitter<'_> {
 
     /// Takes the next cell of a free run, and calls the primitive only when the run is used up.
     fn allocate(&mut self, how: Allocator, descriptor: Operand) {
-        let (size, (cursor, end)) = (Size::Narrow, Cell::free_run(how.bump.class));
+        let size = Size::Narrow;
+        let (cursor, end) = Cell::free_run(how.bump.class);
         let done = self.asm.new_label();
         let refill = self.set_aside(Aside::Refill { done });
         self.asm.mov(size, RDX, self.cell(cursor));

@@ -18,8 +18,8 @@ impl Emitter<'_> {
                 self.asm.arithmetic_constant(Arithmetic::Cmp, size, left, constant);
             }
             (_, None) => {
-                let (left, right) =
-                    (self.in_gpr(size, left, RAX), self.as_integer(size, right, RCX));
+                let left = self.in_gpr(size, left, RAX);
+                let right = self.as_integer(size, right, RCX);
                 self.asm.arithmetic(Arithmetic::Cmp, size, left, right);
             }
         }
@@ -27,7 +27,9 @@ impl Emitter<'_> {
 
     /// Gives what the flags will show if the condition holds.
     pub fn test(&mut self, Condition { kind, relation, left, right }: Condition) -> Flags {
-        let (size, left, right) = (Size::of(kind), self.place(left), self.place(right));
+        let size = Size::of(kind);
+        let left = self.place(left);
+        let right = self.place(right);
         if matches!(kind, Kind::Float | Kind::Double) {
             return self.test_reals(size, relation, left, right);
         }
@@ -62,7 +64,8 @@ impl Emitter<'_> {
                 return if is_inequality { Flags::Equal } else { Flags::NotEqual };
             }
         };
-        let (left, right) = (self.in_xmm(size, left, XMM0), self.as_real(size, right, XMM1));
+        let left = self.in_xmm(size, left, XMM0);
+        let right = self.as_real(size, right, XMM1);
         self.asm.compare_reals(size, left, right);
         flags
     }

@@ -127,7 +127,8 @@ impl Emitter<'_> {
                 self.binary(self.home(to), operator, self.place(left), self.place(right));
             }
             Op::Compare { to, condition } => {
-                let (flags, to) = (self.test(condition), self.home(to));
+                let flags = self.test(condition);
+                let to = self.home(to);
                 self.asm.set_if(flags, to.gpr_or_scratch());
                 self.deliver(Size::Narrow, to);
             }

@@ -25,7 +25,8 @@ impl Emitter<'_> {
     }
 
     pub fn prologue(&mut self) {
-        let (routine, allocation) = (self.routine, self.allocation);
+        let routine = self.routine;
+        let allocation = self.allocation;
         self.asm.push(RBP);
         self.asm.mov(Size::Wide, RBP, RSP);
         self.check_stacks();
@@ -53,7 +54,8 @@ impl Emitter<'_> {
     }
 
     fn check_stacks(&mut self) {
-        let (host, frame_bytes) = (self.environment.host_stack, self.routine.frame_bytes);
+        let host = self.environment.host_stack;
+        let frame_bytes = self.routine.frame_bytes;
         let least = self.environment.stack_limit.saturating_add(frame_bytes);
         self.asm.arithmetic_constant(Arithmetic::Cmp, Size::Narrow, RDI, least as i32);
         self.trap_if(Flags::Below, Trap::Fault);
@@ -86,7 +88,8 @@ impl Emitter<'_> {
 
     /// Counts a call, or a turn of a loop, whose code is this many steps long.
     pub fn warm(&mut self, steps: usize, in_loop: Option<ir::Label>) {
-        let (heat, back) = (self.cell(Cell::heat(self.procedure)), self.asm.new_label());
+        let heat = self.cell(Cell::heat(self.procedure));
+        let back = self.asm.new_label();
         let work = self.environment.pace.work_of(steps);
         self.asm.arithmetic_constant(Arithmetic::Sub, Size::Narrow, heat, work);
         let tick = self.set_aside(Aside::Tick { in_loop, back });

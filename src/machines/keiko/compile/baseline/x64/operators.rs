@@ -9,12 +9,14 @@ use crate::machines::keiko::isa::{Binary, Unary};
 impl Emitter<'_> {
     pub fn unary(&mut self, to: Place, operator: Unary, from: Place) {
         use Unary::*;
-        let (size, result) = (Size::of(operator.operand_kind()), Size::of(operator.result_kind()));
+        let size = Size::of(operator.operand_kind());
+        let result = Size::of(operator.result_kind());
         let work = to.gpr_or_scratch();
         match operator {
             LowHalf => return self.copy(Size::Narrow, to, from),
             WordToFloat | WordToDouble | LongToDouble => {
-                let (from, work) = (self.as_integer(size, from, RAX), to.xmm_or_scratch());
+                let from = self.as_integer(size, from, RAX);
+                let work = to.xmm_or_scratch();
                 // The conversion keeps the register's upper half, and so would wait for it.
                 self.asm.zero_real(work);
                 self.asm.integer_to_real((result, work), (size, from));

@@ -87,7 +87,8 @@ pub fn install_stubs(
 /// Calls the shortcut in `r10`. If that declines, it goes on to the code that follows, with the
 /// arguments and `rax` as they were.
 fn try_shortcut(asm: &mut Assembler, machine: Rm) -> usize {
-    let (start, declined) = (asm.here(), asm.new_label());
+    let start = asm.here();
+    let declined = asm.new_label();
     // An odd number, which aligns the stack.
     let kept = [[RAX, RDI].as_slice(), &ARGUMENTS].concat();
     kept.iter().for_each(|&register| asm.push(register));
@@ -105,7 +106,8 @@ fn try_shortcut(asm: &mut Assembler, machine: Rm) -> usize {
 /// Most strings that are compared differ at once. If these do, this returns the difference, and
 /// otherwise it goes on to the code that follows.
 fn compare_first_bytes(asm: &mut Assembler, usable_bytes: Rm, origin: usize) {
-    let (alike, [left, left_length, right, right_length, _]) = (asm.new_label(), ARGUMENTS);
+    let alike = asm.new_label();
+    let [left, left_length, right, right_length, _] = ARGUMENTS;
     asm.mov_constant(R11, (origin + MEMORY_START as usize) as u64);
     for (byte, address, length) in [(RAX, left, left_length), (R10, right, right_length)] {
         asm.test(Size::Narrow, length);
@@ -127,7 +129,8 @@ fn tick(asm: &mut Assembler, machine: Rm, on_tick: usize) -> usize {
     let start = asm.here();
     let integer = |number: u8| Rm::at(RSP, 8 * i32::from(number));
     let real = |number: u8| integer(16 + number);
-    let (integers, reals) = (&PROCESSOR.integers, PROCESSOR.reals.volatile);
+    let integers = &PROCESSOR.integers;
+    let reals = PROCESSOR.reals.volatile;
     asm.arithmetic_constant(Arithmetic::Sub, Size::Wide, RSP, BYTES);
     for &number in [integers.volatile, integers.preserved, &[RBP.0]].into_iter().flatten() {
         asm.store(8, integer(number), Gpr(number));
