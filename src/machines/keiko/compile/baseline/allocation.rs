@@ -6,15 +6,18 @@
 //! are never live together share a register.
 
 use super::liveness::Liveness;
-use super::variables::{Class, Set, Variable, Variables, members};
+use super::variables::{Class, Variable, VariableSet, Variables, members};
 use crate::machines::keiko::ir::{Op, Register, Routine};
 
 /// Saving a register takes a store and a load.
 const SAVE_COST: f32 = 2.0;
 
-/// The registers of one class that variables may have, by the processor's numbers.
+/// The registers of one class that variables may have, by the processor's numbers, in the order in
+/// which to try them.
 pub struct Bank {
+    /// Those that a call leaves unchanged.
     pub preserved: &'static [u8],
+    /// Those that a call may overwrite.
     pub volatile: &'static [u8],
 }
 
@@ -22,57 +25,66 @@ pub struct Bank {
 pub struct Processor {
     pub integers: Bank,
     pub reals: Bank,
-    /// Where the registers from 0 up arrive, which saves a move if they can stay there.
+    /// The integer registers in which the routine's registers from 0 up arrive. A variable that can
+    /// stay where it arrives saves a move.
     pub incoming: &'static [u8],
     /// The chance that an operation calls anything.
     pub chance_of_call: fn(&Op) -> f32,
 }
 
+/// Where a variable lives, from the procedure's beginning to its end.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Home {
     /// The routine never mentions the register.
     Nowhere,
+    /// An integer register, by the processor's number.
     Integer(u8),
+    /// A floating-point register, by the processor's number.
     Real(u8),
+    /// Eight bytes of the host's frame, by their index.
     Slot(u16),
 }
 
 /// A variable in a volatile register, and the slot that keeps it during calls.
 #[derive(Clone, Copy)]
-pub struct Shelter {
+pub struct CallerSave {
     pub home: Home,
     pub slot: u16,
 }
 
+/// The homes of one routine's variables.
 pub struct Allocation {
-    /// By register.
+    /// The home of each of the routine's registers.
     pub homes: Vec<Home>,
-    /// The preserved integer registers that are used.
+    /// The preserved integer registers that are used, which the procedure must save.
     pub preserved: Vec<u8>,
     pub slot_count: u16,
     pub liveness: Liveness,
-    sets: Vec<Set>,
-    /// By rank.
-    shelters: [Option<Shelter>; Set::BITS as usize],
+    /// For each of the routine's registers, the set that holds only it, if it has a bit.
+    sets: Vec<VariableSet>,
+    /// By rank, for those variables that must be saved round calls.
+    caller_saves: [Option<CallerSave>; VariableSet::BITS as usize],
 }
 
-/// What stands between a variable and a register.
+/// What limits one variable's choice of register.
 #[derive(Clone, Copy, Default)]
 struct Conflicts {
-    /// Those that are live when it is written.
-    rivals: Set,
-    /// How many calls it outlives in one call of the procedure.
+    /// The variables that are live when it is written, and so cannot share its register.
+    rivals: VariableSet,
+    /// How many calls it is live across, in one call of the procedure.
     calls: f32,
 }
 
-/// For each of the processor's registers of one class, who lives there and who therefore cannot.
+/// For one of the processor's registers, the variables that live there, and all their rivals.
 #[derive(Clone, Copy, Default)]
 struct Occupancy {
-    residents: Set,
-    rivals: Set,
+    residents: VariableSet,
+    rivals: VariableSet,
 }
 
 impl Allocation {
+    /// Gives every variable a home, given how often each step runs. This renames the routine's
+    /// temporaries, as [`Variables::new`] says.
     pub fn new(routine: &mut Routine, frequencies: &[f32], processor: &Processor) -> Allocation {
         let variables = Variables::new(routine, frequencies);
         let liveness = Liveness::new(routine, &variables);
@@ -83,7 +95,7 @@ impl Allocation {
             slot_count: 0,
             liveness,
             sets: variables.sets,
-            shelters: [None; _],
+            caller_saves: [None; _],
         };
         let mut occupancy = [[Occupancy::default(); 32]; 2];
         for (rank, variable) in variables.ranked.iter().enumerate() {
@@ -102,7 +114,8 @@ impl Allocation {
         self.slot_count - 1
     }
 
-    /// `None` if no register is free, or a slot is cheaper.
+    /// Finds a variable the cheapest register that holds no rival, and records that it lives there.
+    /// `None` if there is none, or if a slot is cheaper.
     fn take_register(
         &mut self,
         rank: usize,
@@ -117,7 +130,7 @@ impl Allocation {
         };
         let is_free = |&number: &u8| {
             let Occupancy { residents, rivals } = occupancy[usize::from(number)];
-            residents & conflicts.rivals == 0 && rivals & 1 << rank == 0
+            residents & conflicts.rivals == 0 && rivals & (1 << rank) == 0
         };
         let arrives_in = processor.incoming.get(usize::from(variable.register));
         let usable = arrives_in.filter(|number| bank.volatile.contains(number));
@@ -137,33 +150,37 @@ impl Allocation {
         occupancy[usize::from(number)].residents |= 1 << rank;
         occupancy[usize::from(number)].rivals |= conflicts.rivals;
         if Some(number) != volatile {
-            self.preserved.extend((!is_saved(number)).then_some(number));
+            if !is_saved(number) {
+                self.preserved.push(number);
+            }
         } else if conflicts.calls > 0.0 {
-            self.shelters[rank] = Some(Shelter { home: home(number), slot: self.new_slot() });
+            self.caller_saves[rank] =
+                Some(CallerSave { home: home(number), slot: self.new_slot() });
         }
         Some(home(number))
     }
 
-    /// Whether the register's first value may be read.
+    /// Whether the value that a register has on entry may be read, so that the prologue must set
+    /// it.
     pub fn is_live_at_entry(&self, register: Register) -> bool {
         let home = self.homes[usize::from(register)];
         let set = self.sets[usize::from(register)];
         home != Home::Nowhere && (set == 0 || set & self.liveness.at_entry != 0)
     }
 
-    /// What must be saved round a call at this step.
-    pub fn exposed_at(&self, step: usize) -> impl Iterator<Item = Shelter> {
-        members(self.liveness.steps[step].across()).filter_map(|rank| self.shelters[rank])
+    /// The variables that must be saved round a call at this step.
+    pub fn saves_at(&self, step: usize) -> impl Iterator<Item = CallerSave> {
+        members(self.liveness.steps[step].across()).filter_map(|rank| self.caller_saves[rank])
     }
 }
 
-/// By rank.
+/// Works out the conflicts of each variable that has a bit, by rank.
 fn find_conflicts(
     routine: &Routine,
     frequencies: &[f32],
     liveness: &Liveness,
     processor: &Processor,
-) -> [Conflicts; Set::BITS as usize] {
+) -> [Conflicts; VariableSet::BITS as usize] {
     let mut conflicts = [Conflicts::default(); _];
     members(liveness.at_entry).for_each(|rank| conflicts[rank].rivals = liveness.at_entry);
     for ((step, live), frequency) in routine.steps.iter().zip(&liveness.steps).zip(frequencies) {

@@ -3,16 +3,18 @@
 use crate::backends::jit::HostStack;
 use crate::machines::keiko::compile::heat::Pace;
 
-/// What a run's code must know, and stays the same throughout it.
+/// Where a run keeps things, and how its code is to behave.
 pub struct Environment {
     /// The host address of the first cell.
     pub cells: usize,
     /// The host address of the guest's address 0.
     pub origin: usize,
+    /// A guest's frame may not reach below this guest address.
     pub stack_limit: u32,
     pub host_stack: HostStack,
     /// The host address of the flag that is raised when time is up.
     pub alarm: Option<usize>,
+    /// How many procedures the program has, primitives included.
     pub procedures: u32,
     pub stubs: Stubs,
     pub pace: Pace,

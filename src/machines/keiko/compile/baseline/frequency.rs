@@ -1,4 +1,8 @@
 //! Guessing how often each step runs, from the shape of the code alone.
+//!
+//! One forward pass follows the chance of reaching each step, taking every branch to go either way
+//! equally. Each enclosing loop multiplies that by a fixed number of turns. A bad guess costs only
+//! speed.
 
 use crate::machines::keiko::ir::{Label, Op, Routine};
 
@@ -9,6 +13,7 @@ const MAX_DEPTH: usize = 8;
 /// The last arm of a long `IF` is rarer than the first, but not by a factor of two for each arm.
 const LEAST_CHANCE: f32 = 1.0 / 32.0;
 
+/// The guesses for one routine.
 pub struct Frequencies {
     /// For each step, how often it runs in one call.
     pub of_steps: Vec<f32>,
@@ -17,6 +22,8 @@ pub struct Frequencies {
 }
 
 impl Frequencies {
+    /// Guesses for every step of a routine. No guess is zero, so every variable that is mentioned
+    /// counts as used.
     pub fn new(routine: &Routine) -> Frequencies {
         let mut last_jumps = vec![0; routine.label_count as usize];
         for (position, step) in (0..).zip(&routine.steps) {
@@ -49,7 +56,8 @@ impl Frequencies {
                 arriving[target as usize] += chance / ways as f32;
             }
             chance = match step.op {
-                // Every loop ends in the end, so going round again takes nothing away.
+                // Every loop is left sooner or later, so the branch that goes round again takes
+                // nothing from the chance of the code after it.
                 Op::Branch { target, .. } if loop_ends.last() == Some(&position) => {
                     chance.max(arriving[target as usize].min(1.0))
                 }

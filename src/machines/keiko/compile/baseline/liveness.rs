@@ -1,32 +1,41 @@
 //! Finding, at each step, the variables whose values may still be read.
+//!
+//! Those are the *live* ones. Sets of them are single words, and the analysis goes backwards
+//! through the steps until nothing changes. Code with no loop takes one pass. A variable without a
+//! bit is not tracked, and must be taken to be live everywhere.
 
-use super::variables::{Set, Variables};
+use super::variables::{VariableSet, Variables};
 use crate::machines::keiko::ir::{Op, Routine};
 
-/// Each pass carries news round one more loop of a nest. Tangled jumps could need a pass each.
+/// Each pass carries liveness round one more loop of a nest. Tangled jumps could need a pass each,
+/// so after this many the analysis gives up.
 const MAX_PASSES: usize = 8;
 
+/// What is live throughout one routine.
 pub struct Liveness {
-    pub at_entry: Set,
+    /// The variables that may be read before they are written.
+    pub at_entry: VariableSet,
     /// One for each step.
     pub steps: Vec<Live>,
 }
 
+/// The variables that one step reads and writes, and those that are live after it.
 #[derive(Clone, Copy)]
 pub struct Live {
-    read: Set,
-    pub written: Set,
-    pub after: Set,
+    read: VariableSet,
+    pub written: VariableSet,
+    pub after: VariableSet,
 }
 
 impl Live {
     /// The variables whose values must survive the step.
-    pub fn across(self) -> Set {
+    pub fn across(self) -> VariableSet {
         self.after & !self.written
     }
 }
 
 impl Liveness {
+    /// Analyses a routine. It changes nothing, though visiting the operands needs a mutable borrow.
     pub fn new(routine: &mut Routine, variables: &Variables) -> Liveness {
         let steps = routine.steps.iter_mut().map(|step| {
             let mut read = 0;
@@ -44,8 +53,9 @@ impl Liveness {
         liveness
     }
 
-    /// Goes backwards through the steps. Says whether a jump that it has passed is now out of date.
-    fn pass(&mut self, routine: &Routine, at_labels: &mut [Set]) -> bool {
+    /// Goes backwards through the steps once. Says whether another pass is needed, because more has
+    /// become live at the top of a loop than its jump back had allowed for.
+    fn pass(&mut self, routine: &Routine, at_labels: &mut [VariableSet]) -> bool {
         let mut live = 0;
         let mut is_stale = false;
         let mut is_loop = false;

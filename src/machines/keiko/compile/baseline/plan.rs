@@ -8,16 +8,17 @@ use super::frequency::Frequencies;
 use super::x64::PROCESSOR;
 use crate::machines::keiko::ir::Routine;
 
-/// All that is decided about a procedure before any code is written. A routine always gets the
-/// same plan, so one can be made again if it is ever wanted.
+/// A routine, with a home for each of its variables.
 pub struct Plan {
     pub procedure: u32,
+    /// Its temporaries have been renamed, so that each holds either integers or reals.
     pub routine: Routine,
     pub frequencies: Frequencies,
     pub allocation: Allocation,
 }
 
 impl Plan {
+    /// Makes the plan for the procedure that has this number and this register code.
     pub fn new(procedure: u32, mut routine: Routine) -> Plan {
         let frequencies = Frequencies::new(&routine);
         let allocation = Allocation::new(&mut routine, &frequencies.of_steps, &PROCESSOR);

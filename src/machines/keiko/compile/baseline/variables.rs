@@ -1,10 +1,12 @@
 //! The registers that a routine uses, each with one class, in order of how much they are used.
+//!
+//! To keep them apart from the processor's registers, the baseline compiler calls them *variables*.
 
 use crate::machines::keiko::ir::{Op, Operand, Register, Routine, TEMPORARIES};
 use crate::machines::keiko::isa::Kind;
 
-/// A set of the 64 busiest variables. The others stay in the host's frame.
-pub type Set = u64;
+/// A set of the 64 busiest variables, with a bit for each. The others stay in the host's frame.
+pub type VariableSet = u64;
 
 /// Which of the processor's two banks of registers suits a value.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,6 +24,7 @@ impl Class {
     }
 }
 
+/// A register that the routine mentions.
 #[derive(Clone, Copy)]
 pub struct Variable {
     pub register: Register,
@@ -30,16 +33,20 @@ pub struct Variable {
     pub uses: f32,
 }
 
+/// All the variables of a routine.
 pub struct Variables {
-    /// Busiest first. A variable's position is its bit in a [`Set`].
+    /// Busiest first. A variable's position here is its *rank*, and its bit in a [`VariableSet`].
     pub ranked: Vec<Variable>,
     /// By register, the set that holds only it, or the empty set if it has no bit.
-    pub sets: Vec<Set>,
+    pub sets: Vec<VariableSet>,
 }
 
 impl Variables {
+    /// Counts and ranks a routine's variables, given how often each step runs.
+    ///
     /// One temporary may hold a word now and a real later. So that each variable has one class,
-    /// this gives a temporary another register, past the routine's own, whenever it holds a real.
+    /// this rewrites the routine to use another register, past its own, whenever a temporary holds
+    /// a real.
     pub fn new(routine: &mut Routine, frequencies: &[f32]) -> Variables {
         let temporaries = routine.temporaries();
         let first_real = routine.register_count;
@@ -71,7 +78,7 @@ impl Variables {
             .map(|(register, uses)| Variable { register, class: class(register), uses })
             .collect();
         ranked.sort_by(|one, other| other.uses.total_cmp(&one.uses));
-        for (bit, variable) in (0..Set::BITS).zip(&ranked) {
+        for (bit, variable) in (0..VariableSet::BITS).zip(&ranked) {
             sets[usize::from(variable.register)] = 1 << bit;
         }
         Variables { ranked, sets }
@@ -90,8 +97,8 @@ fn result_class(op: &Op, class: impl Fn(Register) -> Class) -> Class {
     }
 }
 
-/// The ranks of a set's variables.
-pub fn members(mut set: Set) -> impl Iterator<Item = usize> {
+/// The ranks of a set's variables, lowest first.
+pub fn members(mut set: VariableSet) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (set != 0).then(|| set.trailing_zeros())?;
         set &= set - 1;

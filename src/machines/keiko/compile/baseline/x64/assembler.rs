@@ -1,7 +1,10 @@
 //! Encoding x86-64 instructions.
 //!
 //! A guest's address is a 32-bit sum that wraps, which the processor does for nothing given the
-//! address-size prefix. Cranelift's assembler cannot write that prefix.
+//! address-size prefix. Cranelift's assembler cannot write that prefix, hence this one.
+//!
+//! It makes one pass, and code never moves. So the final address must be known from the start, and
+//! a jump forwards always has a 32-bit distance, which is filled in at the end.
 
 /// A general register, by its number.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,10 +53,12 @@ pub enum Rm {
 }
 
 impl Rm {
+    /// The memory at a register plus an offset.
     pub fn at(base: Gpr, offset: i32) -> Rm {
         Rm::Memory(Memory { base: Some(base), index: None, offset, size: Size::Wide })
     }
 
+    /// The memory at `base + (index << shift) + offset`.
     pub fn indexed(base: Gpr, index: Gpr, shift: u8, offset: i32) -> Rm {
         let base = Some(base);
         let index = Some((index, shift));
@@ -77,40 +82,47 @@ impl From<Xmm> for Rm {
 #[derive(Clone, Copy)]
 pub struct Opcode {
     pub bytes: [u8; 3],
-    /// Without a REX prefix, byte registers 4 to 7 would be `ah` to `bh`.
+    /// Whether it needs a REX prefix even if that is empty. Without one, byte registers 4 to 7
+    /// would be `ah` to `bh`.
     pub has_byte_register: bool,
 }
 
 impl Opcode {
+    /// Takes the three fixed bytes from the low end of a number, as in `0xf2_0f_2c`.
     pub const fn new(bytes: u32) -> Opcode {
         let [_, prefix, escape, code] = bytes.to_be_bytes();
         Opcode { bytes: [prefix, escape, code], has_byte_register: false }
     }
 
+    /// Like [`Opcode::new`], for an instruction that has a byte register.
     pub const fn on_bytes(bytes: u32) -> Opcode {
         Opcode { has_byte_register: true, ..Opcode::new(bytes) }
     }
 }
 
+/// A position in the code that jumps can name before it is known.
 #[derive(Clone, Copy)]
 pub struct Label(pub u32);
 
-const UNPLACED: u32 = u32::MAX;
+const UNBOUND: u32 = u32::MAX;
 
+/// A piece of code that is being written.
 pub struct Assembler {
     code: Vec<u8>,
     /// The host address at which the code will start.
     address: usize,
+    /// The offset of each label, or `UNBOUND`.
     labels: Vec<u32>,
     /// The ends of the 32-bit distances that are still to be filled in.
     patches: Vec<(u32, Label)>,
 }
 
 impl Assembler {
-    /// The labels below `labels` exist from the start.
+    /// Starts code that will run at `address`. The labels below `labels` exist from the start, so
+    /// that a routine's own can be used as they are.
     pub fn new(address: usize, labels: u32, expected_bytes: usize) -> Assembler {
         let code = Vec::with_capacity(expected_bytes);
-        let labels = vec![UNPLACED; labels as usize];
+        let labels = vec![UNBOUND; labels as usize];
         Assembler { code, address, labels, patches: Vec::new() }
     }
 
@@ -124,37 +136,41 @@ impl Assembler {
         self.address + self.code.len()
     }
 
+    /// Makes a label, which must be bound before the end if anything uses it.
     pub fn new_label(&mut self) -> Label {
-        self.labels.push(UNPLACED);
+        self.labels.push(UNBOUND);
         Label(self.labels.len() as u32 - 1)
     }
 
-    pub fn place(&mut self, label: Label) {
+    /// Puts a label at the next byte.
+    pub fn bind(&mut self, label: Label) {
         self.labels[label.0 as usize] = self.offset();
     }
 
+    /// Fills in the distances to labels, and gives the code. Panics if one of them was never bound.
     pub fn finish(mut self) -> Vec<u8> {
         for (end, label) in self.patches {
             let target = self.labels[label.0 as usize];
-            assert!(target != UNPLACED, "every label that is used is placed");
+            assert!(target != UNBOUND, "every label that is used is bound");
             let distance = target.wrapping_sub(end).to_le_bytes();
             self.code[end as usize - 4..end as usize].copy_from_slice(&distance);
         }
         self.code
     }
 
+    /// Adds bytes to the code as they are.
     #[inline]
     pub fn bytes(&mut self, bytes: &[u8]) {
         self.code.extend_from_slice(bytes);
     }
 
-    /// Four bytes that hold the distance from their end to a label.
+    /// Adds four bytes that will hold the distance from their end to a label.
     pub fn distance_to(&mut self, label: Label) {
         self.bytes(&[0; 4]);
         self.patches.push((self.offset(), label));
     }
 
-    /// The same, to a host address.
+    /// Adds four bytes that hold the distance from their end to a host address within 2 GiB.
     pub fn distance_to_address(&mut self, target: usize) {
         let distance = target.wrapping_sub(self.here() + 4) as u32;
         self.bytes(&distance.to_le_bytes());
@@ -162,18 +178,19 @@ impl Assembler {
 
     /// The one-byte distance for a two-byte jump from here, if the label is just behind.
     pub fn short_distance_to(&self, label: Label) -> Option<u8> {
-        let target = Some(self.labels[label.0 as usize]).filter(|&at| at != UNPLACED)?;
+        let target = Some(self.labels[label.0 as usize]).filter(|&at| at != UNBOUND)?;
         i8::try_from(i64::from(target) - i64::from(self.offset() + 2)).ok().map(i8::cast_unsigned)
     }
 
-    /// An instruction whose register is part of its code.
+    /// Adds an instruction whose register is the low three bits of its code.
     pub fn with_register(&mut self, code: u8, size: Size, register: Gpr) {
         let rex = u8::from(size == Size::Wide) << 3 | register.0 >> 3;
         self.code.extend((rex != 0).then_some(0x40 | rex));
         self.code.push(code | register.0 & 7);
     }
 
-    /// An instruction with a ModRM byte. `register` may instead be the rest of the opcode.
+    /// Adds an instruction that has a ModRM byte. For one with no register operand, `register` is
+    /// the digit that extends its opcode.
     pub fn encode(&mut self, opcode: Opcode, size: Size, register: u8, rm: Rm, immediate: &[u8]) {
         let (base, index, is_narrow) = match rm {
             Rm::Register(number) => (number, 0, false),
@@ -203,14 +220,15 @@ impl Assembler {
             Rm::Memory(memory) => bytes.push_memory(register, memory),
         }
         immediate.iter().for_each(|&byte| bytes.push(byte));
+        // Copying all sixteen bytes is quicker than copying a varying number.
         let end = self.code.len() + bytes.length;
         self.code.extend_from_slice(&bytes.bytes);
         self.code.truncate(end);
     }
 }
 
-/// The bytes of one instruction. Each is written whether or not it is wanted, and kept by moving
-/// the length on, because a branch for each would often be mispredicted.
+/// The bytes of one instruction. An optional byte is written whether or not it is wanted, and is
+/// kept by moving the length on, because a branch for each would often be mispredicted.
 #[derive(Default)]
 struct Encoding {
     bytes: [u8; 16],

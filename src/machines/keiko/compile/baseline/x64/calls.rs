@@ -1,10 +1,10 @@
-//! Calls. Each goes through its callee's entry, so that better code takes over at once.
+//! Calls. Each goes through its callee's entry cell, so that better code takes over at once.
 
 use super::assembler::{Gpr, R10, RAX, RCX, RDI, RDX, Rm, Size};
 use super::convention::ARGUMENTS;
-use super::emitter::{Aside, Emitter};
+use super::emitter::{ColdPath, Emitter};
 use super::instructions::{Arithmetic, Flags, Shift, to_gpr};
-use super::values::{Place, XMM0};
+use super::values::{Move, Storage, XMM0};
 use crate::machines::keiko::compile::baseline::allocation::Home;
 use crate::machines::keiko::compile::callees::RING_ENTRIES;
 use crate::machines::keiko::compile::point::Trap;
@@ -14,17 +14,18 @@ use crate::machines::keiko::runtime::primitives::Allocator;
 use crate::machines::keiko::runtime::{Cell, HEADER_BYTES};
 
 impl Emitter<'_> {
+    /// Calls a procedure, or allocates in line, and puts the result in its home.
     pub fn call(&mut self, call: &Call) {
         match call.allocator {
             Some(how) => self.allocate(how, call.arguments[0]),
             None => self.call_procedure(call),
         }
         if let Some((to, kind)) = call.result {
-            self.copy(Size::of(kind), self.home(to), Place::Gpr(RAX));
+            self.copy(Size::of(kind), self.home(to), Storage::Gpr(RAX));
         }
     }
 
-    /// Leaves the result in `rax`.
+    /// Makes the call itself, even of an allocator, and leaves the result in `rax`.
     pub fn call_procedure(&mut self, call: &Call) {
         self.preserving_variables(|this| {
             if let Callee::Computed(address) = call.callee {
@@ -42,14 +43,16 @@ impl Emitter<'_> {
         });
     }
 
-    pub fn serve(&mut self, to: Place, service: Service, arguments: &[Operand]) {
+    /// Calls a service, and puts the word that it gives in `to`.
+    pub fn serve(&mut self, to: Storage, service: Service, arguments: &[Operand]) {
         self.preserving_variables(|this| {
             this.pass(None, arguments);
             this.call_service(service);
         });
-        self.copy(Size::Narrow, to, Place::Gpr(RAX));
+        self.copy(Size::Narrow, to, Storage::Gpr(RAX));
     }
 
+    /// Zeroes a part of the guest's frame that is too large to do in line.
     pub fn clear_by_service(&mut self, offset: i32, bytes: u32) {
         self.preserving_variables(|this| {
             this.pass(Some((ARGUMENTS[0], Address::relative(BASE, offset))), &[]);
@@ -63,26 +66,30 @@ impl Emitter<'_> {
         self.asm.call_through(self.cell(entry));
     }
 
+    /// Writes a call, between saving and restoring the live variables that it could overwrite.
     fn preserving_variables(&mut self, call: impl FnOnce(&mut Self)) {
         let allocation = self.allocation;
         let at = self.at.expect("a call is a step");
         self.mark(Trap::Fault);
-        for shelter in allocation.exposed_at(at) {
-            let slot = self.place_of(Home::Slot(shelter.slot));
-            self.copy(Size::Wide, slot, self.place_of(shelter.home));
+        for save in allocation.saves_at(at) {
+            let slot = self.storage_of(Home::Slot(save.slot));
+            self.copy(Size::Wide, slot, self.storage_of(save.home));
         }
         call(self);
-        for shelter in allocation.exposed_at(at) {
-            let slot = self.place_of(Home::Slot(shelter.slot));
-            self.copy(Size::Wide, self.place_of(shelter.home), slot);
+        for save in allocation.saves_at(at) {
+            let slot = self.storage_of(Home::Slot(save.slot));
+            self.copy(Size::Wide, self.storage_of(save.home), slot);
         }
     }
 
-    /// Sets the argument registers, and one other to an address in the frame. It keeps `rax`.
+    /// Sets the argument registers, and perhaps one other to an address in the guest's frame. `rax`
+    /// is unchanged.
     fn pass(&mut self, address: Option<(Gpr, Address)>, arguments: &[Operand]) {
-        let mut moves = [(Place::Gpr(RAX), Place::Gpr(RAX)); 1 + ARGUMENTS.len()];
-        for ((pair, to), &from) in moves[1..].iter_mut().zip(ARGUMENTS).zip(arguments) {
-            *pair = (Place::Gpr(to), self.place(from));
+        // The first move is kept for the base of the address.
+        let nothing = Move { to: Storage::Gpr(RAX), from: Storage::Gpr(RAX) };
+        let mut moves = [nothing; 1 + ARGUMENTS.len()];
+        for ((each, to), &from) in moves[1..].iter_mut().zip(ARGUMENTS).zip(arguments) {
+            *each = Move { to: Storage::Gpr(to), from: self.operand(from) };
         }
         let Some((to, Address { base, offset, .. })) = address else {
             return self.copy_together(&mut moves[1..=arguments.len()]);
@@ -90,24 +97,26 @@ impl Emitter<'_> {
         let base = self.home(base.expect("an address in the frame has a base"));
         let moves = &mut moves[..=arguments.len()];
         match base {
-            Place::Gpr(base) if moves.iter().all(|pair| pair.1 != Place::Gpr(to)) => {
+            Storage::Gpr(base) if moves.iter().all(|it| it.from != Storage::Gpr(to)) => {
                 self.asm.set(to_gpr::LEA, Size::Narrow, to, Rm::at(base, offset));
                 self.copy_together(&mut moves[1..]);
             }
             _ => {
-                moves[0] = (Place::Gpr(to), base);
+                moves[0] = Move { to: Storage::Gpr(to), from: base };
                 self.copy_together(moves);
                 self.asm.arithmetic_constant(Arithmetic::Add, Size::Narrow, to, offset);
             }
         }
     }
 
-    /// This is `Program::procedure_at`. It leaves the number in `rax`, and in the call's ring.
+    /// Turns an address into a procedure's number as `Program::procedure_at` does, or traps. It
+    /// leaves the number in `rax`, and notes it in the call's ring.
     fn find_procedure(&mut self, address: Operand) {
         let size = Size::Narrow;
         let count = self.environment.procedures as i32;
-        self.copy(size, Place::Gpr(RAX), self.place(address));
+        self.copy(size, Storage::Gpr(RAX), self.operand(address));
         self.asm.arithmetic_constant(Arithmetic::Sub, size, RAX, MEMORY_START as i32);
+        // Rotating makes a misaligned address huge, so that one comparison rejects that too.
         self.asm.shift(Shift::Ror, size, RAX, Some(DESCRIPTOR_BYTES.ilog2() as u8));
         self.asm.arithmetic_constant(Arithmetic::Cmp, size, RAX, count);
         self.trap_if(Flags::AboveOrEqual, Trap::Fault);
@@ -120,12 +129,13 @@ impl Emitter<'_> {
         self.asm.store(4, Rm::indexed(RDX, RCX, 2, size_of::<u64>() as i32), RAX);
     }
 
-    /// Takes the next cell of a free run, and calls the primitive only when the run is used up.
+    /// Takes the next block of a free run, and calls the primitive only when the run is used up. It
+    /// leaves the object's address in `rax`.
     fn allocate(&mut self, how: Allocator, descriptor: Operand) {
         let size = Size::Narrow;
         let (cursor, end) = Cell::free_run(how.bump.class);
         let done = self.asm.new_label();
-        let refill = self.set_aside(Aside::Refill { done });
+        let refill = self.defer(ColdPath::Refill { done });
         self.asm.mov(size, RDX, self.cell(cursor));
         self.asm.set(to_gpr::LEA, size, RAX, Rm::at(RDX, how.bump.bytes as i32));
         self.asm.arithmetic(Arithmetic::Cmp, size, RAX, self.cell(end));
@@ -133,15 +143,15 @@ impl Emitter<'_> {
         self.asm.store(4, self.cell(cursor), RAX);
         let header_bytes = if how.has_descriptor { HEADER_BYTES } else { 0 };
         if how.has_descriptor {
-            let descriptor = match self.place(descriptor) {
+            let descriptor = match self.operand(descriptor) {
                 // The address may need every general register that is free.
-                slot @ Place::Slot(_) => Place::Xmm(self.in_xmm(size, slot, XMM0)),
+                slot @ Storage::Slot(_) => Storage::Xmm(self.in_xmm(size, slot, XMM0)),
                 other => other,
             };
             let header = self.guest_word(RDX, 0);
             self.store(4, header, descriptor, RAX);
         }
         self.asm.set(to_gpr::LEA, size, RAX, Rm::at(RDX, header_bytes as i32));
-        self.asm.place(done);
+        self.asm.bind(done);
     }
 }

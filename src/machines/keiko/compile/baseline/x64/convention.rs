@@ -10,8 +10,11 @@ use crate::machines::keiko::ir::{self, Op, Service};
 
 /// Where the argument words go. The frame's base goes before them, in `rdi`.
 pub const ARGUMENTS: [Gpr; ir::ARGUMENT_REGISTERS as usize] = [RSI, RDX, RCX, R8, R9];
+/// Clearing more bytes than this is left to a service.
 pub const MAX_UNROLLED_CLEAR: u32 = 256;
 
+/// What the allocator may hand out. The numbers are those of the encoding: 3 is `rbx`, 6 is `rsi`
+/// and 7 is `rdi`.
 pub const PROCESSOR: Processor = Processor {
     // Those that carry arguments come last, since an argument may want to stay in one.
     integers: Bank { preserved: &[3, 12, 13, 14, 15], volatile: &[10, 11, 9, 8, 6, 7] },

@@ -19,18 +19,24 @@ use crate::machines::keiko::runtime::Site;
 const BYTES_PER_STEP: usize = 20;
 
 /// Code that seldom runs, and so goes after the rest.
-pub enum Aside {
+pub enum ColdPath {
+    /// The trap instruction of a failed check.
     Trap(Trap),
-    /// The call of an allocator whose free run is used up.
-    Refill {
-        done: Label,
-    },
-    Tick {
-        in_loop: Option<ir::Label>,
-        back: Label,
-    },
+    /// The call of an allocator whose free run is used up. It goes on at `done`.
+    Refill { done: Label },
+    /// The call of the runtime when the procedure's heat is used up. It goes on at `back`.
+    Tick { in_loop: Option<ir::Label>, back: Label },
 }
 
+/// A cold path that has been jumped to, but not yet written.
+struct Deferred {
+    path: ColdPath,
+    label: Label,
+    /// The position of the step that it belongs to.
+    at: Option<usize>,
+}
+
+/// The state of one procedure's translation.
 pub struct Emitter<'e> {
     pub asm: Assembler,
     pub procedure: u32,
@@ -41,12 +47,11 @@ pub struct Emitter<'e> {
     pub rings: &'e mut Rings,
     /// The position of the step being translated. `None` on the way into the procedure.
     pub at: Option<usize>,
-    /// Each with its label, and the step that it belongs to.
-    asides: Vec<(Aside, Label, Option<usize>)>,
+    deferred: Vec<Deferred>,
     marks: Vec<Mark>,
 }
 
-/// The code of a procedure that will start at this host address, and its marks.
+/// Makes the code of a procedure that will start at this host address, and its marks.
 pub fn emit(
     plan: &Plan,
     environment: &Environment,
@@ -64,7 +69,7 @@ pub fn emit(
         environment,
         rings,
         at: None,
-        asides: Vec::with_capacity(steps / 2 + 2),
+        deferred: Vec::with_capacity(steps / 2 + 2),
         marks: Vec::with_capacity(steps + 2),
     };
     emitter.prologue();
@@ -72,40 +77,43 @@ pub fn emit(
         emitter.at = Some(position);
         emitter.step(position, &step.op);
     }
-    emitter.place_asides();
+    emitter.emit_cold_paths();
     (emitter.asm.finish(), emitter.marks)
 }
 
 impl Emitter<'_> {
+    /// The Keiko instruction that is being translated.
     pub fn site(&self) -> Site {
         let instruction = self.at.map(|at| self.routine.steps[at].instruction);
         Site { procedure: self.procedure, instruction }
     }
 
-    /// Says what a fault or a call in the code that follows belongs to.
+    /// Notes that a trap or a call in the code that follows belongs to the current step, and what a
+    /// trap there means.
     pub fn mark(&mut self, trap: Trap) {
         self.marks.push(Mark::new(self.asm.offset(), self.site().instruction, trap));
     }
 
-    pub fn set_aside(&mut self, aside: Aside) -> Label {
+    /// Asks for a cold path on behalf of the current step, and gives the label to jump to.
+    pub fn defer(&mut self, path: ColdPath) -> Label {
         let label = self.asm.new_label();
-        self.asides.push((aside, label, self.at));
+        self.deferred.push(Deferred { path, label, at: self.at });
         label
     }
 
-    /// None of them sets anything else aside.
-    fn place_asides(&mut self) {
-        for (aside, label, at) in std::mem::take(&mut self.asides) {
+    /// Writes the cold paths that the steps have asked for. None of them may ask for another.
+    fn emit_cold_paths(&mut self) {
+        for Deferred { path, label, at } in std::mem::take(&mut self.deferred) {
             self.at = at;
-            self.asm.place(label);
-            match (aside, at.map(|at| &self.routine.steps[at].op)) {
-                (Aside::Trap(trap), _) => self.trap(trap),
-                (Aside::Tick { in_loop, back }, _) => self.tick(in_loop, back),
-                (Aside::Refill { done }, Some(Op::Call(call))) => {
+            self.asm.bind(label);
+            match (path, at.map(|at| &self.routine.steps[at].op)) {
+                (ColdPath::Trap(trap), _) => self.trap(trap),
+                (ColdPath::Tick { in_loop, back }, _) => self.tick(in_loop, back),
+                (ColdPath::Refill { done }, Some(Op::Call(call))) => {
                     self.call_procedure(call);
                     self.asm.jump(done);
                 }
-                (Aside::Refill { .. }, _) => unreachable!("only a call allocates"),
+                (ColdPath::Refill { .. }, _) => unreachable!("only a call allocates"),
             }
         }
     }
@@ -118,13 +126,13 @@ impl Emitter<'_> {
     fn step(&mut self, position: usize, op: &Op) {
         match *op {
             Op::Move { to, from, kind } => {
-                self.copy(Size::of(kind), self.home(to), self.place(from));
+                self.copy(Size::of(kind), self.home(to), self.operand(from));
             }
             Op::Unary { to, operator, operand } => {
-                self.unary(self.home(to), operator, self.place(operand));
+                self.unary(self.home(to), operator, self.operand(operand));
             }
             Op::Binary { to, operator, left, right } => {
-                self.binary(self.home(to), operator, self.place(left), self.place(right));
+                self.binary(self.home(to), operator, self.operand(left), self.operand(right));
             }
             Op::Compare { to, condition } => {
                 let flags = self.test(condition);
@@ -143,12 +151,12 @@ impl Emitter<'_> {
                 self.load(Size::of(kind), self.home(to), self.cell(cell));
             }
             Op::WriteCell { from, cell, kind } => {
-                self.store(Size::of(kind).bytes(), self.cell(cell), self.place(from), RAX);
+                self.store(Size::of(kind).bytes(), self.cell(cell), self.operand(from), RAX);
             }
-            Op::Label(label) => self.asm.place(Label(label)),
+            Op::Label(label) => self.asm.bind(Label(label)),
             Op::Loop(label) => {
                 self.poll();
-                self.warm(self.frequencies.end_of_loop(label) - position, Some(label));
+                self.count_work(self.frequencies.end_of_loop(label) - position, Some(label));
             }
             Op::Jump(target) => self.asm.jump(Label(target)),
             Op::Branch { condition, target } => {

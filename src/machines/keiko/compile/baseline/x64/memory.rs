@@ -1,9 +1,12 @@
 //! Loads and stores, of the guest's memory and of cells.
+//!
+//! No guest address is compared with anything. It is cut to 32 bits and added to the origin, so it
+//! falls in the run's reservation, where the pages that the guest may not use are protected.
 
 use super::assembler::{Gpr, Memory, RAX, RCX, RDX, Rm, Size};
 use super::emitter::Emitter;
 use super::instructions::{Arithmetic, Flags, to_gpr};
-use super::values::{Place, XMM0};
+use super::values::{Storage, XMM0};
 use crate::machines::keiko::compile::point::Trap;
 use crate::machines::keiko::ir::{Access, Address, BASE, Operand};
 use crate::machines::keiko::isa::Width;
@@ -11,6 +14,7 @@ use crate::machines::keiko::runtime::Cell;
 use crate::machines::keiko::runtime::services::{ANCESTORS_IN_DESCRIPTOR, DEPTH_IN_DESCRIPTOR};
 
 impl Emitter<'_> {
+    /// The operand for a cell, which is addressed relative to the code.
     pub fn cell(&self, cell: Cell) -> Rm {
         Rm::Near(self.environment.cells + cell.offset())
     }
@@ -23,13 +27,15 @@ impl Emitter<'_> {
         Memory { base, index, offset, size: Size::Wide }
     }
 
-    pub fn sum(&mut self, to: Place, address: Address) {
+    /// Works out a guest address, without touching memory.
+    pub fn sum(&mut self, to: Storage, address: Address) {
         let terms = self.terms(address);
         self.asm.set(to_gpr::LEA, Size::Narrow, to.gpr_or_scratch(), Rm::Memory(terms));
         self.deliver(Size::Narrow, to);
     }
 
-    /// Unless the guest's addresses are the host's own, this uses `rax` and `rcx`.
+    /// The operand for the guest's memory at a sum. Unless the guest's addresses are the host's
+    /// own, this uses `rax` and `rcx`.
     fn in_guest(&mut self, terms: Memory) -> Rm {
         if self.environment.origin == 0 {
             return Rm::Memory(Memory { size: Size::Narrow, ..terms });
@@ -39,11 +45,13 @@ impl Emitter<'_> {
         Rm::indexed(RAX, RCX, 0, 0)
     }
 
+    /// The operand for the guest's memory at a register plus an offset. It may use `rax` and `rcx`.
     pub fn guest_word(&mut self, base: Gpr, offset: i32) -> Rm {
         self.in_guest(Memory { base: Some(base), index: None, offset, size: Size::Wide })
     }
 
-    fn reach(&mut self, access: Access) -> Rm {
+    /// The operand for an access, with a mark if the access may fault.
+    fn accessed(&mut self, access: Access) -> Rm {
         if !access.mapped {
             self.mark(Trap::Fault);
         }
@@ -51,8 +59,9 @@ impl Emitter<'_> {
         self.in_guest(terms)
     }
 
-    pub fn load_from_guest(&mut self, to: Place, access: Access) {
-        let from = self.reach(access);
+    /// Loads from the guest's memory. A byte is extended with zeros, and a short with its sign.
+    pub fn load_from_guest(&mut self, to: Storage, access: Access) {
+        let from = self.accessed(access);
         let widening = match access.width {
             Width::Whole(kind) => return self.load(Size::of(kind), to, from),
             Width::Byte => to_gpr::MOVZX_BYTE,
@@ -62,11 +71,13 @@ impl Emitter<'_> {
         self.deliver(Size::Narrow, to);
     }
 
+    /// Stores to the guest's memory as many of a value's low bytes as the access is wide.
     pub fn store_to_guest(&mut self, from: Operand, access: Access) {
-        let to = self.reach(access);
-        self.store(access.width.bytes(), to, self.place(from), RDX);
+        let to = self.accessed(access);
+        self.store(access.width.bytes(), to, self.operand(from), RDX);
     }
 
+    /// Zeroes a few words of the guest's frame, by a run of stores.
     pub fn clear_unrolled(&mut self, offset: i32, bytes: u32) {
         let terms = self.terms(Address::relative(BASE, offset));
         let Rm::Memory(start) = self.in_guest(terms) else { unreachable!("it is in memory") };
@@ -81,20 +92,21 @@ impl Emitter<'_> {
         }
     }
 
-    /// This is `Service::TypeTest`.
-    pub fn type_test(&mut self, to: Place, [actual, wanted]: [Operand; 2], depth: i32) {
+    /// Does `Service::TypeTest` in line: whether `actual` has `wanted` as its ancestor at this
+    /// depth.
+    pub fn type_test(&mut self, to: Storage, [actual, wanted]: [Operand; 2], depth: i32) {
         let done = self.asm.new_label();
         self.mark(Trap::Fault);
-        let actual = self.in_gpr(Size::Narrow, self.place(actual), RDX);
+        let actual = self.in_gpr(Size::Narrow, self.operand(actual), RDX);
         let own_depth = self.guest_word(actual, DEPTH_IN_DESCRIPTOR as i32);
         self.asm.arithmetic_constant(Arithmetic::Cmp, Size::Narrow, own_depth, depth);
         self.asm.jump_if(Flags::Less, done);
         let ancestors = self.guest_word(actual, ANCESTORS_IN_DESCRIPTOR as i32);
         self.asm.mov(Size::Narrow, RAX, ancestors);
         let ancestor = self.guest_word(RAX, depth.wrapping_mul(4));
-        let wanted = self.in_gpr(Size::Narrow, self.place(wanted), RDX);
+        let wanted = self.in_gpr(Size::Narrow, self.operand(wanted), RDX);
         self.asm.arithmetic(Arithmetic::Cmp, Size::Narrow, wanted, ancestor);
-        self.asm.place(done);
+        self.asm.bind(done);
         self.asm.set_if(Flags::Equal, to.gpr_or_scratch());
         self.deliver(Size::Narrow, to);
     }

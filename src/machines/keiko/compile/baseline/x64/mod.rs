@@ -1,4 +1,8 @@
 //! Register code to x86-64, one step at a time, by the System V calling convention.
+//!
+//! `assembler` and `instructions` encode instructions, and know nothing of Keiko. `emitter` walks a
+//! routine, and `values` moves operands about for it. `stubs` writes the code that procedures
+//! share. A port to another processor is a folder like this one, with the same exports.
 
 mod assembler;
 mod calls;

@@ -1,4 +1,7 @@
 //! The few pieces of code that all of a run's procedures share.
+//!
+//! They are written once, before any procedure. None of them sets up a frame, so when one jumps to
+//! the runtime, the procedure that called it is the innermost compiled frame.
 
 #![allow(unsafe_code)]
 
@@ -7,7 +10,7 @@ use super::assembler::{
 };
 use super::convention::{ARGUMENTS, PROCESSOR};
 use super::instructions::{Arithmetic, Flags, Scalar, Single, to_gpr};
-use super::values::Place;
+use super::values::Storage;
 use crate::backends::jit::CodeSpace;
 use crate::machines::keiko::compile::baseline::allocation::Allocation;
 use crate::machines::keiko::compile::baseline::environment::Stubs;
@@ -16,14 +19,17 @@ use crate::machines::keiko::program::MEMORY_START;
 use crate::machines::keiko::runtime::shortcuts::{DECLINED, Shortcut};
 use crate::machines::keiko::runtime::{Cell, Memory};
 
-/// What a call of a procedure or service may try before it asks the runtime.
+/// What the first entry of a procedure or service tries before it asks the runtime.
 #[derive(Default)]
 pub struct FirstEntry {
+    /// A function of the runtime's that can be called without making a request.
     pub shortcut: Option<Shortcut>,
+    /// Whether it is the primitive that compares strings, whose first bytes are compared in line.
     pub compares_strings: bool,
 }
 
-/// The processor's registers, as a procedure had them when it ticked.
+/// The processor's registers by their numbers, as a procedure had them when it ticked. Only `rbp`
+/// and those that can be homes are filled in.
 #[repr(C)]
 pub struct SavedRegisters {
     integers: [u64; 16],
@@ -31,25 +37,29 @@ pub struct SavedRegisters {
 }
 
 impl SavedRegisters {
-    /// The bits in a register's home.
+    /// The bits in the home of one of the routine's registers, or 0 if it has none.
     ///
     /// # Safety
     ///
-    /// The procedure must still be waiting, and `allocation` must be the one that it was compiled by.
+    /// The procedure must still be waiting, and `allocation` must be the one that it was compiled
+    /// by.
     pub unsafe fn read(&self, allocation: &Allocation, register: Register) -> u64 {
-        match Place::of(allocation.homes[usize::from(register)], allocation.preserved.len()) {
-            Some(Place::Gpr(Gpr(number))) => self.integers[usize::from(number)],
-            Some(Place::Xmm(Xmm(number))) => self.reals[usize::from(number)],
-            Some(Place::Slot(offset)) => {
+        match Storage::of(allocation.homes[usize::from(register)], allocation.preserved.len()) {
+            Some(Storage::Gpr(Gpr(number))) => self.integers[usize::from(number)],
+            Some(Storage::Xmm(Xmm(number))) => self.reals[usize::from(number)],
+            Some(Storage::Slot(offset)) => {
                 let slot = self.integers[usize::from(RBP.0)].wrapping_add_signed(offset.into());
                 // SAFETY: the caller vouches that the slot is in a live frame.
                 unsafe { std::ptr::with_exposed_provenance::<u64>(slot as usize).read_volatile() }
             }
-            Some(Place::Constant(_)) | None => 0,
+            Some(Storage::Constant(_)) | None => 0,
         }
     }
 }
 
+/// Writes the stubs, and sets the entry cell of each procedure and service to its first entry. That
+/// tries the callee's shortcut if it has one, and otherwise makes a request of the runtime.
+/// `on_tick` is the address of `promotion::tick`. `None` if there is no room.
 pub fn install_stubs(
     space: &mut CodeSpace,
     memory: &mut Memory,
@@ -84,12 +94,12 @@ pub fn install_stubs(
     Some(stubs)
 }
 
-/// Calls the shortcut in `r10`. If that declines, it goes on to the code that follows, with the
-/// arguments and `rax` as they were.
+/// Writes the stub that calls the shortcut in `r10`, and gives its address. If the shortcut
+/// declines, the stub goes on to the code that follows, with the arguments and `rax` as they were.
 fn try_shortcut(asm: &mut Assembler, machine: Rm) -> usize {
     let start = asm.here();
     let declined = asm.new_label();
-    // An odd number, which aligns the stack.
+    // These are seven words, which with the return address keep the stack aligned.
     let kept = [[RAX, RDI].as_slice(), &ARGUMENTS].concat();
     kept.iter().for_each(|&register| asm.push(register));
     asm.mov(Size::Wide, RDI, machine);
@@ -98,13 +108,14 @@ fn try_shortcut(asm: &mut Assembler, machine: Rm) -> usize {
     asm.jump_if(Flags::Equal, declined);
     asm.arithmetic_constant(Arithmetic::Add, Size::Wide, RSP, 8 * kept.len() as i32);
     asm.ret();
-    asm.place(declined);
+    asm.bind(declined);
     kept.iter().rev().for_each(|&register| asm.pop(register));
     start
 }
 
-/// Most strings that are compared differ at once. If these do, this returns the difference, and
-/// otherwise it goes on to the code that follows.
+/// Most strings that are compared differ in their first bytes. This writes code that returns the
+/// difference if they do, and otherwise goes on to the code that follows. It checks the addresses
+/// itself, since a trap in a stub would have no point.
 fn compare_first_bytes(asm: &mut Assembler, usable_bytes: Rm, origin: usize) {
     let alike = asm.new_label();
     let [left, left_length, right, right_length, _] = ARGUMENTS;
@@ -120,9 +131,11 @@ fn compare_first_bytes(asm: &mut Assembler, usable_bytes: Rm, origin: usize) {
     asm.arithmetic(Arithmetic::Sub, Size::Narrow, RAX, R10);
     asm.jump_if(Flags::Equal, alike);
     asm.ret();
-    asm.place(alike);
+    asm.bind(alike);
 }
 
+/// Writes the stub that calls `on_tick` with the procedure in `eax` and the label in `ecx`, and
+/// gives its address. The stub keeps every variable, so that a tick costs a procedure no saves.
 fn tick(asm: &mut Assembler, machine: Rm, on_tick: usize) -> usize {
     // With the return address, this aligns the stack.
     const BYTES: i32 = size_of::<SavedRegisters>() as i32 + 8;
@@ -151,7 +164,9 @@ fn tick(asm: &mut Assembler, machine: Rm, on_tick: usize) -> usize {
     start
 }
 
-/// The divisor is never zero, since a check comes first.
+/// Writes the stub that divides `rax` by `rcx`, rounding down, and gives its address. The quotient
+/// is left in `rax` and the remainder in `rdx`. The divisor is never zero, since a check comes
+/// first.
 fn divide(asm: &mut Assembler, size: Size) -> usize {
     let start = asm.here();
     let [signed, by_minus_one, rounded_up, done] = [(); 4].map(|()| asm.new_label());
@@ -160,14 +175,14 @@ fn divide(asm: &mut Assembler, size: Size) -> usize {
     asm.jump_if(Flags::Negative, signed);
     asm.mov_constant(RDX, 0);
     asm.single(Single::Div, size, RCX);
-    asm.place(done);
+    asm.bind(done);
     asm.ret();
 
     // The processor rounds towards zero, and would trap on the least integer over -1.
-    asm.place(signed);
+    asm.bind(signed);
     asm.arithmetic_constant(Arithmetic::Cmp, size, RCX, -1);
     asm.jump_if(Flags::Equal, by_minus_one);
-    asm.spread_sign(size);
+    asm.extend_sign(size);
     asm.single(Single::Idiv, size, RCX);
     asm.test(size, RDX);
     asm.jump_if(Flags::Equal, done);
@@ -175,13 +190,13 @@ fn divide(asm: &mut Assembler, size: Size) -> usize {
     asm.jump_if(Flags::Negative, rounded_up);
     asm.ret();
 
-    asm.place(rounded_up);
+    asm.bind(rounded_up);
     asm.arithmetic(Arithmetic::Xor, size, RCX, RDX);
     asm.arithmetic(Arithmetic::Add, size, RDX, RCX);
     asm.arithmetic_constant(Arithmetic::Sub, size, RAX, 1);
     asm.ret();
 
-    asm.place(by_minus_one);
+    asm.bind(by_minus_one);
     asm.single(Single::Neg, size, RAX);
     asm.mov_constant(RDX, 0);
     asm.ret();

@@ -58,11 +58,11 @@ fn jumps_reach_their_labels_at_every_distance() {
     for gap in 0..140 {
         let all = decoded(|asm| {
             let (top, end) = (asm.new_label(), asm.new_label());
-            asm.place(top);
+            asm.bind(top);
             asm.jump(end);
             (0..gap).for_each(|_| asm.ret());
             asm.jump_if(Flags::Less, top);
-            asm.place(end);
+            asm.bind(end);
         });
         let (first, last) = (all[0], all[all.len() - 1]);
         assert_eq!(first.near_branch_target(), last.next_ip());
