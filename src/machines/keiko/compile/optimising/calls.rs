@@ -1,4 +1,5 @@
-//! Calls: inlined, direct, through the table of entries, or to the runtime.
+//! Calls of procedures: inlined if they are small, direct if their code is final, and otherwise
+//! through their entry cells.
 
 use std::rc::Rc;
 
@@ -6,7 +7,8 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::translator::{Body, Translator, signature, type_of};
+use super::memory::Terms;
+use super::translator::{Body, Caller, FrameBase, Translator, signature, type_of};
 use crate::backends::jit::{RECURSION, import};
 use crate::machine::Engine;
 use crate::machines::keiko::compile::point::Trap;
@@ -23,6 +25,7 @@ const MAX_NESTING: usize = 5;
 const MAX_INLINED_DISTANCE: i32 = 1 << 20;
 
 impl Translator<'_, '_, '_> {
+    /// Translates a call, and gives its result to the register that wants it.
     pub fn call(&mut self, call: &Call) {
         let words = call.arguments.iter().map(|&argument| self.read(argument, Kind::Word));
         let words: Vec<Value> = words.collect();
@@ -36,6 +39,7 @@ impl Translator<'_, '_, '_> {
         }
     }
 
+    /// Calls a known procedure in the best way that it allows. The result may have any type.
     fn call_known(&mut self, callee: u32, call: &Call, words: &[Value]) -> Value {
         if let Some(routine) = self.worth_inlining(callee, call) {
             return self.inline(callee, routine, call, words);
@@ -58,6 +62,7 @@ impl Translator<'_, '_, '_> {
         }
     }
 
+    /// Calls a function of the code space directly, by the name that the space gives it.
     pub fn call_named(&mut self, name: u32, arguments: &[Value]) -> Value {
         let function = *self.callees.entry((name, arguments.len())).or_insert_with(|| {
             let signature = self.builder.import_signature(signature(arguments.iter().map(|_| I32)));
@@ -75,13 +80,15 @@ impl Translator<'_, '_, '_> {
 
     fn likely_callees(&self) -> Vec<u32> {
         if self.vm.options.engine == Engine::Compiled {
-            // Nothing has run, and a guess lets tests reach the code that profiles lead to.
+            // Nothing has run, so the rings are empty. Guessing lets tests reach the code for
+            // likely callees all the same.
             return self.vm.executable.analysis.escaping.iter().rev().take(2).copied().collect();
         }
         self.rings.likely_callees(self.site(), &self.vm.memory)
     }
 
-    /// Tests for the procedures that this call is known to go to, which can then be inlined.
+    /// Makes a computed call. It first tests for each procedure that the call is likely to go to,
+    /// which can then be inlined.
     fn call_likely(&mut self, address: Operand, call: &Call, words: &[Value]) -> Value {
         let address = self.read(address, Kind::Word);
         let done = self.builder.create_block();
@@ -108,8 +115,10 @@ impl Translator<'_, '_, '_> {
         result
     }
 
+    /// Calls whatever procedure is at an address, or traps if none is.
     fn call_computed(&mut self, address: Value, call: &Call, words: &[Value]) -> Value {
-        // This is `Program::procedure_at`.
+        // This finds the number as `Program::procedure_at` does. Rotating makes a misaligned
+        // address huge, so that one comparison rejects that too.
         let offset = self.add_word(address, (MEMORY_START as i32).wrapping_neg());
         let turn = self.word(DESCRIPTOR_BYTES.ilog2() as i32);
         let count = self.word(self.vm.tiers.len() as i32);
@@ -121,24 +130,27 @@ impl Translator<'_, '_, '_> {
         let shift = self.word(Cell::ENTRY_SHIFT.into());
         let distance = self.builder.ins().ishl(index, shift);
         let cells = self.cells();
-        let place = self.builder.ins().iadd(cells, distance);
+        let slot = self.builder.ins().iadd(cells, distance);
         let first = Cell::entry(0);
         // Entries change only during calls, which Cranelift takes to change every region.
         let flags = self.cell_flags(first);
-        let entry = self.builder.ins().load(I64, flags, place, first.offset() as i32);
+        let entry = self.builder.ins().load(I64, flags, slot, first.offset() as i32);
         let arguments = [&[self.sum(call.frame)], words].concat();
         self.call_entry(entry, &arguments)
     }
 
+    /// The callee's routine, if this call should be inlined.
     fn worth_inlining(&mut self, callee: u32, call: &Call) -> Option<Rc<Routine>> {
         let bodies = || self.outer.iter().chain([&self.body]);
+        // A recursive procedure is inlined into itself once.
         let is_unrolled = bodies().filter(|body| body.procedure == callee).count() > 1;
         let has_run = self.vm.tiers[callee as usize].progress.is_some();
-        let is_near = self.body.base.1.saturating_add(call.frame.offset) > -MAX_INLINED_DISTANCE;
+        let is_near =
+            self.body.base.offset.saturating_add(call.frame.offset) > -MAX_INLINED_DISTANCE;
         if is_unrolled || self.outer.len() >= MAX_NESTING || !is_near {
             return None;
         }
-        // Code that has never run is not worth the time, unless nothing has run.
+        // A callee that has never run is not worth the time, unless the run has yet to start.
         if !has_run && self.vm.options.engine == Engine::Auto {
             return None;
         }
@@ -148,16 +160,17 @@ impl Translator<'_, '_, '_> {
             .then_some(routine)
     }
 
+    /// Translates the callee's routine in place of a call, and gives its result.
     fn inline(&mut self, callee: u32, routine: Rc<Routine>, call: &Call, words: &[Value]) -> Value {
         self.inlined_steps += routine.steps.len();
-        let (Some(base), _, offset) = self.terms(call.frame) else {
+        let Terms { base: Some(value), offset, .. } = self.terms(call.frame) else {
             unreachable!("a frame has a base")
         };
         let done = self.builder.create_block();
         let kind = call.result.map_or(Kind::Word, |(_, kind)| kind);
         let result = self.builder.append_block_param(done, type_of(kind));
-        let mut body = Body::new(callee, routine, (base, offset));
-        body.caller = Some((self.mark(Trap::Fault), done));
+        let mut body = Body::new(callee, routine, FrameBase { value, offset });
+        body.caller = Some(Caller { point: self.mark(Trap::Fault), done });
 
         self.outer.push(std::mem::replace(&mut self.body, body));
         self.begin(words);
@@ -166,10 +179,11 @@ impl Translator<'_, '_, '_> {
         result
     }
 
+    /// Returns a result: from the function, or to the block after the call if the body is inlined.
     pub fn leave(&mut self, value: Operand, kind: Kind) {
-        let value = self.read_as_it_is(value, kind);
+        let value = self.read_unconverted(value, kind);
         match self.body.caller {
-            Some((_, done)) => {
+            Some(Caller { done, .. }) => {
                 let wanted = self.builder.func.dfg.value_type(self.builder.block_params(done)[0]);
                 let value = self.convert(value, wanted);
                 self.builder.ins().jump(done, &[value.into()]);

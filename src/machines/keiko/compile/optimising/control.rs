@@ -36,6 +36,7 @@ fn on_reals(relation: Relation) -> FloatCC {
 }
 
 impl Translator<'_, '_, '_> {
+    /// Translates a step that branches, checks or counts. Panics at any other.
     pub fn control(&mut self, op: &Op) {
         match *op {
             Op::Loop(_) => self.poll(),
@@ -65,12 +66,13 @@ impl Translator<'_, '_, '_> {
         }
     }
 
-    /// Goes on in a block whose only predecessors have been emitted.
+    /// Goes on in a block, to which every jump must already have been emitted.
     pub fn continue_in(&mut self, block: Block) {
         self.builder.seal_block(block);
         self.builder.switch_to_block(block);
     }
 
+    /// Gives a value that is not zero if the condition holds.
     pub fn test(&mut self, Condition { kind, relation, left, right }: Condition) -> Value {
         let left = self.read(left, kind);
         let right = self.read(right, kind);
@@ -80,12 +82,13 @@ impl Translator<'_, '_, '_> {
         }
     }
 
+    /// Traps at the current point if the value is not zero.
     pub fn trap_if(&mut self, condition: Value) {
         self.builder.ins().trapnz(condition, CHECK_FAILED);
     }
 
-    /// Cranelift folds a block that only traps into the branch before it, and the trap would then
-    /// have the branch's point. A store prevents that.
+    /// Traps always. Cranelift folds a block that only traps into the branch before it, and the
+    /// trap would then have the branch's point. A harmless store prevents that.
     fn trap(&mut self) {
         let entry = self.builder.func.layout.entry_block();
         if let Some(block) = self.builder.current_block().filter(|&block| Some(block) != entry) {
@@ -100,15 +103,14 @@ impl Translator<'_, '_, '_> {
         *self.body.labels.entry(label).or_insert_with(|| self.builder.create_block())
     }
 
+    /// Ends the current block with a jump to one of the body's labels.
     pub fn jump(&mut self, label: Label) {
         let block = self.label_block(label);
         self.builder.ins().jump(block, &[]);
     }
 
-    pub fn place_label(&mut self, label: Label, falls_through: bool) {
-        if falls_through {
-            self.jump(label);
-        }
+    /// Goes on in a label's block. The block before must have ended.
+    pub fn start_label(&mut self, label: Label) {
         let block = self.label_block(label);
         self.builder.switch_to_block(block);
     }
@@ -137,6 +139,7 @@ impl Translator<'_, '_, '_> {
         self.trap_if(overdrawn);
     }
 
+    /// Traps if the run's time is up. A run with no time limit gets no code for this.
     pub fn poll(&mut self) {
         if let Some(flag) = self.vm.alarm.as_ref().map(|alarm| alarm.address()) {
             self.mark(Trap::Time);

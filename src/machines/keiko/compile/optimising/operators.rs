@@ -10,6 +10,7 @@ use crate::machines::keiko::ir::Operand;
 use crate::machines::keiko::isa::{Binary, Bits, Kind, Unary};
 
 impl Translator<'_, '_, '_> {
+    /// Applies an operator to one operand, and gives the result.
     pub fn unary(&mut self, operator: Unary, operand: Operand) -> Value {
         use Unary::*;
         let a = self.read(operand, operator.operand_kind());
@@ -39,8 +40,8 @@ impl Translator<'_, '_, '_> {
                 let distance = self.word(if operator == HighHalf { 32 } else { 0 });
                 let shifted = self.builder.ins().ushr(a, distance);
                 let half = self.convert(shifted, I32);
-                let whole = self.read_as_it_is(operand, Kind::Long);
-                self.split.insert(half, (whole, operator));
+                let whole = self.read_unconverted(operand, Kind::Long);
+                self.halves.insert(half, (whole, operator));
                 half
             }
             // Cranelift would make -x * -y into x * y, which gives a NaN the other sign.
@@ -63,6 +64,8 @@ impl Translator<'_, '_, '_> {
         self.builder.ins().icmp(condition, value, constant)
     }
 
+    /// Rounds a real towards zero. A NaN, or a real that does not fit, gives the least integer, as
+    /// x86 does.
     fn truncate(&mut self, real: Value, operator: Unary) -> Value {
         let from = operator.operand_kind();
         let to = operator.result_kind();
@@ -79,6 +82,7 @@ impl Translator<'_, '_, '_> {
         self.builder.ins().select(fits, truncated, least)
     }
 
+    /// Applies an operator to two operands, and gives the result.
     pub fn binary(&mut self, operator: Binary, left: Operand, right: Operand) -> Value {
         use Binary::*;
         let kind = operator.operand_kind();
@@ -119,9 +123,11 @@ impl Translator<'_, '_, '_> {
         }
     }
 
+    /// Makes a wide value of two words. If they are the halves of one value, it gives that value
+    /// back, in whatever type it has.
     pub fn join(&mut self, high: Value, low: Value) -> Value {
-        if let Some(&(whole, Unary::HighHalf)) = self.split.get(&high)
-            && self.split.get(&low) == Some(&(whole, Unary::LowHalf))
+        if let Some(&(whole, Unary::HighHalf)) = self.halves.get(&high)
+            && self.halves.get(&low) == Some(&(whole, Unary::LowHalf))
         {
             return whole;
         }

@@ -1,4 +1,9 @@
 //! Calls of primitives and services, with a quicker way for the common ones.
+//!
+//! From quickest to slowest, such a call is done in line, or as a *direct* call of a pure function
+//! on reals, or by a *shortcut* that the runtime may decline, or by a *request*. Only a request
+//! lets the runtime see the compiled frames, so whatever reports an error or collects must end in
+//! one.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
@@ -14,7 +19,8 @@ use crate::machines::keiko::runtime::shortcuts::{self, DECLINED, Shortcut};
 use crate::machines::keiko::runtime::{Cell, HEADER_BYTES};
 
 impl Translator<'_, '_, '_> {
-    /// The first of `arguments` is the frame's base.
+    /// Calls a primitive in the quickest way that it allows. The first of `arguments` is the
+    /// frame's base.
     pub fn call_primitive(
         &mut self,
         callee: u32,
@@ -38,8 +44,9 @@ impl Translator<'_, '_, '_> {
         }
     }
 
-    /// Most strings that are compared differ at once. If these do, this goes to the block that it
-    /// gives, with the answer as the block's parameter. If not, the code that follows runs.
+    /// Most strings that are compared differ in their first bytes. If these do, the code jumps to
+    /// the block that this gives, with the answer as that block's parameter. If not, the code that
+    /// follows runs.
     fn compare_first_bytes(&mut self, arguments: &[Value]) -> (Block, Value) {
         let [alike, done] = [(); 2].map(|()| self.builder.create_block());
         let result = self.builder.append_block_param(done, I64);
@@ -66,6 +73,7 @@ impl Translator<'_, '_, '_> {
         self.continue_in(next);
     }
 
+    /// Performs a service, and gives the word that it results in.
     pub fn serve(&mut self, service: Service, words: [Value; 4]) -> Value {
         if service == Service::TypeTest {
             return self.type_test(words);
@@ -80,6 +88,8 @@ impl Translator<'_, '_, '_> {
         self.convert(result, I32)
     }
 
+    /// Does `Service::TypeTest` in line: whether `actual` has `wanted` as its ancestor at this
+    /// depth.
     fn type_test(&mut self, [actual, wanted, depth, _]: [Value; 4]) -> Value {
         let [is_deep, done] = [(); 2].map(|()| self.builder.create_block());
         let result = self.builder.append_block_param(done, I32);
@@ -92,8 +102,8 @@ impl Translator<'_, '_, '_> {
         let ancestors = self.load_word(actual, ANCESTORS_IN_DESCRIPTOR as i32);
         let four = self.word(4);
         let distance = self.builder.ins().imul(depth, four);
-        let place = self.builder.ins().iadd(ancestors, distance);
-        let ancestor = self.load_word(place, 0);
+        let slot = self.builder.ins().iadd(ancestors, distance);
+        let ancestor = self.load_word(slot, 0);
         let is_wanted = self.builder.ins().icmp(IntCC::Equal, ancestor, wanted);
         let answer = self.builder.ins().uextend(I32, is_wanted);
         self.builder.ins().jump(done, &[answer.into()]);
@@ -108,6 +118,7 @@ impl Translator<'_, '_, '_> {
         self.builder.inst_results(call)[0]
     }
 
+    /// Calls a shortcut, and makes the request with this number if it declines.
     fn try_shortcut(&mut self, shortcut: Shortcut, request: u32, arguments: &[Value]) -> Value {
         let machine = self.read_cell(Cell::MACHINE, Kind::Long);
         let words = &arguments[1..];
@@ -128,6 +139,7 @@ impl Translator<'_, '_, '_> {
         result
     }
 
+    /// Calls a C function that takes `arity` reals of this kind, and gives one.
     fn call_direct(&mut self, address: usize, kind: Kind, arity: usize, words: &[Value]) -> Value {
         let real = type_of(kind);
         let argument = |words: &[Value]| {
@@ -141,30 +153,31 @@ impl Translator<'_, '_, '_> {
         self.call_host(address, signature, &arguments)
     }
 
+    /// Asks the runtime for the procedure or service with this number.
     fn request(&mut self, number: u32, arguments: &[Value]) -> Value {
         let number = self.word(number as i32);
         self.write_cell(Cell::REQUEST, number);
         self.call_named(self.space.name(self.space.runtime_entry()), arguments)
     }
 
-    /// Takes the next cell of a free run, and calls the primitive only when the run is used up.
+    /// Takes the next block of a free run, and calls the primitive only when the run is used up.
     fn allocate(&mut self, how: Allocator, primitive: u32, arguments: &[Value]) -> Value {
         let [fits, refill, done] = [(); 3].map(|()| self.builder.create_block());
         self.builder.set_cold_block(refill);
         let result = self.builder.append_block_param(done, I32);
         let (cursor, end) = Cell::free_run(how.bump.class);
-        let cell = self.read_cell(cursor, Kind::Word);
+        let block = self.read_cell(cursor, Kind::Word);
         let end = self.read_cell(end, Kind::Word);
-        let next = self.add_word(cell, how.bump.bytes as i32);
+        let next = self.add_word(block, how.bump.bytes as i32);
         let overruns = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, next, end);
         self.builder.ins().brif(overruns, refill, &[], fits, &[]);
 
         self.continue_in(fits);
         self.write_cell(cursor, next);
-        let mut object = cell;
+        let mut object = block;
         if how.has_descriptor {
-            self.store_word(arguments[1], cell);
-            object = self.add_word(cell, HEADER_BYTES as i32);
+            self.store_word(arguments[1], block);
+            object = self.add_word(block, HEADER_BYTES as i32);
         }
         self.builder.ins().jump(done, &[object.into()]);
 

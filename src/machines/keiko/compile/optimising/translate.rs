@@ -1,4 +1,4 @@
-//! Walking a routine, and keeping track of its registers in Cranelift's terms.
+//! Starting a function, and walking a routine's steps.
 
 use std::rc::Rc;
 
@@ -8,7 +8,7 @@ use cranelift_codegen::ir::{Function, InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashMap;
 
-use super::translator::{Body, Translator, signature};
+use super::translator::{Body, FrameBase, Translator, signature};
 use crate::backends::jit::{Backend, CodeSpace, Remainders};
 use crate::machines::keiko::compile::callees::Rings;
 use crate::machines::keiko::compile::optimiser::Job;
@@ -17,6 +17,15 @@ use crate::machines::keiko::ir::{BASE, Op, Step, ZERO};
 use crate::machines::keiko::isa::Kind;
 use crate::machines::keiko::runtime::Vm;
 
+/// Whether control can arrive at a step from the one before.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Flow {
+    Reachable,
+    Unreachable,
+}
+
+/// Makes the function for a job, and the list of its remainders for the range analysis. The
+/// function's points are added to `points`. Panics if the job's procedure is a primitive.
 pub fn translate(
     vm: &mut Vm,
     backend: &Backend,
@@ -52,10 +61,10 @@ pub fn translate(
         job,
         callees: FxHashMap::default(),
         remainders: Remainders::default(),
-        split: FxHashMap::default(),
+        halves: FxHashMap::default(),
         inlined_steps: 0,
         outer: Vec::new(),
-        body: Body::new(job.procedure, routine, (base, 0)),
+        body: Body::new(job.procedure, routine, FrameBase { value: base, offset: 0 }),
     };
     translator.check_host_stack();
     match job.start {
@@ -69,6 +78,7 @@ pub fn translate(
 }
 
 impl Translator<'_, '_, '_> {
+    /// Traps if the host's stack is below its limit, in a job that must check that.
     fn check_host_stack(&mut self) {
         self.mark(Trap::Fault);
         if let Some(limit) = self.job.host_stack_limit {
@@ -79,11 +89,12 @@ impl Translator<'_, '_, '_> {
         }
     }
 
-    /// Translates the body from its beginning.
+    /// Translates the body from its beginning: checks that its guest frame fits, gives the
+    /// arguments and locals their first values, and goes on to the steps.
     pub fn begin(&mut self, arguments: &[Value]) {
         let routine = Rc::clone(&self.body.routine);
         self.mark(Trap::Fault);
-        let (base, offset) = self.body.base;
+        let FrameBase { value: base, offset } = self.body.base;
         let least =
             i64::from(self.vm.stack_limit) + i64::from(routine.frame_bytes) - i64::from(offset);
         let least = self.constant(least.min(u32::MAX.into()) as u64, Kind::Word);
@@ -99,29 +110,35 @@ impl Translator<'_, '_, '_> {
             let zero = self.constant(0, self.body.kind_of(local));
             self.set(local, zero);
         }
-        self.steps(&routine.steps, true);
+        self.steps(&routine.steps, Flow::Reachable);
     }
 
-    /// Says whether control goes on past the last step.
-    pub fn steps(&mut self, steps: &[Step], mut is_reached: bool) -> bool {
+    /// Translates a run of steps, given whether control reaches the first, and says whether it goes
+    /// on past the last. Steps that it cannot reach are skipped, up to the next label.
+    pub fn steps(&mut self, steps: &[Step], mut flow: Flow) -> Flow {
         for step in steps {
-            if let Op::Label(label) = step.op {
-                self.place_label(label, is_reached);
-            } else if is_reached {
-                self.body.instruction = Some(step.instruction);
-                self.mark(Trap::Fault);
-                self.op(&step.op);
-            } else {
-                continue;
+            match (&step.op, flow) {
+                (&Op::Label(label), _) => {
+                    if flow == Flow::Reachable {
+                        self.jump(label);
+                    }
+                    self.start_label(label);
+                }
+                (op, Flow::Reachable) => {
+                    self.body.instruction = Some(step.instruction);
+                    self.mark(Trap::Fault);
+                    self.op(op);
+                }
+                (_, Flow::Unreachable) => continue,
             }
-            is_reached = step.op.continues();
+            flow = if step.op.continues() { Flow::Reachable } else { Flow::Unreachable };
         }
-        is_reached
+        flow
     }
 
     fn op(&mut self, op: &Op) {
         let (to, value) = match *op {
-            Op::Move { to, from, kind } => (to, self.read_as_it_is(from, kind)),
+            Op::Move { to, from, kind } => (to, self.read_unconverted(from, kind)),
             Op::Unary { to, operator, operand } => (to, self.unary(operator, operand)),
             Op::Binary { to, operator, left, right } => (to, self.binary(operator, left, right)),
             Op::Compare { to, condition } => {

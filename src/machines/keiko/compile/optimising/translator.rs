@@ -23,6 +23,7 @@ use crate::machines::keiko::ir::{BASE, Label, Operand, Register, Routine, TEMPOR
 use crate::machines::keiko::isa::{Kind, Unary};
 use crate::machines::keiko::runtime::{Site, Vm};
 
+/// Cranelift's type for values of this kind.
 pub fn type_of(kind: Kind) -> Type {
     match kind {
         Kind::Word => I32,
@@ -32,11 +33,13 @@ pub fn type_of(kind: Kind) -> Type {
     }
 }
 
+/// The signature of a C function that takes these parameters and returns 64 bits.
 pub fn signature(parameters: impl Iterator<Item = Type>) -> Signature {
     let params = parameters.map(AbiParam::new).collect();
     Signature { params, returns: vec![AbiParam::new(I64)], call_conv: CallConv::SystemV }
 }
 
+/// The state of one job's translation.
 pub struct Translator<'t, 'a, 'c> {
     pub builder: FunctionBuilder<'t>,
     pub vm: &'t mut Vm<'a, 'c>,
@@ -47,8 +50,11 @@ pub struct Translator<'t, 'a, 'c> {
     /// The functions imported so far, by name and number of parameters.
     pub callees: FxHashMap<(u32, usize), FuncRef>,
     pub remainders: Remainders,
-    /// The wide value that each of these words is a half of. Calls pass such halves.
-    pub split: FxHashMap<Value, (Value, Unary)>,
+    /// For each word that is a half of a wide value, that value and which half it is. Calls pass
+    /// wide values as two words, and an inlined callee can then use the original without joining
+    /// them.
+    pub halves: FxHashMap<Value, (Value, Unary)>,
+    /// How many steps have been inlined so far, which is limited.
     pub inlined_steps: usize,
     /// The bodies into which `body` is being inlined, outermost first.
     pub outer: Vec<Body>,
@@ -59,19 +65,37 @@ pub struct Translator<'t, 'a, 'c> {
 pub struct Body {
     pub procedure: u32,
     pub routine: Rc<Routine>,
-    /// The frame's base, as a value and a constant to add to it.
-    pub base: (Value, i32),
-    /// When inlined: the point of the call, and the block that takes the result.
-    pub caller: Option<(u32, Block)>,
+    pub base: FrameBase,
+    /// Set if the body is being inlined.
+    pub caller: Option<Caller>,
+    /// The index of the Keiko instruction that is being translated. `None` on the way in.
     pub instruction: Option<u32>,
     pub labels: FxHashMap<Label, Block>,
     variables: FxHashMap<Register, Variable>,
-    /// Each keeps the type that it was computed in.
+    /// The latest value of each temporary, in the type that it was computed in.
     temporaries: [Option<Value>; TEMPORARIES as usize],
 }
 
+/// The base of a guest frame, as a value and a constant to add to it. An inlined procedure shares
+/// its caller's value, so its frame needs no register of its own.
+#[derive(Clone, Copy)]
+pub struct FrameBase {
+    pub value: Value,
+    pub offset: i32,
+}
+
+/// The call that an inlined body stands in for.
+#[derive(Clone, Copy)]
+pub struct Caller {
+    /// The number of the call's point.
+    pub point: u32,
+    /// The block that follows the call, whose parameter is the result.
+    pub done: Block,
+}
+
 impl Body {
-    pub fn new(procedure: u32, routine: Rc<Routine>, base: (Value, i32)) -> Body {
+    /// A body that is not inlined, and of which nothing has been translated.
+    pub fn new(procedure: u32, routine: Rc<Routine>, base: FrameBase) -> Body {
         Body {
             procedure,
             routine,
@@ -84,26 +108,31 @@ impl Body {
         }
     }
 
+    /// The kind in which a register other than a temporary is kept.
     pub fn kind_of(&self, register: Register) -> Kind {
         self.routine.kinds.get(usize::from(register)).copied().unwrap_or(Kind::Word)
     }
 }
 
 impl Translator<'_, '_, '_> {
+    /// The Keiko instruction that is being translated.
     pub fn site(&self) -> Site {
         Site { procedure: self.body.procedure, instruction: self.body.instruction }
     }
 
-    /// Labels the code that follows, and returns the label's number.
+    /// Gives the code that follows a point at the current site, and returns the point's number.
     pub fn mark(&mut self, trap: Trap) -> u32 {
         let site = self.site();
-        let point = Point { site, trap, inlined_at: self.body.caller.map(|(point, _)| point) };
-        self.points.extend((self.points.last() != Some(&point)).then_some(point));
+        let point = Point { site, trap, inlined_at: self.body.caller.map(|caller| caller.point) };
+        if self.points.last() != Some(&point) {
+            self.points.push(point);
+        }
         let number = self.points.len() as u32 - 1;
         self.builder.set_srcloc(SourceLoc::new(number));
         number
     }
 
+    /// Emits a constant of this kind, from its bits.
     pub fn constant(&mut self, bits: u64, kind: Kind) -> Value {
         use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
         match kind {
@@ -114,11 +143,12 @@ impl Translator<'_, '_, '_> {
         }
     }
 
+    /// Emits a 32-bit integer constant.
     pub fn word(&mut self, number: i32) -> Value {
         self.constant(number as u64, Kind::Word)
     }
 
-    /// The same bits in another type, dropping the high word or adding a zero one if need be.
+    /// Gives the same bits in another type, dropping the high word or adding a zero one if need be.
     pub fn convert(&mut self, value: Value, to: Type) -> Value {
         let from = self.builder.func.dfg.value_type(value);
         match (from, to) {
@@ -145,13 +175,13 @@ impl Translator<'_, '_, '_> {
             .or_insert_with(|| self.builder.declare_var(type_of(kind)))
     }
 
-    /// A register's value in whichever type it has, or a constant as `kind`.
-    pub fn read_as_it_is(&mut self, operand: Operand, kind: Kind) -> Value {
+    /// Gives a register's value in whichever type it has, or a constant as `kind`.
+    pub fn read_unconverted(&mut self, operand: Operand, kind: Kind) -> Value {
         let temporaries = self.body.routine.temporaries();
         match operand {
             Operand::Constant(bits) => self.constant(bits, kind),
             Operand::Register(BASE) => {
-                let (base, offset) = self.body.base;
+                let FrameBase { value: base, offset } = self.body.base;
                 self.add_word(base, offset)
             }
             Operand::Register(register) if temporaries.contains(&register) => {
@@ -165,11 +195,13 @@ impl Translator<'_, '_, '_> {
         }
     }
 
+    /// Gives an operand's bits as a value of this kind.
     pub fn read(&mut self, operand: Operand, kind: Kind) -> Value {
-        let value = self.read_as_it_is(operand, kind);
+        let value = self.read_unconverted(operand, kind);
         self.convert(value, type_of(kind))
     }
 
+    /// Makes a value the register's, for the code that follows.
     pub fn set(&mut self, register: Register, value: Value) {
         let temporaries = self.body.routine.temporaries();
         if temporaries.contains(&register) {
