@@ -191,7 +191,11 @@ unsafe extern "C" fn switch_in(
 /// saved.
 #[unsafe(naked)]
 unsafe extern "C" fn abandon() {
-    naked_asm!("mov edx, 1", "pop rcx; pop r15; pop r14; pop r13; pop r12; pop rbx; pop rbp", "ret",)
+    naked_asm!(
+        "mov edx, 1", // `Reply::failure`
+        "pop rcx; pop r15; pop r14; pop r13; pop r12; pop rbx; pop rbp",
+        "ret",
+    )
 }
 
 /// Where compiled code calls the host, and where [`recover`] sends code that has trapped. The

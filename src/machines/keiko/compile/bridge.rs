@@ -1,4 +1,10 @@
 //! Calls between the runtime and compiled code, in both directions.
+//!
+//! Compiled code makes a *request* by putting the number of a procedure or service in
+//! `Cell::REQUEST`, and calling the code space's runtime entry with the usual arguments. A trap
+//! arrives by the same way. For as long as the runtime is answering, one `Frame::Compiled` among
+//! the run's frames stands for all the compiled procedures that are waiting, which is how a
+//! backtrace or the collector finds them.
 
 #![allow(unsafe_code)]
 
@@ -91,6 +97,7 @@ impl Host for Vm<'_, '_> {
 }
 
 impl Vm<'_, '_> {
+    /// Performs the service, primitive or procedure that compiled code has asked for.
     fn answer_call(&mut self, exit: &Exit) -> Returned {
         let [base, a, b, c, d, e] = exit.arguments().map(|bits| bits as u32);
         let request = self.memory.cell(Cell::REQUEST) as u32;
@@ -109,6 +116,7 @@ impl Vm<'_, '_> {
         }
     }
 
+    /// Why the guest must stop, when this frame has executed a trap instruction.
     fn cause_of_trap(&self, frame: jit::Frame) -> Cause {
         let point = self.running_jit().point(frame).expect("every trap has a point");
         match point.trap {

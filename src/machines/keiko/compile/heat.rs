@@ -3,14 +3,14 @@
 //! Each procedure has a cell of *heat*. Its baseline code subtracts an estimate of its work from
 //! that at every call, and at every turn of a loop. When the cell goes below zero the code *ticks*:
 //! it calls `promotion::tick`, which fills the cell again. So ticks are a rough measure of time.
-//! Optimised code counts nothing.
+//! Optimised code has no heat.
 
 use std::time::Duration;
 
 use crate::backends::jit::Entry;
 use crate::machines::keiko::ir::Label;
 
-/// The label that a tick gives on the way into a procedure.
+/// What a tick gives in place of a loop's label, when it happens on the way into a procedure.
 pub const NOT_IN_LOOP: Label = Label::MAX;
 
 /// The steps of register code between a procedure's ticks, and roughly how long they take.
@@ -20,6 +20,7 @@ pub const TIME_PER_TICK: Duration = Duration::from_micros(25);
 /// How soon code counts as hot.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Pace {
+    /// When optimising it is likely to pay.
     Usual,
     /// After this many calls and turns, and the guest waits for the optimiser. Tests use this to
     /// see the tiers change places in a short program.
@@ -27,8 +28,8 @@ pub enum Pace {
 }
 
 impl Pace {
-    /// What a call or a turn counts for, when its code has this many steps. About half of them
-    /// run, but no more in a long one, which is mostly the arms of a `CASE`.
+    /// How much heat a call or a turn uses up, when its code has this many steps. About half of
+    /// them are taken to run. There is a cap, since long code is mostly the arms of a `CASE`.
     pub fn work_of(self, steps: usize) -> i32 {
         match self {
             Pace::Usual => (steps / 2).clamp(4, 40) as i32,
@@ -36,6 +37,7 @@ impl Pace {
         }
     }
 
+    /// What a procedure's heat cell is filled with.
     pub fn work_per_tick(self) -> u64 {
         match self {
             Pace::Usual => WORK_PER_TICK.into(),
@@ -44,14 +46,14 @@ impl Pace {
     }
 }
 
-/// How far a procedure has come.
+/// How far through the tiers a compiled procedure has come.
 pub struct Progress {
-    /// Its best code.
+    /// The procedure's best code, which is also what its entry cell holds.
     pub entry: Entry,
     pub is_optimised: bool,
-    /// The length of its register code.
+    /// The length of the procedure's register code.
     pub(super) steps: u32,
-    /// Since it was last given to the optimiser.
+    /// How often it has ticked since it was last chosen for the optimiser.
     pub(super) ticks: u32,
 }
 

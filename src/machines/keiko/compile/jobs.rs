@@ -1,7 +1,7 @@
 //! The life of one job for the optimiser: translating it, handing it over, and installing the code.
 //!
 //! Only Cranelift's own work is done on the other thread. Translating reads the run and installing
-//! changes it, so both happen on the guest's thread, while the guest waits in a tick.
+//! changes it, so both happen on the guest's thread, in a tick or before the run.
 //!
 //! A job that fails leaves the procedure with the code that it had. These functions then give
 //! `None`.
@@ -25,12 +25,13 @@ impl Jit {
         Some(())
     }
 
-    /// Installs whatever the worker has finished.
+    /// Installs the oldest job's code, if the worker has finished it. This never waits.
     pub(super) fn collect_optimised(&mut self, vm: &mut Vm) -> Option<()> {
         let (job, emitted) = self.optimiser.as_mut()?.worker.as_mut()?.finished()?;
         self.finish(vm, job, emitted?)
     }
 
+    /// Translates a job and queues it for the worker. With no worker, it finishes the job itself.
     pub(super) fn submit(&mut self, vm: &mut Vm, job: Job) -> Option<()> {
         let began = Instant::now();
         let steps = vm.routine(job.procedure)?.steps.len();
@@ -51,6 +52,10 @@ impl Jit {
         self.finish(vm, job, emitted?)
     }
 
+    /// Installs a job's code, so that the next call or the next tick in its loop finds it.
+    ///
+    /// Only now is the size of the function's frame known. If that is too large to go without a
+    /// check of the host's stack, the job is submitted again with one.
     fn finish(&mut self, vm: &mut Vm, job: Job, emitted: Emitted) -> Option<()> {
         let routine = vm.routine(job.procedure)?;
         let host = self.environment.host_stack;

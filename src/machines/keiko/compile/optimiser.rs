@@ -1,4 +1,9 @@
-//! Having Cranelift compile procedures on another thread, and installing what it makes.
+//! The optimising tier's state, and its budget of time.
+//!
+//! A host that grades a class has no core to spare, so time on the other thread is not free. The
+//! optimiser takes one job at a time, and only while all its work stays within a share of the time
+//! that the run has lasted. Optimising therefore cannot make a run much slower, however little it
+//! helps.
 
 use std::time::Duration;
 
@@ -16,21 +21,23 @@ pub const MAX_OPTIMISED_STEPS: usize = 20_000;
 const FIRST_COST: Duration = Duration::from_millis(3);
 const FIXED_COST: Duration = Duration::from_micros(300);
 const COST_PER_STEP: Duration = Duration::from_micros(25);
-/// The optimiser may use this share of the time that the run has lasted. It then costs little
-/// even where the host has no core to spare.
+/// The optimiser may use this share of the time that the run has lasted.
 const SHARE_OF_RUN: f64 = 0.25;
 
-/// `None` for a routine that is too long to be worth optimising.
+/// Estimates the time to optimise a routine of this many steps. `None` if it is too long to be
+/// worth it.
 pub fn cost_of(steps: usize) -> Option<Duration> {
     (steps <= MAX_OPTIMISED_STEPS).then(|| FIXED_COST + COST_PER_STEP * steps as u32)
 }
 
+/// One function for Cranelift to make.
 #[derive(Clone, Copy)]
 pub struct Job {
     pub procedure: u32,
     /// The loop to start at, in place of the procedure's beginning.
     pub start: Option<Label>,
-    /// For a function whose frame is too large to go unchecked.
+    /// Set if the function must check the host's stack against this address, because a first
+    /// attempt has shown its frame to be too large to go unchecked.
     pub host_stack_limit: Option<usize>,
 }
 
@@ -41,20 +48,24 @@ impl Job {
     }
 }
 
+/// Cranelift, its thread, and what has come of them.
 pub struct Optimiser {
     pub backend: Backend,
-    /// `None` if the host allows no more threads.
+    /// `None` if the host allows no more threads, and jobs are then done on the guest's own.
     pub worker: Option<Worker<Job>>,
     /// The time that has been spent on the guest's own thread.
     pub spent: Duration,
-    /// Indexed by the source locations of optimised code.
+    /// The points of all optimised code, which has their indexes as its source locations.
     pub points: Vec<Point>,
-    /// Versions of procedures that start at one of their loops, with all their registers given.
+    /// By procedure and label, the functions that start at a loop. Each takes the address of an
+    /// array of the routine's registers.
     pub loop_entries: FxHashMap<(u32, Label), Entry>,
+    /// How many procedures have optimised code from their beginning.
     pub procedures: usize,
 }
 
 impl Optimiser {
+    /// Sets Cranelift up and starts its thread. `None` if it does not know this processor.
     pub fn new() -> Option<Optimiser> {
         let backend = Backend::new(Pinning::Free)?;
         Some(Optimiser {
@@ -67,7 +78,8 @@ impl Optimiser {
         })
     }
 
-    /// Whether a job of this cost may start now, in a run that began at `started`.
+    /// Whether a job of this cost may start now, in a run that began at `started`. With no
+    /// optimiser yet, the cost of making one counts too.
     pub fn can_afford(optimiser: Option<&Optimiser>, cost: Duration, started: Instant) -> bool {
         let spent = match optimiser {
             None => FIRST_COST,

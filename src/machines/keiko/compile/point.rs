@@ -8,16 +8,20 @@ use crate::machines::keiko::runtime::Site;
 /// What a trap at some point of the compiled code means.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Trap {
-    /// Whatever the instruction checks for.
+    /// The check that the Keiko instruction makes has failed. On the way into a procedure, that is
+    /// the check for stack overflow.
     Fault,
+    /// The limit on steps has been passed.
     Steps,
+    /// The run's time is up.
     Time,
 }
 
+/// A site in the guest's program, and what it would mean to trap there.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Point {
     pub site: Site,
     pub trap: Trap,
-    /// The point of the call, if this procedure was inlined there.
+    /// The number of the call's point, if this procedure was inlined there.
     pub inlined_at: Option<u32>,
 }

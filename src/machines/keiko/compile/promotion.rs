@@ -1,7 +1,19 @@
-//! Deciding what the optimiser compiles, and when its code takes over.
+//! Moving a procedure up through the tiers: from no code to baseline code, and on to optimised
+//! code.
 //!
-//! Baseline code counts its work, and *ticks* each time that it has done a fixed amount. A
-//! procedure is worth optimising once its ticks have taken about as long as optimising will.
+//! The first call of a procedure compiles it. All else happens in [`tick`], which baseline code
+//! calls each time that it has done a fixed amount of work. A procedure is worth optimising once
+//! its ticks have taken about as long as optimising will. The guest runs on meanwhile, and a later
+//! tick installs the result.
+//!
+//! New code serves only later calls, and a program's main loop may be in a call that never ends. So
+//! such a loop gets a function of its own that starts at the loop's label. This is on-stack
+//! replacement, which is here called a *takeover*. When the loop next ticks, its variables are
+//! copied out of the baseline frame into an array. The baseline code then pops its frame and jumps
+//! to the new function, which loads them and in the end returns to the same caller. The guest's own
+//! frame is not touched.
+//!
+//! Code never moves back down, since the optimiser assumes nothing that it does not test.
 
 #![allow(unsafe_code)]
 
@@ -31,16 +43,22 @@ impl Vm<'_, '_> {
     }
 }
 
-/// Code that is to replace a baseline frame, and its one argument. It is returned in two registers.
+/// What [`tick`] answers, in two registers: the code that is to replace the baseline frame, if any.
 #[derive(Default)]
 #[repr(C)]
 pub struct Takeover {
-    /// 0 if the baseline code is to go on.
+    /// The address of that code, or 0 if the baseline code is to go on.
     entry: usize,
+    /// Its one argument, which is the address of the routine's registers.
     registers: usize,
 }
 
-/// Baseline code calls this, and is waiting with its registers in `saved`.
+/// Hears that a procedure has used up its heat, at the loop with this label or on its way in.
+///
+/// # Safety
+///
+/// Only the tick stub may call this, while that procedure's baseline code waits with its registers
+/// in `saved`.
 pub unsafe extern "C" fn tick(
     vm: &mut Vm,
     procedure: u32,
@@ -86,7 +104,7 @@ impl Jit {
         }
         progress.ticks = 0;
         // New code for later calls is no use to a call that stays in a loop. That is so if it is
-        // the only call that there has been, or if it is still running when later ones have moved.
+        // the only call that there has been, or if it still ticks when later calls are optimised.
         let is_stuck = progress.is_optimised || vm.memory.cell(Cell::calls(procedure)) == 1;
         let start = in_loop.filter(|_| is_stuck);
         let is_done = match start {
