@@ -1,6 +1,6 @@
 //! The options of a command that has many independent jobs.
 
-use crate::host::tasks;
+use crate::host::pool;
 use crate::tools::batch::Shard;
 
 #[derive(clap::Args)]
@@ -18,7 +18,7 @@ impl BatchOptions {
     /// Makes `--jobs` take effect. It must be called before any job is started.
     pub fn limit_threads(&self) {
         if let Some(jobs) = self.jobs {
-            tasks::set_pool_size(jobs.into());
+            pool::set_size(jobs.into());
         }
     }
 }

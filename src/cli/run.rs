@@ -10,7 +10,7 @@ use super::files::Files;
 use super::{outputs, streams};
 use crate::host::clock::{Instant, Timer};
 use crate::host::stdio::{self, Stream};
-use crate::host::{interrupt, invocation, tasks};
+use crate::host::{interrupt, invocation, threads};
 use crate::machine::{Buffering, Console, Ending, Loaded, Outcome, RunOptions, status};
 use crate::tools::draft::Draft;
 use crate::tools::trace::{Style, trace};
@@ -140,8 +140,10 @@ pub fn enforce_timeout(options: &RunOptions) -> Option<Timer> {
     let message = options.time_limit_message();
     let end = move || {
         // Standard error may be the very pipe that is full, so the message must not be awaited.
-        _ = tasks::spawn(move || streams::say(&format!("{message}\n")));
-        tasks::sleep(TIME_TO_SAY_WHY);
+        _ = threads::spawn(threads::SMALL_STACK_BYTES, move || {
+            streams::say(&format!("{message}\n"))
+        });
+        threads::sleep(TIME_TO_SAY_WHY);
         interrupt::exit(status::LIMIT);
     };
     Timer::after(delay, end).ok()

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::host::tasks;
+use crate::host::pool;
 use crate::machine::Ending;
 
 /// One computer's share of a batch: every `parts`th job, starting with job number `part`.
@@ -50,7 +50,7 @@ pub fn run<Job: Sync, Done: Send>(
     let jobs = jobs.iter().skip(part - 1).step_by(parts).enumerate();
     let progress = progress_bar(jobs.len(), plural_noun);
     let numbered_work = |(index, job)| (index, work(job));
-    tasks::stream(jobs, numbered_work, |results| {
+    pool::stream(jobs, numbered_work, |results| {
         // The results that have come before their turn.
         let mut early = BTreeMap::new();
         let mut next = 0;

@@ -4,11 +4,12 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::thread;
 pub use std::time::Instant;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use rustix::time::{ClockId, clock_gettime};
+
+use super::threads::{self, SMALL_STACK_BYTES};
 
 /// The time of day, counted from the start of 1970.
 pub fn since_epoch() -> Duration {
@@ -29,7 +30,7 @@ impl Timer {
     /// Does `action` on another thread after `delay`. Fails if no thread can be started.
     pub fn after(delay: Duration, action: impl FnOnce() + Send + 'static) -> io::Result<Timer> {
         let (cancel, cancelled) = mpsc::channel();
-        thread::Builder::new().stack_size(1 << 16).spawn(move || {
+        threads::spawn(SMALL_STACK_BYTES, move || {
             if cancelled.recv_timeout(delay) == Err(RecvTimeoutError::Timeout) {
                 action();
             }

@@ -16,11 +16,12 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
-use std::thread;
 use std::time::Duration;
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
+
+use super::threads::{self, SMALL_STACK_BYTES, USUAL_STACK_BYTES};
 
 /// The stages of ending the process, in order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,9 +63,7 @@ pub fn listen() {
     let signals =
         [SIGINT, SIGTERM, SIGHUP, SIGXFSZ].into_iter().filter(|&signal| !is_ignored(signal));
     let Ok(mut signals) = Signals::new(signals) else { return };
-    _ = thread::Builder::new()
-        .stack_size(1 << 16)
-        .spawn(move || signals.forever().for_each(handle));
+    _ = threads::spawn(SMALL_STACK_BYTES, move || signals.forever().for_each(handle));
 }
 
 fn handle(signal: i32) {
@@ -107,7 +106,7 @@ fn run_actions() {
         let (running, all_done) = mpsc::channel::<()>();
         for (_, action) in actions.extract_if(.., |id, _| id.stage == stage) {
             let running = running.clone();
-            _ = thread::Builder::new().spawn(move || {
+            _ = threads::spawn(USUAL_STACK_BYTES, move || {
                 action();
                 drop(running);
             });

@@ -5,6 +5,7 @@ pub mod environment;
 pub mod files;
 pub mod interrupt;
 pub(super) mod pages;
+pub mod threads;
 
 #[cfg(feature = "cli")]
 pub mod children;
@@ -15,20 +16,18 @@ pub mod invocation;
 #[cfg(feature = "cli")]
 pub mod loopback;
 #[cfg(feature = "cli")]
+pub mod pool;
+#[cfg(feature = "cli")]
 pub mod random;
 #[cfg(feature = "cli")]
 pub mod replacement;
 #[cfg(feature = "cli")]
 pub mod stdio;
 #[cfg(feature = "cli")]
-pub mod tasks;
-#[cfg(feature = "cli")]
 pub mod terminal;
 
 #[cfg(jit)]
 pub mod stack;
-#[cfg(jit)]
-pub mod threads;
 #[cfg(jit)]
 pub mod traps;
 

@@ -11,7 +11,8 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
 use crate::host::loopback::{Connection, Listener};
-use crate::host::{random, tasks};
+use crate::host::random;
+use crate::host::threads::{self, USUAL_STACK_BYTES};
 
 const MAX_REQUEST_BYTES: usize = 1 << 16;
 const MAX_HEADERS: usize = 64;
@@ -85,7 +86,7 @@ pub fn listen(port: u16) -> io::Result<(String, Receiver<Request>)> {
     let hosts = ["127.0.0.1", "localhost"].map(|name| format!("{name}:{port}"));
     let server = Arc::new(Server { hosts, token: new_secret()?, nonce: new_secret()?, requests });
     let address = format!("http://{}/?token={}", server.hosts[0], server.token);
-    tasks::spawn(move || accept_for_ever(&listener, &server))?;
+    threads::spawn(USUAL_STACK_BYTES, move || accept_for_ever(&listener, &server))?;
     Ok((address, received))
 }
 
@@ -97,7 +98,7 @@ fn accept_for_ever(listener: &Listener, server: &Arc<Server>) {
             && Arc::strong_count(server) <= MAX_CONNECTIONS
         {
             let server = Arc::clone(server);
-            _ = tasks::spawn(move || _ = server.serve(connection));
+            _ = threads::spawn(USUAL_STACK_BYTES, move || _ = server.serve(connection));
         }
     }
 }

@@ -16,7 +16,7 @@ use super::trial::{Record, Trial, TrialEnd};
 use super::verdict::{TestResult, Verdict};
 use crate::host::children::{ChildError, Finished};
 use crate::host::clock::Instant;
-use crate::host::tasks;
+use crate::host::pool;
 use crate::source::{Input, describe_io_error, plain_input};
 use crate::tools::draft::Draft;
 
@@ -51,7 +51,7 @@ impl Judge<'_> {
     pub fn judge(&self, suite: &Suite) -> Vec<Verdict> {
         let prepared = self.prepare(suite);
         let tests = suite.cases.iter().map(Test::Case).chain(suite.own_tests.iter().map(Test::Own));
-        tasks::map(tests.collect(), |test| {
+        pool::map(tests.collect(), |test| {
             let start = Instant::now();
             let mut verdict = match test {
                 Test::Case(case) => {

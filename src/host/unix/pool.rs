@@ -1,24 +1,13 @@
-//! The command's threads: single ones in the background, and one pool for jobs that fill the cores.
+//! One pool of threads, for jobs that fill the cores.
 
 use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
-use std::{io, thread};
+use std::thread;
 
 use rayon::prelude::*;
 
-/// Runs `task` on a new thread, which nobody waits for. Fails if no thread can be started.
-pub fn spawn(task: impl FnOnce() + Send + 'static) -> io::Result<()> {
-    thread::Builder::new().spawn(task).map(drop)
-}
-
-/// Blocks this thread for at least `time`.
-pub fn sleep(time: Duration) {
-    thread::sleep(time);
-}
-
 /// Gives the pool this many threads, instead of one for each core. It has no effect once the pool
 /// has been used.
-pub fn set_pool_size(threads: usize) {
+pub fn set_size(threads: usize) {
     _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
 }
 
