@@ -7,10 +7,10 @@ mod check;
 mod emit;
 mod outline;
 mod steps;
-mod symbols;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod vocabulary;
 
 use std::sync::Arc;
 

@@ -1,6 +1,6 @@
 //! What pass 1 hands to pass 2. Types are gone: only places, sizes and checks are left.
 
-use super::symbols::Symbols;
+use super::vocabulary::DebugVocabulary;
 use crate::backends::ia32::{Builder, Immediate, Label, Mnemonic, OriginId, Register, SourceMap};
 
 pub const WORD: u32 = 4;
@@ -188,7 +188,7 @@ pub struct Program {
     /// With the place of its output, if it has one.
     pub main: Option<(Label, Option<Place>)>,
     pub tests: Vec<String>,
-    pub symbols: Symbols,
+    pub vocabulary: DebugVocabulary,
     /// Each with its name and type. They join the symbols once they have addresses.
     pub globals: Vec<(Label, String, u32)>,
 }

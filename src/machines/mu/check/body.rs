@@ -4,8 +4,8 @@ use super::Checker;
 use super::control::{Control, jump_parts};
 use super::generics::Instance;
 use super::loops::Loops;
-use super::notes::Scopes;
 use super::operands::Value;
+use super::scopes::Scopes;
 use super::variables::Variables;
 use crate::backends::ia32::{Mnemonic, OriginId};
 use crate::machines::mu::steps::{Function, Step};
@@ -106,7 +106,7 @@ pub fn check<'a>(checker: &mut Checker<'a, '_>, instance: &Instance<'a>) {
         steps,
         end,
     });
-    checker.program.symbols.variables.extend(scopes.into_variables(function.frame_bytes()));
+    checker.program.vocabulary.variables.extend(scopes.into_variables(function.frame_bytes()));
 }
 
 impl<'a> Body<'a, '_, '_> {

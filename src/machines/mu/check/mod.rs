@@ -11,8 +11,8 @@ mod generics;
 mod layout;
 mod literals;
 mod loops;
-mod notes;
 mod operands;
+mod scopes;
 mod types;
 mod variables;
 
@@ -75,7 +75,7 @@ pub fn check<'a>(
     if may_lack_main {
         checker.warn_of_unchecked(declarations);
     }
-    checker.program.symbols.types = checker.describe_types();
+    checker.program.vocabulary.types = checker.describe_types();
     checker.reporter.is_clean().then_some(checker.program)
 }
 
@@ -124,7 +124,7 @@ impl<'a, 'd> Checker<'a, 'd> {
                 sizers: Vec::new(),
                 main: None,
                 tests,
-                symbols: Default::default(),
+                vocabulary: Default::default(),
                 globals: Vec::new(),
             },
             types: Types::new(),

@@ -10,7 +10,7 @@ mod words;
 pub use support::FIRST_CALL;
 
 use super::steps::{Argument, Base, Check, Function, Place, Program, Slot, Step, WORD};
-use super::symbols::{Home, Variable};
+use super::vocabulary::{Home, Variable};
 use crate::backends::ia32::Register::ESP;
 use crate::backends::ia32::{
     Address, Builder, Image, Label, Mnemonic, Operand, OriginId, STACK_START, emit,
@@ -21,7 +21,7 @@ use crate::source::Diagnostic;
 const UNCHECKED_BYTES: u32 = 1 << 20;
 
 pub fn emit(
-    Program { mut builder, map, functions, sizers, main, mut symbols, globals, .. }: Program,
+    Program { mut builder, map, functions, sizers, main, mut vocabulary, globals, .. }: Program,
 ) -> Result<Image, Box<Diagnostic>> {
     support::add(&mut builder, &sizers, main);
     builder.spell_out_zero_offsets();
@@ -38,8 +38,8 @@ pub fn emit(
         home: Home::Global(builder.address_of(label)),
         scope: None,
     };
-    symbols.variables.splice(..0, globals.into_iter().map(global));
-    image.vocabulary = Box::new(symbols);
+    vocabulary.variables.splice(..0, globals.into_iter().map(global));
+    image.vocabulary = Box::new(vocabulary);
     Ok(image)
 }
 

@@ -14,7 +14,7 @@ const MAX_NESTING: usize = 3;
 const MAX_ELEMENTS: u32 = 12;
 const MAX_TEXT_BYTES: u32 = 80;
 
-/// Each `u32` that is not a size is a place in [`Symbols::types`].
+/// Each `u32` that is not a size is a place in [`DebugVocabulary::types`].
 pub enum Form {
     Int,
     Char,
@@ -57,7 +57,7 @@ pub struct Variable {
 }
 
 #[derive(Default)]
-pub struct Symbols {
+pub struct DebugVocabulary {
     pub types: Vec<Type>,
     pub variables: Vec<Variable>,
 }
@@ -75,7 +75,7 @@ fn within(whole: Lvalue, offset: u32, kind: u32) -> Lvalue {
     Lvalue::memory((whole.address as u32).wrapping_add(offset), Format::Own(kind))
 }
 
-impl Symbols {
+impl DebugVocabulary {
     fn form(&self, place: Lvalue) -> Option<&Form> {
         let Format::Own(kind) = place.format else { return None };
         Some(self.types.get(kind as usize).map_or(&Form::Char, |kind| &kind.form))
@@ -157,7 +157,7 @@ impl Symbols {
     }
 }
 
-impl Vocabulary for Symbols {
+impl Vocabulary for DebugVocabulary {
     fn registers(&self) -> [&'static str; 10] {
         ["EAX", "ECX", "EDX", "EBX", "ESP", "EBP", "ESI", "EDI", "EIP", "XMM0"]
     }

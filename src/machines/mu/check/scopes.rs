@@ -5,7 +5,7 @@ use super::operands::Value;
 use super::types::{CHAR, Shape, Type};
 use crate::backends::ia32::OriginId;
 use crate::machines::mu::steps::{Base, Place, Slot, WORD};
-use crate::machines::mu::symbols::{self, BYTE, Form, Home, Variable};
+use crate::machines::mu::vocabulary::{self, BYTE, Form, Home, Variable};
 
 /// The variables of one function, each with the first and the last statement at which it is seen.
 #[derive(Default)]
@@ -71,7 +71,7 @@ impl<'a> Scopes<'a> {
 
 impl Checker<'_, '_> {
     /// Only the layouts that the program has needed are known.
-    pub fn describe_types(&self) -> Vec<symbols::Type> {
+    pub fn describe_types(&self) -> Vec<vocabulary::Type> {
         let bytes = |kind: Type| self.layouts.get(&kind).map(|layout| layout.bytes);
         let form = |kind: Type| match *self.types.shape(kind) {
             Shape::Int | Shape::Offset(_) => Form::Int,
@@ -91,7 +91,7 @@ impl Checker<'_, '_> {
                 is_choice: layout.is_choice,
             }),
         };
-        let describe = |kind| symbols::Type {
+        let describe = |kind| vocabulary::Type {
             name: self.types.name(kind),
             bytes: bytes(kind).unwrap_or(WORD),
             form: form(kind),
