@@ -40,27 +40,27 @@ impl Slot {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Place {
+pub enum Storage {
     Literal(Immediate),
     Register(Register),
     Memory(Slot),
 }
 
-impl Place {
-    pub fn number(number: u32) -> Place {
-        Place::Literal((number as i32).into())
+impl Storage {
+    pub fn number(number: u32) -> Storage {
+        Storage::Literal((number as i32).into())
     }
 
     pub fn uses(self, register: Register) -> bool {
-        self == Place::Register(register)
-            || matches!(self, Place::Memory(slot) if slot.base == Base::Register(register))
+        self == Storage::Register(register)
+            || matches!(self, Storage::Memory(slot) if slot.base == Base::Register(register))
     }
 }
 
 #[derive(Clone, Copy)]
 pub enum Argument {
     /// With its size in bytes.
-    Value(Place, u32),
+    Value(Storage, u32),
     /// For the runtime alone.
     AddressOf(Slot),
 }
@@ -75,7 +75,7 @@ pub enum Check {
     },
     Bounds {
         size: Slot,
-        offset: Place,
+        offset: Storage,
     },
     Tag {
         tag: Slot,
@@ -87,12 +87,12 @@ pub enum Check {
 #[derive(Clone)]
 pub enum Step {
     /// One instruction on words: `mov`, `add`, `sub`, `and`, `or`, `xor`, `imul`, `cmp` or a shift.
-    Binary(Mnemonic, Place, Place),
-    Unary(Mnemonic, Place),
-    Divide(Place),
+    Binary(Mnemonic, Storage, Storage),
+    Unary(Mnemonic, Storage),
+    Divide(Storage),
     Scale {
         to: Register,
-        from: Place,
+        from: Storage,
         factor: i32,
     },
     Address {
@@ -118,13 +118,13 @@ pub enum Step {
     Call {
         callee: Label,
         inputs: Vec<Argument>,
-        in_outs: Vec<(Place, Place, u32)>,
+        in_outs: Vec<(Storage, Storage, u32)>,
         cleared: Vec<Register>,
     },
 }
 
 impl Step {
-    pub fn copy(to: Place, from: Place) -> Step {
+    pub fn copy(to: Storage, from: Storage) -> Step {
         Step::Binary(Mnemonic::Mov, to, from)
     }
 
@@ -186,7 +186,7 @@ pub struct Program {
     pub functions: Vec<Function>,
     pub sizers: Vec<Sizer>,
     /// With the place of its output, if it has one.
-    pub main: Option<(Label, Option<Place>)>,
+    pub main: Option<(Label, Option<Storage>)>,
     pub tests: Vec<String>,
     pub vocabulary: DebugVocabulary,
     /// Each with its name and type. They join the symbols once they have addresses.

@@ -62,13 +62,13 @@ pub struct DebugVocabulary {
     pub variables: Vec<Variable>,
 }
 
-fn word(machine: &dyn Inspect, place: Lvalue, offset: u32) -> Option<u32> {
-    let address = if place.space == Space::Memory {
-        place.address + u64::from(offset)
+fn word(machine: &dyn Inspect, lvalue: Lvalue, offset: u32) -> Option<u32> {
+    let address = if lvalue.space == Space::Memory {
+        lvalue.address + u64::from(offset)
     } else {
-        place.address
+        lvalue.address
     };
-    machine.read(Lvalue { address, format: Format::Word, ..place }).map(|bits| bits as u32)
+    machine.read(Lvalue { address, format: Format::Word, ..lvalue }).map(|bits| bits as u32)
 }
 
 fn within(whole: Lvalue, offset: u32, kind: u32) -> Lvalue {
@@ -76,17 +76,21 @@ fn within(whole: Lvalue, offset: u32, kind: u32) -> Lvalue {
 }
 
 impl DebugVocabulary {
-    fn form(&self, place: Lvalue) -> Option<&Form> {
-        let Format::Own(kind) = place.format else { return None };
+    fn form(&self, lvalue: Lvalue) -> Option<&Form> {
+        let Format::Own(kind) = lvalue.format else { return None };
         Some(self.types.get(kind as usize).map_or(&Form::Char, |kind| &kind.form))
     }
 
-    fn target(&self, machine: &dyn Inspect, place: Lvalue) -> Option<Result<Lvalue, &'static str>> {
-        Some(match *self.form(place)? {
+    fn target(
+        &self,
+        machine: &dyn Inspect,
+        lvalue: Lvalue,
+    ) -> Option<Result<Lvalue, &'static str>> {
+        Some(match *self.form(lvalue)? {
             Form::Address(kind, bias) => {
-                Ok(Lvalue::memory(word(machine, place, 0)?.wrapping_sub(bias), Format::Own(kind)))
+                Ok(Lvalue::memory(word(machine, lvalue, 0)?.wrapping_sub(bias), Format::Own(kind)))
             }
-            Form::Ref(kind) => match (word(machine, place, 0)?, word(machine, place, WORD)?) {
+            Form::Ref(kind) => match (word(machine, lvalue, 0)?, word(machine, lvalue, WORD)?) {
                 (_, 0) => Err("null"),
                 (id, object)
                     if word(
@@ -103,25 +107,25 @@ impl DebugVocabulary {
         })
     }
 
-    fn value(&self, machine: &dyn Inspect, place: Lvalue, nesting: usize) -> Option<String> {
-        let part = |place| self.value(machine, place, nesting + 1).unwrap_or("?".to_owned());
-        Some(match self.form(place)? {
-            Form::Int => (word(machine, place, 0)? as i32).to_string(),
-            Form::Char => match machine.read(place)? {
+    fn value(&self, machine: &dyn Inspect, lvalue: Lvalue, nesting: usize) -> Option<String> {
+        let part = |lvalue| self.value(machine, lvalue, nesting + 1).unwrap_or("?".to_owned());
+        Some(match self.form(lvalue)? {
+            Form::Int => (word(machine, lvalue, 0)? as i32).to_string(),
+            Form::Char => match machine.read(lvalue)? {
                 code @ ..128 => format!("'{}'", (code as u8).escape_ascii()),
                 code => (code as i32).to_string(),
             },
             _ if nesting > MAX_NESTING => "...".to_owned(),
             Form::Ref(_) | Form::Address(..) => self
-                .target(machine, place)?
+                .target(machine, lvalue)?
                 .map_or_else(str::to_owned, |target| format!("-> {}", part(target))),
             &Form::Array { element, stride } => {
                 let (count, most) = (
-                    word(machine, place, 0)? / stride.max(1),
+                    word(machine, lvalue, 0)? / stride.max(1),
                     if element == BYTE { MAX_TEXT_BYTES } else { MAX_ELEMENTS },
                 );
                 let elements = (0..count.min(most))
-                    .map(|index| within(place, WORD + index.wrapping_mul(stride), element));
+                    .map(|index| within(lvalue, WORD + index.wrapping_mul(stride), element));
                 let more = if count > most {
                     format!(" and {} more", count - most)
                 } else {
@@ -137,10 +141,10 @@ impl DebugVocabulary {
             }
             Form::Fields { fields, is_choice } => {
                 let field = |(name, offset, kind): &(String, u32, u32)| {
-                    format!("{}: {}", printable(name), part(within(place, *offset, *kind)))
+                    format!("{}: {}", printable(name), part(within(lvalue, *offset, *kind)))
                 };
                 match is_choice {
-                    true => format!("%{}", field(fields.get(word(machine, place, 0)? as usize)?)),
+                    true => format!("%{}", field(fields.get(word(machine, lvalue, 0)? as usize)?)),
                     false => format!(
                         "{{{}}}",
                         fields
@@ -171,7 +175,7 @@ impl Vocabulary for DebugVocabulary {
         };
         let placed = self.variables.iter().filter(is_visible).filter_map(|variable| {
             let format = Format::Own(variable.kind);
-            let place = match variable.home {
+            let lvalue = match variable.home {
                 Home::Register(number) => {
                     paused.has_registers.then_some(Lvalue::register(number, format))?
                 }
@@ -180,15 +184,15 @@ impl Vocabulary for DebugVocabulary {
                 }
                 Home::Global(address) => Lvalue::memory(address, format),
             };
-            Some((variable.name.clone(), place))
+            Some((variable.name.clone(), lvalue))
         });
         Some(placed.collect())
     }
 
-    fn describe(&self, machine: &dyn Inspect, place: Lvalue) -> Option<(String, String)> {
-        let Format::Own(kind) = place.format else { return None };
+    fn describe(&self, machine: &dyn Inspect, lvalue: Lvalue) -> Option<(String, String)> {
+        let Format::Own(kind) = lvalue.format else { return None };
         let name = self.types.get(kind as usize).map_or("char", |kind| &kind.name);
-        Some((name.to_owned(), self.value(machine, place, 0)?))
+        Some((name.to_owned(), self.value(machine, lvalue, 0)?))
     }
 
     /// A ref or an address is followed, as `get` and `advance` follow it.

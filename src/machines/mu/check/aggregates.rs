@@ -5,7 +5,7 @@ use super::layout::Field;
 use super::operands::{Access, Value};
 use super::types::{CHAR, INT, Shape, Type};
 use crate::backends::ia32::{Mnemonic, Register};
-use crate::machines::mu::steps::{Base, Check, Place, Slot, Step, WORD};
+use crate::machines::mu::steps::{Base, Check, Slot, Step, Storage, WORD};
 use crate::machines::mu::syntax::{Instruction, Operand, Term};
 use crate::source::slices::{Checked, Problem};
 
@@ -30,10 +30,10 @@ impl<'a> Body<'a, '_, '_> {
         &mut self,
         reference: Value<'a>,
         output: Register,
-        offset: Option<Place>,
+        offset: Option<Storage>,
     ) -> Checked<'a, Aggregate<'a>> {
-        let (&Shape::Ref(kind), Place::Memory(slot)) =
-            (self.checker.types.shape(reference.kind), reference.place)
+        let (&Shape::Ref(kind), Storage::Memory(slot)) =
+            (self.checker.types.shape(reference.kind), reference.storage)
         else {
             return Problem::new(
                 reference.text,
@@ -46,26 +46,27 @@ impl<'a> Body<'a, '_, '_> {
             .into();
         };
         let is_free = |register: &Register| {
-            !reference.place.uses(*register) && offset != Some(Place::Register(*register))
+            !reference.storage.uses(*register) && offset != Some(Storage::Register(*register))
         };
         let spare = [output, Register::EAX, Register::ECX]
             .into_iter()
             .find(is_free)
             .unwrap_or(Register::EDX);
-        let kept =
-            Place::Memory(Slot::at(Base::Global(self.checker.program.builder.runtime("borrowed"))));
+        let kept = Storage::Memory(Slot::at(Base::Global(
+            self.checker.program.builder.runtime("borrowed"),
+        )));
         if spare != output {
-            self.step(Step::copy(kept, Place::Register(spare)));
+            self.step(Step::copy(kept, Storage::Register(spare)));
         }
         self.step(Step::Check(Check::Alive { reference: slot, spare }));
-        self.step(Step::copy(Place::Register(spare), Place::Memory(slot.plus(WORD))));
+        self.step(Step::copy(Storage::Register(spare), Storage::Memory(slot.plus(WORD))));
         let at = Slot::at(Base::Register(spare));
         let value =
-            Value { place: Place::Memory(at), kind, access: Access::default(), ..reference };
+            Value { storage: Storage::Memory(at), kind, access: Access::default(), ..reference };
         Ok(Aggregate {
             value,
             at,
-            restore: (spare != output).then(|| Step::copy(Place::Register(spare), kept)),
+            restore: (spare != output).then(|| Step::copy(Storage::Register(spare), kept)),
         })
     }
 
@@ -74,7 +75,7 @@ impl<'a> Body<'a, '_, '_> {
         &mut self,
         operand: &Operand<'a>,
         output: Register,
-        offset: Option<Place>,
+        offset: Option<Storage>,
         bare_ref: BareRef,
     ) -> Checked<'a, Aggregate<'a>> {
         if let Some(reference) = self.starred_ref(operand)? {
@@ -107,7 +108,7 @@ impl<'a> Body<'a, '_, '_> {
         } else {
             value
         };
-        let Place::Memory(at) = value.place else {
+        let Storage::Memory(at) = value.storage else {
             return self.wrong_kind(&value, "a record, an array or a choice");
         };
         Ok(Aggregate { value, at, restore: None })
@@ -211,7 +212,7 @@ impl<'a> Body<'a, '_, '_> {
     pub fn index(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
         let ([output], [position, size]) = shaped(instruction, "k/REGISTER <- _ i, %size(TYPE)")?;
         let (from, to, factor) = (
-            self.scalar(position)?.place,
+            self.scalar(position)?.storage,
             self.output_register(output)?,
             self.checker.literal(size, &self.instance.bindings)?,
         );
@@ -260,21 +261,21 @@ impl<'a> Body<'a, '_, '_> {
     pub fn advance(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
         let ([output], [array, offset]) = shaped(instruction, "p/REGISTER <- _ array, offset")?;
         let (offset, register) = (self.read(offset)?, self.output_register(output)?);
-        let array = self.aggregate(array, register, Some(offset.place), BareRef::Refused)?;
+        let array = self.aggregate(array, register, Some(offset.storage), BareRef::Refused)?;
         let ((element, stride), name) =
             (self.elements(&array.value)?, self.type_name(&array.value));
-        let (constant, plus) = match offset.place {
-            Place::Literal(bytes) if bytes.number % stride as i32 == 0 => {
+        let (constant, plus) = match offset.storage {
+            Storage::Literal(bytes) if bytes.number % stride as i32 == 0 => {
                 (bytes.number as u32, None)
             }
-            Place::Literal(_) => {
+            Storage::Literal(_) => {
                 return Problem::new(
                     offset.text,
                     format!("an offset into `{name}` must be a multiple of {stride}"),
                 )
                 .into();
             }
-            Place::Register(register)
+            Storage::Register(register)
                 if *self.checker.types.shape(offset.kind) == Shape::Offset(element) =>
             {
                 (0, Some(register))
@@ -293,7 +294,7 @@ impl<'a> Body<'a, '_, '_> {
                     .into();
             }
         };
-        self.step(Step::Check(Check::Bounds { size: array.at, offset: offset.place }));
+        self.step(Step::Check(Check::Bounds { size: array.at, offset: offset.storage }));
         self.take_address(output, array, (element, constant.wrapping_add(WORD)), plus)
     }
 
@@ -302,9 +303,9 @@ impl<'a> Body<'a, '_, '_> {
         &mut self,
         output: &Operand<'a>,
         whole: Aggregate<'a>,
-    ) -> Checked<'a, Place> {
-        let to = self.write(output, INT, Access::default())?.place;
-        [Step::copy(to, Place::Memory(whole.at))]
+    ) -> Checked<'a, Storage> {
+        let to = self.write(output, INT, Access::default())?.storage;
+        [Step::copy(to, Storage::Memory(whole.at))]
             .into_iter()
             .chain(whole.restore)
             .for_each(|step| self.step(step));
@@ -325,10 +326,9 @@ impl<'a> Body<'a, '_, '_> {
             inverse.wrapping_mul(2_u32.wrapping_sub(odd.wrapping_mul(inverse)))
         });
         let steps = [(shift > 0, Mnemonic::Shr, shift), (odd > 1, Mnemonic::Imul, inverse)];
-        steps
-            .into_iter()
-            .filter(|step| step.0)
-            .for_each(|(_, mnemonic, by)| self.step(Step::Binary(mnemonic, to, Place::number(by))));
+        steps.into_iter().filter(|step| step.0).for_each(|(_, mnemonic, by)| {
+            self.step(Step::Binary(mnemonic, to, Storage::number(by)))
+        });
         Ok(())
     }
 
@@ -355,7 +355,7 @@ impl<'a> Body<'a, '_, '_> {
 
     pub fn choose(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
         let ([output], [which]) = shaped(instruction, "choice <- _ %variant")?;
-        let Some((choice @ Value { place: Place::Memory(at), .. }, _)) =
+        let Some((choice @ Value { storage: Storage::Memory(at), .. }, _)) =
             self.existing_output(output)?
         else {
             return Problem::new(output.text, "`choose` needs a choice, which is in memory")
@@ -364,7 +364,7 @@ impl<'a> Body<'a, '_, '_> {
         };
         let (tag, variant) = self.field(&choice, true, which)?;
         let payload = self.checker.layout(variant.kind, which.text)?;
-        self.step(Step::copy(choice.place, Place::number(tag)));
+        self.step(Step::copy(choice.storage, Storage::number(tag)));
         self.step(Step::Clear {
             at: at.plus(variant.offset),
             bytes: payload.bytes,

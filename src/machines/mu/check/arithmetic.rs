@@ -5,12 +5,14 @@ use super::operands::{Access, Value};
 use super::types::INT;
 use crate::backends::ia32::Register::{EAX, ECX, EDX};
 use crate::backends::ia32::{Mnemonic, Register};
-use crate::machines::mu::steps::{Place, REF_BYTES, Step, WORD};
+use crate::machines::mu::steps::{REF_BYTES, Step, Storage, WORD};
 use crate::machines::mu::syntax::{Instruction, Operand, Term};
 use crate::source::slices::{Checked, Problem};
 
 fn require_one_in_memory<'a>(first: &Value, second: &Value<'a>) -> Checked<'a> {
-    let (Place::Memory(_), Place::Memory(_)) = (first.place, second.place) else { return Ok(()) };
+    let (Storage::Memory(_), Storage::Memory(_)) = (first.storage, second.storage) else {
+        return Ok(());
+    };
     let message = format!(
         "`{}` and `{}` are both in memory, and an x86 instruction can have only one memory operand",
         first.text, second.text
@@ -44,7 +46,7 @@ impl<'a> Body<'a, '_, '_> {
 
     /// Whether this is the literal 0, beside a ref.
     pub fn is_null_for(&self, value: &Value, kind: super::types::Type) -> bool {
-        value.place == Place::number(0) && self.is_ref(kind)
+        value.storage == Storage::number(0) && self.is_ref(kind)
     }
 
     pub fn copy(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
@@ -57,11 +59,11 @@ impl<'a> Body<'a, '_, '_> {
         };
         let null = self.output_type(output)?.filter(|&kind| self.is_null_for(&from, kind));
         let to = self.write(output, null.unwrap_or(from.kind), from.access)?;
-        match (to.place, from.place) {
-            (Place::Memory(at), _) if null.is_some() => {
+        match (to.storage, from.storage) {
+            (Storage::Memory(at), _) if null.is_some() => {
                 self.step(Step::Clear { at, bytes: REF_BYTES, sizer: None })
             }
-            (Place::Memory(to), Place::Memory(slot)) if !from.kind.is_scalar() => {
+            (Storage::Memory(to), Storage::Memory(slot)) if !from.kind.is_scalar() => {
                 let layout = self.checker.layout(from.kind, from.text)?;
                 self.step(Step::CopyBlock { to, from: slot, bytes: layout.bytes });
                 // An address may point into a payload that has just become another variant.
@@ -71,10 +73,10 @@ impl<'a> Body<'a, '_, '_> {
             }
             // A generic function must be able to copy a value whatever its type turns out to be.
             _ if self.instance.bindings.iter().any(|&(_, kind)| kind == from.kind) => {
-                self.step(Step::copy(to.place, from.place))
+                self.step(Step::copy(to.storage, from.storage))
             }
             _ => require_one_in_memory(&to, &from)
-                .map(|()| self.step(Step::copy(to.place, from.place)))?,
+                .map(|()| self.step(Step::copy(to.storage, from.storage)))?,
         }
         Ok(())
     }
@@ -95,7 +97,7 @@ impl<'a> Body<'a, '_, '_> {
         }
         let (before, after) =
             (self.scalar(first.unwrap_or(output))?, self.write(output, INT, Access::default())?);
-        if before.place != after.place {
+        if before.storage != after.storage {
             let message = format!(
                 "an x86 instruction writes over its first operand, but `{}` is not where `{}` is",
                 after.text, before.text
@@ -117,18 +119,18 @@ impl<'a> Body<'a, '_, '_> {
         }
         let (from, to) = (self.scalar(last)?, self.update(output, first.first())?);
         let is_shift = matches!(mnemonic, Mnemonic::Shl | Mnemonic::Shr | Mnemonic::Sar);
-        if is_shift && !matches!(from.place, Place::Literal(_) | Place::Register(ECX)) {
+        if is_shift && !matches!(from.storage, Storage::Literal(_) | Storage::Register(ECX)) {
             return Problem::new(from.text, "x86 can shift only by a literal or by ECX")
                 .help(format!("write `n/ECX : int <- copy {}` first", from.text))
                 .into();
         }
-        if mnemonic == Mnemonic::Imul && !matches!(to.place, Place::Register(_)) {
+        if mnemonic == Mnemonic::Imul && !matches!(to.storage, Storage::Register(_)) {
             return Problem::new(to.text, "an x86 multiplication cannot write to memory")
                 .help("multiply in a register, and copy that back")
                 .into();
         }
         require_one_in_memory(&to, &from)
-            .map(|()| self.step(Step::Binary(mnemonic, to.place, from.place)))
+            .map(|()| self.step(Step::Binary(mnemonic, to.storage, from.storage)))
     }
 
     pub fn unary(&mut self, mnemonic: Mnemonic, instruction: &Instruction<'a>) -> Checked<'a> {
@@ -136,7 +138,7 @@ impl<'a> Body<'a, '_, '_> {
             return misshapen(instruction, "x <- _").into();
         };
         self.update(output, instruction.inputs.first())
-            .map(|to| self.step(Step::Unary(mnemonic, to.place)))
+            .map(|to| self.step(Step::Unary(mnemonic, to.storage)))
     }
 
     pub fn divide(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
@@ -153,7 +155,7 @@ impl<'a> Body<'a, '_, '_> {
         };
         let dividend = named
             .or(self.variables.occupant(EAX))
-            .filter(|value| value.kind.is_scalar() && value.place == Place::Register(EAX));
+            .filter(|value| value.kind.is_scalar() && value.storage == Storage::Register(EAX));
         if dividend.is_none() {
             return Problem::new(
                 instruction.name,
@@ -171,9 +173,9 @@ impl<'a> Body<'a, '_, '_> {
                 .help(format!("write `d/ECX : int <- copy {}` first", divisor.text))
                 .into()
         };
-        match divisor.place {
-            Place::Literal(_) => return refuse("x86 cannot divide by a literal"),
-            place if place.uses(EDX) => {
+        match divisor.storage {
+            Storage::Literal(_) => return refuse("x86 cannot divide by a literal"),
+            storage if storage.uses(EDX) => {
                 return refuse(
                     "the divisor cannot use EDX, which x86 needs for the top half of the dividend",
                 );
@@ -181,7 +183,7 @@ impl<'a> Body<'a, '_, '_> {
             _ => {}
         }
         for (output, register) in [(quotient, EAX), (remainder, EDX)] {
-            if self.write(output, INT, Access::default())?.place != Place::Register(register) {
+            if self.write(output, INT, Access::default())?.storage != Storage::Register(register) {
                 let problem = Problem::new(
                     output.text,
                     "x86 leaves a quotient in EAX and a remainder in EDX, and nowhere else",
@@ -189,18 +191,18 @@ impl<'a> Body<'a, '_, '_> {
                 return problem.help(format!("write `{}`", USAGE.replace('_', "idiv"))).into();
             }
         }
-        self.step(Step::Divide(divisor.place));
+        self.step(Step::Divide(divisor.storage));
         Ok(())
     }
 
     pub fn compare(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
         let ([], [first, second]) = shaped(instruction, "_ x, y")?;
         let (left, right) = (self.read(first)?, self.read(second)?);
-        let place = match left.place {
-            Place::Memory(reference) if self.is_null_for(&right, left.kind) => {
-                Place::Memory(reference.plus(WORD))
+        let storage = match left.storage {
+            Storage::Memory(reference) if self.is_null_for(&right, left.kind) => {
+                Storage::Memory(reference.plus(WORD))
             }
-            Place::Literal(_) => {
+            Storage::Literal(_) => {
                 return Problem::new(
                     left.text,
                     "x86 can have a literal only as the second operand",
@@ -209,19 +211,19 @@ impl<'a> Body<'a, '_, '_> {
                 .into();
             }
             _ => require_one_in_memory(&self.scalar(first)?, &self.scalar(second)?)
-                .map(|()| left.place)?,
+                .map(|()| left.storage)?,
         };
-        self.step(Step::Binary(Mnemonic::Cmp, place, right.place));
+        self.step(Step::Binary(Mnemonic::Cmp, storage, right.storage));
         Ok(())
     }
 
     /// The register of an output that x86 can write nowhere else.
     pub fn output_register(&mut self, output: &Operand<'a>) -> Checked<'a, Register> {
-        let place = self
+        let storage = self
             .existing_output(output)?
-            .map(|(value, _)| value.place)
-            .or(output.register.map(Place::Register));
-        let Some(Place::Register(register)) = place else {
+            .map(|(value, _)| value.storage)
+            .or(output.register.map(Storage::Register));
+        let Some(Storage::Register(register)) = storage else {
             let problem = Problem::new(
                 output.text,
                 format!("x86 can put the result of `{}` only in a register", self.here),

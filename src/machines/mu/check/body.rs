@@ -130,7 +130,7 @@ impl<'a> Body<'a, '_, '_> {
             problem.message += &format!(
                 " (with {}, for the call at {})",
                 types.join(" and "),
-                self.checker.reporter.place(needed_by)
+                self.checker.reporter.position(needed_by)
             );
         }
         self.checker.reporter.report(problem);

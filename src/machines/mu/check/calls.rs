@@ -4,15 +4,16 @@ use super::body::{Body, instruction_names, misshapen, shaped};
 use super::generics::Parameter;
 use super::operands::{Access, Value};
 use super::types::{CHAR, Shape, Type};
-use crate::machines::mu::steps::{Argument, Place, REF_BYTES, Slot, Step, WORD};
+use crate::machines::mu::steps::{Argument, REF_BYTES, Slot, Step, Storage, WORD};
 use crate::machines::mu::syntax::{Instruction, Operand, Term, register_name};
 use crate::source::slices::{Checked, Problem};
 
 /// As a source of any size, the literal 0 pushes zeros.
-const ZEROS: Place = Place::Literal(crate::backends::ia32::Immediate { label: None, number: 0 });
+const ZEROS: Storage =
+    Storage::Literal(crate::backends::ia32::Immediate { label: None, number: 0 });
 
-fn word(place: Place) -> Argument {
-    Argument::Value(place, WORD)
+fn word(storage: Storage) -> Argument {
+    Argument::Value(storage, WORD)
 }
 
 impl<'a> Body<'a, '_, '_> {
@@ -50,7 +51,7 @@ impl<'a> Body<'a, '_, '_> {
                 return Problem::new(name, message)
                     .help(format!(
                         "its header is at {}",
-                        self.checker.reporter.place(function.name)
+                        self.checker.reporter.position(function.name)
                     ))
                     .into();
             }
@@ -70,7 +71,7 @@ impl<'a> Body<'a, '_, '_> {
 
         let inputs = values.iter().zip(&callee.inputs).map(|(value, parameter)| {
             self.require_fit(value, parameter)
-                .map(|()| Argument::Value(value.place, parameter.bytes))
+                .map(|()| Argument::Value(value.storage, parameter.bytes))
         });
         let (inputs, mut in_outs, mut cleared) =
             (inputs.collect::<Result<_, _>>()?, Vec::new(), Vec::new());
@@ -80,8 +81,8 @@ impl<'a> Body<'a, '_, '_> {
             let after = self.write(output, parameter.kind, Access::default())?;
             self.require_fit(&after, parameter)?;
             match parameter.register {
-                None => in_outs.push((before.unwrap_or(ZEROS), after.place, parameter.bytes)),
-                Some(register) if after.place == Place::Register(register) => {
+                None => in_outs.push((before.unwrap_or(ZEROS), after.storage, parameter.bytes)),
+                Some(register) if after.storage == Storage::Register(register) => {
                     cleared.extend(before.is_none().then_some(register))
                 }
                 Some(register) => {
@@ -105,7 +106,7 @@ impl<'a> Body<'a, '_, '_> {
     }
 
     /// Where the value is that an in-out has before the call, if it has one.
-    fn in_out_before(&mut self, output: &Operand<'a>) -> Checked<'a, Option<Place>> {
+    fn in_out_before(&mut self, output: &Operand<'a>) -> Checked<'a, Option<Storage>> {
         if let Term::At(name) = output.term {
             let message = format!(
                 "`{}` cannot be the output of a call, which ends the address `{name}`",
@@ -118,7 +119,7 @@ impl<'a> Body<'a, '_, '_> {
         Ok(self
             .existing_output(output)?
             .filter(|(_, is_live)| *is_live)
-            .map(|(value, _)| value.place))
+            .map(|(value, _)| value.storage))
     }
 
     fn require_fit(&self, value: &Value<'a>, parameter: &Parameter) -> Checked<'a> {
@@ -135,17 +136,22 @@ impl<'a> Body<'a, '_, '_> {
             self.checker.types.name(parameter.kind)
         );
         Problem::new(value.text, message)
-            .help(format!("the header is at {}", self.checker.reporter.place(parameter.name)))
+            .help(format!("the header is at {}", self.checker.reporter.position(parameter.name)))
             .into()
     }
 
     /// The runtime keeps every register.
-    fn call_runtime(&mut self, service: &str, inputs: Vec<Argument>, result: Option<(Place, u32)>) {
+    fn call_runtime(
+        &mut self,
+        service: &str,
+        inputs: Vec<Argument>,
+        result: Option<(Storage, u32)>,
+    ) {
         let callee = self.checker.program.builder.runtime(service);
         self.step(Step::Call {
             callee,
             inputs,
-            in_outs: result.map(|(place, bytes)| (ZEROS, place, bytes)).into_iter().collect(),
+            in_outs: result.map(|(storage, bytes)| (ZEROS, storage, bytes)).into_iter().collect(),
             cleared: Vec::new(),
         });
         self.end_addresses("call");
@@ -153,8 +159,8 @@ impl<'a> Body<'a, '_, '_> {
 
     /// The place of a ref, and the type that it points to.
     fn reference(&self, value: &Value<'a>) -> Checked<'a, (Slot, Type)> {
-        match (value.place, self.checker.types.shape(value.kind)) {
-            (Place::Memory(slot), &Shape::Ref(kind)) => Ok((slot, kind)),
+        match (value.storage, self.checker.types.shape(value.kind)) {
+            (Storage::Memory(slot), &Shape::Ref(kind)) => Ok((slot, kind)),
             _ => Problem::new(
                 value.text,
                 format!(
@@ -181,7 +187,7 @@ impl<'a> Body<'a, '_, '_> {
         let (service, count, element) =
             match (self.checker.types.shape(kind).clone(), &instruction.inputs[..]) {
                 (Shape::Array(element, None), [count]) => {
-                    ("new_array", Some(self.scalar(count)?.place), element)
+                    ("new_array", Some(self.scalar(count)?.storage), element)
                 }
                 (Shape::Array(_, None), _) => {
                     return misshapen(instruction, "r <- _ length").into();
@@ -196,9 +202,9 @@ impl<'a> Body<'a, '_, '_> {
         let layout = self.checker.layout(element, output.text)?;
         let bytes =
             if count.is_some() { self.checker.stride(element, output.text)? } else { layout.bytes };
-        let sizer = layout.sizer.map_or(ZEROS, |sizer| Place::Literal(sizer.into()));
-        let inputs = [Place::number(bytes), sizer].into_iter().chain(count).map(word).collect();
-        self.call_runtime(service, inputs, Some((reference.place, REF_BYTES)));
+        let sizer = layout.sizer.map_or(ZEROS, |sizer| Storage::Literal(sizer.into()));
+        let inputs = [Storage::number(bytes), sizer].into_iter().chain(count).map(word).collect();
+        self.call_runtime(service, inputs, Some((reference.storage, REF_BYTES)));
         Ok(())
     }
 
@@ -206,7 +212,7 @@ impl<'a> Body<'a, '_, '_> {
         let ([], [reference]) = shaped(instruction, "_ r")?;
         let reference = self.read(reference)?;
         self.reference(&reference).map(|_| {
-            self.call_runtime("free", vec![Argument::Value(reference.place, REF_BYTES)], None)
+            self.call_runtime("free", vec![Argument::Value(reference.storage, REF_BYTES)], None)
         })
     }
 
@@ -216,9 +222,9 @@ impl<'a> Body<'a, '_, '_> {
         let is_text = |kind| matches!(self.checker.types.shape(kind), Shape::Array(CHAR, _));
         let (service, argument) =
             match (self.reference(&value), self.in_memory(value)) {
-                _ if value.kind.is_scalar() => ("print_integer", word(value.place)),
+                _ if value.kind.is_scalar() => ("print_integer", word(value.storage)),
                 (Ok((_, kind)), _) if is_text(kind) => {
-                    ("print_ref", Argument::Value(value.place, REF_BYTES))
+                    ("print_ref", Argument::Value(value.storage, REF_BYTES))
                 }
                 (_, Ok(array)) if is_text(array.value.kind) => {
                     ("print_array", Argument::AddressOf(array.at))
@@ -238,7 +244,7 @@ impl<'a> Body<'a, '_, '_> {
 
     pub fn give_word(&mut self, service: &str, instruction: &Instruction<'a>) -> Checked<'a> {
         let ([], [input]) = shaped(instruction, "_ x")?;
-        self.scalar(input).map(|value| self.call_runtime(service, vec![word(value.place)], None))
+        self.scalar(input).map(|value| self.call_runtime(service, vec![word(value.storage)], None))
     }
 
     pub fn take_word(
@@ -250,7 +256,7 @@ impl<'a> Body<'a, '_, '_> {
         let ([output], []) = shaped(instruction, "x <- _")?;
         self.in_out_before(output)?;
         self.write(output, kind, Access::default())
-            .map(|value| self.call_runtime(service, Vec::new(), Some((value.place, WORD))))
+            .map(|value| self.call_runtime(service, Vec::new(), Some((value.storage, WORD))))
     }
 
     pub fn check_equal(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
@@ -258,7 +264,7 @@ impl<'a> Body<'a, '_, '_> {
         if !self.instance.function.is_test {
             return Problem::new(self.here, "`check-equal` can be used only in a `test`").into();
         }
-        let inputs = vec![word(self.scalar(first)?.place), word(self.scalar(second)?.place)];
+        let inputs = vec![word(self.scalar(first)?.storage), word(self.scalar(second)?.storage)];
         // It frees nothing, so addresses outlive it.
         let callee = self.checker.program.builder.runtime("check_equal");
         self.step(Step::Call { callee, inputs, in_outs: Vec::new(), cleared: Vec::new() });

@@ -212,7 +212,7 @@ impl<'a> Body<'a, '_, '_> {
                 Mnemonic::Jmp => format!(
                     "`{}` goes back to the `{tester}` at {}, which needs a `compare` before it",
                     self.here,
-                    self.checker.reporter.place(tester)
+                    self.checker.reporter.position(tester)
                 ),
                 _ => format!("`{tester}` needs a `compare` before it"),
             };
@@ -220,7 +220,7 @@ impl<'a> Body<'a, '_, '_> {
             let cause = || {
                 format!(
                     "x86 has one set of flags, and `{lost_at}` at {} changes them",
-                    self.checker.reporter.place(lost_at)
+                    self.checker.reporter.position(lost_at)
                 )
             };
             return if lost_at.is_empty() { problem } else { problem.help(cause()) }.into();

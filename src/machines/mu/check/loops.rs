@@ -73,9 +73,9 @@ impl<'a> Loops<'a> {
         if is_read && name != by && name != self.last_written[register] {
             // Once is enough.
             uses[start].is_read = false;
-            let place = reporter.place(by);
+            let position = reporter.position(by);
             let message = format!(
-                "`{name}` is displaced by `{by}` at {place}, before the loop comes back here"
+                "`{name}` is displaced by `{by}` at {position}, before the loop comes back here"
             );
             reporter.warn(statement, &message);
         }

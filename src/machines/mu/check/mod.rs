@@ -25,7 +25,7 @@ use generics::Instance;
 use layout::Layout;
 use types::{Shape, Type, Types};
 
-use super::steps::{Base, Place, Program, Slot};
+use super::steps::{Base, Program, Slot, Storage};
 use super::syntax::{Declarations, Function, Global, Operand, Reporter, TypeDeclaration};
 use crate::backends::ia32::{Builder, Label, OriginId, SourceMap};
 use crate::source::slices::{Checked, Problem};
@@ -92,7 +92,7 @@ fn require_distinct<'a>(names: impl Iterator<Item = &'a str>, reporter: &mut Rep
 
 fn defined_twice<'a>(name: &'a str, first: &str, reporter: &Reporter) -> Problem<'a> {
     Problem::new(name, format!("`{name}` is defined twice"))
-        .help(format!("it is also defined at {}", reporter.place(first)))
+        .help(format!("it is also defined at {}", reporter.position(first)))
 }
 
 impl<'a, 'd> Checker<'a, 'd> {
@@ -203,7 +203,7 @@ impl<'a, 'd> Checker<'a, 'd> {
             || Problem::new(function.name, "`main` takes nothing, and gives one int or nothing");
         let main = self.instances.get(&("main", Vec::new())).filter(is_fit).ok_or_else(unfit)?;
         let status = main.outputs.first().map(|output| {
-            output.register.map_or(Place::Memory(Slot::at(Base::Operands)), Place::Register)
+            output.register.map_or(Storage::Memory(Slot::at(Base::Operands)), Storage::Register)
         });
         self.program.main = Some((main.label, status));
         Ok(())

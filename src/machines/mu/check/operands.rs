@@ -3,7 +3,7 @@
 use super::body::Body;
 use super::types::{CHAR, INT, Shape, Type};
 use super::variables::State;
-use crate::machines::mu::steps::{Base, Place, Slot};
+use crate::machines::mu::steps::{Base, Slot, Storage};
 use crate::machines::mu::syntax::{Operand, Term};
 use crate::source::slices::{Checked, Problem};
 
@@ -11,7 +11,7 @@ use crate::source::slices::{Checked, Problem};
 #[derive(Clone, Copy)]
 pub struct Value<'a> {
     pub text: &'a str,
-    pub place: Place,
+    pub storage: Storage,
     pub kind: Type,
     /// For an address, this is about what it points to.
     pub access: Access,
@@ -69,14 +69,14 @@ impl<'a> Body<'a, '_, '_> {
 
     /// What an address points to.
     pub fn pointee(&self, address: Value<'a>) -> Checked<'a, Value<'a>> {
-        match (self.checker.types.shape(address.kind), address.place) {
-            (&Shape::Address(kind), Place::Register(register)) => {
+        match (self.checker.types.shape(address.kind), address.storage) {
+            (&Shape::Address(kind), Storage::Register(register)) => {
                 let slot = Slot {
                     base: Base::Register(register),
                     offset: -(self.checker.bias(kind) as i32),
                     is_byte: address.access.is_byte,
                 };
-                Ok(Value { place: Place::Memory(slot), kind, ..address })
+                Ok(Value { storage: Storage::Memory(slot), kind, ..address })
             }
             (Shape::Ref(_), _) => {
                 let problem = Problem::new(
@@ -108,7 +108,7 @@ impl<'a> Body<'a, '_, '_> {
         let value = match operand.term {
             Term::Name(name) if !is_constant(name) => {
                 let value = self.pointer(name, operand)?;
-                if let Place::Register(register) = value.place {
+                if let Storage::Register(register) = value.storage {
                     self.loops.read(register, name, self.here);
                 }
                 value
@@ -127,7 +127,7 @@ impl<'a> Body<'a, '_, '_> {
                 let natural = if matches!(operand.term, Term::Character(_)) { CHAR } else { INT };
                 let kind =
                     self.written_type(operand)?.filter(|kind| kind.is_scalar()).unwrap_or(natural);
-                Value { text, place: Place::Literal(number.into()), kind, access: READ_ONLY }
+                Value { text, storage: Storage::Literal(number.into()), kind, access: READ_ONLY }
             }
         };
         self.agreeing(value, operand)
@@ -144,8 +144,8 @@ impl<'a> Body<'a, '_, '_> {
             _ => self.checker.string_type(),
         };
         let label = self.checker.plant(kind, Some(operand), operand.text)?;
-        let place = Place::Memory(Slot::at(Base::Global(label)));
-        Ok(Value { text: operand.text, place, kind, access: READ_ONLY })
+        let storage = Storage::Memory(Slot::at(Base::Global(label)));
+        Ok(Value { text: operand.text, storage, kind, access: READ_ONLY })
     }
 
     fn literal_type(
@@ -188,7 +188,7 @@ impl<'a> Body<'a, '_, '_> {
                     .into();
             }
         };
-        if value.access.is_read_only && matches!(value.place, Place::Memory(_)) {
+        if value.access.is_read_only && matches!(value.storage, Storage::Memory(_)) {
             let message = format!(
                 "`{}` is an input or a literal, or a part of one, so it cannot be written",
                 operand.text
@@ -240,7 +240,7 @@ impl<'a> Body<'a, '_, '_> {
             }
             .into();
         }
-        if let Place::Register(register) = value.place {
+        if let Storage::Register(register) = value.storage {
             let is_address = matches!(self.checker.types.shape(value.kind), Shape::Address(_));
             self.loops.write(register, operand.text, self.here);
             self.variables.occupy(

@@ -4,7 +4,7 @@ use super::Checker;
 use super::operands::Value;
 use super::types::{CHAR, Shape, Type};
 use crate::backends::ia32::OriginId;
-use crate::machines::mu::steps::{Base, Place, Slot, WORD};
+use crate::machines::mu::steps::{Base, Slot, Storage, WORD};
 use crate::machines::mu::vocabulary::{self, BYTE, Form, Home, Variable};
 
 /// The variables of one function, each with the first and the last statement at which it is seen.
@@ -53,12 +53,12 @@ impl<'a> Scopes<'a> {
     /// `frame_bytes` is from the locals up to the return address.
     pub fn into_variables(self, frame_bytes: u32) -> impl Iterator<Item = Variable> {
         self.seen.into_iter().filter_map(move |(value, first, last)| {
-            let home = match value.place {
-                Place::Register(register) => Home::Register(register.number()),
-                Place::Memory(Slot { base: Base::Locals, offset, .. }) => {
+            let home = match value.storage {
+                Storage::Register(register) => Home::Register(register.number()),
+                Storage::Memory(Slot { base: Base::Locals, offset, .. }) => {
                     Home::Frame(offset.wrapping_sub_unsigned(frame_bytes))
                 }
-                Place::Memory(Slot { base: Base::Operands, offset, .. }) => {
+                Storage::Memory(Slot { base: Base::Operands, offset, .. }) => {
                     Home::Frame(offset.wrapping_add_unsigned(WORD))
                 }
                 _ => return None,

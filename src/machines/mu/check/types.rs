@@ -99,14 +99,14 @@ impl<'a> Types<'a> {
     }
 
     /// Whether a value of one type can be copied to a place of another.
-    pub fn fits(&self, value: Type, place: Type) -> bool {
+    pub fn fits(&self, value: Type, storage: Type) -> bool {
         let forgets_size = |&from, &to| matches!((self.shape(from), self.shape(to)), (Shape::Array(one, _), Shape::Array(other, None)) if one == other);
-        match (self.shape(value), self.shape(place)) {
-            _ if value == place => true,
+        match (self.shape(value), self.shape(storage)) {
+            _ if value == storage => true,
             (Shape::Ref(from), Shape::Ref(to)) | (Shape::Address(from), Shape::Address(to)) => {
                 forgets_size(from, to)
             }
-            _ => value.is_scalar() && place.is_scalar(),
+            _ => value.is_scalar() && storage.is_scalar(),
         }
     }
 

@@ -9,7 +9,7 @@ use super::operands::{Access, READ_ONLY, Value};
 use super::scopes::Scopes;
 use super::types::{INT, Type};
 use crate::backends::ia32::{OriginId, Register};
-use crate::machines::mu::steps::{Base, Place, Slot, Step};
+use crate::machines::mu::steps::{Base, Slot, Step, Storage};
 use crate::machines::mu::syntax::{Operand, REGISTERS, Term, register_name};
 use crate::source::slices::{Checked, Problem};
 
@@ -56,9 +56,9 @@ impl<'a> Variables<'a> {
         for (parameter, access) in
             inputs.chain(instance.outputs.iter().map(|output| (output, Access::default())))
         {
-            let place = parameter.register.map_or(Place::Memory(next), Place::Register);
+            let storage = parameter.register.map_or(Storage::Memory(next), Storage::Register);
             let index = variables.add(
-                Value { text: parameter.name, place, kind: parameter.kind, access },
+                Value { text: parameter.name, storage, kind: parameter.kind, access },
                 State::Live,
             );
             match parameter.register {
@@ -73,7 +73,7 @@ impl<'a> Variables<'a> {
         self.visible.entry(value.text).or_default().push(self.all.len());
         self.blocks.last_mut().into_iter().for_each(|names| names.push(value.text));
         self.in_memory
-            .extend(matches!(value.place, Place::Memory(_)).then_some((self.all.len(), value)));
+            .extend(matches!(value.storage, Storage::Memory(_)).then_some((self.all.len(), value)));
         self.all.push(Variable { value, state, depth: self.blocks.len() });
         self.all.len() - 1
     }
@@ -99,7 +99,7 @@ impl<'a> Variables<'a> {
 
     pub fn spoil(&mut self, name: &'a str) {
         self.add(
-            Value { text: name, place: Place::number(0), kind: INT, access: Access::default() },
+            Value { text: name, storage: Storage::number(0), kind: INT, access: Access::default() },
             State::Spoiled,
         );
     }
@@ -173,7 +173,8 @@ impl<'a> Body<'a, '_, '_> {
             .filter(|first| first.depth == self.variables.blocks.len());
         match (same_block, operand.register) {
             (Some(first), Some(register))
-                if first.value.place == Place::Register(register) && first.value.kind == kind => {}
+                if first.value.storage == Storage::Register(register)
+                    && first.value.kind == kind => {}
             (Some(first), _) => {
                 return defined_twice(name, first.value.text, &self.checker.reporter).into();
             }
@@ -182,7 +183,7 @@ impl<'a> Body<'a, '_, '_> {
         }
         if needs_zero && kind.is_scalar() {
             let to = self.write(operand, kind, Access::default())?;
-            self.step(Step::copy(to.place, Place::number(0)));
+            self.step(Step::copy(to.storage, Storage::number(0)));
         }
         Ok(())
     }
@@ -195,7 +196,12 @@ impl<'a> Body<'a, '_, '_> {
     ) -> Checked<'a> {
         self.checker.require_word(kind, name)?;
         self.variables.add(
-            Value { text: name, place: Place::Register(register), kind, access: Access::default() },
+            Value {
+                text: name,
+                storage: Storage::Register(register),
+                kind,
+                access: Access::default(),
+            },
             State::Unwritten,
         );
         Ok(())
@@ -211,7 +217,7 @@ impl<'a> Body<'a, '_, '_> {
         self.variables.locals_bytes =
             (self.variables.locals_bytes + layout.bytes).min(MAX_LOCALS_BYTES);
         self.variables.add(
-            Value { text: name, place: Place::Memory(at), kind, access: Access::default() },
+            Value { text: name, storage: Storage::Memory(at), kind, access: Access::default() },
             State::Live,
         );
         let clear = Step::Clear { at, bytes: layout.bytes, sizer: layout.sizer };
@@ -237,7 +243,7 @@ impl<'a> Body<'a, '_, '_> {
             (_, Some(&(label, kind))) => (
                 Value {
                     text: name,
-                    place: Place::Memory(Slot::at(Base::Global(label))),
+                    storage: Storage::Memory(Slot::at(Base::Global(label))),
                     kind,
                     access: Access::default(),
                 },
@@ -270,9 +276,9 @@ impl<'a> Body<'a, '_, '_> {
                     .into();
             }
         };
-        match (operand.register, value.place) {
-            (Some(said), place) if place != Place::Register(said) => {
-                let really = if let Place::Register(register) = place {
+        match (operand.register, value.storage) {
+            (Some(said), storage) if storage != Storage::Register(said) => {
+                let really = if let Storage::Register(register) = storage {
                     register_name(register)
                 } else {
                     "memory"
@@ -288,19 +294,21 @@ impl<'a> Body<'a, '_, '_> {
     }
 
     pub fn require_live(&self, name: &'a str, state: State) -> Checked<'a> {
-        let place = |text| self.checker.reporter.place(text);
+        let position = |text| self.checker.reporter.position(text);
         match state {
             State::Live | State::Spoiled => Ok(()),
             State::Unwritten => Problem::new(name, format!("`{name}` has no value yet")).into(),
             State::Displaced(by) => {
-                let message =
-                    format!("`{name}` was displaced from its register by `{by}`, at {}", place(by));
+                let message = format!(
+                    "`{name}` was displaced from its register by `{by}`, at {}",
+                    position(by)
+                );
                 Problem::new(name, message)
                     .help("use another register for one of them, or keep this one on the stack")
                     .into()
             }
             State::Ended(why, at) => {
-                let message = format!("`{name}` was ended by the {why} at {}", place(at));
+                let message = format!("`{name}` was ended by the {why} at {}", position(at));
                 Problem::new(name, message).help("addresses and offsets last only until a call, a label, a brace or a change of choice: take it again").into()
             }
         }

@@ -3,15 +3,15 @@
 use super::Emitter;
 use crate::backends::ia32::Register::{EAX, XMM0};
 use crate::backends::ia32::{Label, Mnemonic, emit};
-use crate::machines::mu::steps::{Argument, Base, Place, SMALL_BYTES, Slot, WORD};
+use crate::machines::mu::steps::{Argument, Base, SMALL_BYTES, Slot, Storage, WORD};
 
 fn word_offsets(bytes: u32) -> impl DoubleEndedIterator<Item = u32> {
     (0..bytes / WORD).map(|word| word * WORD)
 }
 
 /// One word of a value. A literal stands for all its words.
-fn word_of(place: Place, offset: u32) -> Place {
-    if let Place::Memory(slot) = place { Place::Memory(slot.plus(offset)) } else { place }
+fn word_of(storage: Storage, offset: u32) -> Storage {
+    if let Storage::Memory(slot) = storage { Storage::Memory(slot.plus(offset)) } else { storage }
 }
 
 impl Emitter<'_> {
@@ -27,7 +27,7 @@ impl Emitter<'_> {
                 &[
                     Argument::AddressOf(to),
                     Argument::AddressOf(from),
-                    Argument::Value(Place::number(bytes), WORD),
+                    Argument::Value(Storage::number(bytes), WORD),
                 ],
             );
         }
@@ -39,14 +39,14 @@ impl Emitter<'_> {
     pub(super) fn clear(&mut self, at: Slot, bytes: u32, sizer: Option<Label>) {
         if bytes <= SMALL_BYTES && sizer.is_none() {
             return word_offsets(bytes).for_each(|offset| {
-                self.binary(Mnemonic::Mov, Place::Memory(at.plus(offset)), Place::number(0))
+                self.binary(Mnemonic::Mov, Storage::Memory(at.plus(offset)), Storage::number(0))
             });
         }
-        let sizer = sizer.map_or(Place::number(0), |sizer| Place::Literal(sizer.into()));
+        let sizer = sizer.map_or(Storage::number(0), |sizer| Storage::Literal(sizer.into()));
         self.call_runtime(
             "clear_block",
             &[
-                Argument::Value(Place::number(bytes), WORD),
+                Argument::Value(Storage::number(bytes), WORD),
                 Argument::Value(sizer, WORD),
                 Argument::AddressOf(at),
             ],
@@ -64,22 +64,22 @@ impl Emitter<'_> {
                 emit!(self.builder => Movd XMM0, EAX; Lea EAX, self.address(slot); Push EAX; Movd EAX, XMM0;);
                 self.pushed += WORD;
             }
-            Argument::Value(Place::Memory(from), bytes) if bytes > SMALL_BYTES => {
+            Argument::Value(Storage::Memory(from), bytes) if bytes > SMALL_BYTES => {
                 self.grow_stack(bytes);
                 self.pushed += bytes;
                 self.copy_block(self.top(), from, bytes);
             }
-            Argument::Value(place, bytes) => {
+            Argument::Value(storage, bytes) => {
                 for offset in word_offsets(bytes).rev() {
-                    emit!(self.builder => Push self.word(word_of(place, offset)););
+                    emit!(self.builder => Push self.word(word_of(storage, offset)););
                     self.pushed += WORD;
                 }
             }
         }
     }
 
-    pub(super) fn pop(&mut self, place: Place, bytes: u32) {
-        if let Place::Memory(to) = place
+    pub(super) fn pop(&mut self, storage: Storage, bytes: u32) {
+        if let Storage::Memory(to) = storage
             && bytes > SMALL_BYTES
         {
             self.copy_block(to, self.top(), bytes);
@@ -89,7 +89,7 @@ impl Emitter<'_> {
         for offset in word_offsets(bytes) {
             // The processor works out the address after it has moved the stack pointer.
             self.pushed -= WORD;
-            emit!(self.builder => Pop self.operand(word_of(place, offset)););
+            emit!(self.builder => Pop self.operand(word_of(storage, offset)););
         }
     }
 }

@@ -9,7 +9,7 @@ mod words;
 
 pub use support::FIRST_CALL;
 
-use super::steps::{Argument, Base, Check, Function, Place, Program, Slot, Step, WORD};
+use super::steps::{Argument, Base, Check, Function, Program, Slot, Step, Storage, WORD};
 use super::vocabulary::{Home, Variable};
 use crate::backends::ia32::Register::ESP;
 use crate::backends::ia32::{
@@ -86,7 +86,7 @@ impl Emitter<'_> {
                 let by = self.word(by);
                 emit!(self.builder => Cdq; Idiv by;);
             }
-            Step::Scale { to, from: from @ Place::Literal(_), factor } => {
+            Step::Scale { to, from: from @ Storage::Literal(_), factor } => {
                 emit!(self.builder => Mov to, self.operand(from); Imul to, to, factor;)
             }
             Step::Scale { to, from, factor } => {
@@ -190,12 +190,12 @@ impl Emitter<'_> {
         .plus(offset)
     }
 
-    fn operand(&self, place: Place) -> Operand {
-        match place {
-            Place::Literal(value) => value.into(),
-            Place::Register(register) => register.into(),
-            Place::Memory(slot) if slot.is_byte => Operand::Byte(self.address(slot)),
-            Place::Memory(slot) => self.address(slot).into(),
+    fn operand(&self, storage: Storage) -> Operand {
+        match storage {
+            Storage::Literal(value) => value.into(),
+            Storage::Register(register) => register.into(),
+            Storage::Memory(slot) if slot.is_byte => Operand::Byte(self.address(slot)),
+            Storage::Memory(slot) => self.address(slot).into(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::backends::ia32::Register::{EAX, ECX};
 use crate::backends::ia32::{Address, Builder, Label, Part, emit};
-use crate::machines::mu::steps::{Place, SizedParts, Sizer};
+use crate::machines::mu::steps::{SizedParts, Sizer, Storage};
 
 /// The variable that holds the address to start from.
 pub const FIRST_CALL: &str = "runtime.first_call";
@@ -23,7 +23,7 @@ const SERVICES: [&str; 13] = [
     "exit",
 ];
 
-pub fn add(builder: &mut Builder, sizers: &[Sizer], main: Option<(Label, Option<Place>)>) {
+pub fn add(builder: &mut Builder, sizers: &[Sizer], main: Option<(Label, Option<Storage>)>) {
     builder.add_runtime(include_str!("runtime.s"));
     // Each service notes its caller before it touches the stack, and keeps every register.
     for name in SERVICES {
@@ -47,13 +47,13 @@ pub fn add(builder: &mut Builder, sizers: &[Sizer], main: Option<(Label, Option<
     builder.part = Part::Code;
 }
 
-fn add_start(builder: &mut Builder, main: Option<(Label, Option<Place>)>) {
+fn add_start(builder: &mut Builder, main: Option<(Label, Option<Storage>)>) {
     let start = builder.runtime("run_main");
     builder.place(start);
     let Some((main, status)) = main else { return builder.trap("the program has no `fn main`") };
     emit!(builder => Push 0; Call main;);
     match status {
-        Some(Place::Register(register)) => emit!(builder => Mov EAX, register;),
+        Some(Storage::Register(register)) => emit!(builder => Mov EAX, register;),
         _ => emit!(builder => Pop EAX;),
     }
     emit!(builder => Jmp builder.runtime("quit"););

@@ -8,7 +8,7 @@ use iced_x86::Code;
 use super::Emitter;
 use crate::backends::ia32::Register::{self, AL, CL, EAX, ECX, XMM0};
 use crate::backends::ia32::{Address, Mnemonic, Operand, emit};
-use crate::machines::mu::steps::Place;
+use crate::machines::mu::steps::Storage;
 
 /// The design always has a whole word for a literal, though a byte would often do.
 fn form_with_literal(mnemonic: Mnemonic) -> Option<Code> {
@@ -25,8 +25,8 @@ fn form_with_literal(mnemonic: Mnemonic) -> Option<Code> {
 }
 
 impl Emitter<'_> {
-    pub(super) fn binary(&mut self, mnemonic: Mnemonic, to: Place, from: Place) {
-        let is_within_memory = matches!((to, from), (Place::Memory(_), Place::Memory(_)));
+    pub(super) fn binary(&mut self, mnemonic: Mnemonic, to: Storage, from: Storage) {
+        let is_within_memory = matches!((to, from), (Storage::Memory(_), Storage::Memory(_)));
         match (mnemonic, self.operand(to), self.operand(from)) {
             (Mnemonic::Mov, to, _) if is_within_memory => match (to, self.word(from)) {
                 (Operand::Byte(to), from) => self.store_byte(to, from),
@@ -61,17 +61,17 @@ impl Emitter<'_> {
     }
 
     /// An operand to read as a word. An instruction has one byte at most, so one stand-in is enough.
-    pub(super) fn word(&mut self, place: Place) -> Operand {
-        let byte @ Operand::Byte(_) = self.operand(place) else { return self.operand(place) };
+    pub(super) fn word(&mut self, storage: Storage) -> Operand {
+        let byte @ Operand::Byte(_) = self.operand(storage) else { return self.operand(storage) };
         let stand_in = Address::from(self.builder.runtime("scratch"));
         emit!(self.builder => Movd XMM0, EAX; Movzx EAX, byte; Mov stand_in, EAX; Movd EAX, XMM0;);
         stand_in.into()
     }
 
-    pub(super) fn change(&mut self, place: Place, operation: impl FnOnce(&mut Self, Operand)) {
-        let word = self.word(place);
+    pub(super) fn change(&mut self, storage: Storage, operation: impl FnOnce(&mut Self, Operand)) {
+        let word = self.word(storage);
         operation(self, word);
-        if let Operand::Byte(to) = self.operand(place) {
+        if let Operand::Byte(to) = self.operand(storage) {
             self.store_byte(to, word);
         }
     }

@@ -38,7 +38,7 @@ impl<'a, 'd> Reporter<'a, 'd> {
     }
 
     /// As `file:line`.
-    pub fn place(&self, part: &str) -> String {
+    pub fn position(&self, part: &str) -> String {
         printable(&self.locate(part).to_string())
     }
 
