@@ -1,22 +1,25 @@
 //! Mu, a memory-safe language in which most instructions are one x86 instruction.
 //!
-//! `syntax` reads it. Pass 1, `check`, turns each instruction into `steps`, and pass 2, `emit`,
-//! turns each step into IA-32.
+//! `syntax` reads it. Pass 1, `check`, knows types: it refuses what is unsafe, and turns each
+//! instruction into `steps`. Pass 2, `emit`, turns the steps of that `program` into IA-32, which the
+//! back end links and runs. Read the header of `check` before changing what Mu accepts.
 
 mod check;
 mod emit;
 mod outline;
+mod program;
 mod steps;
 mod syntax;
 #[cfg(test)]
 mod tests;
 mod vocabulary;
 
-use std::sync::Arc;
-
 use crate::backends::ia32::{self, Image};
 use crate::machine::{Comments, Language, LoadOptions, Loaded, Machine, OwnTests, Starter};
-use crate::source::{Diagnostic, Diagnostics, Input, Source, Symbols};
+use crate::source::{Diagnostic, Diagnostics, Input, Symbols};
+use check::MainFunction;
+use program::{Program, test_symbol};
+use syntax::Reporter;
 
 /// The machine, for the list of them.
 pub struct Mu;
@@ -49,51 +52,56 @@ impl Machine for Mu {
         &self,
         inputs: &[Input],
         options: &LoadOptions,
-        _: &mut Symbols,
+        symbols: &mut Symbols,
         diagnostics: &mut Diagnostics,
     ) -> Option<Box<dyn Loaded>> {
         Some(Box::new(match inputs {
             [input] if ia32::is_executable(&input.bytes) => {
                 ia32::load_executable(input, diagnostics)?
             }
-            _ => compile(inputs, options, diagnostics)?,
+            _ => compile(inputs, options, symbols, diagnostics)?,
         }))
     }
 }
 
+/// Runs both passes. The image starts at the test that `options` names, or else at `main`.
 fn compile(
     inputs: &[Input],
     options: &LoadOptions,
+    symbols: &mut Symbols,
     diagnostics: &mut Diagnostics,
 ) -> Option<Image> {
-    let checked =
-        check_inputs(inputs, options.may_lack_main || options.own_test.is_some(), diagnostics)?;
-    if let Some(missing) =
-        options.own_test.filter(|&test| !checked.tests.iter().any(|known| known == test))
+    let may_lack_main = options.may_lack_main || options.own_test.is_some();
+    let main = if may_lack_main { MainFunction::Optional } else { MainFunction::Required };
+    let program = check_inputs(inputs, main, symbols, diagnostics)?;
+    if let Some(test) = options.own_test
+        && !program.tests.iter().any(|known| known == test)
     {
-        diagnostics.push(Diagnostic::error(format!("the program has no test `{missing}`")));
+        diagnostics.push(Diagnostic::error(format!("the program has no test `{test}`")));
         return None;
     }
-    let mut image = emit::emit(checked).map_err(|error| diagnostics.push(*error)).ok()?;
+    let mut image = emit::emit(program).map_err(|error| diagnostics.push(*error)).ok()?;
     if let Some(test) = options.own_test {
-        image.set_variable(emit::FIRST_CALL, image.address_of(&steps::test_symbol(test)));
+        image.set_variable(emit::FIRST_CALL, image.address_of(&test_symbol(test)));
     }
     Some(image)
 }
 
+/// Reads the files and runs pass 1. It gives `None` if it has reported an error.
 fn check_inputs(
     inputs: &[Input],
-    may_lack_main: bool,
+    main: MainFunction,
+    symbols: &mut Symbols,
     diagnostics: &mut Diagnostics,
-) -> Option<steps::Program> {
-    let sources: Vec<_> =
-        inputs.iter().map(|input| Arc::new(Source::new(&input.name, &input.bytes))).collect();
-    let doubts = sources
-        .iter()
-        .filter_map(|source| source.lines().find_map(|(line, _)| source.doubtful_string(line)));
-    doubts.for_each(|warning| diagnostics.push(warning));
-    let mut reporter = syntax::Reporter::new(&sources, diagnostics);
-    let declarations = syntax::parse(&mut reporter);
+) -> Option<Program> {
+    let sources: Vec<_> = inputs.iter().map(|input| symbols.read(input)).collect();
+    for source in &sources {
+        if let Some(warning) = source.lines().find_map(|(line, _)| source.doubtful_string(line)) {
+            diagnostics.push(warning);
+        }
+    }
+    let mut reporter = Reporter::new(symbols, diagnostics);
+    let declarations = syntax::parse(&sources, &mut reporter);
     // A line that could not be read would make others look wrong.
-    reporter.is_clean().then(|| check::check(&declarations, may_lack_main, reporter))?
+    reporter.is_clean().then(|| check::check(&sources, &declarations, main, reporter))?
 }

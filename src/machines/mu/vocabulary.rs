@@ -1,78 +1,109 @@
-//! Mu's variables and types, for the debugger.
+//! What the debugger needs to show a Mu program in its own terms: its variables and their types.
+//!
+//! The debugger can write anything anywhere, so no size, tag or ref that is read from the machine
+//! is trusted here.
 
 use std::ops::RangeInclusive;
 
+use super::steps::WORD;
 use crate::backends::ia32::{OriginId, Paused, Vocabulary};
 use crate::machine::stepping::{Format, Inspect, InspectError, Lvalue, Selector, Space};
 use crate::source::printable;
 
-use super::steps::WORD;
-
-/// A char in an array is one byte, so it has a type of its own.
+/// The type of a char in an array. That is one byte, where any other char is a word, so it has an
+/// index that is not in [`DebugVocabulary::types`].
 pub const BYTE: u32 = u32::MAX;
+// The limits on how much of a value is shown.
 const MAX_NESTING: usize = 3;
 const MAX_ELEMENTS: u32 = 12;
 const MAX_TEXT_BYTES: u32 = 80;
 
-/// Each `u32` that is not a size is a place in [`DebugVocabulary::types`].
+/// A field of a record, or a variant of a choice.
+pub struct Field {
+    pub name: String,
+    pub offset: u32,
+    pub kind: u32,
+}
+
+/// How to read a value of some type. Other types are given as indices in [`DebugVocabulary::types`].
 pub enum Form {
     Int,
     Char,
-    Ref(u32),
-    /// With how far into its target it points.
-    Address(u32, u32),
+    Ref {
+        target: u32,
+    },
+    /// `bias` is how far into its target an address points.
+    Address {
+        target: u32,
+        bias: u32,
+    },
     Array {
         element: u32,
         stride: u32,
     },
-    /// Each field has its name, offset and type.
-    Fields {
-        fields: Vec<(String, u32, u32)>,
-        is_choice: bool,
-    },
-    /// The program never makes one.
+    Record(Vec<Field>),
+    Choice(Vec<Field>),
+    /// A type that was never laid out, since the program makes no value of it.
     Unknown,
 }
 
+/// One of the program's types.
 pub struct Type {
     pub name: String,
     pub bytes: u32,
     pub form: Form,
 }
 
+/// Where a variable is kept.
 #[derive(Clone, Copy)]
 pub enum Home {
+    /// In the register of this number.
     Register(usize),
-    /// From the return address.
+    /// At this offset from the return address of its function.
     Frame(i32),
+    /// At this address.
     Global(u32),
 }
 
+/// A variable, for one stretch of statements. One in a register may have several such stretches.
 pub struct Variable {
     pub name: String,
+    /// The index of its type in [`DebugVocabulary::types`].
     pub kind: u32,
     pub home: Home,
-    /// The statements at whose start it has a value. A global always has.
+    /// The statements at whose start it has a value. `None` for a global, which always has one.
     pub scope: Option<RangeInclusive<OriginId>>,
 }
 
+/// The types and the variables of one program.
 #[derive(Default)]
 pub struct DebugVocabulary {
     pub types: Vec<Type>,
+    /// The globals, and then the locals of each function from the outermost.
     pub variables: Vec<Variable>,
 }
 
+/// What following a ref or an address finds.
+enum Target {
+    Object(Lvalue),
+    /// No object. The word says why: `null` or `stale`.
+    Dangling(&'static str),
+}
+
+/// The word at an offset into a value. A register is one word, so the offset is ignored there.
 fn word(machine: &dyn Inspect, lvalue: Lvalue, offset: u32) -> Option<u32> {
-    let address = if lvalue.space == Space::Memory {
-        lvalue.address + u64::from(offset)
-    } else {
-        lvalue.address
-    };
+    let offset = if lvalue.space == Space::Memory { offset } else { 0 };
+    let address = lvalue.address + u64::from(offset);
     machine.read(Lvalue { address, format: Format::Word, ..lvalue }).map(|bits| bits as u32)
 }
 
+/// The part of type `kind` that is at an offset into a value in memory.
 fn within(whole: Lvalue, offset: u32, kind: u32) -> Lvalue {
     Lvalue::memory((whole.address as u32).wrapping_add(offset), Format::Own(kind))
+}
+
+fn element_count(machine: &dyn Inspect, array: Lvalue, stride: u32) -> Option<u32> {
+    Some(word(machine, array, 0)? / stride.max(1))
 }
 
 impl DebugVocabulary {
@@ -81,34 +112,35 @@ impl DebugVocabulary {
         Some(self.types.get(kind as usize).map_or(&Form::Char, |kind| &kind.form))
     }
 
-    fn target(
-        &self,
-        machine: &dyn Inspect,
-        lvalue: Lvalue,
-    ) -> Option<Result<Lvalue, &'static str>> {
-        Some(match *self.form(lvalue)? {
-            Form::Address(kind, bias) => {
-                Ok(Lvalue::memory(word(machine, lvalue, 0)?.wrapping_sub(bias), Format::Own(kind)))
+    /// Follows a ref or an address. It gives `None` for any other value, or one that cannot be read.
+    fn target(&self, machine: &dyn Inspect, pointer: Lvalue) -> Option<Target> {
+        match *self.form(pointer)? {
+            Form::Address { target, bias } => {
+                let object = word(machine, pointer, 0)?.wrapping_sub(bias);
+                Some(Target::Object(Lvalue::memory(object, Format::Own(target))))
             }
-            Form::Ref(kind) => match (word(machine, lvalue, 0)?, word(machine, lvalue, WORD)?) {
-                (_, 0) => Err("null"),
-                (id, object)
-                    if word(
-                        machine,
-                        Lvalue::memory(object.wrapping_sub(WORD), Format::Word),
-                        0,
-                    ) != Some(id) =>
-                {
-                    Err("stale")
-                }
-                (_, object) => Ok(Lvalue::memory(object, Format::Own(kind))),
-            },
-            _ => return None,
-        })
+            Form::Ref { target } => {
+                let id = word(machine, pointer, 0)?;
+                let object = word(machine, pointer, WORD)?;
+                let header = Lvalue::memory(object.wrapping_sub(WORD), Format::Word);
+                Some(if object == 0 {
+                    Target::Dangling("null")
+                } else if word(machine, header, 0) != Some(id) {
+                    Target::Dangling("stale")
+                } else {
+                    Target::Object(Lvalue::memory(object, Format::Own(target)))
+                })
+            }
+            _ => None,
+        }
     }
 
+    /// A value as text, or `None` if it cannot be read. `nesting` counts the values that it is in.
     fn value(&self, machine: &dyn Inspect, lvalue: Lvalue, nesting: usize) -> Option<String> {
-        let part = |lvalue| self.value(machine, lvalue, nesting + 1).unwrap_or("?".to_owned());
+        let part = |part| self.value(machine, part, nesting + 1).unwrap_or("?".to_owned());
+        let field = |Field { name, offset, kind }: &Field| {
+            format!("{}: {}", printable(name), part(within(lvalue, *offset, *kind)))
+        };
         Some(match self.form(lvalue)? {
             Form::Int => (word(machine, lvalue, 0)? as i32).to_string(),
             Form::Char => match machine.read(lvalue)? {
@@ -116,20 +148,18 @@ impl DebugVocabulary {
                 code => (code as i32).to_string(),
             },
             _ if nesting > MAX_NESTING => "...".to_owned(),
-            Form::Ref(_) | Form::Address(..) => self
-                .target(machine, lvalue)?
-                .map_or_else(str::to_owned, |target| format!("-> {}", part(target))),
+            Form::Ref { .. } | Form::Address { .. } => match self.target(machine, lvalue)? {
+                Target::Object(object) => format!("-> {}", part(object)),
+                Target::Dangling(state) => state.to_owned(),
+            },
             &Form::Array { element, stride } => {
-                let (count, most) = (
-                    word(machine, lvalue, 0)? / stride.max(1),
-                    if element == BYTE { MAX_TEXT_BYTES } else { MAX_ELEMENTS },
-                );
-                let elements = (0..count.min(most))
+                let count = element_count(machine, lvalue, stride)?;
+                let shown = count.min(if element == BYTE { MAX_TEXT_BYTES } else { MAX_ELEMENTS });
+                let elements = (0..shown)
                     .map(|index| within(lvalue, WORD + index.wrapping_mul(stride), element));
-                let more = if count > most {
-                    format!(" and {} more", count - most)
-                } else {
-                    String::new()
+                let more = match count - shown {
+                    0 => String::new(),
+                    hidden => format!(" and {hidden} more"),
                 };
                 if element == BYTE {
                     let bytes: Vec<u8> =
@@ -139,22 +169,13 @@ impl DebugVocabulary {
                     format!("[{}]{more}", elements.map(part).collect::<Vec<_>>().join(", "))
                 }
             }
-            Form::Fields { fields, is_choice } => {
-                let field = |(name, offset, kind): &(String, u32, u32)| {
-                    format!("{}: {}", printable(name), part(within(lvalue, *offset, *kind)))
-                };
-                match is_choice {
-                    true => format!("%{}", field(fields.get(word(machine, lvalue, 0)? as usize)?)),
-                    false => format!(
-                        "{{{}}}",
-                        fields
-                            .iter()
-                            .take(MAX_ELEMENTS as usize)
-                            .map(field)
-                            .collect::<Vec<_>>()
-                            .join(", ")
-                    ),
-                }
+            Form::Record(fields) => {
+                let shown: Vec<_> = fields.iter().take(MAX_ELEMENTS as usize).map(field).collect();
+                format!("{{{}}}", shown.join(", "))
+            }
+            Form::Choice(variants) => {
+                let tag = word(machine, lvalue, 0)?;
+                format!("%{}", field(variants.get(tag as usize)?))
             }
             Form::Unknown => "?".to_owned(),
         })
@@ -173,7 +194,7 @@ impl Vocabulary for DebugVocabulary {
                 .as_ref()
                 .is_none_or(|scope| paused.origin.is_some_and(|origin| scope.contains(&origin)))
         };
-        let placed = self.variables.iter().filter(is_visible).filter_map(|variable| {
+        let located = self.variables.iter().filter(is_visible).filter_map(|variable| {
             let format = Format::Own(variable.kind);
             let lvalue = match variable.home {
                 Home::Register(number) => {
@@ -186,7 +207,7 @@ impl Vocabulary for DebugVocabulary {
             };
             Some((variable.name.clone(), lvalue))
         });
-        Some(placed.collect())
+        Some(located.collect())
     }
 
     fn describe(&self, machine: &dyn Inspect, lvalue: Lvalue) -> Option<(String, String)> {
@@ -195,7 +216,7 @@ impl Vocabulary for DebugVocabulary {
         Some((name.to_owned(), self.value(machine, lvalue, 0)?))
     }
 
-    /// A ref or an address is followed, as `get` and `advance` follow it.
+    /// A ref or an address is followed first, so that a field or an index needs no `*`.
     fn select(
         &self,
         machine: &dyn Inspect,
@@ -203,19 +224,20 @@ impl Vocabulary for DebugVocabulary {
         selector: Selector,
     ) -> Option<Result<Lvalue, InspectError>> {
         let whole = match (self.target(machine, whole), selector) {
-            (Some(Err(state)), _) => return Some(Err(InspectError::Dangling(state))),
-            (Some(Ok(target)), Selector::Target) => return Some(Ok(target)),
-            (target, _) => target.and_then(Result::ok).unwrap_or(whole),
+            (Some(Target::Dangling(state)), _) => return Some(Err(InspectError::Dangling(state))),
+            (Some(Target::Object(object)), Selector::Target) => return Some(Ok(object)),
+            (Some(Target::Object(object)), _) => object,
+            (None, _) => whole,
         };
         Some(match (self.form(whole)?, selector) {
-            (Form::Fields { fields, .. }, Selector::Field(name)) => {
-                let field = fields.iter().find(|field| field.0 == name);
+            (Form::Record(fields) | Form::Choice(fields), Selector::Field(name)) => {
+                let field = fields.iter().find(|field| field.name == name);
                 field
-                    .map(|&(_, offset, kind)| within(whole, offset, kind))
+                    .map(|field| within(whole, field.offset, field.kind))
                     .ok_or(InspectError::NoField(name.to_owned()))
             }
             (&Form::Array { element, stride }, Selector::Index(index)) => {
-                let count = word(machine, whole, 0)? / stride.max(1);
+                let count = element_count(machine, whole, stride)?;
                 let index = u32::try_from(index).ok().filter(|&index| index < count);
                 index
                     .map(|index| within(whole, WORD + index * stride, element))

@@ -1,45 +1,59 @@
-//! The instructions that reach into records, arrays, choices and refs.
+//! The rules for the instructions that reach into records, arrays, choices and refs.
+//!
+//! Every address starts here. Nothing checks it later, so the step that makes it must come after
+//! whatever [`Check`] shows it to be right: that the ref is alive, that the offset is in bounds, or
+//! that the choice is that variant.
 
-use super::body::{Body, shaped};
-use super::layout::Field;
-use super::operands::{Access, Value};
-use super::types::{CHAR, INT, Shape, Type};
+use super::body::{Body, fixed_operands};
+use super::types::{CHAR, Field, INT, Shape, Type};
+use super::value::{Access, Value};
 use crate::backends::ia32::{Mnemonic, Register};
 use crate::machines::mu::steps::{Base, Check, Slot, Step, Storage, WORD};
 use crate::machines::mu::syntax::{Instruction, Operand, Term};
-use crate::source::slices::{Checked, Problem};
+use crate::source::{Checked, Problem};
 
 /// A record, an array or a choice in memory.
 pub struct Aggregate<'a> {
     pub value: Value<'a>,
     pub at: Slot,
-    /// What gives back a register that was borrowed to reach it.
+    /// If a register was borrowed to reach it, the step that gives that its value back.
     restore: Option<Step>,
 }
 
-/// What becomes of a ref that has no `*`.
+/// What an instruction does with a ref that is written with no `*`.
 #[derive(PartialEq)]
 enum BareRef {
     Followed,
     Refused,
 }
 
+/// The two kinds of declared type.
+#[derive(Clone, Copy, PartialEq)]
+enum Declared {
+    Record,
+    Choice,
+}
+
 impl<'a> Body<'a, '_, '_> {
-    /// Checks a ref and follows it. That takes the output's register if nothing else needs that.
+    /// Checks a ref at run time, and loads the address of its object into a register.
+    ///
+    /// That is the output's register, unless the ref itself or `offset` is reached through it. Then
+    /// another is borrowed, and its value waits in the runtime's word `borrowed`. Those two use two
+    /// registers at most, so EAX, ECX or EDX is always free.
     fn follow(
         &mut self,
         reference: Value<'a>,
         output: Register,
         offset: Option<Storage>,
-    ) -> Checked<'a, Aggregate<'a>> {
+    ) -> Checked<Aggregate<'a>> {
         let (&Shape::Ref(kind), Storage::Memory(slot)) =
             (self.checker.types.shape(reference.kind), reference.storage)
         else {
             return Problem::new(
-                reference.text,
+                reference.written,
                 format!(
                     "expected a ref, but `{}` is `{}`",
-                    reference.text,
+                    reference.written,
                     self.type_name(&reference)
                 ),
             )
@@ -70,14 +84,15 @@ impl<'a> Body<'a, '_, '_> {
         })
     }
 
-    /// The operand may be the thing itself, its address, or `*` and a ref to it.
+    /// Reads an input that is an aggregate, its address, or `*` and a ref to it. `output` and `offset`
+    /// are for [`Body::follow`].
     fn aggregate(
         &mut self,
         operand: &Operand<'a>,
         output: Register,
         offset: Option<Storage>,
         bare_ref: BareRef,
-    ) -> Checked<'a, Aggregate<'a>> {
+    ) -> Checked<Aggregate<'a>> {
         if let Some(reference) = self.starred_ref(operand)? {
             return self.follow(reference, output, offset);
         }
@@ -92,8 +107,11 @@ impl<'a> Body<'a, '_, '_> {
                 "`deref` it first".to_owned()
             };
             return Problem::new(
-                value.text,
-                format!("`{}` is a ref, and `{}` needs what it points to", value.text, self.here),
+                value.written,
+                format!(
+                    "`{}` is a ref, and `{}` needs what it points to",
+                    value.written, self.here
+                ),
             )
             .help(help)
             .into();
@@ -101,8 +119,8 @@ impl<'a> Body<'a, '_, '_> {
         self.in_memory(value)
     }
 
-    /// Follows an address, and leaves anything else that is in memory as it is.
-    pub fn in_memory(&self, value: Value<'a>) -> Checked<'a, Aggregate<'a>> {
+    /// Follows an address, and leaves anything else as it is. It fails if the value is not in memory.
+    pub fn in_memory(&self, value: Value<'a>) -> Checked<Aggregate<'a>> {
         let value = if matches!(self.checker.types.shape(value.kind), Shape::Address(_)) {
             self.pointee(value)?
         } else {
@@ -114,60 +132,66 @@ impl<'a> Body<'a, '_, '_> {
         Ok(Aggregate { value, at, restore: None })
     }
 
-    fn wrong_kind<T>(&self, value: &Value<'a>, wanted: &str) -> Checked<'a, T> {
+    fn wrong_kind<T>(&self, value: &Value<'a>, wanted: &str) -> Checked<T> {
         Problem::new(
-            value.text,
+            value.written,
             format!(
                 "`{}` needs {wanted}, but `{}` gives `{}`",
                 self.here,
-                value.text,
+                value.written,
                 self.type_name(value)
             ),
         )
         .into()
     }
 
-    /// Gives the output the address of a part of an aggregate.
+    /// Gives the output the address of the part of type `kind` that is `offset` bytes into an
+    /// aggregate, and further by what the register `plus` holds.
     fn take_address(
         &mut self,
         output: &Operand<'a>,
         whole: Aggregate<'a>,
-        (kind, offset): (Type, u32),
+        kind: Type,
+        offset: u32,
         plus: Option<Register>,
-    ) -> Checked<'a> {
+    ) -> Checked {
         let is_byte =
             kind == CHAR && matches!(self.checker.types.shape(whole.value.kind), Shape::Array(..));
-        let (address, to) =
-            (self.checker.types.of(Shape::Address(kind)), self.output_register(output)?);
+        let address = self.checker.types.of(Shape::Address(kind));
+        let to = self.output_register(output)?;
         self.write(output, address, Access { is_byte, ..whole.value.access })?;
         let of = whole.at.plus(offset).plus(self.checker.bias(kind));
         self.step(Step::Address { to, of, plus });
-        whole.restore.into_iter().for_each(|step| self.step(step));
+        if let Some(restore) = whole.restore {
+            self.step(restore);
+        }
         Ok(())
     }
 
-    /// A field of a record or a variant of a choice, with its position.
+    /// The field or the variant that `which` names, with its position among them. A record's field may
+    /// also be given by its offset, which must be exactly where one starts.
     fn field(
         &mut self,
         whole: &Value<'a>,
-        is_choice: bool,
+        wanted: Declared,
         which: &Operand<'a>,
-    ) -> Checked<'a, (u32, Field<'a>)> {
+    ) -> Checked<(u32, Field<'a>)> {
+        let is_choice = wanted == Declared::Choice;
         let is_declared = matches!(self.checker.types.shape(whole.kind), Shape::Declared(..));
         let layout =
-            is_declared.then(|| self.checker.layout(whole.kind, whole.text)).transpose()?;
+            is_declared.then(|| self.checker.layout(whole.kind, whole.written)).transpose()?;
         let Some(layout) = layout.filter(|layout| layout.is_choice == is_choice) else {
             return self.wrong_kind(whole, if is_choice { "a choice" } else { "a record" });
         };
-        let (mut fields, owner) = ((0..).zip(layout.fields.iter().copied()), self.type_name(whole));
+        let mut fields = (0..).zip(layout.fields.iter().copied());
         let found = match which.term {
-            Term::Field(name) => fields.find(|(_, field)| field.name == name),
-            Term::Name(name) if !self.checker.constants.contains_key(name) => None,
+            Term::Field(name) => fields.find(|(_, field)| field.name.text == name.text),
+            Term::Name(name) if !self.checker.constants.contains_key(name.text) => None,
             _ if is_choice => None,
-            _ => self
-                .checker
-                .literal(which, &self.instance.bindings)
-                .map(|offset| fields.find(|(_, field)| field.offset as i32 == offset))?,
+            _ => {
+                let offset = self.checker.literal(which, &self.instance.bindings)?;
+                fields.find(|(_, field)| field.offset as i32 == offset)
+            }
         };
         found.ok_or_else(|| {
             let describe = |field: &Field| {
@@ -177,62 +201,64 @@ impl<'a> Body<'a, '_, '_> {
                     format!("`%{}` at {}", field.name, field.offset)
                 }
             };
+            let owner = self.type_name(whole);
             let known: Vec<_> = layout.fields.iter().take(20).map(describe).collect();
             let message = format!(
                 "`{}` is not a {} of `{owner}`",
-                which.text,
+                which.written,
                 if is_choice { "variant" } else { "field" }
             );
-            Problem::new(which.text, message).help(format!("it has {}", known.join(", ")))
+            Problem::new(which.written, message).help(format!("it has {}", known.join(", ")))
         })
     }
 
-    pub fn deref(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([output], [reference]) = shaped(instruction, "p/REGISTER <- _ r")?;
-        let (reference, register) = (self.read(reference)?, self.output_register(output)?);
+    /// Checks `p <- deref r`, which fails unless `r` is a ref and `p` is in a register.
+    pub fn deref(&mut self, instruction: &Instruction<'a>) -> Checked {
+        let ([output], [reference]) = fixed_operands(instruction, "p/REGISTER <- _ r")?;
+        let reference = self.read(reference)?;
+        let register = self.output_register(output)?;
         let object = self.follow(reference, register, None)?;
         let kind = object.value.kind;
         if object.restore.is_some() || self.checker.bias(kind) != 0 {
-            return self.take_address(output, object, (kind, 0), None);
+            return self.take_address(output, object, kind, 0, None);
         }
         // Following the ref has left the address in the output already.
         let address = self.checker.types.of(Shape::Address(kind));
         self.write(output, address, Access::default()).map(drop)
     }
 
-    pub fn get(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([output], [record, which]) = shaped(instruction, "p/REGISTER <- _ record, %field")?;
-        let record = self
-            .output_register(output)
-            .and_then(|register| self.aggregate(record, register, None, BareRef::Refused))?;
-        let (_, field) = self.field(&record.value, false, which)?;
-        self.take_address(output, record, (field.kind, field.offset), None)
+    /// Checks `p <- get record, %field`, which fails unless the record has that field.
+    pub fn get(&mut self, instruction: &Instruction<'a>) -> Checked {
+        let ([output], [record, which]) =
+            fixed_operands(instruction, "p/REGISTER <- _ record, %field")?;
+        let register = self.output_register(output)?;
+        let record = self.aggregate(record, register, None, BareRef::Refused)?;
+        let (_, field) = self.field(&record.value, Declared::Record, which)?;
+        self.take_address(output, record, field.kind, field.offset, None)
     }
 
-    pub fn index(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([output], [position, size]) = shaped(instruction, "k/REGISTER <- _ i, %size(TYPE)")?;
-        let (from, to, factor) = (
-            self.scalar(position)?.storage,
-            self.output_register(output)?,
-            self.checker.literal(size, &self.instance.bindings)?,
-        );
-        let element = match (
-            &size.term,
-            self.output_type(output)?.map(|kind| self.checker.types.shape(kind).clone()),
-        ) {
+    /// Checks `k <- index i, %size(T)`, which makes an offset. It fails unless the size is `T`'s.
+    pub fn index(&mut self, instruction: &Instruction<'a>) -> Checked {
+        let ([output], [position, size]) =
+            fixed_operands(instruction, "k/REGISTER <- _ i, %size(TYPE)")?;
+        let from = self.scalar(position)?.storage;
+        let to = self.output_register(output)?;
+        let factor = self.checker.literal(size, &self.instance.bindings)?;
+        let declared = self.output_type(output)?.map(|kind| self.checker.types.shape(kind).clone());
+        let element = match (&size.term, declared) {
             (Term::Size(text), _) => self.checker.resolve(text, &self.instance.bindings)?,
             (_, Some(Shape::Offset(element))) => element,
             _ => {
-                return Problem::new(output.text, "`index` gives an `(offset T)`")
+                return Problem::new(output.written, "`index` gives an `(offset T)`")
                     .help("say which, with `%size(T)` or with the output's type")
                     .into();
             }
         };
-        self.checker.require_storable(element, size.text)?;
-        let stride = self.checker.stride(element, size.text)?;
+        self.checker.require_storable(element, size.written)?;
+        let stride = self.checker.stride(element, size.written)?;
         if factor != stride as i32 {
             return Problem::new(
-                size.text,
+                size.written,
                 format!(
                     "the size of `{}` is {stride}, and not {factor}",
                     self.checker.types.name(element)
@@ -251,26 +277,30 @@ impl<'a> Body<'a, '_, '_> {
     }
 
     /// The type of an array's elements, and their size.
-    fn elements(&mut self, array: &Value<'a>) -> Checked<'a, (Type, u32)> {
+    fn elements(&mut self, array: &Value<'a>) -> Checked<(Type, u32)> {
         let &Shape::Array(element, _) = self.checker.types.shape(array.kind) else {
             return self.wrong_kind(array, "an array");
         };
-        Ok((element, self.checker.stride(element, array.text)?))
+        Ok((element, self.checker.stride(element, array.written)?))
     }
 
-    pub fn advance(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([output], [array, offset]) = shaped(instruction, "p/REGISTER <- _ array, offset")?;
-        let (offset, register) = (self.read(offset)?, self.output_register(output)?);
+    /// Checks `p <- advance array, k`. It fails unless `k` is an offset for the array's elements, or a
+    /// literal multiple of their size. Such an offset that is in bounds is at the start of an element.
+    pub fn advance(&mut self, instruction: &Instruction<'a>) -> Checked {
+        let ([output], [array, offset]) =
+            fixed_operands(instruction, "p/REGISTER <- _ array, offset")?;
+        let offset = self.read(offset)?;
+        let register = self.output_register(output)?;
         let array = self.aggregate(array, register, Some(offset.storage), BareRef::Refused)?;
-        let ((element, stride), name) =
-            (self.elements(&array.value)?, self.type_name(&array.value));
+        let (element, stride) = self.elements(&array.value)?;
+        let name = self.type_name(&array.value);
         let (constant, plus) = match offset.storage {
             Storage::Literal(bytes) if bytes.number % stride as i32 == 0 => {
                 (bytes.number as u32, None)
             }
             Storage::Literal(_) => {
                 return Problem::new(
-                    offset.text,
+                    offset.written,
                     format!("an offset into `{name}` must be a multiple of {stride}"),
                 )
                 .into();
@@ -281,12 +311,13 @@ impl<'a> Body<'a, '_, '_> {
                 (0, Some(register))
             }
             _ => {
-                let (element, found) = (self.checker.types.name(element), self.type_name(&offset));
+                let element = self.checker.types.name(element);
+                let found = self.type_name(&offset);
                 let problem = Problem::new(
-                    offset.text,
+                    offset.written,
                     format!(
                         "`{name}` needs an `(offset {element})`, but `{}` is `{found}`",
-                        offset.text
+                        offset.written
                     ),
                 );
                 return problem
@@ -295,75 +326,76 @@ impl<'a> Body<'a, '_, '_> {
             }
         };
         self.step(Step::Check(Check::Bounds { size: array.at, offset: offset.storage }));
-        self.take_address(output, array, (element, constant.wrapping_add(WORD)), plus)
+        self.take_address(output, array, element, constant.wrapping_add(WORD), plus)
     }
 
-    /// Gives the output the first word of an aggregate.
-    fn load_first_word(
-        &mut self,
-        output: &Operand<'a>,
-        whole: Aggregate<'a>,
-    ) -> Checked<'a, Storage> {
+    /// Gives the output the first word of an aggregate, which is an array's size or a choice's tag.
+    fn load_first_word(&mut self, output: &Operand<'a>, whole: Aggregate<'a>) -> Checked<Storage> {
         let to = self.write(output, INT, Access::default())?.storage;
-        [Step::copy(to, Storage::Memory(whole.at))]
-            .into_iter()
-            .chain(whole.restore)
-            .for_each(|step| self.step(step));
+        self.step(Step::copy(to, Storage::Memory(whole.at)));
+        if let Some(restore) = whole.restore {
+            self.step(restore);
+        }
         Ok(to)
     }
 
-    pub fn length(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([output], [array]) = shaped(instruction, "n/REGISTER <- _ array")?;
-        let array = self
-            .output_register(output)
-            .and_then(|register| self.aggregate(array, register, None, BareRef::Followed))?;
-        let ((_, stride), to) =
-            (self.elements(&array.value)?, self.load_first_word(output, array)?);
+    /// Checks `n <- length array`, which fails unless it is given an array or a pointer to one.
+    pub fn length(&mut self, instruction: &Instruction<'a>) -> Checked {
+        let ([output], [array]) = fixed_operands(instruction, "n/REGISTER <- _ array")?;
+        let register = self.output_register(output)?;
+        let array = self.aggregate(array, register, None, BareRef::Followed)?;
+        let (_, stride) = self.elements(&array.value)?;
+        let to = self.load_first_word(output, array)?;
         // The size is a multiple of the stride, so dividing by its odd part is multiplying by that
         // part's inverse modulo 2^32. Each round of Newton's method doubles the bits that are right.
-        let (shift, odd) = (stride.trailing_zeros(), stride >> stride.trailing_zeros());
+        let shift = stride.trailing_zeros();
+        let odd = stride >> shift;
         let inverse = (0..4).fold(odd, |inverse, _| {
             inverse.wrapping_mul(2_u32.wrapping_sub(odd.wrapping_mul(inverse)))
         });
-        let steps = [(shift > 0, Mnemonic::Shr, shift), (odd > 1, Mnemonic::Imul, inverse)];
-        steps.into_iter().filter(|step| step.0).for_each(|(_, mnemonic, by)| {
-            self.step(Step::Binary(mnemonic, to, Storage::number(by)))
-        });
+        if shift > 0 {
+            self.step(Step::Binary(Mnemonic::Shr, to, Storage::number(shift)));
+        }
+        if odd > 1 {
+            self.step(Step::Binary(Mnemonic::Imul, to, Storage::number(inverse)));
+        }
         Ok(())
     }
 
-    pub fn tag(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([output], [choice]) = shaped(instruction, "n/REGISTER <- _ choice")?;
-        let choice = self
-            .output_register(output)
-            .and_then(|register| self.aggregate(choice, register, None, BareRef::Refused))?;
-        if !self.checker.layout(choice.value.kind, choice.value.text)?.is_choice {
+    /// Checks `n <- tag choice`, which fails on anything but a choice.
+    pub fn tag(&mut self, instruction: &Instruction<'a>) -> Checked {
+        let ([output], [choice]) = fixed_operands(instruction, "n/REGISTER <- _ choice")?;
+        let register = self.output_register(output)?;
+        let choice = self.aggregate(choice, register, None, BareRef::Refused)?;
+        if !self.checker.layout(choice.value.kind, choice.value.written)?.is_choice {
             return self.wrong_kind(&choice.value, "a choice");
         }
         self.load_first_word(output, choice).map(drop)
     }
 
-    pub fn variant(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([output], [choice, which]) = shaped(instruction, "p/REGISTER <- _ choice, %variant")?;
-        let choice = self
-            .output_register(output)
-            .and_then(|register| self.aggregate(choice, register, None, BareRef::Refused))?;
-        let (expected, variant) = self.field(&choice.value, true, which)?;
+    /// Checks `p <- variant choice, %variant`, which fails unless the choice has such a variant.
+    pub fn variant(&mut self, instruction: &Instruction<'a>) -> Checked {
+        let ([output], [choice, which]) =
+            fixed_operands(instruction, "p/REGISTER <- _ choice, %variant")?;
+        let register = self.output_register(output)?;
+        let choice = self.aggregate(choice, register, None, BareRef::Refused)?;
+        let (expected, variant) = self.field(&choice.value, Declared::Choice, which)?;
         self.step(Step::Check(Check::Tag { tag: choice.at, expected }));
-        self.take_address(output, choice, (variant.kind, variant.offset), None)
+        self.take_address(output, choice, variant.kind, variant.offset, None)
     }
 
-    pub fn choose(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([output], [which]) = shaped(instruction, "choice <- _ %variant")?;
-        let Some((choice @ Value { storage: Storage::Memory(at), .. }, _)) =
-            self.existing_output(output)?
-        else {
-            return Problem::new(output.text, "`choose` needs a choice, which is in memory")
+    /// Checks `choice <- choose %variant`, which fails unless the choice has such a variant. The
+    /// payload is cleared and every address ends, so the old payload cannot be read as the new type.
+    pub fn choose(&mut self, instruction: &Instruction<'a>) -> Checked {
+        let ([output], [which]) = fixed_operands(instruction, "choice <- _ %variant")?;
+        let existing = self.existing_output(output)?.map(|output| output.value);
+        let Some(choice @ Value { storage: Storage::Memory(at), .. }) = existing else {
+            return Problem::new(output.written, "`choose` needs a choice, which is in memory")
                 .help("for an address, write `*p <- choose ...`")
                 .into();
         };
-        let (tag, variant) = self.field(&choice, true, which)?;
-        let payload = self.checker.layout(variant.kind, which.text)?;
+        let (tag, variant) = self.field(&choice, Declared::Choice, which)?;
+        let payload = self.checker.layout(variant.kind, which.written)?;
         self.step(Step::copy(choice.storage, Storage::number(tag)));
         self.step(Step::Clear {
             at: at.plus(variant.offset),

@@ -1,59 +1,66 @@
-//! Copying, arithmetic and comparison.
+//! The rules for copying, arithmetic and comparison.
+//!
+//! Arithmetic takes only ints and chars, so it cannot make or change a pointer. Most other refusals
+//! here are of operands that the one x86 instruction cannot have.
 
-use super::body::{Body, misshapen, shaped};
-use super::operands::{Access, Value};
-use super::types::INT;
+use super::body::{Body, fixed_operands, wrong_operands};
+use super::types::{INT, Type};
+use super::value::{Access, Value};
 use crate::backends::ia32::Register::{EAX, ECX, EDX};
 use crate::backends::ia32::{Mnemonic, Register};
 use crate::machines::mu::steps::{REF_BYTES, Step, Storage, WORD};
 use crate::machines::mu::syntax::{Instruction, Operand, Term};
-use crate::source::slices::{Checked, Problem};
+use crate::source::{Checked, Problem};
 
-fn require_one_in_memory<'a>(first: &Value, second: &Value<'a>) -> Checked<'a> {
+/// Fails if both operands are in memory.
+fn require_one_in_memory(first: &Value, second: &Value) -> Checked {
     let (Storage::Memory(_), Storage::Memory(_)) = (first.storage, second.storage) else {
         return Ok(());
     };
     let message = format!(
         "`{}` and `{}` are both in memory, and an x86 instruction can have only one memory operand",
-        first.text, second.text
+        first.written, second.written
     );
-    let spare = if [first.text, second.text].contains(&"t") { "u" } else { "t" };
-    Problem::new(second.text, message)
-        .help(format!("go through a register: `{spare}/EAX : int <- copy {}`", second.text))
+    let spare = if [first.written.text, second.written.text].contains(&"t") { "u" } else { "t" };
+    Problem::new(second.written, message)
+        .help(format!("go through a register: `{spare}/EAX : int <- copy {}`", second.written))
         .into()
 }
 
 impl<'a> Body<'a, '_, '_> {
-    pub fn scalar(&mut self, operand: &Operand<'a>) -> Checked<'a, Value<'a>> {
+    /// Reads an input, and fails unless it is an int or a char.
+    pub fn scalar(&mut self, operand: &Operand<'a>) -> Checked<Value<'a>> {
         let value = self.read(operand)?;
         if value.kind.is_scalar() {
             return Ok(value);
         }
         let problem = Problem::new(
-            value.text,
+            value.written,
             format!(
                 "expected an int or a char, but `{}` is `{}`",
-                value.text,
+                value.written,
                 self.type_name(&value)
             ),
         );
-        match self.checker.types.is_fleeting(value.kind) {
-            true => problem.help("there is no arithmetic on addresses or offsets: `get`, `index` and `advance` make them, and `*` follows one"),
-            false => problem,
+        if !self.checker.types.is_register_only(value.kind) {
+            return problem.into();
         }
-        .into()
+        let help = "there is no arithmetic on addresses or offsets: `get`, `index` and `advance` make them, and `*` follows one";
+        problem.help(help).into()
     }
 
-    /// Whether this is the literal 0, beside a ref.
-    pub fn is_null_for(&self, value: &Value, kind: super::types::Type) -> bool {
+    /// Whether a value is the literal 0 where the type `kind` is a ref, so that it means null.
+    pub fn is_null_for(&self, value: &Value, kind: Type) -> bool {
         value.storage == Storage::number(0) && self.is_ref(kind)
     }
 
-    pub fn copy(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([output], [input]) = shaped(instruction, "x <- _ y")?;
+    /// Checks `x <- copy y`. It fails if the types do not fit, or if two numbers are both in memory.
+    pub fn copy(&mut self, instruction: &Instruction<'a>) -> Checked {
+        let ([output], [input]) = fixed_operands(instruction, "x <- _ y")?;
         let from = match input.term {
             Term::Compound(..) => {
-                self.output_type(output).and_then(|kind| self.planted(input, kind))?
+                let wanted = self.output_type(output)?;
+                self.literal_in_memory(input, wanted)?
             }
             _ => self.read(input)?,
         };
@@ -64,7 +71,7 @@ impl<'a> Body<'a, '_, '_> {
                 self.step(Step::Clear { at, bytes: REF_BYTES, sizer: None })
             }
             (Storage::Memory(to), Storage::Memory(slot)) if !from.kind.is_scalar() => {
-                let layout = self.checker.layout(from.kind, from.text)?;
+                let layout = self.checker.layout(from.kind, from.written)?;
                 self.step(Step::CopyBlock { to, from: slot, bytes: layout.bytes });
                 // An address may point into a payload that has just become another variant.
                 if layout.holds_choice {
@@ -75,78 +82,86 @@ impl<'a> Body<'a, '_, '_> {
             _ if self.instance.bindings.iter().any(|&(_, kind)| kind == from.kind) => {
                 self.step(Step::copy(to.storage, from.storage))
             }
-            _ => require_one_in_memory(&to, &from)
-                .map(|()| self.step(Step::copy(to.storage, from.storage)))?,
+            _ => {
+                require_one_in_memory(&to, &from)?;
+                self.step(Step::copy(to.storage, from.storage));
+            }
         }
         Ok(())
     }
 
-    /// An output that is also read. `first` may name what its register holds beforehand.
-    fn update(
-        &mut self,
-        output: &Operand<'a>,
-        first: Option<&Operand<'a>>,
-    ) -> Checked<'a, Value<'a>> {
+    /// Checks an output that is also read, as the first operand of an x86 instruction is. `first` names
+    /// what is there beforehand, if that is not the output itself.
+    fn update(&mut self, output: &Operand<'a>, first: Option<&Operand<'a>>) -> Checked<Value<'a>> {
         if first.is_none() && self.existing_output(output)?.is_none() {
-            let problem = Problem::new(output.text, format!("`{}` has no value yet", output.text));
+            let problem =
+                Problem::new(output.written, format!("`{}` has no value yet", output.written));
             return problem
                 .help(
                     "an x86 instruction changes its first operand, so `copy` something there first",
                 )
                 .into();
         }
-        let (before, after) =
-            (self.scalar(first.unwrap_or(output))?, self.write(output, INT, Access::default())?);
+        let before = self.scalar(first.unwrap_or(output))?;
+        let after = self.write(output, INT, Access::default())?;
         if before.storage != after.storage {
             let message = format!(
                 "an x86 instruction writes over its first operand, but `{}` is not where `{}` is",
-                after.text, before.text
+                after.written, before.written
             );
-            return Problem::new(before.text, message)
-                .help(format!("write `{} <- copy {}` first", after.text, before.text))
+            return Problem::new(before.written, message)
+                .help(format!("write `{} <- copy {}` first", after.written, before.written))
                 .into();
         }
         Ok(after)
     }
 
-    pub fn binary(&mut self, mnemonic: Mnemonic, instruction: &Instruction<'a>) -> Checked<'a> {
+    /// Checks `x <- add y` or its like, which may also be written `x <- add first, y`. It fails unless
+    /// the operands are numbers, kept where x86 can use them.
+    pub fn binary(&mut self, mnemonic: Mnemonic, instruction: &Instruction<'a>) -> Checked {
         let ([output], [first @ .., last]) = (&instruction.outputs[..], &instruction.inputs[..])
         else {
-            return misshapen(instruction, "x <- _ y").into();
+            return wrong_operands(instruction, "x <- _ y").into();
         };
         if first.len() > 1 {
-            return misshapen(instruction, "x <- _ y").into();
+            return wrong_operands(instruction, "x <- _ y").into();
         }
-        let (from, to) = (self.scalar(last)?, self.update(output, first.first())?);
+        let from = self.scalar(last)?;
+        let to = self.update(output, first.first())?;
         let is_shift = matches!(mnemonic, Mnemonic::Shl | Mnemonic::Shr | Mnemonic::Sar);
         if is_shift && !matches!(from.storage, Storage::Literal(_) | Storage::Register(ECX)) {
-            return Problem::new(from.text, "x86 can shift only by a literal or by ECX")
-                .help(format!("write `n/ECX : int <- copy {}` first", from.text))
+            return Problem::new(from.written, "x86 can shift only by a literal or by ECX")
+                .help(format!("write `n/ECX : int <- copy {}` first", from.written))
                 .into();
         }
         if mnemonic == Mnemonic::Imul && !matches!(to.storage, Storage::Register(_)) {
-            return Problem::new(to.text, "an x86 multiplication cannot write to memory")
+            return Problem::new(to.written, "an x86 multiplication cannot write to memory")
                 .help("multiply in a register, and copy that back")
                 .into();
         }
-        require_one_in_memory(&to, &from)
-            .map(|()| self.step(Step::Binary(mnemonic, to.storage, from.storage)))
+        require_one_in_memory(&to, &from)?;
+        self.step(Step::Binary(mnemonic, to.storage, from.storage));
+        Ok(())
     }
 
-    pub fn unary(&mut self, mnemonic: Mnemonic, instruction: &Instruction<'a>) -> Checked<'a> {
+    /// Checks `x <- not` or `x <- negate`, which fails unless `x` is a number with a value.
+    pub fn unary(&mut self, mnemonic: Mnemonic, instruction: &Instruction<'a>) -> Checked {
         let ([output], [] | [_]) = (&instruction.outputs[..], &instruction.inputs[..]) else {
-            return misshapen(instruction, "x <- _").into();
+            return wrong_operands(instruction, "x <- _").into();
         };
-        self.update(output, instruction.inputs.first())
-            .map(|to| self.step(Step::Unary(mnemonic, to.storage)))
+        let to = self.update(output, instruction.inputs.first())?;
+        self.step(Step::Unary(mnemonic, to.storage));
+        Ok(())
     }
 
-    pub fn divide(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
+    /// Checks `q/EAX, r/EDX <- idiv divisor`, where the dividend may be named before the divisor. It
+    /// fails unless the operands are numbers, kept where x86 needs them.
+    pub fn divide(&mut self, instruction: &Instruction<'a>) -> Checked {
         const USAGE: &str = "quotient/EAX, remainder/EDX <- _ divisor";
         let ([quotient, remainder], [divisor] | [_, divisor]) =
             (&instruction.outputs[..], &instruction.inputs[..])
         else {
-            return misshapen(instruction, USAGE).into();
+            return wrong_operands(instruction, USAGE).into();
         };
         let named = if let [dividend, _] = &instruction.inputs[..] {
             Some(self.scalar(dividend)?)
@@ -165,12 +180,12 @@ impl<'a> Body<'a, '_, '_> {
             .into();
         }
         if let Some(unnamed) = dividend.filter(|_| named.is_none()) {
-            self.loops.read(EAX, unnamed.text, self.here);
+            self.loops.read(EAX, unnamed.written, self.here);
         }
         let divisor = self.scalar(divisor)?;
         let refuse = |message| {
-            Problem::new(divisor.text, message)
-                .help(format!("write `d/ECX : int <- copy {}` first", divisor.text))
+            Problem::new(divisor.written, message)
+                .help(format!("write `d/ECX : int <- copy {}` first", divisor.written))
                 .into()
         };
         match divisor.storage {
@@ -185,7 +200,7 @@ impl<'a> Body<'a, '_, '_> {
         for (output, register) in [(quotient, EAX), (remainder, EDX)] {
             if self.write(output, INT, Access::default())?.storage != Storage::Register(register) {
                 let problem = Problem::new(
-                    output.text,
+                    output.written,
                     "x86 leaves a quotient in EAX and a remainder in EDX, and nowhere else",
                 );
                 return problem.help(format!("write `{}`", USAGE.replace('_', "idiv"))).into();
@@ -195,16 +210,19 @@ impl<'a> Body<'a, '_, '_> {
         Ok(())
     }
 
-    pub fn compare(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([], [first, second]) = shaped(instruction, "_ x, y")?;
-        let (left, right) = (self.read(first)?, self.read(second)?);
+    /// Checks `compare x, y`, which fails unless it is of two numbers, or of a ref and 0.
+    pub fn compare(&mut self, instruction: &Instruction<'a>) -> Checked {
+        let ([], [first, second]) = fixed_operands(instruction, "_ x, y")?;
+        let left = self.read(first)?;
+        let right = self.read(second)?;
         let storage = match left.storage {
+            // A ref is null if the address in its second word is 0.
             Storage::Memory(reference) if self.is_null_for(&right, left.kind) => {
                 Storage::Memory(reference.plus(WORD))
             }
             Storage::Literal(_) => {
                 return Problem::new(
-                    left.text,
+                    left.written,
                     "x86 can have a literal only as the second operand",
                 )
                 .help("swap the operands, and turn the condition round")
@@ -217,15 +235,15 @@ impl<'a> Body<'a, '_, '_> {
         Ok(())
     }
 
-    /// The register of an output that x86 can write nowhere else.
-    pub fn output_register(&mut self, output: &Operand<'a>) -> Checked<'a, Register> {
+    /// The register of an output that x86 can write nowhere else. It fails if the output is in memory.
+    pub fn output_register(&mut self, output: &Operand<'a>) -> Checked<Register> {
         let storage = self
             .existing_output(output)?
-            .map(|(value, _)| value.storage)
+            .map(|output| output.value.storage)
             .or(output.register.map(Storage::Register));
         let Some(Storage::Register(register)) = storage else {
             let problem = Problem::new(
-                output.text,
+                output.written,
                 format!("x86 can put the result of `{}` only in a register", self.here),
             );
             return problem.help("write the output as `name/REGISTER : TYPE`").into();

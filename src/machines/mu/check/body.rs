@@ -1,124 +1,91 @@
-//! The statements of one function, in the order of the text.
+//! What pass 1 knows at one statement of a function. Other files add the rule for each instruction.
+//!
+//! Every step goes through [`Body::step`], so that what is known of the flags and of loops always
+//! agrees with the code.
 
-use super::Checker;
-use super::control::{Control, jump_parts};
-use super::generics::Instance;
+use rustc_hash::FxHashMap;
+
+use super::checker::{Checker, Instance};
+use super::flow::Flow;
 use super::loops::Loops;
-use super::operands::Value;
 use super::scopes::Scopes;
+use super::value::Value;
 use super::variables::Variables;
-use crate::backends::ia32::{Mnemonic, OriginId};
-use crate::machines::mu::steps::{Function, Step};
-use crate::machines::mu::syntax::{Instruction, Operand, Statement};
-use crate::source::slices::{Checked, Problem};
+use crate::backends::ia32::{Label, OriginId};
+use crate::machines::mu::program::Function;
+use crate::machines::mu::steps::Step;
+use crate::machines::mu::syntax::{Instruction, Operand};
+use crate::source::{Checked, Problem, Token};
 
-type Rule = for<'a> fn(&mut Body<'a, '_, '_>, &Instruction<'a>) -> Checked<'a>;
-
-/// Every instruction but the jumps.
-const INSTRUCTIONS: &[(&str, Rule)] = &[
-    ("copy", |body, it| body.copy(it)),
-    ("add", |body, it| body.binary(Mnemonic::Add, it)),
-    ("sub", |body, it| body.binary(Mnemonic::Sub, it)),
-    ("subtract", |body, it| body.binary(Mnemonic::Sub, it)),
-    ("and", |body, it| body.binary(Mnemonic::And, it)),
-    ("or", |body, it| body.binary(Mnemonic::Or, it)),
-    ("xor", |body, it| body.binary(Mnemonic::Xor, it)),
-    ("mul", |body, it| body.binary(Mnemonic::Imul, it)),
-    ("multiply", |body, it| body.binary(Mnemonic::Imul, it)),
-    ("shift-left", |body, it| body.binary(Mnemonic::Shl, it)),
-    ("shift-right", |body, it| body.binary(Mnemonic::Shr, it)),
-    ("shift-right-signed", |body, it| body.binary(Mnemonic::Sar, it)),
-    ("not", |body, it| body.unary(Mnemonic::Not, it)),
-    ("negate", |body, it| body.unary(Mnemonic::Neg, it)),
-    ("idiv", |body, it| body.divide(it)),
-    ("compare", |body, it| body.compare(it)),
-    ("get", |body, it| body.get(it)),
-    ("index", |body, it| body.index(it)),
-    ("advance", |body, it| body.advance(it)),
-    ("length", |body, it| body.length(it)),
-    ("deref", |body, it| body.deref(it)),
-    ("choose", |body, it| body.choose(it)),
-    ("tag", |body, it| body.tag(it)),
-    ("variant", |body, it| body.variant(it)),
-    ("alloc", |body, it| body.allocate(it)),
-    ("free", |body, it| body.free(it)),
-    ("call", |body, it| body.call_by_name(it)),
-    ("return", |body, it| body.leave(it)),
-    ("print", |body, it| body.print(it)),
-    ("print-char", |body, it| body.give_word("print_byte", it)),
-    ("exit", |body, it| body.give_word("exit", it).map(|()| body.control.end_of_path())),
-    ("read-char", |body, it| body.take_word("read_byte", super::types::CHAR, it)),
-    ("read-int", |body, it| body.take_word("read_integer", super::types::INT, it)),
-    ("check-equal", |body, it| body.check_equal(it)),
-];
-
-pub fn is_built_in(name: &str) -> bool {
-    INSTRUCTIONS.iter().any(|(known, _)| *known == name) || jump_parts(name).is_some()
+/// A `{` whose `}` has not been reached.
+pub struct Block<'a> {
+    pub brace: Token<'a>,
+    /// Where `loop` goes.
+    pub start: Label,
+    /// Where `break` goes.
+    pub end: Label,
 }
 
-pub fn instruction_names<'n>() -> impl Iterator<Item = &'n str> {
-    INSTRUCTIONS
-        .iter()
-        .map(|(name, _)| *name)
-        .chain(["jump", "jump-if", "break", "break-if", "loop", "loop-if"])
-}
-
+/// The state of pass 1 in the body of one instance of a function.
 pub struct Body<'a, 'c, 'd> {
     pub checker: &'c mut Checker<'a, 'd>,
     pub instance: &'c Instance<'a>,
     pub variables: Variables<'a>,
-    pub control: Control<'a>,
+    pub flow: Flow<'a>,
     pub loops: Loops<'a>,
-    /// A slice of the statement in hand.
-    pub here: &'a str,
+    /// The open blocks, innermost last.
+    pub blocks: Vec<Block<'a>>,
+    /// All the function's labels, even those that are still ahead.
+    pub labels: FxHashMap<&'a str, Label>,
+    /// Where `return` goes.
+    pub exit: Label,
+    /// The token that stands for the current statement. For an instruction, it is its name.
+    pub here: Token<'a>,
+    /// The origin of the current statement.
     origin: OriginId,
+    /// The origin of the function's header.
+    header: OriginId,
     scopes: Scopes<'a>,
-    pub steps: Vec<(OriginId, Step)>,
+    steps: Vec<(OriginId, Step)>,
 }
 
-pub fn check<'a>(checker: &mut Checker<'a, '_>, instance: &Instance<'a>) {
-    let (function, origin) = (instance.function, checker.origin(instance.function.name));
-    let control = Control::new(&mut checker.program.builder);
-    let mut body = Body {
-        checker,
-        instance,
-        variables: Variables::new(instance),
-        control,
-        loops: Loops::default(),
-        here: function.name,
-        origin,
-        scopes: Scopes::default(),
-        steps: Vec::new(),
-    };
-    body.variables.note_in(&mut body.scopes, origin);
-    body.attempt(function.name, Body::find_labels);
-    function.body.iter().for_each(|statement| body.statement(statement));
-    body.attempt(function.end, Body::finish);
+impl<'a, 'c, 'd> Body<'a, 'c, 'd> {
+    /// The state on entry, with only the inputs and the outputs in scope.
+    pub fn new(checker: &'c mut Checker<'a, 'd>, instance: &'c Instance<'a>) -> Self {
+        let header = checker.origin(instance.function.name);
+        let exit = checker.program.builder.new_label();
+        let variables = Variables::new(instance);
+        let mut scopes = Scopes::default();
+        variables.note_in(&mut scopes, header);
+        Body {
+            checker,
+            instance,
+            variables,
+            flow: Flow::new(),
+            loops: Loops::default(),
+            blocks: Vec::new(),
+            labels: FxHashMap::default(),
+            exit,
+            here: instance.function.name,
+            origin: header,
+            header,
+            scopes,
+            steps: Vec::new(),
+        }
+    }
 
-    let Body { checker, variables, steps, scopes, origin: end, .. } = body;
-    let (locals_bytes, saved) = (variables.locals_bytes, variables.written_registers(instance));
-    let steps = variables.clearing.into_iter().map(|step| (origin, step)).chain(steps).collect();
-    let function = checker.program.functions.push_mut(Function {
-        label: instance.label,
-        origin,
-        locals_bytes,
-        saved,
-        steps,
-        end,
-    });
-    checker.program.vocabulary.variables.extend(scopes.into_variables(function.frame_bytes()));
-}
-
-impl<'a> Body<'a, '_, '_> {
+    /// Adds a step to the current statement.
     pub fn step(&mut self, step: Step) {
-        self.loops.note(&step, self.control.is_reachable, &mut self.checker.reporter);
-        self.control.note(&step, self.here);
+        self.loops.note(&step, &self.flow, &mut self.checker.reporter);
+        self.flow.note(&step, self.here);
         self.steps.push((self.origin, step));
     }
 
-    /// Says whether all went well.
-    fn attempt(&mut self, here: &'a str, check: impl FnOnce(&mut Self) -> Checked<'a>) -> bool {
-        (self.here, self.origin) = (here, self.checker.origin(here));
+    /// Starts the statement at `here`, and runs a check of it. If that fails, this reports the
+    /// problem and gives false.
+    pub fn attempt(&mut self, here: Token<'a>, check: impl FnOnce(&mut Self) -> Checked) -> bool {
+        self.here = here;
+        self.origin = self.checker.origin(here);
         self.variables.note_in(&mut self.scopes, self.origin);
         let Err(mut problem) = check(self) else { return true };
         let Instance { bindings, needed_by, .. } = self.instance;
@@ -127,71 +94,51 @@ impl<'a> Body<'a, '_, '_> {
                 .iter()
                 .map(|&(letter, kind)| format!("{letter} as {}", self.checker.types.name(kind)))
                 .collect();
-            problem.message += &format!(
-                " (with {}, for the call at {})",
-                types.join(" and "),
-                self.checker.reporter.position(needed_by)
-            );
+            let call = self.checker.reporter.position(*needed_by);
+            problem.message += &format!(" (with {}, for the call at {call})", types.join(" and "));
         }
         self.checker.reporter.report(problem);
         false
     }
 
-    fn statement(&mut self, statement: &Statement<'a>) {
-        match statement {
-            Statement::Label(name) => _ = self.attempt(name, |body| body.label(name)),
-            Statement::Open(brace) => _ = self.attempt(brace, Self::open_block),
-            Statement::Close(brace) => _ = self.attempt(brace, Self::close_block),
-            Statement::Instruction(instruction) => self.instruction(instruction),
-            Statement::Declare(operands, instruction) => {
-                for operand in operands {
-                    if !self
-                        .attempt(operand.text, |body| body.declare(operand, instruction.is_none()))
-                    {
-                        self.variables.spoil(operand.text);
-                    }
-                }
-                instruction.iter().for_each(|instruction| self.instruction(instruction));
-            }
-        }
-    }
-
-    fn instruction(&mut self, instruction: &Instruction<'a>) {
-        let check = |body: &mut Self| match INSTRUCTIONS
-            .iter()
-            .find(|(name, _)| *name == instruction.name)
-        {
-            Some((_, rule)) => rule(body, instruction),
-            None if let Some(parts) = jump_parts(instruction.name) => body.jump(parts, instruction),
-            None => body.call(instruction.name, &instruction.inputs, &instruction.outputs),
-        };
-        if !self.attempt(instruction.name, check) {
-            instruction.outputs.iter().for_each(|output| self.recover(output));
-            self.control.assume_compared();
-        }
-    }
-
+    /// The type of a value, as messages write it.
     pub fn type_name(&self, value: &Value) -> String {
         self.checker.types.name(value.kind)
+    }
+
+    /// Adds the finished function to the program, and its variables to the debugger's vocabulary.
+    pub fn add_to_program(self) {
+        let Body { checker, instance, variables, steps, scopes, header, origin: end, .. } = self;
+        let saved = variables.saved_registers(instance);
+        let clearing = variables.clearing.into_iter().map(|step| (header, step));
+        let function = Function {
+            label: instance.label,
+            origin: header,
+            locals_bytes: variables.locals_bytes,
+            saved,
+            steps: clearing.chain(steps).collect(),
+            end,
+        };
+        checker.program.vocabulary.variables.extend(scopes.into_variables(function.frame_bytes()));
+        checker.program.functions.push(function);
     }
 }
 
 type Operands<'i, 'a, const COUNT: usize> = &'i [Operand<'a>; COUNT];
 
-/// The outputs and the inputs, if there are as many as `usage` shows.
-pub fn shaped<'i, 'a, const OUTPUTS: usize, const INPUTS: usize>(
+/// The outputs and the inputs of an instruction, as arrays whose lengths the caller's pattern fixes.
+/// With any other numbers of them, it fails as [`wrong_operands`] does.
+pub fn fixed_operands<'i, 'a, const OUTPUTS: usize, const INPUTS: usize>(
     instruction: &'i Instruction<'a>,
     usage: &str,
-) -> Checked<'a, (Operands<'i, 'a, OUTPUTS>, Operands<'i, 'a, INPUTS>)> {
-    instruction
-        .outputs
-        .as_array()
-        .zip(instruction.inputs.as_array())
-        .ok_or_else(|| misshapen(instruction, usage))
+) -> Checked<(Operands<'i, 'a, OUTPUTS>, Operands<'i, 'a, INPUTS>)> {
+    let operands = instruction.outputs.as_array().zip(instruction.inputs.as_array());
+    operands.ok_or_else(|| wrong_operands(instruction, usage))
 }
 
-/// In `usage`, `_` stands for the instruction's name.
-pub fn misshapen<'a>(Instruction { name, .. }: &Instruction<'a>, usage: &str) -> Problem<'a> {
+/// The problem of an instruction that is not written as `usage` shows, where `_` stands for its name.
+pub fn wrong_operands(instruction: &Instruction, usage: &str) -> Problem {
+    let name = instruction.name;
     Problem::new(name, format!("`{name}` has the wrong operands"))
-        .help(format!("write `{}`", usage.replace('_', name)))
+        .help(format!("write `{}`", usage.replace('_', name.text)))
 }

@@ -1,36 +1,44 @@
-//! Calls of functions, and the instructions that call the runtime.
+//! The rules for calls of functions, and for the instructions that call the runtime.
+//!
+//! A callee may free anything, or change any choice that it can reach, so a call ends every address.
+//! Operands are copied to and from the stack, so a callee never holds an address in its caller's frame.
 
-use super::body::{Body, instruction_names, misshapen, shaped};
-use super::generics::Parameter;
-use super::operands::{Access, Value};
+use super::body::{Body, fixed_operands, wrong_operands};
+use super::checker::Parameter;
+use super::instructions::instruction_names;
+use super::operands::Output;
 use super::types::{CHAR, Shape, Type};
-use crate::machines::mu::steps::{Argument, REF_BYTES, Slot, Step, Storage, WORD};
+use super::value::{Access, Value};
+use crate::backends::ia32::Immediate;
+use crate::machines::mu::steps::{Argument, InOut, REF_BYTES, Step, Storage, WORD};
 use crate::machines::mu::syntax::{Instruction, Operand, Term, register_name};
-use crate::source::slices::{Checked, Problem};
+use crate::source::{Checked, Problem, Token};
 
-/// As a source of any size, the literal 0 pushes zeros.
-const ZEROS: Storage =
-    Storage::Literal(crate::backends::ia32::Immediate { label: None, number: 0 });
+/// The literal 0. Pushed as a value of any size, it fills every word.
+const ZEROS: Storage = Storage::Literal(Immediate { label: None, number: 0 });
 
 fn word(storage: Storage) -> Argument {
     Argument::Value(storage, WORD)
 }
 
 impl<'a> Body<'a, '_, '_> {
-    pub fn call_by_name(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
+    /// Checks `outputs <- call function, inputs`, which fails as [`Body::call`] does.
+    pub fn call_by_name(&mut self, instruction: &Instruction<'a>) -> Checked {
         let [Operand { term: Term::Name(name), .. }, inputs @ ..] = &instruction.inputs[..] else {
-            return misshapen(instruction, "outputs <- _ function, inputs").into();
+            return wrong_operands(instruction, "outputs <- _ function, inputs").into();
         };
-        self.call(name, inputs, &instruction.outputs)
+        self.call(*name, inputs, &instruction.outputs)
     }
 
+    /// Checks a call of a function. It fails if there is none of that name, or if the operands do not
+    /// agree with its header in number, type or register.
     pub fn call(
         &mut self,
-        name: &'a str,
+        name: Token<'a>,
         inputs: &[Operand<'a>],
         outputs: &[Operand<'a>],
-    ) -> Checked<'a> {
-        let Some(&function) = self.checker.functions.get(name) else {
+    ) -> Checked {
+        let Some(&function) = self.checker.functions.get(name.text) else {
             let close = self
                 .checker
                 .reporter
@@ -60,7 +68,7 @@ impl<'a> Body<'a, '_, '_> {
             inputs.iter().map(|input| self.read(input)).collect::<Result<_, _>>()?;
         values
             .iter()
-            .try_for_each(|value| self.checker.require_storable(value.kind, value.text))?;
+            .try_for_each(|value| self.checker.require_storable(value.kind, value.written))?;
         let mut given: Vec<_> = values.iter().map(|value| Some(value.kind)).collect();
         let mut before = Vec::new();
         for output in outputs {
@@ -73,15 +81,20 @@ impl<'a> Body<'a, '_, '_> {
             self.require_fit(value, parameter)
                 .map(|()| Argument::Value(value.storage, parameter.bytes))
         });
-        let (inputs, mut in_outs, mut cleared) =
-            (inputs.collect::<Result<_, _>>()?, Vec::new(), Vec::new());
+        let inputs = inputs.collect::<Checked<_>>()?;
+        let mut in_outs = Vec::new();
+        let mut cleared = Vec::new();
         self.end_addresses("call");
         for ((output, before), parameter) in outputs.iter().zip(before).zip(&callee.outputs) {
             // The callee reads it and writes it, so its type must fit both ways.
             let after = self.write(output, parameter.kind, Access::default())?;
             self.require_fit(&after, parameter)?;
             match parameter.register {
-                None => in_outs.push((before.unwrap_or(ZEROS), after.storage, parameter.bytes)),
+                None => in_outs.push(InOut {
+                    before: before.unwrap_or(ZEROS),
+                    after: after.storage,
+                    bytes: parameter.bytes,
+                }),
                 Some(register) if after.storage == Storage::Register(register) => {
                     cleared.extend(before.is_none().then_some(register))
                 }
@@ -90,9 +103,9 @@ impl<'a> Body<'a, '_, '_> {
                         "`{name}` gives `{}` in {}, but `{}` is not there",
                         parameter.name,
                         register_name(register),
-                        after.text
+                        after.written
                     );
-                    return Problem::new(after.text, message)
+                    return Problem::new(after.written, message)
                         .help(format!(
                             "write the output as `name/{} : TYPE`",
                             register_name(register)
@@ -105,24 +118,25 @@ impl<'a> Body<'a, '_, '_> {
         Ok(())
     }
 
-    /// Where the value is that an in-out has before the call, if it has one.
-    fn in_out_before(&mut self, output: &Operand<'a>) -> Checked<'a, Option<Storage>> {
-        if let Term::At(name) = output.term {
+    /// Where an output's value is before a call, if it has one. It fails on `*address`, since the
+    /// result would be stored after the call has ended that address.
+    fn in_out_before(&mut self, output: &Operand<'a>) -> Checked<Option<Storage>> {
+        if let Term::Pointee(name) = output.term {
             let message = format!(
                 "`{}` cannot be the output of a call, which ends the address `{name}`",
-                output.text
+                output.written
             );
-            return Problem::new(output.text, message)
+            return Problem::new(output.written, message)
                 .help("take the result in a variable, and then take the address again")
                 .into();
         }
         Ok(self
             .existing_output(output)?
-            .filter(|(_, is_live)| *is_live)
-            .map(|(value, _)| value.storage))
+            .filter(|output| output.has_value)
+            .map(|output| output.value.storage))
     }
 
-    fn require_fit(&self, value: &Value<'a>, parameter: &Parameter) -> Checked<'a> {
+    fn require_fit(&self, value: &Value<'a>, parameter: &Parameter) -> Checked {
         if self.checker.types.fits(value.kind, parameter.kind)
             || self.is_null_for(value, parameter.kind)
         {
@@ -130,17 +144,18 @@ impl<'a> Body<'a, '_, '_> {
         }
         let message = format!(
             "`{}` is `{}`, but `{}` is `{}`",
-            value.text,
+            value.written,
             self.type_name(value),
             parameter.name,
             self.checker.types.name(parameter.kind)
         );
-        Problem::new(value.text, message)
+        Problem::new(value.written, message)
             .help(format!("the header is at {}", self.checker.reporter.position(parameter.name)))
             .into()
     }
 
-    /// The runtime keeps every register.
+    /// Calls one of the runtime's services, which keep every register. `result` is where to put what
+    /// it gives, and the size of that.
     fn call_runtime(
         &mut self,
         service: &str,
@@ -151,22 +166,26 @@ impl<'a> Body<'a, '_, '_> {
         self.step(Step::Call {
             callee,
             inputs,
-            in_outs: result.map(|(storage, bytes)| (ZEROS, storage, bytes)).into_iter().collect(),
+            in_outs: Vec::from_iter(result.map(|(after, bytes)| InOut {
+                before: ZEROS,
+                after,
+                bytes,
+            })),
             cleared: Vec::new(),
         });
         self.end_addresses("call");
     }
 
-    /// The place of a ref, and the type that it points to.
-    fn reference(&self, value: &Value<'a>) -> Checked<'a, (Slot, Type)> {
+    /// The type that a ref points to. It fails on any other value.
+    fn referent(&self, value: &Value<'a>) -> Checked<Type> {
         match (value.storage, self.checker.types.shape(value.kind)) {
-            (Storage::Memory(slot), &Shape::Ref(kind)) => Ok((slot, kind)),
+            (Storage::Memory(_), &Shape::Ref(kind)) => Ok(kind),
             _ => Problem::new(
-                value.text,
+                value.written,
                 format!(
                     "`{}` needs a ref, but `{}` is `{}`",
                     self.here,
-                    value.text,
+                    value.written,
                     self.type_name(value)
                 ),
             )
@@ -174,93 +193,108 @@ impl<'a> Body<'a, '_, '_> {
         }
     }
 
-    pub fn allocate(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
+    /// Checks `r <- alloc`. It fails unless `r` is a ref, with a length exactly if that is to an array
+    /// of unknown size.
+    pub fn allocate(&mut self, instruction: &Instruction<'a>) -> Checked {
         let [output] = &instruction.outputs[..] else {
-            return misshapen(instruction, "r <- _").into();
+            return wrong_operands(instruction, "r <- _").into();
         };
-        let Some((reference, _)) = self.existing_output(output)? else {
-            return Problem::new(output.text, "a ref is two words, so it cannot be in a register")
-                .help("declare it with `var`, and no register")
-                .into();
+        let Some(Output { value: reference, .. }) = self.existing_output(output)? else {
+            return Problem::new(
+                output.written,
+                "a ref is two words, so it cannot be in a register",
+            )
+            .help("declare it with `var`, and no register")
+            .into();
         };
-        let (_, kind) = self.reference(&reference)?;
+        let kind = self.referent(&reference)?;
         let (service, count, element) =
             match (self.checker.types.shape(kind).clone(), &instruction.inputs[..]) {
                 (Shape::Array(element, None), [count]) => {
                     ("new_array", Some(self.scalar(count)?.storage), element)
                 }
                 (Shape::Array(_, None), _) => {
-                    return misshapen(instruction, "r <- _ length").into();
+                    return wrong_operands(instruction, "r <- _ length").into();
                 }
                 (_, []) => ("new_object", None, kind),
                 _ => {
-                    return misshapen(instruction, "r <- _")
+                    return wrong_operands(instruction, "r <- _")
                         .help("only a ref to an array of unknown size takes a length")
                         .into();
                 }
             };
-        let layout = self.checker.layout(element, output.text)?;
-        let bytes =
-            if count.is_some() { self.checker.stride(element, output.text)? } else { layout.bytes };
+        let layout = self.checker.layout(element, output.written)?;
+        let bytes = if count.is_some() {
+            self.checker.stride(element, output.written)?
+        } else {
+            layout.bytes
+        };
         let sizer = layout.sizer.map_or(ZEROS, |sizer| Storage::Literal(sizer.into()));
         let inputs = [Storage::number(bytes), sizer].into_iter().chain(count).map(word).collect();
         self.call_runtime(service, inputs, Some((reference.storage, REF_BYTES)));
         Ok(())
     }
 
-    pub fn free(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([], [reference]) = shaped(instruction, "_ r")?;
+    /// Checks `free r`, which fails unless `r` is a ref. The runtime checks that it is alive.
+    pub fn free(&mut self, instruction: &Instruction<'a>) -> Checked {
+        let ([], [reference]) = fixed_operands(instruction, "_ r")?;
         let reference = self.read(reference)?;
-        self.reference(&reference).map(|_| {
-            self.call_runtime("free", vec![Argument::Value(reference.storage, REF_BYTES)], None)
-        })
+        self.referent(&reference)?;
+        self.call_runtime("free", vec![Argument::Value(reference.storage, REF_BYTES)], None);
+        Ok(())
     }
 
-    pub fn print(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([], [operand]) = shaped(instruction, "_ x")?;
+    /// Checks `print x`, which fails unless `x` is a number, or an array of chars or a pointer to one.
+    pub fn print(&mut self, instruction: &Instruction<'a>) -> Checked {
+        let ([], [operand]) = fixed_operands(instruction, "_ x")?;
         let value = self.starred_ref(operand)?.map_or_else(|| self.read(operand), Ok)?;
         let is_text = |kind| matches!(self.checker.types.shape(kind), Shape::Array(CHAR, _));
-        let (service, argument) =
-            match (self.reference(&value), self.in_memory(value)) {
-                _ if value.kind.is_scalar() => ("print_integer", word(value.storage)),
-                (Ok((_, kind)), _) if is_text(kind) => {
-                    ("print_ref", Argument::Value(value.storage, REF_BYTES))
-                }
-                (_, Ok(array)) if is_text(array.value.kind) => {
-                    ("print_array", Argument::AddressOf(array.at))
-                }
-                _ => return Problem::new(
-                    value.text,
-                    format!(
-                        "`print` takes an int, or an array of chars or a ref to one, but not `{}`",
-                        self.type_name(&value)
-                    ),
-                )
-                .into(),
-            };
+        let (service, argument) = match (self.referent(&value), self.in_memory(value)) {
+            _ if value.kind.is_scalar() => ("print_integer", word(value.storage)),
+            (Ok(kind), _) if is_text(kind) => {
+                ("print_ref", Argument::Value(value.storage, REF_BYTES))
+            }
+            (_, Ok(array)) if is_text(array.value.kind) => {
+                ("print_array", Argument::AddressOf(array.at))
+            }
+            _ => {
+                let message = format!(
+                    "`print` takes an int, or an array of chars or a ref to one, but not `{}`",
+                    self.type_name(&value)
+                );
+                return Problem::new(value.written, message).into();
+            }
+        };
         self.call_runtime(service, vec![argument], None);
         Ok(())
     }
 
-    pub fn give_word(&mut self, service: &str, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([], [input]) = shaped(instruction, "_ x")?;
-        self.scalar(input).map(|value| self.call_runtime(service, vec![word(value.storage)], None))
+    /// Checks an instruction that passes one int or char to a service, and fails on any other input.
+    pub fn word_to_runtime(&mut self, service: &str, instruction: &Instruction<'a>) -> Checked {
+        let ([], [input]) = fixed_operands(instruction, "_ x")?;
+        let value = self.scalar(input)?;
+        self.call_runtime(service, vec![word(value.storage)], None);
+        Ok(())
     }
 
-    pub fn take_word(
+    /// Checks an instruction that takes one word of type `kind` from a service. It fails unless the
+    /// output is a variable that can hold that.
+    pub fn word_from_runtime(
         &mut self,
         service: &str,
         kind: Type,
         instruction: &Instruction<'a>,
-    ) -> Checked<'a> {
-        let ([output], []) = shaped(instruction, "x <- _")?;
+    ) -> Checked {
+        let ([output], []) = fixed_operands(instruction, "x <- _")?;
         self.in_out_before(output)?;
-        self.write(output, kind, Access::default())
-            .map(|value| self.call_runtime(service, Vec::new(), Some((value.storage, WORD))))
+        let value = self.write(output, kind, Access::default())?;
+        self.call_runtime(service, Vec::new(), Some((value.storage, WORD)));
+        Ok(())
     }
 
-    pub fn check_equal(&mut self, instruction: &Instruction<'a>) -> Checked<'a> {
-        let ([], [first, second]) = shaped(instruction, "_ x, y")?;
+    /// Checks `check-equal x, y`, which fails outside a test, or unless both are ints or chars.
+    pub fn check_equal(&mut self, instruction: &Instruction<'a>) -> Checked {
+        let ([], [first, second]) = fixed_operands(instruction, "_ x, y")?;
         if !self.instance.function.is_test {
             return Problem::new(self.here, "`check-equal` can be used only in a `test`").into();
         }

@@ -1,55 +1,69 @@
-//! Constants, and the data of globals, strings and other literals.
+//! The values of constants, and the data of globals, strings and other literals.
+//!
+//! Data is written as the runtime would have made it: each array has its size, each choice its tag,
+//! and each ref is null or points to a string that has [`PERMANENT_ID`] before it.
 
-use super::Checker;
+use super::checker::Checker;
 use super::types::{Bindings, CHAR, Shape, Type};
 use crate::backends::ia32::{Immediate, Label, MAX_DATA_BYTES, Part};
 use crate::machines::mu::steps::{PERMANENT_ID, WORD};
 use crate::machines::mu::syntax::{Operand, Term};
-use crate::source::slices::{Checked, Problem};
+use crate::source::{Checked, Problem, Token};
 
+/// The longest chain of constants that are each defined by the next. A circle reaches it too.
 const MAX_CONSTANT_DEPTH: usize = 100;
 
-/// The strings that refs in the data point to. They are planted after it.
+/// The strings that refs in the data point to. They are written after the value that has the refs.
 type Strings<'o> = Vec<(Label, &'o [u8])>;
 
 impl<'a> Checker<'a, '_> {
-    /// The value of an operand that must be a number.
-    pub fn literal(&mut self, operand: &Operand<'a>, bindings: &Bindings<'a>) -> Checked<'a, i32> {
+    /// The value of an operand that is a number, a character, a size or a constant. It fails on any other.
+    pub fn literal(&mut self, operand: &Operand<'a>, bindings: &Bindings<'a>) -> Checked<i32> {
         match &operand.term {
             Term::Number(number) => Ok(*number),
             Term::Character(byte) => Ok((*byte).into()),
-            Term::Size(text) => self
-                .resolve(text, bindings)
-                .and_then(|kind| self.stride(kind, text.text))
-                .map(|bytes| bytes as i32),
-            Term::Name(name) if let Some(&(definition, known)) = self.constants.get(name) => {
-                if self.constant_depth == MAX_CONSTANT_DEPTH {
-                    return Problem::new(
-                        name,
-                        format!("the constant `{name}` depends on itself, or on a chain of more than {MAX_CONSTANT_DEPTH}"),
-                    )
-                    .into();
-                }
-                self.constant_depth += 1;
-                let value = known.map_or_else(|| self.literal(definition, &[]), Ok);
-                self.constant_depth -= 1;
-                value.inspect(|&value| _ = self.constants.insert(name, (definition, Some(value))))
+            Term::Size(text) => {
+                let kind = self.resolve(text, bindings)?;
+                Ok(self.stride(kind, text.written)? as i32)
             }
-            _ => Problem::new(
-                operand.text,
-                format!("expected a number or a constant, found `{}`", operand.text),
-            )
-            .into(),
+            Term::Name(name) if self.constants.contains_key(name.text) => self.constant(*name),
+            _ => {
+                let message =
+                    format!("expected a number or a constant, found `{}`", operand.written);
+                Problem::new(operand.written, message).into()
+            }
         }
     }
 
-    /// Puts a value in the data. Without a literal it is fresh, as a variable is.
-    pub fn plant(
+    /// The value of a name that must be a constant's. It fails if the constant's definition does.
+    pub fn constant(&mut self, name: Token<'a>) -> Checked<i32> {
+        let (constant, known) = self.constants[name.text];
+        if self.constant_depth == MAX_CONSTANT_DEPTH {
+            let message = format!(
+                "the constant `{name}` depends on itself, or on a chain of more than {MAX_CONSTANT_DEPTH}"
+            );
+            return Problem::new(name, message).into();
+        }
+        if let Some(value) = known {
+            return Ok(value);
+        }
+        self.constant_depth += 1;
+        let value = self.literal(&constant.value, &[]);
+        self.constant_depth -= 1;
+        let value = value?;
+        self.constants.insert(name.text, (constant, Some(value)));
+        Ok(value)
+    }
+
+    /// Adds a value to the data, and gives its label. With no literal, it is fresh as a new variable is.
+    /// It fails if the literal is not of the type, or at `blame` if the data grows too large.
+    pub fn add_datum(
         &mut self,
         kind: Type,
         value: Option<&Operand<'a>>,
-        text: &'a str,
-    ) -> Checked<'a, Label> {
+        blame: Token,
+    ) -> Checked<Label> {
+        // An array with no length takes that of its literal.
         let kind = match (self.types.shape(kind), value.map(|value| &value.term)) {
             (&Shape::Array(element, None), Some(Term::Text(bytes))) => {
                 self.types.of(Shape::Array(element, Some(bytes.len() as u32)))
@@ -59,17 +73,17 @@ impl<'a> Checker<'a, '_> {
             }
             _ => kind,
         };
-        if self.program.builder.len(Part::Data) + self.layout(kind, text)?.bytes
-            > MAX_DATA_BYTES + WORD
-        {
+        let bytes = self.layout(kind, blame)?.bytes;
+        if self.program.builder.len(Part::Data) + bytes > MAX_DATA_BYTES + WORD {
             return Problem::new(
-                text,
+                blame,
                 format!("the globals are larger than {} MiB", MAX_DATA_BYTES >> 20),
             )
             .into();
         }
-        let (label, mut strings) = (self.program.builder.next_datum(Part::Data), Strings::new());
-        self.write(kind, value, text, &mut strings)?;
+        let label = self.program.builder.next_datum(Part::Data);
+        let mut strings = Strings::new();
+        self.write_value(kind, value, blame, &mut strings)?;
         for (object, bytes) in strings {
             let builder = &mut self.program.builder;
             builder.next_datum(Part::Data);
@@ -85,19 +99,21 @@ impl<'a> Checker<'a, '_> {
         self.program.builder.word(Part::Data, word.into());
     }
 
-    fn write<'o>(
+    /// Writes all the bytes of a value at the end of the data. What its literal leaves out is fresh.
+    fn write_value<'o>(
         &mut self,
         kind: Type,
         value: Option<&'o Operand<'a>>,
-        text: &'a str,
+        blame: Token,
         strings: &mut Strings<'o>,
-    ) -> Checked<'a> {
-        let layout = self.layout(kind, text)?;
+    ) -> Checked {
+        let layout = self.layout(kind, blame)?;
         let end = self.program.builder.len(Part::Data) + layout.bytes;
         match (self.types.shape(kind).clone(), value.map(|value| (value, &value.term))) {
             (_, None) if layout.sizer.is_none() => {}
             (Shape::Int | Shape::Char, Some((value, _))) => {
-                self.literal(value, &[]).map(|number| self.word(number))?
+                let number = self.literal(value, &[])?;
+                self.word(number);
             }
             (Shape::Ref(_), Some((_, Term::Number(0)))) => {}
             (Shape::Ref(_), Some((_, Term::Text(bytes)))) if kind == self.string_type() => {
@@ -113,38 +129,40 @@ impl<'a> Checker<'a, '_> {
                 self.program.builder.bytes(Part::Data, bytes);
             }
             (Shape::Array(element, Some(count)), None) => {
-                self.write_array(element, count, &[], text, strings)?
+                self.write_array(element, count, &[], blame, strings)?
             }
-            (Shape::Array(element, Some(count)), Some((_, Term::Compound("array", parts))))
-                if parts.len() <= count as usize =>
+            (Shape::Array(element, Some(count)), Some((_, Term::Compound(name, parts))))
+                if name.text == "array" && parts.len() <= count as usize =>
             {
-                self.write_array(element, count, parts, text, strings)?;
+                self.write_array(element, count, parts, blame, strings)?;
             }
             (Shape::Declared(..), None) if layout.is_choice => {
                 self.word(0);
-                self.write(layout.fields[0].kind, None, text, strings)?;
+                self.write_value(layout.fields[0].kind, None, blame, strings)?;
             }
             (Shape::Declared(..), None) => layout
                 .fields
                 .iter()
-                .try_for_each(|field| self.write(field.kind, None, text, strings))?,
+                .try_for_each(|field| self.write_value(field.kind, None, blame, strings))?,
             (Shape::Declared(..), Some((_, Term::Compound(name, parts))))
                 if layout.is_choice
                     && parts.len() == 1
                     && let Some(tag) =
-                        layout.fields.iter().position(|field| field.name == *name) =>
+                        layout.fields.iter().position(|field| field.name.text == name.text) =>
             {
                 self.word(tag as i32);
-                self.write(layout.fields[tag].kind, parts.first(), text, strings)?;
+                self.write_value(layout.fields[tag].kind, parts.first(), blame, strings)?;
             }
             (Shape::Declared(wanted, _), Some((_, Term::Compound(name, parts))))
-                if !layout.is_choice && *name == wanted && parts.len() == layout.fields.len() =>
+                if !layout.is_choice
+                    && name.text == wanted
+                    && parts.len() == layout.fields.len() =>
             {
                 layout.fields.iter().zip(parts).try_for_each(|(field, part)| {
-                    self.write(field.kind, Some(part), text, strings)
+                    self.write_value(field.kind, Some(part), blame, strings)
                 })?;
             }
-            _ => return self.not_a_literal(kind, value.map_or(text, |value| value.text)),
+            _ => return self.not_a_literal(kind, value.map_or(blame, |value| value.written)),
         }
         let builder = &mut self.program.builder;
         builder.zeros(Part::Data, end - builder.len(Part::Data));
@@ -156,29 +174,31 @@ impl<'a> Checker<'a, '_> {
         element: Type,
         count: u32,
         parts: &'o [Operand<'a>],
-        text: &'a str,
+        blame: Token,
         strings: &mut Strings<'o>,
-    ) -> Checked<'a> {
-        let size = count * self.stride(element, text)?;
+    ) -> Checked {
+        let size = count * self.stride(element, blame)?;
         self.word(size as i32);
+        // Elements past the literal's are left to be zeros, unless they hold arrays, which need sizes.
         let written =
-            if self.layout(element, text)?.sizer.is_some() { count as usize } else { parts.len() };
+            if self.layout(element, blame)?.sizer.is_some() { count as usize } else { parts.len() };
         (0..written).try_for_each(|index| match parts.get(index) {
             Some(part) if element == CHAR => self
                 .literal(part, &[])
                 .map(|byte| self.program.builder.bytes(Part::Data, &[byte as u8])),
-            part => self.write(element, part, text, strings),
+            part => self.write_value(element, part, blame, strings),
         })
     }
 
+    /// The type of a string as an operand, which is `(ref array char)`.
     pub fn string_type(&mut self) -> Type {
         let characters = self.types.of(Shape::Array(CHAR, None));
         self.types.of(Shape::Ref(characters))
     }
 
-    fn not_a_literal(&mut self, kind: Type, text: &'a str) -> Checked<'a> {
-        let layout = self.layout(kind, text)?;
-        let names: Vec<_> = layout.fields.iter().map(|field| field.name).collect();
+    fn not_a_literal(&mut self, kind: Type, blame: Token) -> Checked {
+        let layout = self.layout(kind, blame)?;
+        let names: Vec<_> = layout.fields.iter().map(|field| field.name.text).collect();
         let help = match self.types.shape(kind) {
             Shape::Declared(..) if layout.is_choice => {
                 format!("write a variant and its value, as in `%{}(...)`", names[0])
@@ -190,7 +210,7 @@ impl<'a> Checker<'a, '_> {
             }
             _ => "a ref can start as 0, or as a string if it is a `(ref array char)`".to_owned(),
         };
-        Problem::new(text, format!("this is not a literal of type `{}`", self.types.name(kind)))
+        Problem::new(blame, format!("this is not a literal of type `{}`", self.types.name(kind)))
             .help(help)
             .into()
     }

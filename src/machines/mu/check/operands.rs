@@ -1,34 +1,27 @@
-//! Reading and writing operands.
+//! Reading and writing operands, which every instruction's rule does through this file.
+//!
+//! [`Body::read`] refuses a variable whose register may hold something else, and [`Body::write`]
+//! refuses a value of the wrong type. A rule that goes round either is a hole in Mu's safety.
 
 use super::body::Body;
 use super::types::{CHAR, INT, Shape, Type};
+use super::value::{Access, READ_ONLY, Value};
 use super::variables::State;
 use crate::machines::mu::steps::{Base, Slot, Storage};
 use crate::machines::mu::syntax::{Operand, Term};
-use crate::source::slices::{Checked, Problem};
+use crate::source::{Checked, Problem, Token};
 
-/// An operand that has been checked.
+/// An output as it is before the instruction that writes it.
 #[derive(Clone, Copy)]
-pub struct Value<'a> {
-    pub text: &'a str,
-    pub storage: Storage,
-    pub kind: Type,
-    /// For an address, this is about what it points to.
-    pub access: Access,
+pub struct Output<'a> {
+    pub value: Value<'a>,
+    /// Whether it could be read. One in memory always could.
+    pub has_value: bool,
 }
-
-#[derive(Clone, Copy, Default)]
-pub struct Access {
-    /// It is an input or a literal, or a part of one.
-    pub is_read_only: bool,
-    /// It is an element of an array of chars.
-    pub is_byte: bool,
-}
-
-pub const READ_ONLY: Access = Access { is_read_only: true, is_byte: false };
 
 impl<'a> Body<'a, '_, '_> {
-    pub fn written_type(&mut self, operand: &Operand<'a>) -> Checked<'a, Option<Type>> {
+    /// The type that is written after an operand, if there is one. It fails if that names no type.
+    pub fn written_type(&mut self, operand: &Operand<'a>) -> Checked<Option<Type>> {
         operand
             .kind
             .as_ref()
@@ -36,39 +29,42 @@ impl<'a> Body<'a, '_, '_> {
             .transpose()
     }
 
-    fn agreeing(&mut self, value: Value<'a>, operand: &Operand<'a>) -> Checked<'a, Value<'a>> {
+    /// Gives back the value of an operand, or fails if another type is written after it.
+    fn agreeing(&mut self, value: Value<'a>, operand: &Operand<'a>) -> Checked<Value<'a>> {
         match self.written_type(operand)? {
             Some(kind) if kind != value.kind => {
                 let message = format!(
                     "`{}` is `{}`, and not `{}`",
-                    operand.text,
+                    operand.written,
                     self.type_name(&value),
                     self.checker.types.name(kind)
                 );
-                Problem::new(operand.text, message).into()
+                Problem::new(operand.written, message).into()
             }
             _ => Ok(value),
         }
     }
 
-    /// The address or the ref that `*name` goes through.
-    pub fn pointer(&self, name: &'a str, operand: &Operand<'a>) -> Checked<'a, Value<'a>> {
-        let (pointer, state) = self.lookup(name, operand)?;
-        self.require_live(name, state).map(|()| pointer)
+    /// The variable that `name` or `*name` names. It fails unless that can be read here.
+    fn live_variable(&self, name: Token<'a>, operand: &Operand<'a>) -> Checked<Value<'a>> {
+        let (value, state) = self.lookup(name, operand)?;
+        self.require_live(name, state)?;
+        Ok(value)
     }
 
+    /// Whether a type is `(ref T)` for some `T`.
     pub fn is_ref(&self, kind: Type) -> bool {
         matches!(self.checker.types.shape(kind), Shape::Ref(_))
     }
 
-    /// The ref, if the operand is `*` and a ref.
-    pub fn starred_ref(&self, operand: &Operand<'a>) -> Checked<'a, Option<Value<'a>>> {
-        let Term::At(name) = operand.term else { return Ok(None) };
-        Ok(Some(self.pointer(name, operand)?).filter(|pointer| self.is_ref(pointer.kind)))
+    /// The ref, if the operand is `*` and the name of a ref. It fails if the name cannot be read.
+    pub fn starred_ref(&self, operand: &Operand<'a>) -> Checked<Option<Value<'a>>> {
+        let Term::Pointee(name) = operand.term else { return Ok(None) };
+        Ok(Some(self.live_variable(name, operand)?).filter(|pointer| self.is_ref(pointer.kind)))
     }
 
-    /// What an address points to.
-    pub fn pointee(&self, address: Value<'a>) -> Checked<'a, Value<'a>> {
+    /// What an address points to. It fails on any other value, even a ref, which needs a check.
+    pub fn pointee(&self, address: Value<'a>) -> Checked<Value<'a>> {
         match (self.checker.types.shape(address.kind), address.storage) {
             (&Shape::Address(kind), Storage::Register(register)) => {
                 let slot = Slot {
@@ -80,80 +76,84 @@ impl<'a> Body<'a, '_, '_> {
             }
             (Shape::Ref(_), _) => {
                 let problem = Problem::new(
-                    address.text,
+                    address.written,
                     format!(
                         "`{}` goes through a ref, and x86 needs a register for that",
-                        address.text
+                        address.written
                     ),
                 );
                 problem
                     .help(format!(
                         "write `p/REGISTER <- deref {}` first, and then use `*p`",
-                        &address.text[1..]
+                        &address.written.text[1..]
                     ))
                     .into()
             }
             _ => Problem::new(
-                address.text,
+                address.written,
                 format!("`*` needs an address, but this is `{}`", self.type_name(&address)),
             )
             .into(),
         }
     }
 
-    pub fn read(&mut self, operand: &Operand<'a>) -> Checked<'a, Value<'a>> {
-        let text = operand.text;
+    /// Checks an input. It fails on a variable that has no value here, or on a written type or register
+    /// that is not the real one.
+    pub fn read(&mut self, operand: &Operand<'a>) -> Checked<Value<'a>> {
         let is_constant =
             |name| !self.variables.has(name) && self.checker.constants.contains_key(name);
         let value = match operand.term {
-            Term::Name(name) if !is_constant(name) => {
-                let value = self.pointer(name, operand)?;
+            Term::Name(name) if !is_constant(name.text) => {
+                let value = self.live_variable(name, operand)?;
                 if let Storage::Register(register) = value.storage {
                     self.loops.read(register, name, self.here);
                 }
                 value
             }
-            Term::At(name) => {
-                let address = self.pointer(name, operand)?;
+            Term::Pointee(name) => {
+                let address = self.live_variable(name, operand)?;
                 // In `*p : T`, the type may be that of `p` or of what it points to.
                 if self.written_type(operand)? == Some(address.kind) {
                     return self.pointee(address);
                 }
                 self.pointee(address)?
             }
-            Term::Text(_) | Term::Compound(..) => self.planted(operand, None)?,
+            Term::Text(_) | Term::Compound(..) => self.literal_in_memory(operand, None)?,
             _ => {
                 let number = self.checker.literal(operand, &self.instance.bindings)?;
                 let natural = if matches!(operand.term, Term::Character(_)) { CHAR } else { INT };
                 let kind =
                     self.written_type(operand)?.filter(|kind| kind.is_scalar()).unwrap_or(natural);
-                Value { text, storage: Storage::Literal(number.into()), kind, access: READ_ONLY }
+                let storage = Storage::Literal(number.into());
+                Value { written: operand.written, storage, kind, access: READ_ONLY }
             }
         };
         self.agreeing(value, operand)
     }
 
-    /// A literal that lies in memory. `wanted` is the type of where it is going, if that is known.
-    pub fn planted(
+    /// Adds a string or a `%name(...)` literal to the data, and fails if it is not of its type.
+    /// `wanted` is the type of where it is going, if that is known.
+    pub fn literal_in_memory(
         &mut self,
         operand: &Operand<'a>,
         wanted: Option<Type>,
-    ) -> Checked<'a, Value<'a>> {
+    ) -> Checked<Value<'a>> {
         let kind = match operand.term {
-            Term::Compound(name, _) => self.literal_type(name, operand, wanted)?,
+            Term::Compound(name, _) => self.literal_type(name.text, operand, wanted)?,
             _ => self.checker.string_type(),
         };
-        let label = self.checker.plant(kind, Some(operand), operand.text)?;
+        let label = self.checker.add_datum(kind, Some(operand), operand.written)?;
         let storage = Storage::Memory(Slot::at(Base::Global(label)));
-        Ok(Value { text: operand.text, storage, kind, access: READ_ONLY })
+        Ok(Value { written: operand.written, storage, kind, access: READ_ONLY })
     }
 
+    /// The type of `%name(...)`: the one written after it, or else the one named, or else `wanted`.
     fn literal_type(
         &mut self,
         name: &'a str,
         operand: &Operand<'a>,
         wanted: Option<Type>,
-    ) -> Checked<'a, Type> {
+    ) -> Checked<Type> {
         let is_plain = self
             .checker
             .type_declarations
@@ -161,91 +161,92 @@ impl<'a> Body<'a, '_, '_> {
             .is_some_and(|declaration| declaration.parameters.is_empty());
         let named = is_plain.then(|| self.checker.types.of(Shape::Declared(name, Vec::new())));
         let unknown = || {
-            Problem::new(operand.text, "the type of this literal is not known")
+            Problem::new(operand.written, "the type of this literal is not known")
                 .help("put `: TYPE` after it")
         };
         let kind = self.written_type(operand)?.or(named).or(wanted).ok_or_else(unknown)?;
-        self.checker.require_storable(kind, operand.text).map(|()| kind)
+        self.checker.require_storable(kind, operand.written).map(|()| kind)
     }
 
-    /// An output as it is before the instruction, and whether it has a value then. `None` if the
-    /// instruction will declare it.
-    pub fn existing_output(
-        &mut self,
-        operand: &Operand<'a>,
-    ) -> Checked<'a, Option<(Value<'a>, bool)>> {
-        let (value, is_live) = match operand.term {
-            Term::Name(name) if operand.register.is_some() && !self.variables.has(name) => {
+    /// An output as it is before the instruction, or `None` if the instruction will declare it in a
+    /// register. It fails if the operand is not something that can be written.
+    pub fn existing_output(&mut self, operand: &Operand<'a>) -> Checked<Option<Output<'a>>> {
+        let (value, has_value) = match operand.term {
+            Term::Name(name) if operand.register.is_some() && !self.variables.has(name.text) => {
                 return Ok(None);
             }
             Term::Name(name) => {
                 let (value, state) = self.lookup(name, operand)?;
                 (self.agreeing(value, operand)?, matches!(state, State::Live))
             }
-            Term::At(_) => (self.read(operand)?, true),
+            Term::Pointee(_) => (self.read(operand)?, true),
             _ => {
-                return Problem::new(operand.text, "only a variable or `*address` can be written")
-                    .into();
+                return Problem::new(
+                    operand.written,
+                    "only a variable or `*address` can be written",
+                )
+                .into();
             }
         };
         if value.access.is_read_only && matches!(value.storage, Storage::Memory(_)) {
             let message = format!(
                 "`{}` is an input or a literal, or a part of one, so it cannot be written",
-                operand.text
+                operand.written
             );
-            return Problem::new(operand.text, message)
+            return Problem::new(operand.written, message)
                 .help("copy it to a variable, or put it after the header's `->`")
                 .into();
         }
-        Ok(Some((value, is_live)))
+        Ok(Some(Output { value, has_value }))
     }
 
-    /// The type that an output has or is given, if any.
-    pub fn output_type(&mut self, operand: &Operand<'a>) -> Checked<'a, Option<Type>> {
-        self.existing_output(operand)?
-            .map_or_else(|| self.written_type(operand), |(value, _)| Ok(Some(value.kind)))
+    /// The type that an output has already or is declared with, if any. It fails as
+    /// [`Body::existing_output`] does.
+    pub fn output_type(&mut self, operand: &Operand<'a>) -> Checked<Option<Type>> {
+        match self.existing_output(operand)? {
+            Some(output) => Ok(Some(output.value.kind)),
+            None => self.written_type(operand),
+        }
     }
 
-    /// Notes that an output is given a value of this type. The inputs must have been read.
+    /// Notes that an output is given a value of this type, and declares it if it is new. It fails if
+    /// the type does not fit. This displaces what its register held, so read the inputs first.
+    /// `access` matters only for an address.
     pub fn write(
         &mut self,
         operand: &Operand<'a>,
         kind: Type,
         access: Access,
-    ) -> Checked<'a, Value<'a>> {
-        let Some((value, _)) = self.existing_output(operand)? else {
+    ) -> Checked<Value<'a>> {
+        let Some(Output { value, .. }) = self.existing_output(operand)? else {
             let declared = self.written_type(operand)?.unwrap_or(kind);
-            operand.register.map_or(Ok(()), |register| {
-                self.declare_register(operand.text, register, declared)
-            })?;
+            if let Some(register) = operand.register {
+                self.declare_register(operand.written, register, declared)?;
+            }
             return self.write(operand, kind, access);
         };
         if !self.checker.types.fits(kind, value.kind) {
             let message = format!(
                 "`{}` is `{}`, but is given `{}`",
-                operand.text,
+                operand.written,
                 self.type_name(&value),
                 self.checker.types.name(kind)
             );
-            let problem = Problem::new(operand.text, message);
+            let problem = Problem::new(operand.written, message);
             let is_forgery = kind.is_scalar()
                 && !matches!(
                     self.checker.types.shape(value.kind),
                     Shape::Declared(..) | Shape::Array(..)
                 );
-            return if is_forgery {
-                problem.help("a number can never become an address, an offset or a ref")
-            } else {
-                problem
-            }
-            .into();
+            let help = "a number can never become an address, an offset or a ref";
+            return Err(if is_forgery { problem.help(help) } else { problem });
         }
         if let Storage::Register(register) = value.storage {
             let is_address = matches!(self.checker.types.shape(value.kind), Shape::Address(_));
-            self.loops.write(register, operand.text, self.here);
+            self.loops.write(register, operand.written, self.here);
             self.variables.occupy(
                 register,
-                operand.text,
+                operand.written,
                 if is_address { access } else { Access::default() },
             );
         }

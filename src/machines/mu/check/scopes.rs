@@ -1,59 +1,89 @@
-//! What pass 1 notes for the debugger: where each variable is, and for how long.
+//! Recording, for the debugger, the statements at which each variable has a value.
+//!
+//! A variable in a register has one only until it is displaced, and may be written again later. So
+//! one variable can have several stretches. Nothing here affects what is accepted or emitted.
 
-use super::Checker;
-use super::operands::Value;
-use super::types::{CHAR, Shape, Type};
+use super::value::Value;
 use crate::backends::ia32::OriginId;
 use crate::machines::mu::steps::{Base, Slot, Storage, WORD};
-use crate::machines::mu::vocabulary::{self, BYTE, Form, Home, Variable};
+use crate::machines::mu::vocabulary::{Home, Variable};
 
-/// The variables of one function, each with the first and the last statement at which it is seen.
-#[derive(Default)]
-pub struct Scopes<'a> {
-    seen: Vec<(Value<'a>, OriginId, Option<OriginId>)>,
-    /// Places in `seen`, with the number of the variable.
-    in_registers: [Option<(usize, usize)>; 8],
-    in_memory: Vec<(usize, usize)>,
+/// A variable, with a number that tells it from the function's other variables of the same name.
+#[derive(Clone, Copy)]
+pub struct Numbered<'a> {
+    pub number: usize,
+    pub value: Value<'a>,
+}
+
+/// A run of statements at whose start a variable has a value.
+struct Stretch<'a> {
+    variable: Numbered<'a>,
+    first: OriginId,
+    /// `None` while it goes on.
     last: Option<OriginId>,
 }
 
+/// The stretches of one function's variables.
+#[derive(Default)]
+pub struct Scopes<'a> {
+    stretches: Vec<Stretch<'a>>,
+    /// The index of the open stretch of each register.
+    in_registers: [Option<usize>; 8],
+    /// The indices of the open stretches of variables in memory, oldest first.
+    in_memory: Vec<usize>,
+    /// The statement that was noted last.
+    previous: Option<OriginId>,
+}
+
 impl<'a> Scopes<'a> {
-    fn open(&mut self, (number, value): (usize, Value<'a>), origin: OriginId) -> (usize, usize) {
-        self.seen.push((value, origin, None));
-        (self.seen.len() - 1, number)
+    fn open(&mut self, variable: Numbered<'a>, first: OriginId) -> usize {
+        self.stretches.push(Stretch { variable, first, last: None });
+        self.stretches.len() - 1
     }
 
-    /// Takes the variables that have a value as a statement starts. Those in memory are a stack.
+    fn close(&mut self, stretch: usize) {
+        self.stretches[stretch].last = self.previous;
+    }
+
+    /// Takes the variables that have a value as a statement starts. Those in memory must come and go
+    /// as a stack does, so that only the top of it needs comparing.
     pub fn note(
         &mut self,
         origin: OriginId,
-        in_registers: [Option<(usize, Value<'a>)>; 8],
-        in_memory: &[(usize, Value<'a>)],
+        in_registers: [Option<Numbered<'a>>; 8],
+        in_memory: &[Numbered<'a>],
     ) {
         for (register, now) in in_registers.into_iter().enumerate() {
-            let before = self.in_registers[register];
-            if before.map(|(_, number)| number) != now.map(|(number, _)| number) {
-                before.into_iter().for_each(|(at, _)| self.seen[at].2 = self.last);
+            let open = self.in_registers[register];
+            let before = open.map(|stretch| self.stretches[stretch].variable.number);
+            if before != now.map(|now| now.number) {
+                if let Some(stretch) = open {
+                    self.close(stretch);
+                }
                 self.in_registers[register] = now.map(|now| self.open(now, origin));
             }
         }
-        while let Some(&(at, number)) = self.in_memory.last()
-            && in_memory.get(self.in_memory.len() - 1).is_none_or(|now| now.0 != number)
-        {
-            self.seen[at].2 = self.last;
+        while let Some(&stretch) = self.in_memory.last() {
+            let now = in_memory.get(self.in_memory.len() - 1);
+            if now.is_some_and(|now| now.number == self.stretches[stretch].variable.number) {
+                break;
+            }
+            self.close(stretch);
             self.in_memory.pop();
         }
         for &new in &in_memory[self.in_memory.len()..] {
-            let opened = self.open(new, origin);
-            self.in_memory.push(opened);
+            let stretch = self.open(new, origin);
+            self.in_memory.push(stretch);
         }
-        self.last = Some(origin);
+        self.previous = Some(origin);
     }
 
-    /// `frame_bytes` is from the locals up to the return address.
+    /// The stretches as the debugger takes them. It finds a slot from the return address, which is
+    /// `frame_bytes` above the locals.
     pub fn into_variables(self, frame_bytes: u32) -> impl Iterator<Item = Variable> {
-        self.seen.into_iter().filter_map(move |(value, first, last)| {
-            let home = match value.storage {
+        self.stretches.into_iter().filter_map(move |Stretch { variable, first, last }| {
+            let Value { written, storage, kind, .. } = variable.value;
+            let home = match storage {
                 Storage::Register(register) => Home::Register(register.number()),
                 Storage::Memory(Slot { base: Base::Locals, offset, .. }) => {
                     Home::Frame(offset.wrapping_sub_unsigned(frame_bytes))
@@ -63,39 +93,8 @@ impl<'a> Scopes<'a> {
                 }
                 _ => return None,
             };
-            let scope = Some(first..=last.or(self.last)?);
-            Some(Variable { name: value.text.to_owned(), kind: value.kind.number(), home, scope })
+            let scope = Some(first..=last.or(self.previous)?);
+            Some(Variable { name: written.text.to_owned(), kind: kind.index(), home, scope })
         })
-    }
-}
-
-impl Checker<'_, '_> {
-    /// Only the layouts that the program has needed are known.
-    pub fn describe_types(&self) -> Vec<vocabulary::Type> {
-        let bytes = |kind: Type| self.layouts.get(&kind).map(|layout| layout.bytes);
-        let form = |kind: Type| match *self.types.shape(kind) {
-            Shape::Int | Shape::Offset(_) => Form::Int,
-            Shape::Char => Form::Char,
-            Shape::Ref(target) => Form::Ref(target.number()),
-            Shape::Address(target) => Form::Address(target.number(), self.bias(target)),
-            Shape::Array(CHAR, _) => Form::Array { element: BYTE, stride: 1 },
-            Shape::Array(element, _) => {
-                Form::Array { element: element.number(), stride: bytes(element).unwrap_or(WORD) }
-            }
-            _ => self.layouts.get(&kind).map_or(Form::Unknown, |layout| Form::Fields {
-                fields: layout
-                    .fields
-                    .iter()
-                    .map(|it| (it.name.to_owned(), it.offset, it.kind.number()))
-                    .collect(),
-                is_choice: layout.is_choice,
-            }),
-        };
-        let describe = |kind| vocabulary::Type {
-            name: self.types.name(kind),
-            bytes: bytes(kind).unwrap_or(WORD),
-            form: form(kind),
-        };
-        self.types.all().map(describe).collect()
     }
 }

@@ -1,58 +1,79 @@
-//! Types, and what their text means. Equal types are the same [`Type`].
+//! Mu's types, and which of them can be copied to which.
+//!
+//! Types are interned: each [`Shape`] is stored once, so equal types are the same [`Type`].
 
 use rustc_hash::FxHashMap;
 
-use super::Checker;
-use crate::machines::mu::syntax::{Operand, Term, TypeText};
-use crate::source::slices::{Checked, Problem};
+use crate::backends::ia32::Label;
+use crate::source::Token;
 
-const MAX_NESTING: usize = 64;
+/// A type's name is cut short past this, since a generic's can double at each level.
 const MAX_NAME_BYTES: usize = 200;
-pub const BUILT_IN: [&str; 7] = ["int", "number", "char", "ref", "array", "address", "offset"];
+/// The words that no declared type may be named.
+pub const BUILT_IN_TYPES: [&str; 7] =
+    ["int", "number", "char", "ref", "array", "address", "offset"];
 
+/// One of the [`Types`] of a program.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Type(u32);
 
+/// `int`, which is also written `number`.
 pub const INT: Type = Type(0);
+/// `char`.
 pub const CHAR: Type = Type(1);
 
 impl Type {
-    pub fn number(self) -> u32 {
+    /// Its position in [`Types::all`], by which the debugger knows it.
+    pub fn index(self) -> u32 {
         self.0
     }
 
-    /// An int or a char. Each can stand for the other.
+    /// Whether it is an int or a char. Each can stand for the other.
     pub fn is_scalar(self) -> bool {
         self == INT || self == CHAR
     }
 }
 
+/// What a type is made of.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Shape<'a> {
     Int,
     Char,
     Ref(Type),
     Address(Type),
+    /// A count of bytes that is a multiple of the size of this type.
     Offset(Type),
+    /// The type of the elements, and their number unless only the array itself knows that.
     Array(Type, Option<u32>),
-    /// A record or a choice, with its arguments.
+    /// A record or a choice, with what its type parameters stand for.
     Declared(&'a str, Vec<Type>),
-    /// In a function's header alone.
+    /// A type parameter. It is only in the patterns that a call is matched against: no value has it.
     Parameter(&'a str),
 }
 
 impl<'a> Shape<'a> {
-    /// The word that it is written with, and the types that follow.
-    pub fn parts(&self) -> (&'a str, &[Type]) {
+    /// The word that it is written with.
+    pub fn word(&self) -> &'a str {
+        match *self {
+            Shape::Int => "int",
+            Shape::Char => "char",
+            Shape::Ref(_) => "ref",
+            Shape::Address(_) => "address",
+            Shape::Offset(_) => "offset",
+            Shape::Array(..) => "array",
+            Shape::Declared(name, _) | Shape::Parameter(name) => name,
+        }
+    }
+
+    /// The types that are written after its word.
+    pub fn parts(&self) -> &[Type] {
         match self {
-            Shape::Int => ("int", &[]),
-            Shape::Char => ("char", &[]),
-            Shape::Ref(inner) => ("ref", std::slice::from_ref(inner)),
-            Shape::Address(inner) => ("address", std::slice::from_ref(inner)),
-            Shape::Offset(inner) => ("offset", std::slice::from_ref(inner)),
-            Shape::Array(inner, _) => ("array", std::slice::from_ref(inner)),
-            Shape::Declared(name, arguments) => (name, arguments),
-            Shape::Parameter(name) => (name, &[]),
+            Shape::Int | Shape::Char | Shape::Parameter(_) => &[],
+            Shape::Ref(inner)
+            | Shape::Address(inner)
+            | Shape::Offset(inner)
+            | Shape::Array(inner, _) => std::slice::from_ref(inner),
+            Shape::Declared(_, arguments) => arguments,
         }
     }
 }
@@ -60,56 +81,71 @@ impl<'a> Shape<'a> {
 /// What each type parameter stands for.
 pub type Bindings<'a> = [(&'a str, Type)];
 
+/// The types that a program has used so far.
 pub struct Types<'a> {
-    /// Each with how deeply it is nested.
+    /// The shape of each type, with how deeply it is nested.
     shapes: Vec<(Shape<'a>, usize)>,
     known: FxHashMap<Shape<'a>, Type>,
 }
 
 impl<'a> Types<'a> {
+    /// A table that has only [`INT`] and [`CHAR`].
     pub fn new() -> Types<'a> {
         let mut types = Types { shapes: Vec::new(), known: FxHashMap::default() };
-        _ = [Shape::Int, Shape::Char].map(|shape| types.of(shape));
+        types.of(Shape::Int);
+        types.of(Shape::Char);
         types
     }
 
+    /// The type that has this shape, which is added if it is new.
     pub fn of(&mut self, shape: Shape<'a>) -> Type {
-        let nesting = shape.parts().1.iter().map(|&part| 1 + self.nesting(part)).max().unwrap_or(0);
+        let nesting = shape.parts().iter().map(|&part| 1 + self.nesting(part)).max().unwrap_or(0);
         *self.known.entry(shape).or_insert_with_key(|shape| {
             self.shapes.push((shape.clone(), nesting));
             Type(self.shapes.len() as u32 - 1)
         })
     }
 
+    /// Every type so far, in the order in which they were added.
     pub fn all(&self) -> impl Iterator<Item = Type> {
         (0..self.shapes.len() as u32).map(Type)
     }
 
+    /// What a type is made of.
     pub fn shape(&self, kind: Type) -> &Shape<'a> {
         &self.shapes[kind.0 as usize].0
     }
 
-    fn nesting(&self, kind: Type) -> usize {
+    /// How many levels of types there are inside this one.
+    pub fn nesting(&self, kind: Type) -> usize {
         self.shapes[kind.0 as usize].1
     }
 
-    /// An address or an offset: it lives in a register, and not for long.
-    pub fn is_fleeting(&self, kind: Type) -> bool {
+    /// Whether a type is an address or an offset, which lives only in a register and not for long.
+    pub fn is_register_only(&self, kind: Type) -> bool {
         matches!(self.shape(kind), Shape::Address(_) | Shape::Offset(_))
     }
 
-    /// Whether a value of one type can be copied to a place of another.
-    pub fn fits(&self, value: Type, storage: Type) -> bool {
-        let forgets_size = |&from, &to| matches!((self.shape(from), self.shape(to)), (Shape::Array(one, _), Shape::Array(other, None)) if one == other);
-        match (self.shape(value), self.shape(storage)) {
-            _ if value == storage => true,
+    /// Whether a value of one type can be copied to a destination of another.
+    ///
+    /// The types must be equal, with two exceptions. An int and a char stand for each other, and a
+    /// pointer to an array may forget its length, which the array itself still holds. A pointer can
+    /// never gain a length, or a copy through it could overrun a shorter array.
+    pub fn fits(&self, value: Type, destination: Type) -> bool {
+        let forgets_size = |&from, &to| match (self.shape(from), self.shape(to)) {
+            (Shape::Array(one, _), Shape::Array(other, None)) => one == other,
+            _ => false,
+        };
+        match (self.shape(value), self.shape(destination)) {
+            _ if value == destination => true,
             (Shape::Ref(from), Shape::Ref(to)) | (Shape::Address(from), Shape::Address(to)) => {
                 forgets_size(from, to)
             }
-            _ => value.is_scalar() && storage.is_scalar(),
+            _ => value.is_scalar() && destination.is_scalar(),
         }
     }
 
+    /// A type as messages write it, with all its brackets.
     pub fn name(&self, kind: Type) -> String {
         let mut name = String::new();
         self.write_name(kind, &mut name);
@@ -117,7 +153,8 @@ impl<'a> Types<'a> {
     }
 
     fn write_name(&self, kind: Type, name: &mut String) {
-        let (word, parts) = self.shape(kind).parts();
+        let word = self.shape(kind).word();
+        let parts = self.shape(kind).parts();
         if parts.is_empty() || name.len() > MAX_NAME_BYTES {
             return name.push_str(if parts.is_empty() { word } else { "..." });
         }
@@ -133,110 +170,25 @@ impl<'a> Types<'a> {
     }
 }
 
-impl<'a> Checker<'a, '_> {
-    pub fn resolve(&mut self, text: &TypeText<'a>, bindings: &Bindings<'a>) -> Checked<'a, Type> {
-        self.read_type(&mut &text.tokens[..], text.text, bindings, 0)
-    }
+/// A field of a record, or a variant of a choice.
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    /// Its name, where it is declared.
+    pub name: Token<'a>,
+    pub offset: u32,
+    pub kind: Type,
+}
 
-    /// Each word takes as many types as it needs, so inner brackets can be left out.
-    fn read_type(
-        &mut self,
-        tokens: &mut &[&'a str],
-        whole: &'a str,
-        bindings: &Bindings<'a>,
-        nesting: usize,
-    ) -> Checked<'a, Type> {
-        let too_deep = || {
-            Problem::new(
-                whole,
-                format!("this type is nested too deeply: the limit is {MAX_NESTING}"),
-            )
-            .help("does a generic type or function use ever larger types?")
-        };
-        let word = match tokens.split_off_first() {
-            _ if nesting > 2 * MAX_NESTING => return too_deep().into(),
-            None | Some(&")") => {
-                return Problem::new(whole, format!("the type `{whole}` lacks a part")).into();
-            }
-            Some(&word) => word,
-        };
-        let mut inner =
-            |checker: &mut Self| checker.read_type(tokens, whole, bindings, nesting + 1);
-        let shape = match word {
-            "(" => {
-                let kind = inner(self)?;
-                let extra = tokens.split_off_first().filter(|&&next| next != ")");
-                return extra.map_or(Ok(kind), |extra| {
-                    Problem::new(extra, format!("the type `{whole}` has a part too many")).into()
-                });
-            }
-            "int" | "number" => Shape::Int,
-            "char" => Shape::Char,
-            "ref" => Shape::Ref(inner(self)?),
-            "address" => Shape::Address(inner(self)?),
-            "offset" => Shape::Offset(inner(self)?),
-            "array" => Shape::Array(inner(self)?, self.read_length(tokens)?),
-            _ if let Some(&(_, kind)) = bindings.iter().find(|(name, _)| *name == word) => {
-                return Ok(kind);
-            }
-            _ if let Some(declaration) = self.type_declarations.get(word).copied() => {
-                Shape::Declared(
-                    declaration.name,
-                    declaration.parameters.iter().map(|_| inner(self)).collect::<Result<_, _>>()?,
-                )
-            }
-            _ => {
-                let close = self
-                    .reporter
-                    .nearest(word, self.type_declarations.keys().copied().chain(BUILT_IN));
-                return Problem::new(word, format!("unknown type `{word}`")).suggest(close).into();
-            }
-        };
-        shape.parts().1.iter().try_for_each(|&part| self.require_storable(part, whole))?;
-        if let Shape::Array(element, _) | Shape::Offset(element) = shape {
-            self.require_size(element, whole)?;
-        }
-        Some(self.types.of(shape))
-            .filter(|&kind| self.types.nesting(kind) <= MAX_NESTING)
-            .ok_or_else(too_deep)
-    }
-
-    fn read_length(&mut self, tokens: &mut &[&'a str]) -> Checked<'a, Option<u32>> {
-        let Some(&text) = tokens.first() else { return Ok(None) };
-        let length = match crate::machines::mu::syntax::number(text) {
-            Some(number) => number?,
-            None if self.constants.contains_key(text) => self.literal(
-                &Operand { text, term: Term::Name(text), register: None, kind: None },
-                &[],
-            )?,
-            None => return Ok(None),
-        };
-        *tokens = &tokens[1..];
-        length
-            .try_into()
-            .map(Some)
-            .map_err(|_| Problem::new(text, "the length of an array cannot be negative"))
-    }
-
-    pub fn require_storable(&self, kind: Type, text: &'a str) -> Checked<'a> {
-        if !self.types.is_fleeting(kind) {
-            return Ok(());
-        }
-        let message = format!(
-            "`{}` can only be in a register: it is never stored, passed or returned",
-            self.types.name(kind)
-        );
-        Problem::new(text, message)
-            .help("keep a ref or an index instead, and take the address where it is needed")
-            .into()
-    }
-
-    pub fn require_size(&self, kind: Type, text: &'a str) -> Checked<'a> {
-        let Shape::Array(_, None) = self.types.shape(kind) else { return Ok(()) };
-        let message = format!(
-            "the size of `{}` is not known, so it cannot be copied or held here",
-            self.types.name(kind)
-        );
-        Problem::new(text, message).help("give it a length, or use a ref to it").into()
-    }
+/// How a value of some type lies in memory.
+#[derive(Default)]
+pub struct Layout<'a> {
+    /// Always a multiple of a word.
+    pub bytes: u32,
+    /// A record's fields, or a choice's variants.
+    pub fields: Vec<Field<'a>>,
+    pub is_choice: bool,
+    /// Whether it is a choice or has one inside it, so that copying over it may change a variant.
+    pub holds_choice: bool,
+    /// The routine that gives a fresh value's arrays their sizes, if it has any arrays.
+    pub sizer: Option<Label>,
 }

@@ -1,6 +1,9 @@
-//! Values of several words. They go through an SSE register, which no variable can be in.
+//! Copying, clearing, pushing and popping values of any number of words.
+//!
+//! A small value is moved a word at a time, and a large one by a service of the runtime. No
+//! register but XMM0 changes, unless it is the destination.
 
-use super::Emitter;
+use super::emitter::Emitter;
 use crate::backends::ia32::Register::{EAX, XMM0};
 use crate::backends::ia32::{Label, Mnemonic, emit};
 use crate::machines::mu::steps::{Argument, Base, SMALL_BYTES, Slot, Storage, WORD};
@@ -20,7 +23,8 @@ impl Emitter<'_> {
         self.call(callee, inputs, |_| ());
     }
 
-    pub(super) fn copy_block(&mut self, to: Slot, from: Slot, bytes: u32) {
+    /// Copies a value from memory to memory.
+    pub fn copy_block(&mut self, to: Slot, from: Slot, bytes: u32) {
         if bytes > SMALL_BYTES {
             return self.call_runtime(
                 "copy_block",
@@ -36,7 +40,8 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn clear(&mut self, at: Slot, bytes: u32, sizer: Option<Label>) {
+    /// Makes a value fresh: zeros, with the sizes of any arrays in it put there by `sizer`.
+    pub fn clear(&mut self, at: Slot, bytes: u32, sizer: Option<Label>) {
         if bytes <= SMALL_BYTES && sizer.is_none() {
             return word_offsets(bytes).for_each(|offset| {
                 self.binary(Mnemonic::Mov, Storage::Memory(at.plus(offset)), Storage::number(0))
@@ -53,12 +58,13 @@ impl Emitter<'_> {
         );
     }
 
-    /// What has been pushed last.
+    /// The slot that ESP points to, which holds what was pushed last.
     fn top(&self) -> Slot {
         Slot::at(Base::Locals).plus(self.pushed.wrapping_neg())
     }
 
-    pub(super) fn push(&mut self, argument: Argument) {
+    /// Pushes an input or an output for a call, and counts it in `pushed`.
+    pub fn push(&mut self, argument: Argument) {
         match argument {
             Argument::AddressOf(slot) => {
                 emit!(self.builder => Movd XMM0, EAX; Lea EAX, self.address(slot); Push EAX; Movd EAX, XMM0;);
@@ -78,7 +84,8 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn pop(&mut self, storage: Storage, bytes: u32) {
+    /// Pops a value of this many bytes into `storage`, and takes it off `pushed`.
+    pub fn pop(&mut self, storage: Storage, bytes: u32) {
         if let Storage::Memory(to) = storage
             && bytes > SMALL_BYTES
         {

@@ -1,8 +1,10 @@
-; Mu's services. In each `do_` routine the inputs start at [esp + 20], and any result follows them.
+; Mu's services. Each `do_` routine is called by a wrapper that has saved eax, ecx and edx, so its
+; inputs start at [esp + 20], and any result follows them. A comment such as `a, b -> c` lists them.
 
 first_call:     .words run_main
+; The value of a register while pass 1 has borrowed it to follow a ref.
 borrowed:       .words 0
-; Ids are odd, so the link that a free block has in the same word is never one.
+; Allocation ids are odd. A free block has an even link in the same word, so no ref matches it.
 last_id:        .words 1
 
 main:   call [first_call]
@@ -71,7 +73,7 @@ do_new_array:
         jmp .next
 .done:  ret
 
-; Gives the object of the ref that is its caller's input, and the id in ecx.
+; Checks the ref that is its caller's first input. Gives its object in eax and its id in ecx.
 follow: mov ecx, [esp + 24]
         mov eax, [esp + 28]
         test eax, eax

@@ -5,12 +5,13 @@
 
 use iced_x86::Code;
 
-use super::Emitter;
+use super::emitter::Emitter;
 use crate::backends::ia32::Register::{self, AL, CL, EAX, ECX, XMM0};
 use crate::backends::ia32::{Address, Mnemonic, Operand, emit};
 use crate::machines::mu::steps::Storage;
 
-/// The design always has a whole word for a literal, though a byte would often do.
+/// The encoding that the design of Mu gives for a literal operand. It always has a whole word for
+/// the literal, though a byte would often do.
 fn form_with_literal(mnemonic: Mnemonic) -> Option<Code> {
     Some(match mnemonic {
         Mnemonic::Add => Code::Add_rm32_imm32,
@@ -25,7 +26,9 @@ fn form_with_literal(mnemonic: Mnemonic) -> Option<Code> {
 }
 
 impl Emitter<'_> {
-    pub(super) fn binary(&mut self, mnemonic: Mnemonic, to: Storage, from: Storage) {
+    /// Emits an instruction of two operands, of which either may be a byte. Only `mov` may have both
+    /// in memory.
+    pub fn binary(&mut self, mnemonic: Mnemonic, to: Storage, from: Storage) {
         let is_within_memory = matches!((to, from), (Storage::Memory(_), Storage::Memory(_)));
         match (mnemonic, self.operand(to), self.operand(from)) {
             (Mnemonic::Mov, to, _) if is_within_memory => match (to, self.word(from)) {
@@ -35,7 +38,8 @@ impl Emitter<'_> {
             (Mnemonic::Mov, to, from @ Operand::Byte(_)) => emit!(self.builder => Movzx to, from;),
             (Mnemonic::Mov, Operand::Byte(to), from) => self.store_byte(to, from),
             (Mnemonic::Cmp, ..) => {
-                let (first, second) = (self.word(to), self.word(from));
+                let first = self.word(to);
+                let second = self.word(from);
                 self.on_words(mnemonic, first, second);
             }
             _ => {
@@ -60,15 +64,17 @@ impl Emitter<'_> {
         }
     }
 
-    /// An operand to read as a word. An instruction has one byte at most, so one stand-in is enough.
-    pub(super) fn word(&mut self, storage: Storage) -> Operand {
+    /// An operand to read as a word. A byte is first widened into the runtime's `scratch` word. Only
+    /// one operand of an instruction can be in memory, so one such word is enough.
+    pub fn word(&mut self, storage: Storage) -> Operand {
         let byte @ Operand::Byte(_) = self.operand(storage) else { return self.operand(storage) };
         let stand_in = Address::from(self.builder.runtime("scratch"));
         emit!(self.builder => Movd XMM0, EAX; Movzx EAX, byte; Mov stand_in, EAX; Movd EAX, XMM0;);
         stand_in.into()
     }
 
-    pub(super) fn change(&mut self, storage: Storage, operation: impl FnOnce(&mut Self, Operand)) {
+    /// Has `operation` change a value as a word. If the value is a byte, the result is stored back.
+    pub fn change(&mut self, storage: Storage, operation: impl FnOnce(&mut Self, Operand)) {
         let word = self.word(storage);
         operation(self, word);
         if let Operand::Byte(to) = self.operand(storage) {
@@ -83,7 +89,7 @@ impl Emitter<'_> {
             Operand::Register(register) if register.number() < 4 => {
                 emit!(self.builder => Mov byte, AL + register.number() as u32;)
             }
-            // Only four registers have a byte of their own.
+            // Only the first four registers have a low byte that can be named, so borrow one.
             _ => {
                 let (spare, low): (Register, _) = if to.uses(EAX) { (ECX, CL) } else { (EAX, AL) };
                 emit!(self.builder => Movd XMM0, spare; Mov spare, from; Mov byte, low; Movd spare, XMM0;);

@@ -1,20 +1,29 @@
-//! Reading declarations and statements. After an error it goes on with the next line.
+//! Reading declarations and statements, by recursive descent.
+//!
+//! After an error the parser goes on with the next line, so that one run reports them all. Each
+//! line's tokens end with an empty one, which only [`Parser::skip_blank_lines`] steps over.
 
+use std::sync::Arc;
+
+use super::reporter::Reporter;
 use super::tokens::{self, is_name, is_number};
-use super::{
-    Declarations, Function, Global, Instruction, Operand, REGISTERS, Reporter, Statement, Term,
-    TypeDeclaration, TypeText,
+use super::tree::{
+    Constant, Declarations, Function, Global, Instruction, Operand, REGISTERS, Statement, Term,
+    TypeDeclaration, TypeText, TypedName,
 };
 use crate::backends::ia32::Register;
-use crate::source::Source;
-use crate::source::slices::{Checked, Problem};
+use crate::source::{Checked, Problem, Source, Token};
 
+/// The limit on literals inside literals, which bounds the recursion.
 const MAX_NESTING: usize = 64;
 const END_OF_LINE: &str = "";
+/// The words that start a declaration.
+const KEYWORDS: [&str; 6] = ["const", "var", "type", "choice", "fn", "test"];
 
-pub fn parse<'a>(reporter: &mut Reporter<'a, '_>) -> Declarations<'a> {
+/// Reads the files of a program. Each syntax error is reported, and what it spoils is left out.
+pub fn parse<'a>(sources: &'a [Arc<Source>], reporter: &mut Reporter) -> Declarations<'a> {
     let mut declarations = Declarations::default();
-    for source in reporter.sources {
+    for source in sources {
         let mut parser = Parser { source, tokens: Vec::new(), at: 0, reporter };
         parser.split_lines();
         while parser.skip_blank_lines() {
@@ -26,14 +35,17 @@ pub fn parse<'a>(reporter: &mut Reporter<'a, '_>) -> Declarations<'a> {
 
 struct Parser<'a, 'r, 'd> {
     source: &'a Source,
-    tokens: Vec<&'a str>,
+    /// Those of the whole file.
+    tokens: Vec<Token<'a>>,
+    /// The index of the next token.
     at: usize,
-    reporter: &'r mut Reporter<'a, 'd>,
+    reporter: &'r mut Reporter<'d>,
 }
 
 impl<'a> Parser<'a, '_, '_> {
+    /// Fills `tokens`. A line that cannot be split is reported and left out.
     fn split_lines(&mut self) {
-        for (_, line) in self.source.lines() {
+        for (_, line) in self.source.tokens() {
             let start = self.tokens.len();
             if let Err(problem) = tokens::split(line, &mut self.tokens) {
                 self.tokens.truncate(start);
@@ -42,132 +54,167 @@ impl<'a> Parser<'a, '_, '_> {
         }
     }
 
-    /// Every line ends in a token, so only the end of the file has none.
-    fn peek(&self) -> &'a str {
+    /// The next token. At the end of the file, that is the end of the last line.
+    fn peek(&self) -> Token<'a> {
         self.tokens.get(self.at).or(self.tokens.last()).copied().unwrap_or_default()
     }
 
-    fn take(&mut self) -> &'a str {
+    /// The text of the token that is this many past the next one.
+    fn text_ahead(&self, distance: usize) -> &'a str {
+        self.tokens.get(self.at + distance).map_or(END_OF_LINE, |token| token.text)
+    }
+
+    /// Gives the next token, and steps over it unless it is the end of a line.
+    fn take(&mut self) -> Token<'a> {
         let token = self.peek();
-        self.at += usize::from(token != END_OF_LINE);
+        self.at += usize::from(token.text != END_OF_LINE);
         token
     }
 
-    fn accept(&mut self, token: &str) -> bool {
-        (self.peek() == token).then(|| self.take()).is_some()
+    /// Takes the next token if it is this one, and says whether it was.
+    fn accept(&mut self, text: &str) -> bool {
+        let is_next = self.peek().text == text;
+        if is_next {
+            self.take();
+        }
+        is_next
     }
 
-    fn expected<T>(&self, what: &str) -> Checked<'a, T> {
-        let found = if self.peek() == END_OF_LINE {
-            "the end of the line".to_owned()
-        } else {
-            format!("`{}`", self.peek())
+    /// The problem that the next token is not `what`.
+    fn expected(&self, what: &str) -> Problem {
+        let token = self.peek();
+        let found = match token.text {
+            END_OF_LINE => "the end of the line".to_owned(),
+            text => format!("`{text}`"),
         };
-        let problem = Problem::new(self.peek(), format!("expected {what}, found {found}"));
-        match self.peek() {
+        let problem = Problem::new(token, format!("expected {what}, found {found}"));
+        match token.text {
             "{" => problem.help(
                 "a declaration's body is between `[` and `]`, and a block's `{` starts a line",
             ),
             _ => problem,
         }
-        .into()
     }
 
-    fn expect(&mut self, token: &str) -> Checked<'a> {
-        if self.accept(token) { Ok(()) } else { self.expected(&format!("`{token}`")) }
+    fn expect(&mut self, text: &str) -> Checked {
+        if self.accept(text) { Ok(()) } else { self.expected(&format!("`{text}`")).into() }
     }
 
-    fn name(&mut self) -> Checked<'a, &'a str> {
-        if is_name(self.peek()) { Ok(self.take()) } else { self.expected("a name") }
+    /// Takes a name. If there is none, `what` is what the message asks for.
+    fn name(&mut self, what: &str) -> Checked<Token<'a>> {
+        if is_name(self.peek().text) { Ok(self.take()) } else { self.expected(what).into() }
     }
 
-    /// Says whether anything is left.
+    /// Steps over any ends of lines, and says whether the file has anything left.
     fn skip_blank_lines(&mut self) -> bool {
-        self.at += self.tokens[self.at..].iter().take_while(|&&token| token == END_OF_LINE).count();
+        let rest = self.tokens[self.at..].iter();
+        self.at += rest.take_while(|token| token.text == END_OF_LINE).count();
         self.at < self.tokens.len()
     }
 
-    /// After a problem, it skips the line, and the body too if the line opens one.
-    fn attempt<T>(&mut self, read: impl FnOnce(&mut Self) -> Checked<'a, T>) -> Option<T> {
+    /// The tokens from the next one up to the end of its line.
+    fn rest_of_line(&self) -> impl Iterator<Item = &'a str> {
+        let texts = self.tokens[self.at..].iter().map(|token| token.text);
+        texts.take_while(|&text| text != END_OF_LINE)
+    }
+
+    /// Calls `read`. If that fails, this reports the problem and skips the rest of the line, and the
+    /// body too if the line opens one.
+    fn attempt<T>(&mut self, read: impl FnOnce(&mut Self) -> Checked<T>) -> Option<T> {
         let problem = match read(self) {
             Ok(found) => return Some(found),
             Err(problem) => problem,
         };
         self.reporter.report(problem);
         let rest = &self.tokens[self.at..];
-        let line = rest.iter().take_while(|&&token| token != END_OF_LINE).count();
-        let body = rest[..line]
-            .ends_with(&["["])
-            .then(|| rest.iter().position(|&token| token == "]").map_or(rest.len(), |end| end + 1));
-        self.at += body.unwrap_or(line);
+        self.at += match self.rest_of_line().last() {
+            Some("[") => {
+                rest.iter().position(|token| token.text == "]").map_or(rest.len(), |end| end + 1)
+            }
+            _ => self.rest_of_line().count(),
+        };
         None
     }
 
-    /// From a token that has been taken to the last that has.
-    fn text_from(&self, first: usize) -> &'a str {
-        self.source.between(self.tokens[first], self.tokens[self.at - 1])
+    /// The text from the token at index `first` to the last one that has been taken.
+    fn written_since(&self, first: usize) -> Token<'a> {
+        self.source.token(self.tokens[first].span().to(self.tokens[self.at - 1].span()))
     }
 
-    fn declaration(&mut self, declarations: &mut Declarations<'a>) -> Checked<'a> {
-        let keyword = self.peek();
-        if !["const", "var", "type", "choice", "fn", "test"].iter().any(|known| self.accept(known))
-        {
-            return self.expected("`fn`, `type`, `choice`, `var`, `const` or `test`");
+    /// Takes one of the [`KEYWORDS`].
+    fn keyword(&mut self) -> Checked<&'a str> {
+        if KEYWORDS.contains(&self.peek().text) {
+            return Ok(self.take().text);
         }
-        match keyword {
-            "const" => declarations
-                .constants
-                .push((self.name()?, self.expect("=").and_then(|()| self.operand(0))?)),
+        self.expected("`fn`, `type`, `choice`, `var`, `const` or `test`").into()
+    }
+
+    fn declaration(&mut self, declarations: &mut Declarations<'a>) -> Checked {
+        match self.keyword()? {
+            "const" => {
+                let name = self.name("a name")?;
+                self.expect("=")?;
+                declarations.constants.push(Constant { name, value: self.operand(0)? });
+            }
             "var" => {
-                let (name, kind) = self.typed_name()?;
-                let value = self.accept("=").then(|| self.operand(0)).transpose()?;
+                let TypedName { name, kind } = self.typed_name()?;
+                let value = if self.accept("=") { Some(self.operand(0)?) } else { None };
                 declarations.globals.push(Global { name, kind, value });
             }
-            "type" | "choice" => {
-                declarations.types.push(self.type_declaration(keyword == "choice")?)
+            keyword @ ("type" | "choice") => {
+                declarations.types.push(self.type_declaration(keyword)?)
             }
-            _ => declarations.functions.push(self.function(keyword == "test")?),
+            keyword => declarations.functions.push(self.function(keyword)?),
         }
         Ok(())
     }
 
-    fn typed_name(&mut self) -> Checked<'a, (&'a str, TypeText<'a>)> {
-        let name = self.name()?;
+    fn typed_name(&mut self) -> Checked<TypedName<'a>> {
+        let name = self.name("a name")?;
         self.expect(":")?;
-        Ok((name, self.type_text()?))
+        Ok(TypedName { name, kind: self.type_text()? })
     }
 
-    fn type_text(&mut self) -> Checked<'a, TypeText<'a>> {
-        let (first, mut depth) = (self.at, 0);
+    /// Takes one word, or all that is between a `(` and its `)`.
+    fn type_text(&mut self) -> Checked<TypeText<'a>> {
+        let first = self.at;
+        let mut depth = 0;
         loop {
-            match self.peek() {
+            match self.peek().text {
                 "(" => depth += 1,
                 ")" if depth > 0 => depth -= 1,
                 word if is_name(word) || (depth > 0 && is_number(word)) => {}
-                _ => return self.expected(if depth > 0 { "the rest of a type" } else { "a type" }),
+                _ => {
+                    let what = if depth > 0 { "the rest of a type" } else { "a type" };
+                    return self.expected(what).into();
+                }
             }
             self.take();
             if depth == 0 {
-                return Ok(TypeText {
-                    text: self.text_from(first),
-                    tokens: self.tokens[first..self.at].to_vec(),
-                });
+                break;
             }
         }
+        let tokens = self.tokens[first..self.at].to_vec();
+        Ok(TypeText { written: self.written_since(first), tokens })
     }
 
-    /// What is between `[` and `]`, and the `]`.
+    /// Whether a body that has no `]` has run into the next declaration. No statement starts with
+    /// `fn` and a name.
+    fn is_at_next_declaration(&self) -> bool {
+        self.peek().text == "fn" && is_name(self.text_ahead(1))
+    }
+
+    /// Reads the items between `[` and `]`, and gives them with the `]`. If that is missing, it
+    /// reports so at `owner`, the name of the declaration, and gives that instead.
     fn body<T>(
         &mut self,
-        owner: &'a str,
-        item: fn(&mut Self) -> Checked<'a, T>,
-    ) -> Checked<'a, (Vec<T>, &'a str)> {
+        owner: Token<'a>,
+        item: fn(&mut Self) -> Checked<T>,
+    ) -> Checked<(Vec<T>, Token<'a>)> {
         self.expect("[")?;
         let mut items = Vec::new();
-        // No statement starts with `fn` and a name, so that must be the next function.
-        while self.skip_blank_lines() && !(self.peek() == "fn" && is_name(self.tokens[self.at + 1]))
-        {
-            if self.peek() == "]" {
+        while self.skip_blank_lines() && !self.is_at_next_declaration() {
+            if self.peek().text == "]" {
                 return Ok((items, self.take()));
             }
             items.extend(self.attempt(item));
@@ -176,21 +223,25 @@ impl<'a> Parser<'a, '_, '_> {
         Ok((items, owner))
     }
 
-    fn type_declaration(&mut self, is_choice: bool) -> Checked<'a, TypeDeclaration<'a>> {
-        let (is_generic, name, mut parameters) = (self.accept("("), self.name()?, Vec::new());
-        while is_generic && !self.accept(")") {
-            parameters.push(self.name()?);
+    /// Reads what follows `keyword`, which is `type` or `choice`.
+    fn type_declaration(&mut self, keyword: &str) -> Checked<TypeDeclaration<'a>> {
+        let is_generic = self.accept("(");
+        let name = self.name("a name")?;
+        let mut parameters = Vec::new();
+        while is_generic && is_name(self.peek().text) {
+            parameters.push(self.take());
         }
-        Ok(TypeDeclaration {
-            name,
-            is_choice,
-            parameters,
-            fields: self.body(name, Self::typed_name)?.0,
-        })
+        if is_generic && !self.accept(")") {
+            return self.expected("a name").into();
+        }
+        let (fields, _) = self.body(name, Self::typed_name)?;
+        Ok(TypeDeclaration { name, is_choice: keyword == "choice", parameters, fields })
     }
 
-    fn function(&mut self, is_test: bool) -> Checked<'a, Function<'a>> {
-        let name = self.name()?;
+    /// Reads what follows `keyword`, which is `fn` or `test`.
+    fn function(&mut self, keyword: &str) -> Checked<Function<'a>> {
+        let is_test = keyword == "test";
+        let name = self.name("a name")?;
         let inputs = if is_test { Vec::new() } else { self.operands()? };
         let outputs = if !is_test && self.accept("->") { self.operands()? } else { Vec::new() };
         let (body, end) = self.body(name, Self::statement)?;
@@ -198,63 +249,69 @@ impl<'a> Parser<'a, '_, '_> {
     }
 
     fn is_at_end_of_statement(&self) -> bool {
-        [END_OF_LINE, "]", "}"].contains(&self.peek())
+        matches!(self.peek().text, END_OF_LINE | "]" | "}")
     }
 
-    fn statement(&mut self) -> Checked<'a, Statement<'a>> {
-        match self.tokens[self.at..] {
-            ["{", ..] => return Ok(Statement::Open(self.take())),
-            ["}", ..] => return Ok(Statement::Close(self.take())),
-            [name, ":", END_OF_LINE | "]" | "{" | "}", ..] if is_name(name) => {
-                self.at += 2;
+    fn is_at_end_of_operands(&self) -> bool {
+        self.is_at_end_of_statement() || matches!(self.peek().text, "<-" | "->" | "[")
+    }
+
+    /// A name and a colon are a label only if no type follows.
+    fn is_at_label(&self) -> bool {
+        self.text_ahead(1) == ":"
+            && matches!(self.text_ahead(2), END_OF_LINE | "]" | "{" | "}")
+            && is_name(self.peek().text)
+    }
+
+    fn statement(&mut self) -> Checked<Statement<'a>> {
+        match self.peek().text {
+            "{" => return Ok(Statement::Open(self.take())),
+            "}" => return Ok(Statement::Close(self.take())),
+            _ if self.is_at_label() => {
+                let name = self.take();
+                self.take();
                 return Ok(Statement::Label(name));
             }
             _ => {}
         }
-        let (has_var, mut operands) = (self.accept("var"), self.operands()?);
-        let statement = match (self.accept("<-"), &operands[..]) {
-            (_, []) => return self.expected("an instruction"),
-            (true, _) if has_var => {
+        let has_var = self.accept("var");
+        // Until `<-` is seen or not, these may be outputs, or an instruction's name and its inputs.
+        let mut operands = self.operands()?;
+        let has_arrow = self.accept("<-");
+        let statement = match operands.first() {
+            None => return self.expected("an instruction").into(),
+            _ if has_arrow && has_var => {
                 Statement::Declare(operands.clone(), Some(self.instruction(operands)?))
             }
-            (true, _) => Statement::Instruction(self.instruction(operands)?),
-            (false, [first, ..])
-                if has_var || (first.register.is_some() && first.kind.is_some()) =>
-            {
+            _ if has_arrow => Statement::Instruction(self.instruction(operands)?),
+            Some(first) if has_var || (first.register.is_some() && first.kind.is_some()) => {
                 Statement::Declare(operands, None)
             }
-            (false, [Operand { term: Term::Name(_), register: None, kind: None, .. }, ..]) => {
-                Statement::Instruction(Instruction {
-                    outputs: Vec::new(),
-                    name: operands.remove(0).text,
-                    inputs: operands,
-                })
+            Some(&Operand { term: Term::Name(name), register: None, kind: None, .. }) => {
+                operands.remove(0);
+                Statement::Instruction(Instruction { outputs: Vec::new(), name, inputs: operands })
             }
-            (false, [first, ..]) => {
-                return Problem::new(first.text, "expected an instruction")
+            Some(first) => {
+                return Problem::new(first.written, "expected an instruction")
                     .help("a variable on the stack is declared with `var`")
                     .into();
             }
         };
-        if self.is_at_end_of_statement() {
-            Ok(statement)
-        } else {
-            self.expected("the end of the line")
+        if !self.is_at_end_of_statement() {
+            return self.expected("the end of the line").into();
         }
+        Ok(statement)
     }
 
-    fn instruction(&mut self, outputs: Vec<Operand<'a>>) -> Checked<'a, Instruction<'a>> {
-        let name = if is_name(self.peek()) {
-            self.take()
-        } else {
-            return self.expected("an instruction, such as `copy`");
-        };
+    /// Reads what follows `<-`.
+    fn instruction(&mut self, outputs: Vec<Operand<'a>>) -> Checked<Instruction<'a>> {
+        let name = self.name("an instruction, such as `copy`")?;
         Ok(Instruction { outputs, name, inputs: self.operands()? })
     }
 
-    fn operands(&mut self) -> Checked<'a, Vec<Operand<'a>>> {
+    fn operands(&mut self) -> Checked<Vec<Operand<'a>>> {
         let mut operands = Vec::new();
-        while !self.is_at_end_of_statement() && !["<-", "->", "["].contains(&self.peek()) {
+        while !self.is_at_end_of_operands() {
             operands.push(self.operand(0)?);
         }
         // Spare room in these lists would be most of the memory that a long program takes.
@@ -262,77 +319,85 @@ impl<'a> Parser<'a, '_, '_> {
         Ok(operands)
     }
 
-    fn operand(&mut self, nesting: usize) -> Checked<'a, Operand<'a>> {
-        let (first, term) = (self.at, self.term(nesting)?);
-        let (text, mut register) = (self.text_from(first), None);
-        while let Some(remark) = self.peek().strip_prefix('/') {
-            match (REGISTERS.iter().find(|(name, _)| name.eq_ignore_ascii_case(remark)), register) {
-                (Some((_, Register::ESP)), _) => {
-                    return Problem::new(
-                        remark,
-                        "ESP is the stack pointer, so it cannot hold a variable",
-                    )
-                    .into();
+    /// `nesting` counts the literals that the operand is inside.
+    fn operand(&mut self, nesting: usize) -> Checked<Operand<'a>> {
+        let first = self.at;
+        let term = self.term(nesting)?;
+        let written = self.written_since(first);
+        let register = self.register()?;
+        let kind = if self.accept(":") { Some(self.type_text()?) } else { None };
+        Ok(Operand { written, term, register, kind })
+    }
+
+    /// Takes each `/word` after a term. One may be a register, and the others are only remarks.
+    fn register(&mut self) -> Checked<Option<Register>> {
+        let mut register = None;
+        while let Some(word) = self.peek().strip_prefix("/") {
+            match REGISTERS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word.text)) {
+                Some((_, Register::ESP)) => {
+                    let message = "ESP is the stack pointer, so it cannot hold a variable";
+                    return Problem::new(word, message).into();
                 }
-                (Some(_), Some(_)) => {
-                    return Problem::new(remark, "an operand can be in only one register").into();
+                Some(_) if register.is_some() => {
+                    return Problem::new(word, "an operand can be in only one register").into();
                 }
-                (found, _) => register = found.map(|&(_, register)| register).or(register),
+                Some(&(_, named)) => register = Some(named),
+                None => {}
             }
             self.take();
         }
-        Ok(Operand {
-            text,
-            term,
-            register,
-            kind: self.accept(":").then(|| self.type_text()).transpose()?,
-        })
+        Ok(register)
     }
 
-    fn term(&mut self, nesting: usize) -> Checked<'a, Term<'a>> {
-        let token = self.peek();
-        let term = match token {
-            "*" => return self.expect("*").and_then(|()| self.name()).map(Term::At),
-            "=" | "!=" | "<" | "<=" | ">" | ">=" => Term::Relation,
-            _ if is_name(token) => Term::Name(token),
-            _ if is_number(token) => Term::Number(tokens::number(token)?),
-            _ if token.starts_with('"') => Term::Text(tokens::unquote(token)?),
-            _ if token.starts_with('\'') => match tokens::unquote(token)?[..] {
-                [byte] => Term::Character(byte),
-                _ => {
-                    return Problem::new(token, "a char is one byte")
-                        .help("anything longer is a string, in double quotes")
-                        .into();
-                }
-            },
-            _ if token.strip_prefix('%').is_some_and(is_name) => {
-                return self.special_literal(nesting);
-            }
-            _ => return self.expected("an operand"),
-        };
+    fn term(&mut self, nesting: usize) -> Checked<Term<'a>> {
+        if self.accept("*") {
+            return self.name("a name").map(Term::Pointee);
+        }
+        if self.peek().text.strip_prefix('%').is_some_and(is_name) {
+            return self.percent_term(nesting);
+        }
+        let term = self.one_token_term()?;
         self.take();
         Ok(term)
     }
 
-    fn special_literal(&mut self, nesting: usize) -> Checked<'a, Term<'a>> {
-        let (name, mut parts) = (&self.take()[1..], Vec::new());
-        if name == "size" && self.peek() == "(" {
+    /// The term that the next token is by itself. The token is not taken.
+    fn one_token_term(&self) -> Checked<Term<'a>> {
+        let token = self.peek();
+        match token.text {
+            "=" | "!=" | "<" | "<=" | ">" | ">=" => Ok(Term::Relation),
+            text if is_name(text) => Ok(Term::Name(token)),
+            text if is_number(text) => tokens::number(token).map(Term::Number),
+            text if text.starts_with('"') => tokens::unquote(token).map(Term::Text),
+            text if text.starts_with('\'') => match tokens::unquote(token)?[..] {
+                [byte] => Ok(Term::Character(byte)),
+                _ => Problem::new(token, "a char is one byte")
+                    .help("anything longer is a string, in double quotes")
+                    .into(),
+            },
+            _ => self.expected("an operand").into(),
+        }
+    }
+
+    /// Reads `%size(T)`, `%name` or `%name(...)`.
+    fn percent_term(&mut self, nesting: usize) -> Checked<Term<'a>> {
+        let name = self.take().slice(1..);
+        if name.text == "size" && self.peek().text == "(" {
             return self.type_text().map(Term::Size);
         }
         if !self.accept("(") {
             return Ok(Term::Field(name));
         }
         if nesting == MAX_NESTING {
-            return Problem::new(
-                name,
-                format!("literals are nested too deeply: the limit is {MAX_NESTING}"),
-            )
-            .into();
+            let message = format!("literals are nested too deeply: the limit is {MAX_NESTING}");
+            return Problem::new(name, message).into();
         }
         // A long literal may take several lines.
-        while self.skip_blank_lines() && self.peek() != ")" {
+        let mut parts = Vec::new();
+        while self.skip_blank_lines() && self.peek().text != ")" {
             parts.push(self.operand(nesting + 1)?);
         }
-        self.expect(")").map(|()| Term::Compound(name, parts))
+        self.expect(")")?;
+        Ok(Term::Compound(name, parts))
     }
 }

@@ -1,64 +1,91 @@
-//! Finding where in the sources a slice of them is, and reporting problems there.
+//! Turning the problems that the parser and the checker find into diagnostics.
+//!
+//! Every span that is given to a [`Reporter`] must be in a source that its [`Symbols`] has read.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use crate::source::slices::Problem;
-use crate::source::{Diagnostic, Diagnostics, Location, Source, nearest, printable};
+use rustc_hash::FxHashMap;
 
-pub struct Reporter<'a, 'd> {
-    pub sources: &'a [Arc<Source>],
+use crate::source::{
+    Diagnostic, Diagnostics, Location, Problem, Source, Symbols, Token, nearest, printable,
+};
+
+/// Where the errors and warnings of one Mu program go.
+pub struct Reporter<'d> {
+    symbols: &'d Symbols,
     diagnostics: &'d mut Diagnostics,
     errors_before: usize,
 }
 
-impl<'a, 'd> Reporter<'a, 'd> {
-    pub fn new(sources: &'a [Arc<Source>], diagnostics: &'d mut Diagnostics) -> Self {
-        Reporter { sources, errors_before: diagnostics.error_count(), diagnostics }
+impl<'d> Reporter<'d> {
+    /// A reporter that adds to `diagnostics`. It uses `symbols` only to find the sources.
+    pub fn new(symbols: &'d Symbols, diagnostics: &'d mut Diagnostics) -> Self {
+        Reporter { symbols, errors_before: diagnostics.error_count(), diagnostics }
     }
 
+    /// Whether this reporter has had no error to report so far.
     pub fn is_clean(&self) -> bool {
         self.diagnostics.error_count() == self.errors_before
     }
 
+    /// Whether there are so many errors that no more would be shown.
     pub fn is_full(&self) -> bool {
         self.diagnostics.is_full()
     }
 
-    /// Text from elsewhere is put at the start of the first file.
-    pub fn file_and_line(&self, part: &str) -> (u32, u32) {
-        (0..)
-            .zip(self.sources)
-            .find_map(|(file, source)| Some((file, source.line_of(part)?)))
-            .unwrap_or((0, 1))
+    /// The source that a token is from.
+    pub fn source_of(&self, token: Token) -> &'d Arc<Source> {
+        self.symbols.source(token.span().file)
     }
 
-    fn locate(&self, part: &str) -> Location {
-        let (file, line) = self.file_and_line(part);
-        self.sources[file as usize].locate_part(line, part)
+    /// Where a token is, as `file:line`, for a message that is about somewhere else.
+    pub fn position(&self, token: Token) -> String {
+        printable(&self.symbols.locate(token.span()).to_string())
     }
 
-    /// As `file:line`.
-    pub fn position(&self, part: &str) -> String {
-        printable(&self.locate(part).to_string())
-    }
-
+    /// The one of `names` that `name` may be a misspelling of. After many errors it stops looking.
     pub fn nearest<'n>(
         &self,
-        name: &str,
+        name: Token,
         names: impl IntoIterator<Item = &'n str>,
     ) -> Option<&'n str> {
-        self.diagnostics.wants_suggestions().then(|| nearest(name, names)).flatten()
+        self.diagnostics.wants_suggestions().then(|| nearest(name.text, names)).flatten()
     }
 
-    /// A problem with no message follows from one that has been reported.
-    pub fn report(&mut self, Problem { part, message, help, .. }: Problem) {
-        if !message.is_empty() {
-            let error = Diagnostic::error(message).at(self.locate(part));
-            self.diagnostics.push(help.into_iter().fold(error, Diagnostic::help));
+    /// Reports an error, unless its message is empty. That marks a problem which only follows from
+    /// one that has been reported already.
+    pub fn report(&mut self, problem: Problem) {
+        if !problem.message.is_empty() {
+            self.diagnostics.push(self.symbols.diagnose(problem));
         }
     }
 
-    pub fn warn(&mut self, part: &str, message: &str) {
-        self.diagnostics.push(Diagnostic::warning(message).at(self.locate(part)));
+    /// Reports an error of the whole program, which is shown at the first line of `source`.
+    pub fn report_at_start(&mut self, source: &Source, message: &str) {
+        let start = Location::new(&source.name, 1, Some(source.line(1).unwrap_or_default()));
+        self.diagnostics.push(Diagnostic::error(message).at(start));
+    }
+
+    /// Reports a warning, with the token underlined.
+    pub fn warn(&mut self, token: Token, message: &str) {
+        self.diagnostics.push(Diagnostic::warning(message).at(self.symbols.locate(token.span())));
+    }
+
+    /// Reports each name that is the same as an earlier one.
+    pub fn require_distinct<'n>(&mut self, names: impl Iterator<Item = Token<'n>>) {
+        let mut seen = FxHashMap::default();
+        for name in names {
+            match seen.entry(name.text) {
+                Entry::Vacant(entry) => _ = entry.insert(name),
+                Entry::Occupied(first) => self.report(self.defined_twice(name, *first.get())),
+            }
+        }
+    }
+
+    /// The problem with a second definition of a name, which says where the first is.
+    pub fn defined_twice(&self, name: Token, first: Token) -> Problem {
+        Problem::new(name, format!("`{name}` is defined twice"))
+            .help(format!("it is also defined at {}", self.position(first)))
     }
 }

@@ -1,6 +1,6 @@
 //! The design's numbered forms and its table of opcodes, on the bytes.
 
-use super::{assert_refused, compile, marked_place, program};
+use super::{assert_refused, compile, marked_line, program};
 use crate::machine::Assembled;
 
 /// `s` is at ESP+4, `o` at ESP+8 and `a` at ESP+16.
@@ -13,11 +13,12 @@ fn setting(line: &str) -> String {
 
 /// The bytes of each instruction of the last line of `code`. The address of a global is `G`.
 fn encoding(code: &str) -> Vec<String> {
-    let (text, mut listing) = (setting(code), Vec::new());
+    let text = setting(code);
+    let mut listing = Vec::new();
     compile(&text).disassemble(&mut listing).unwrap();
     let listing = String::from_utf8(listing).unwrap();
     let mut rows =
-        listing.lines().skip_while(|row| !row.contains(&format!("; {} ", marked_place(&text))));
+        listing.lines().skip_while(|row| !row.contains(&format!("; {} ", marked_line(&text))));
     let rows = rows.next().into_iter().chain(rows.take_while(|row| !row.contains(';')));
     let bytes = |row: &str| {
         let mut bytes: Vec<_> = row[10..42].split_whitespace().collect();

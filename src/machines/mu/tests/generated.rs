@@ -1,4 +1,5 @@
-//! Random programs that try to be unsafe. Whatever pass 1 accepts of them runs under the watcher.
+//! Random programs that try to be unsafe. Whatever pass 1 accepts of them runs on the
+//! interpreter's watcher, which reports any forged pointer, use after free or access out of bounds.
 
 use proptest::prelude::*;
 use proptest::sample::Index;
@@ -7,9 +8,11 @@ use proptest::test_runner::TestRunner;
 
 use super::input;
 use crate::backends::ia32::{Image, find_violation};
-use crate::machines::mu::steps::{Check, Program, Step};
+use crate::machines::mu::check::MainFunction;
+use crate::machines::mu::program::Program;
+use crate::machines::mu::steps::{Check, Step};
 use crate::machines::mu::{check_inputs, emit};
-use crate::source::Diagnostics;
+use crate::source::{Diagnostics, Symbols};
 use crate::testing::{observe_ia32, seeded};
 
 const MAX_STEPS: u32 = 50_000;
@@ -24,7 +27,7 @@ var a : (ref node); var b : (ref node); var v : (ref array node); var w : (ref a
 var c : either; var d : either; var n : node; var cells : (array int 2); var after : (ref node); var i : int
 a <- alloc; b <- copy a; shared <- alloc; after <- alloc; v <- alloc 3; w <- copy v";
 
-/// Each capital stands for one of its words, the same one throughout a fragment.
+/// In a fragment, each `$` mark stands for one of its words, the same one throughout.
 const WORDS: [(&str, &[&str]); 7] = [
     ("$R", &["a", "b", "shared", "after"]),
     ("$S", &["b", "a", "after"]),
@@ -88,7 +91,7 @@ fn choices() -> impl Strategy<Value = Choices> {
     proptest::collection::vec(any::<[Index; 8]>(), 10..40)
 }
 
-/// Blanks the lines that are refused, until none is.
+/// The program that the choices make, less each line that pass 1 refuses.
 fn accepted(choices: &Choices) -> Program {
     let fragment = |[which, words @ ..]: &[Index; 8]| {
         WORDS
@@ -103,7 +106,14 @@ fn accepted(choices: &Choices) -> Program {
     let mut lines: Vec<_> = text.split([';', '\n']).collect();
     loop {
         let mut diagnostics = Diagnostics::default();
-        if let Some(program) = check_inputs(&input(&lines.join(";")), false, &mut diagnostics) {
+        let inputs = input(&lines.join(";"));
+        let checked = check_inputs(
+            &inputs,
+            MainFunction::Required,
+            &mut Symbols::ignored(),
+            &mut diagnostics,
+        );
+        if let Some(program) = checked {
             return program;
         }
         let errors = diagnostics.to_string();

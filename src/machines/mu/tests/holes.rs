@@ -36,10 +36,8 @@ fn addresses_and_offsets_end() {
         "h <- copy h",
     ];
     for ender in enders {
-        let (start, close) = (
-            "var o : point; var a : (array int 2); var r : (ref int); var c : either; var h : holder",
-            if ender == "{" { "}" } else { "" },
-        );
+        let start = "var o : point; var a : (array int 2); var r : (ref int); var c : either; var h : holder";
+        let close = if ender == "{" { "}" } else { "" };
         assert_refused(
             &program(&format!("{start}; p/EAX <- get o, %x; {ender}; *p <- copy 1 # here;{close}")),
             "at test.mu:8",

@@ -1,3 +1,5 @@
+//! Mu's tests, and what they share. In their programs, `;` stands for a new line.
+
 mod forms;
 mod generated;
 mod holes;
@@ -5,18 +7,18 @@ mod meaning;
 mod refusals;
 
 use crate::backends::ia32::Image;
-use crate::source::{Diagnostics, Input};
+use crate::source::{Diagnostics, Input, Symbols};
 use crate::testing::{Observed, observe_ia32};
 
-/// `;` stands for a new line.
+/// A program as the one file `test.mu`.
 fn input(text: &str) -> [Input; 1] {
     [Input { name: "test.mu".to_owned(), bytes: text.replace(';', "\n").into_bytes() }]
 }
 
-fn try_compile(text: &str) -> Result<Image, String> {
+fn try_compile(text: &str) -> Result<Image, Diagnostics> {
     let mut diagnostics = Diagnostics::default();
-    super::compile(&input(text), &Default::default(), &mut diagnostics)
-        .ok_or_else(|| diagnostics.to_string())
+    super::compile(&input(text), &Default::default(), &mut Symbols::ignored(), &mut diagnostics)
+        .ok_or(diagnostics)
 }
 
 fn compile(text: &str) -> Image {
@@ -42,16 +44,17 @@ fn run(text: &str) -> Observed {
     observe_ia32(&compile(text), b"")
 }
 
-/// The line that is marked `# here`.
-fn marked_place(text: &str) -> String {
+/// The line that is marked `# here`, as `file:line`.
+fn marked_line(text: &str) -> String {
     format!("test.mu:{}", 1 + text[..text.find("# here").unwrap()].matches([';', '\n']).count())
 }
 
 /// The marked line must be the only one that is refused.
 #[track_caller]
 fn assert_refused(text: &str, message: &str) {
-    let errors = try_compile(text).err().unwrap_or_else(|| panic!("{text}\nwas accepted"));
-    let is_placed = errors.contains(&format!("--> {}:", marked_place(text)))
+    let errors =
+        try_compile(text).err().unwrap_or_else(|| panic!("{text}\nwas accepted")).to_string();
+    let is_placed = errors.contains(&format!("--> {}:", marked_line(text)))
         && errors.matches("error: ").count() == 1;
     assert!(errors.contains(message) && is_placed, "{text}\n{errors}");
 }
@@ -60,7 +63,7 @@ fn assert_refused(text: &str, message: &str) {
 fn assert_panics(text: &str, message: &str) {
     let report = run(text).message.unwrap_or_default();
     assert!(
-        report.contains(message) && report.contains(&format!("At {}\n", marked_place(text))),
+        report.contains(message) && report.contains(&format!("At {}\n", marked_line(text))),
         "{text}\n{report}"
     );
 }

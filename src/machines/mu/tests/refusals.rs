@@ -83,7 +83,7 @@ fn declarations() {
     assert_refused("fn other [ ] # here", "no `fn main`");
     assert!(
         try_compile(&(program("f g") + ";fn f x : T [ var b : (box T); f b ]"))
-            .is_err_and(|errors| errors.contains("nested too deeply"))
+            .is_err_and(|errors| errors.to_string().contains("nested too deeply"))
     );
 }
 
@@ -99,6 +99,6 @@ proptest! {
         is_in_main: bool,
     ) {
         let text = if is_in_main { program(&words.join(" ")) } else { program("") + ";" + &words.join(" ") };
-        prop_assert!(try_compile(&text).err().is_none_or(|errors| errors.contains("--> test.mu:")));
+        prop_assert!(try_compile(&text).err().is_none_or(|errors| errors.to_string().contains("--> test.mu:")));
     }
 }

@@ -1,0 +1,116 @@
+//! What pass 1 knows of the whole program. Other files add the methods that check its parts.
+//!
+//! The [`Program`] grows as checking goes on, and means nothing once an error has been reported.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::types::{Layout, Type, Types};
+use crate::backends::ia32::{Builder, Label, OriginId, Register, SourceMap};
+use crate::machines::mu::program::Program;
+use crate::machines::mu::syntax::{Constant, Declarations, Function, Reporter, TypeDeclaration};
+use crate::source::{Checked, Source, Token};
+
+/// An input or an output in the header of an [`Instance`].
+pub struct Parameter<'a> {
+    pub name: Token<'a>,
+    pub kind: Type,
+    pub bytes: u32,
+    /// `None` if it is on the stack, as every input is.
+    pub register: Option<Register>,
+}
+
+/// A function with a type for each of its type parameters. One that is not generic has one instance.
+pub struct Instance<'a> {
+    pub function: &'a Function<'a>,
+    pub label: Label,
+    /// What each type parameter stands for.
+    pub bindings: Vec<(&'a str, Type)>,
+    /// The call that first needed it, which an error in a generic body names.
+    pub needed_by: Token<'a>,
+    pub inputs: Vec<Parameter<'a>>,
+    pub outputs: Vec<Parameter<'a>>,
+}
+
+/// The state of pass 1 that outlasts a function's body.
+pub struct Checker<'a, 'd> {
+    pub sources: &'a [Arc<Source>],
+    pub reporter: Reporter<'d>,
+    pub program: Program,
+    pub types: Types<'a>,
+    pub type_declarations: FxHashMap<&'a str, &'a TypeDeclaration<'a>>,
+    /// The layouts that have been needed so far.
+    pub layouts: FxHashMap<Type, Rc<Layout<'a>>>,
+    /// The types whose layouts are being worked out, outermost first.
+    pub being_laid_out: Vec<Type>,
+    /// Each constant, with its value once that is known.
+    pub constants: FxHashMap<&'a str, (&'a Constant<'a>, Option<i32>)>,
+    /// How many constants are being worked out, each for the sake of the one before.
+    pub constant_depth: usize,
+    pub globals: FxHashMap<&'a str, (Label, Type)>,
+    /// The functions, but not the tests, which cannot be called.
+    pub functions: FxHashMap<&'a str, &'a Function<'a>>,
+    /// The instances so far, by the function's name and what its type parameters stand for.
+    pub instances: FxHashMap<(&'a str, Vec<Type>), Rc<Instance<'a>>>,
+    /// The instances whose bodies have yet to be checked.
+    pub waiting: VecDeque<Rc<Instance<'a>>>,
+    /// Roughly how many statements all the instances of generic functions have.
+    pub generic_statements: usize,
+}
+
+impl<'a, 'd> Checker<'a, 'd> {
+    /// A checker that knows the names of the declarations, and has checked nothing yet.
+    pub fn new(
+        sources: &'a [Arc<Source>],
+        declarations: &'a Declarations<'a>,
+        reporter: Reporter<'d>,
+    ) -> Self {
+        let Declarations { constants, types, functions, .. } = declarations;
+        let tests = functions.iter().filter(|function| function.is_test);
+        let functions = functions.iter().filter(|function| !function.is_test);
+        Checker {
+            sources,
+            reporter,
+            program: Program {
+                builder: Builder::new(),
+                map: SourceMap::new(sources),
+                functions: Vec::new(),
+                sizers: Vec::new(),
+                main: None,
+                tests: tests.map(|test| test.name.text.to_owned()).collect(),
+                vocabulary: Default::default(),
+                globals: Vec::new(),
+            },
+            types: Types::new(),
+            type_declarations: types.iter().map(|it| (it.name.text, it)).collect(),
+            layouts: FxHashMap::default(),
+            being_laid_out: Vec::new(),
+            constants: constants.iter().map(|it| (it.name.text, (it, None))).collect(),
+            constant_depth: 0,
+            globals: FxHashMap::default(),
+            functions: functions.map(|it| (it.name.text, it)).collect(),
+            instances: FxHashMap::default(),
+            waiting: VecDeque::new(),
+            generic_statements: 0,
+        }
+    }
+
+    /// Runs a check, and reports its problem if it has one.
+    pub fn attempt(&mut self, check: impl FnOnce(&mut Self) -> Checked) {
+        if let Err(problem) = check(self) {
+            self.reporter.report(problem);
+        }
+    }
+
+    /// Adds the line of a token to the source map. Each call gives a later origin than the last,
+    /// which the scopes of variables rely on.
+    pub fn origin(&mut self, token: Token) -> OriginId {
+        let source = self.reporter.source_of(token);
+        let file = self.sources.iter().position(|known| Arc::ptr_eq(known, source));
+        let file = file.expect("every token is from one of the sources") as u32;
+        self.program.map.add(file, source.line_at(token.span()), None)
+    }
+}

@@ -1,0 +1,115 @@
+//! The table of Mu's instructions, and the walk that checks a body's statements with it.
+//!
+//! Statements are taken once each, in the order of the text. After an error the walk goes on as if
+//! the statement had done its job, so that one mistake gives one message.
+
+use super::body::Body;
+use super::checker::{Checker, Instance};
+use super::control::Jump;
+use super::types::{CHAR, INT};
+use crate::backends::ia32::Mnemonic;
+use crate::machines::mu::syntax::{Instruction, Statement};
+use crate::source::Checked;
+
+/// Checks one instruction, and adds its steps.
+type Rule = for<'a> fn(&mut Body<'a, '_, '_>, &Instruction<'a>) -> Checked;
+
+/// Every instruction but the jumps, whose many names [`Jump::named`] takes apart.
+const INSTRUCTIONS: &[(&str, Rule)] = &[
+    ("copy", |body, it| body.copy(it)),
+    ("add", |body, it| body.binary(Mnemonic::Add, it)),
+    ("sub", |body, it| body.binary(Mnemonic::Sub, it)),
+    ("subtract", |body, it| body.binary(Mnemonic::Sub, it)),
+    ("and", |body, it| body.binary(Mnemonic::And, it)),
+    ("or", |body, it| body.binary(Mnemonic::Or, it)),
+    ("xor", |body, it| body.binary(Mnemonic::Xor, it)),
+    ("mul", |body, it| body.binary(Mnemonic::Imul, it)),
+    ("multiply", |body, it| body.binary(Mnemonic::Imul, it)),
+    ("shift-left", |body, it| body.binary(Mnemonic::Shl, it)),
+    ("shift-right", |body, it| body.binary(Mnemonic::Shr, it)),
+    ("shift-right-signed", |body, it| body.binary(Mnemonic::Sar, it)),
+    ("not", |body, it| body.unary(Mnemonic::Not, it)),
+    ("negate", |body, it| body.unary(Mnemonic::Neg, it)),
+    ("idiv", |body, it| body.divide(it)),
+    ("compare", |body, it| body.compare(it)),
+    ("get", |body, it| body.get(it)),
+    ("index", |body, it| body.index(it)),
+    ("advance", |body, it| body.advance(it)),
+    ("length", |body, it| body.length(it)),
+    ("deref", |body, it| body.deref(it)),
+    ("choose", |body, it| body.choose(it)),
+    ("tag", |body, it| body.tag(it)),
+    ("variant", |body, it| body.variant(it)),
+    ("alloc", |body, it| body.allocate(it)),
+    ("free", |body, it| body.free(it)),
+    ("call", |body, it| body.call_by_name(it)),
+    ("return", |body, it| body.return_statement(it)),
+    ("print", |body, it| body.print(it)),
+    ("print-char", |body, it| body.word_to_runtime("print_byte", it)),
+    ("exit", |body, it| body.word_to_runtime("exit", it).map(|()| body.flow.end_of_path())),
+    ("read-char", |body, it| body.word_from_runtime("read_byte", CHAR, it)),
+    ("read-int", |body, it| body.word_from_runtime("read_integer", INT, it)),
+    ("check-equal", |body, it| body.check_equal(it)),
+];
+
+/// Whether a name is an instruction's. A function of the same name can be reached only by `call`.
+pub fn is_instruction(name: &str) -> bool {
+    INSTRUCTIONS.iter().any(|(known, _)| *known == name) || Jump::named(name).is_some()
+}
+
+/// The names to offer for a misspelt instruction. Of the jumps, it has only the common ones.
+pub fn instruction_names<'n>() -> impl Iterator<Item = &'n str> {
+    let jumps = ["jump", "jump-if", "break", "break-if", "loop", "loop-if"];
+    INSTRUCTIONS.iter().map(|(name, _)| *name).chain(jumps)
+}
+
+/// Checks the body of an instance, reports its errors, and adds it to the program.
+pub fn check_body<'a>(checker: &mut Checker<'a, '_>, instance: &Instance<'a>) {
+    let function = instance.function;
+    let mut body = Body::new(checker, instance);
+    body.attempt(function.name, Body::find_labels);
+    for statement in &function.body {
+        body.statement(statement);
+    }
+    body.attempt(function.end, Body::end_of_function);
+    body.add_to_program();
+}
+
+impl<'a> Body<'a, '_, '_> {
+    fn statement(&mut self, statement: &Statement<'a>) {
+        match *statement {
+            Statement::Label(name) => _ = self.attempt(name, |body| body.label(name.text)),
+            Statement::Open(brace) => _ = self.attempt(brace, Self::open_block),
+            Statement::Close(brace) => _ = self.attempt(brace, Self::close_block),
+            Statement::Instruction(ref instruction) => self.instruction(instruction),
+            Statement::Declare(ref operands, ref instruction) => {
+                let declare =
+                    if instruction.is_some() { Self::declare } else { Self::declare_zeroed };
+                for operand in operands {
+                    if !self.attempt(operand.written, |body| declare(body, operand)) {
+                        self.variables.poison(operand.written);
+                    }
+                }
+                if let Some(instruction) = instruction {
+                    self.instruction(instruction);
+                }
+            }
+        }
+    }
+
+    fn instruction(&mut self, instruction: &Instruction<'a>) {
+        let name = instruction.name;
+        let rule = INSTRUCTIONS.iter().find(|(known, _)| *known == name.text);
+        let check = |body: &mut Self| match rule {
+            Some((_, rule)) => rule(body, instruction),
+            None if let Some(jump) = Jump::named(name.text) => body.jump(jump, instruction),
+            None => body.call(name, &instruction.inputs, &instruction.outputs),
+        };
+        if !self.attempt(name, check) {
+            for output in &instruction.outputs {
+                self.assume_written(output);
+            }
+            self.flow.assume_compared();
+        }
+    }
+}

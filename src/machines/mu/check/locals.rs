@@ -1,0 +1,155 @@
+//! The rules for declaring a function's variables, and for finding what a name means in its body.
+//!
+//! A local hides a global or a constant of the same name. No two locals share a slot of the frame.
+
+use super::body::Body;
+use super::headers::untyped_name;
+use super::types::Type;
+use super::value::{Access, Value};
+use super::variables::{State, Variable};
+use crate::backends::ia32::Register;
+use crate::machines::mu::steps::{Base, Slot, Step, Storage};
+use crate::machines::mu::syntax::{Operand, Term, register_name};
+use crate::source::{Checked, Problem, Token};
+
+/// The size of the locals stops growing here, so that offsets cannot wrap. Their slots may then
+/// overlap, but never in a run: a frame this large overflows the stack on entry.
+const MAX_LOCALS_BYTES: u32 = 1 << 30;
+
+impl<'a> Body<'a, '_, '_> {
+    /// Ends every address and offset, because the current statement may make them wrong. `cause` is
+    /// what a message about a later use calls that statement.
+    pub fn end_addresses(&mut self, cause: &'static str) {
+        self.variables.end_addresses(&self.checker.types, cause, self.here);
+    }
+
+    /// Declares a variable that an instruction is about to write. It fails if the block has another
+    /// of that name, unless that has the same register and type, or if the type cannot be kept there.
+    pub fn declare(&mut self, operand: &Operand<'a>) -> Checked {
+        let (&Term::Name(name), Some(kind)) = (&operand.term, self.written_type(operand)?) else {
+            return untyped_name(operand).into();
+        };
+        match (self.variables.find_in_block(name.text).map(|first| first.value), operand.register) {
+            (Some(first), Some(register))
+                if first.storage == Storage::Register(register) && first.kind == kind =>
+            {
+                Ok(())
+            }
+            (Some(first), _) => self.checker.reporter.defined_twice(name, first.written).into(),
+            (None, Some(register)) => self.declare_register(name, register, kind),
+            (None, None) => self.declare_local(name, kind),
+        }
+    }
+
+    /// Declares a variable that is given no value, and fails as [`Body::declare`] does. It starts as
+    /// zero, unless it is an address or an offset: that cannot be read until it has been written.
+    pub fn declare_zeroed(&mut self, operand: &Operand<'a>) -> Checked {
+        self.declare(operand)?;
+        // A variable on the stack has been cleared already.
+        if operand.register.is_some()
+            && let Some(kind) = self.written_type(operand)?.filter(|kind| kind.is_scalar())
+        {
+            let to = self.write(operand, kind, Access::default())?;
+            self.step(Step::copy(to.storage, Storage::number(0)));
+        }
+        Ok(())
+    }
+
+    /// Declares a variable in a register, with no value yet. It fails if a register cannot hold the type.
+    pub fn declare_register(&mut self, name: Token<'a>, register: Register, kind: Type) -> Checked {
+        self.checker.require_word(kind, name)?;
+        let value = Value::variable(name, Storage::Register(register), kind);
+        self.variables.add(value, State::Unwritten);
+        Ok(())
+    }
+
+    /// Declares a variable on the stack, and clears it. Its slot is never used again, even after its
+    /// block ends, so a jump can never find a value of another type there.
+    fn declare_local(&mut self, name: Token<'a>, kind: Type) -> Checked {
+        self.checker.require_storable(kind, name)?;
+        let layout = self.checker.layout(kind, name)?;
+        let at = Slot::at(Base::Locals).plus(self.variables.locals_bytes);
+        self.variables.locals_bytes =
+            (self.variables.locals_bytes + layout.bytes).min(MAX_LOCALS_BYTES);
+        self.variables.add(Value::variable(name, Storage::Memory(at), kind), State::Live);
+        let clear = Step::Clear { at, bytes: layout.bytes, sizer: layout.sizer };
+        if !self.labels.is_empty() {
+            self.variables.clearing.push(clear.clone());
+        }
+        self.step(clear);
+        Ok(())
+    }
+
+    /// The local or the global that `name` means in an operand. It fails if there is none, or if the
+    /// operand gives a register that the variable is not in.
+    pub fn lookup(&self, name: Token, operand: &Operand<'a>) -> Checked<(Value<'a>, State<'a>)> {
+        let (value, state) = match self.variables.find(name.text) {
+            Some(Variable { state: State::Poisoned, .. }) => return Problem::new(name, "").into(),
+            Some(local) => (Value { written: operand.written, ..local.value }, local.state),
+            None if let Some(&(label, kind)) = self.checker.globals.get(name.text) => {
+                let storage = Storage::Memory(Slot::at(Base::Global(label)));
+                (Value::variable(operand.written, storage, kind), State::Live)
+            }
+            None => return self.not_a_variable(name).into(),
+        };
+        if let Some(said) = operand.register
+            && value.storage != Storage::Register(said)
+        {
+            let really = match value.storage {
+                Storage::Register(register) => register_name(register),
+                _ => "memory",
+            };
+            let message = format!("`{name}` is in {really}, and not in {}", register_name(said));
+            return Problem::new(name, message).into();
+        }
+        Ok((value, state))
+    }
+
+    fn not_a_variable(&self, name: Token) -> Problem {
+        let checker = &self.checker;
+        if checker.constants.contains_key(name.text) {
+            return Problem::new(name, format!("`{name}` is a constant, and not a variable"));
+        }
+        let outer = checker.globals.keys().chain(checker.constants.keys()).copied();
+        let close = checker.reporter.nearest(name, self.variables.names().chain(outer));
+        let help = format!(
+            "declare it with `var {name} : TYPE`, or as `{name}/REGISTER : TYPE`; a variable lasts until its block's `}}`"
+        );
+        Problem::new(name, format!("unknown variable `{name}`")).help(help).suggest(close)
+    }
+
+    /// Fails, with the reason, unless a variable in this state can be read.
+    pub fn require_live(&self, name: Token, state: State) -> Checked {
+        let position = |token| self.checker.reporter.position(token);
+        match state {
+            State::Live | State::Poisoned => Ok(()),
+            State::Unwritten => Problem::new(name, format!("`{name}` has no value yet")).into(),
+            State::Displaced(by) => {
+                let at = position(by);
+                let message =
+                    format!("`{name}` was displaced from its register by `{by}`, at {at}");
+                let help = "use another register for one of them, or keep this one on the stack";
+                Problem::new(name, message).help(help).into()
+            }
+            State::Ended { cause, at } => {
+                let message = format!("`{name}` was ended by the {cause} at {}", position(at));
+                let help = "addresses and offsets last only until a call, a label, a brace or a change of choice: take it again";
+                Problem::new(name, message).help(help).into()
+            }
+        }
+    }
+
+    /// Takes an output of a refused instruction to have been written, so that later uses of it give
+    /// no more messages. If it would have been a new variable of unknown type, its name is poisoned.
+    pub fn assume_written(&mut self, output: &Operand<'a>) {
+        let Term::Name(name) = output.term else { return };
+        let kind = self.output_type(output).ok().flatten();
+        let is_written =
+            kind.is_some_and(|kind| self.write(output, kind, Access::default()).is_ok());
+        let is_known =
+            self.variables.has(name.text) || self.checker.globals.contains_key(name.text);
+        if !is_written && !is_known {
+            self.variables.poison(name);
+        }
+    }
+}
