@@ -2,6 +2,11 @@
 //!
 //! After an error the parser goes on with the next line, so that one run reports them all. Each
 //! line's tokens end with an empty one, which only [`Parser::skip_blank_lines`] steps over.
+//!
+//! What an error spoils is left out of the tree, and an error in a header spoils the whole body. The
+//! table of symbols wants those names too, so the parser also has a lenient mode. Errors go through
+//! [`Parser::tolerate`], and the code after that call is how the lenient parser carries on: it skips
+//! a token, or takes a missing one to be there. Every loop must still make progress.
 
 use std::sync::Arc;
 
@@ -12,7 +17,7 @@ use super::tree::{
     TypeDeclaration, TypeText, TypedName,
 };
 use crate::backends::ia32::Register;
-use crate::source::{Checked, Problem, Source, Token};
+use crate::source::{Checked, Problem, Source, Token, nearest};
 
 /// The limit on literals inside literals, which bounds the recursion.
 const MAX_NESTING: usize = 64;
@@ -22,9 +27,32 @@ const KEYWORDS: [&str; 6] = ["const", "var", "type", "choice", "fn", "test"];
 
 /// Reads the files of a program. Each syntax error is reported, and what it spoils is left out.
 pub fn parse<'a>(sources: &'a [Arc<Source>], reporter: &mut Reporter) -> Declarations<'a> {
+    parse_files(sources, Mode::Strict, reporter)
+}
+
+/// Reads as much as it can of files that have syntax errors. In the tree, a name or a type may be
+/// empty and a term may be [`Term::Missing`]. What this reports is not fit to show.
+pub fn parse_leniently<'a>(
+    sources: &'a [Arc<Source>],
+    reporter: &mut Reporter,
+) -> Declarations<'a> {
+    parse_files(sources, Mode::Lenient, reporter)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Strict,
+    Lenient,
+}
+
+fn parse_files<'a>(
+    sources: &'a [Arc<Source>],
+    mode: Mode,
+    reporter: &mut Reporter,
+) -> Declarations<'a> {
     let mut declarations = Declarations::default();
     for source in sources {
-        let mut parser = Parser { source, tokens: Vec::new(), at: 0, reporter };
+        let mut parser = Parser { source, mode, tokens: Vec::new(), at: 0, reporter };
         parser.split_lines();
         while parser.skip_blank_lines() {
             parser.attempt(|parser| parser.declaration(&mut declarations));
@@ -35,6 +63,7 @@ pub fn parse<'a>(sources: &'a [Arc<Source>], reporter: &mut Reporter) -> Declara
 
 struct Parser<'a, 'r, 'd> {
     source: &'a Source,
+    mode: Mode,
     /// Those of the whole file.
     tokens: Vec<Token<'a>>,
     /// The index of the next token.
@@ -43,15 +72,29 @@ struct Parser<'a, 'r, 'd> {
 }
 
 impl<'a> Parser<'a, '_, '_> {
+    /// Fails with the problem, unless the parser is lenient.
+    fn tolerate(&self, problem: Problem) -> Checked {
+        if self.mode == Mode::Lenient { Ok(()) } else { Err(problem) }
+    }
+
     /// Fills `tokens`. A line that cannot be split is reported and left out.
     fn split_lines(&mut self) {
         for (_, line) in self.source.tokens() {
             let start = self.tokens.len();
-            if let Err(problem) = tokens::split(line, &mut self.tokens) {
+            if let Err(problem) = self.split_line(line) {
                 self.tokens.truncate(start);
                 self.reporter.report(problem);
             }
         }
+    }
+
+    fn split_line(&mut self, mut rest: Token<'a>) -> Checked {
+        while let Err(problem) = tokens::split(rest, &mut self.tokens) {
+            let unreadable_end = problem.span.end - rest.span().start;
+            self.tolerate(problem)?;
+            rest = rest.slice(unreadable_end as usize..);
+        }
+        Ok(())
     }
 
     /// The next token. At the end of the file, that is the end of the last line.
@@ -97,12 +140,16 @@ impl<'a> Parser<'a, '_, '_> {
     }
 
     fn expect(&mut self, text: &str) -> Checked {
-        if self.accept(text) { Ok(()) } else { self.expected(&format!("`{text}`")).into() }
+        if self.accept(text) { Ok(()) } else { self.tolerate(self.expected(&format!("`{text}`"))) }
     }
 
     /// Takes a name. If there is none, `what` is what the message asks for.
     fn name(&mut self, what: &str) -> Checked<Token<'a>> {
-        if is_name(self.peek().text) { Ok(self.take()) } else { self.expected(what).into() }
+        if is_name(self.peek().text) {
+            return Ok(self.take());
+        }
+        self.tolerate(self.expected(what))?;
+        Ok(self.peek().slice(..0))
     }
 
     /// Steps over any ends of lines, and says whether the file has anything left.
@@ -118,11 +165,22 @@ impl<'a> Parser<'a, '_, '_> {
         texts.take_while(|&text| text != END_OF_LINE)
     }
 
+    fn line_opens_body(&self) -> bool {
+        self.rest_of_line().any(|text| text == "[")
+    }
+
     /// Calls `read`. If that fails, this reports the problem and skips the rest of the line, and the
     /// body too if the line opens one.
     fn attempt<T>(&mut self, read: impl FnOnce(&mut Self) -> Checked<T>) -> Option<T> {
+        let start = self.at;
         let problem = match read(self) {
-            Ok(found) => return Some(found),
+            Ok(found) => {
+                // The lenient parser may have found every part missing.
+                if self.at == start {
+                    self.take();
+                }
+                return Some(found);
+            }
             Err(problem) => problem,
         };
         self.reporter.report(problem);
@@ -136,8 +194,11 @@ impl<'a> Parser<'a, '_, '_> {
         None
     }
 
-    /// The text from the token at index `first` to the last one that has been taken.
+    /// The text from the token at index `first` to the last one that has been taken, if any has.
     fn written_since(&self, first: usize) -> Token<'a> {
+        if first == self.at {
+            return self.peek().slice(..0);
+        }
         self.source.token(self.tokens[first].span().to(self.tokens[self.at - 1].span()))
     }
 
@@ -146,7 +207,17 @@ impl<'a> Parser<'a, '_, '_> {
         if KEYWORDS.contains(&self.peek().text) {
             return Ok(self.take().text);
         }
-        self.expected("`fn`, `type`, `choice`, `var`, `const` or `test`").into()
+        let problem = self.expected("`fn`, `type`, `choice`, `var`, `const` or `test`");
+        if !self.line_opens_body() {
+            return problem.into();
+        }
+        self.tolerate(problem)?;
+        // The keyword is misspelt, or else it is missing.
+        let meant = nearest(self.peek().text, KEYWORDS);
+        if meant.is_some() {
+            self.take();
+        }
+        Ok(meant.unwrap_or("fn"))
     }
 
     fn declaration(&mut self, declarations: &mut Declarations<'a>) -> Checked {
@@ -186,7 +257,8 @@ impl<'a> Parser<'a, '_, '_> {
                 word if is_name(word) || (depth > 0 && is_number(word)) => {}
                 _ => {
                     let what = if depth > 0 { "the rest of a type" } else { "a type" };
-                    return self.expected(what).into();
+                    self.tolerate(self.expected(what))?;
+                    break;
                 }
             }
             self.take();
@@ -199,9 +271,15 @@ impl<'a> Parser<'a, '_, '_> {
     }
 
     /// Whether a body that has no `]` has run into the next declaration. No statement starts with
-    /// `fn` and a name.
+    /// `fn` and a name. The lenient parser knows the other declarations by their looks.
     fn is_at_next_declaration(&self) -> bool {
-        self.peek().text == "fn" && is_name(self.text_ahead(1))
+        match self.peek().text {
+            "fn" => is_name(self.text_ahead(1)),
+            _ if self.mode == Mode::Strict => false,
+            "type" | "choice" | "test" => self.line_opens_body(),
+            "const" => self.text_ahead(2) == "=",
+            _ => false,
+        }
     }
 
     /// Reads the items between `[` and `]`, and gives them with the `]`. If that is missing, it
@@ -232,7 +310,7 @@ impl<'a> Parser<'a, '_, '_> {
             parameters.push(self.take());
         }
         if is_generic && !self.accept(")") {
-            return self.expected("a name").into();
+            self.tolerate(self.expected("a name"))?;
         }
         let (fields, _) = self.body(name, Self::typed_name)?;
         Ok(TypeDeclaration { name, is_choice: keyword == "choice", parameters, fields })
@@ -278,8 +356,10 @@ impl<'a> Parser<'a, '_, '_> {
         // Until `<-` is seen or not, these may be outputs, or an instruction's name and its inputs.
         let mut operands = self.operands()?;
         let has_arrow = self.accept("<-");
+        if operands.is_empty() {
+            self.tolerate(self.expected("an instruction"))?;
+        }
         let statement = match operands.first() {
-            None => return self.expected("an instruction").into(),
             _ if has_arrow && has_var => {
                 Statement::Declare(operands.clone(), Some(self.instruction(operands)?))
             }
@@ -292,13 +372,24 @@ impl<'a> Parser<'a, '_, '_> {
                 Statement::Instruction(Instruction { outputs: Vec::new(), name, inputs: operands })
             }
             Some(first) => {
-                return Problem::new(first.written, "expected an instruction")
-                    .help("a variable on the stack is declared with `var`")
-                    .into();
+                let problem = Problem::new(first.written, "expected an instruction")
+                    .help("a variable on the stack is declared with `var`");
+                self.tolerate(problem)?;
+                if first.kind.is_some() {
+                    Statement::Declare(operands, None)
+                } else {
+                    let name = first.written.slice(..0);
+                    Statement::Instruction(Instruction {
+                        outputs: Vec::new(),
+                        name,
+                        inputs: operands,
+                    })
+                }
             }
+            None => Statement::Declare(operands, None),
         };
         if !self.is_at_end_of_statement() {
-            return self.expected("the end of the line").into();
+            self.tolerate(self.expected("the end of the line"))?;
         }
         Ok(statement)
     }
@@ -336,10 +427,12 @@ impl<'a> Parser<'a, '_, '_> {
             match REGISTERS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word.text)) {
                 Some((_, Register::ESP)) => {
                     let message = "ESP is the stack pointer, so it cannot hold a variable";
-                    return Problem::new(word, message).into();
+                    self.tolerate(Problem::new(word, message))?;
+                    // It still marks its operand as a variable in a register.
+                    register = Some(Register::EAX);
                 }
                 Some(_) if register.is_some() => {
-                    return Problem::new(word, "an operand can be in only one register").into();
+                    self.tolerate(Problem::new(word, "an operand can be in only one register"))?;
                 }
                 Some(&(_, named)) => register = Some(named),
                 None => {}
@@ -356,8 +449,16 @@ impl<'a> Parser<'a, '_, '_> {
         if self.peek().text.strip_prefix('%').is_some_and(is_name) {
             return self.percent_term(nesting);
         }
-        let term = self.one_token_term()?;
-        self.take();
+        let term = match self.one_token_term() {
+            Ok(term) => term,
+            Err(problem) => {
+                self.tolerate(problem)?;
+                Term::Missing
+            }
+        };
+        if !self.is_at_end_of_operands() {
+            self.take();
+        }
         Ok(term)
     }
 
@@ -379,6 +480,21 @@ impl<'a> Parser<'a, '_, '_> {
         }
     }
 
+    /// Whether the `(` that was just taken has its `)` before anything that no literal can hold.
+    fn is_literal_closed(&self) -> bool {
+        let mut depth = 1;
+        for token in &self.tokens[self.at..] {
+            match token.text {
+                ")" if depth == 1 => return true,
+                ")" => depth -= 1,
+                "(" if depth < MAX_NESTING => depth += 1,
+                "(" | "<-" | "->" | "[" | "]" | "{" | "}" => return false,
+                _ => {}
+            }
+        }
+        false
+    }
+
     /// Reads `%size(T)`, `%name` or `%name(...)`.
     fn percent_term(&mut self, nesting: usize) -> Checked<Term<'a>> {
         let name = self.take().slice(1..);
@@ -390,7 +506,12 @@ impl<'a> Parser<'a, '_, '_> {
         }
         if nesting == MAX_NESTING {
             let message = format!("literals are nested too deeply: the limit is {MAX_NESTING}");
-            return Problem::new(name, message).into();
+            self.tolerate(Problem::new(name, message))?;
+            return Ok(Term::Compound(name, Vec::new()));
+        }
+        // With no `)`, a literal would swallow the lines after it. Its parts become plain operands.
+        if self.mode == Mode::Lenient && !self.is_literal_closed() {
+            return Ok(Term::Compound(name, Vec::new()));
         }
         // A long literal may take several lines.
         let mut parts = Vec::new();

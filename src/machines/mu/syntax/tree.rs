@@ -34,6 +34,8 @@ pub enum Term<'a> {
     Compound(Token<'a>, Vec<Operand<'a>>),
     /// `=`, `<` and the like.
     Relation,
+    /// What the lenient parser puts where it could not read a term.
+    Missing,
 }
 
 /// `term/REGISTER : TYPE`, of which only the term is required.
