@@ -3,9 +3,13 @@
 //! `syntax` reads it. Pass 1, `check`, knows types: it refuses what is unsafe, and turns each
 //! instruction into `steps`. Pass 2, `emit`, turns the steps of that `program` into IA-32, which the
 //! back end links and runs. Read the header of `check` before changing what Mu accepts.
+//!
+//! Beside the passes, `names` serves the table of symbols, `outline` the grader, and `vocabulary`
+//! the debugger.
 
 mod check;
 mod emit;
+mod names;
 mod outline;
 mod program;
 mod steps;
@@ -17,7 +21,7 @@ mod vocabulary;
 use crate::backends::ia32::{self, Image};
 use crate::machine::{Comments, Language, LoadOptions, Loaded, Machine, OwnTests, Starter};
 use crate::source::{Diagnostic, Diagnostics, Input, Symbols};
-use check::MainFunction;
+use check::{MainFunction, Resolutions};
 use program::{Program, test_symbol};
 use syntax::Reporter;
 
@@ -87,7 +91,7 @@ fn compile(
     Some(image)
 }
 
-/// Reads the files and runs pass 1. It gives `None` if it has reported an error.
+/// Reads the files, runs pass 1, and fills `symbols`. It gives `None` if it has reported an error.
 fn check_inputs(
     inputs: &[Input],
     main: MainFunction,
@@ -102,6 +106,17 @@ fn check_inputs(
     }
     let mut reporter = Reporter::new(symbols, diagnostics);
     let declarations = syntax::parse(&sources, &mut reporter);
-    // A line that could not be read would make others look wrong.
-    reporter.is_clean().then(|| check::check(&sources, &declarations, main, reporter))?
+    // A line that could not be read would make others look wrong, so the checker does not report.
+    if !reporter.is_clean() {
+        if symbols.are_kept() {
+            names::record_despite_syntax_errors(&sources, symbols);
+        }
+        return None;
+    }
+    let mut resolutions = symbols.are_kept().then(Resolutions::default);
+    let program = check::check(&sources, &declarations, main, reporter, resolutions.as_mut());
+    if let Some(resolutions) = resolutions {
+        names::record(&declarations, &resolutions, symbols);
+    }
+    program
 }

@@ -193,6 +193,9 @@ impl<'a> Body<'a, '_, '_> {
                 fields.find(|(_, field)| field.offset as i32 == offset)
             }
         };
+        if let (&Term::Field(name), Some((_, field))) = (&which.term, found) {
+            self.checker.note_resolution(name, field.name);
+        }
         found.ok_or_else(|| {
             let describe = |field: &Field| {
                 if is_choice {

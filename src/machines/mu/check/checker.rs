@@ -12,7 +12,7 @@ use super::types::{Layout, Type, Types};
 use crate::backends::ia32::{Builder, Label, OriginId, Register, SourceMap};
 use crate::machines::mu::program::Program;
 use crate::machines::mu::syntax::{Constant, Declarations, Function, Reporter, TypeDeclaration};
-use crate::source::{Checked, Source, Token};
+use crate::source::{Checked, Source, Span, Token};
 
 /// An input or an output in the header of an [`Instance`].
 pub struct Parameter<'a> {
@@ -35,10 +35,16 @@ pub struct Instance<'a> {
     pub outputs: Vec<Parameter<'a>>,
 }
 
+/// For the uses of names whose meaning only the checker can be sure of, the span of the definition.
+/// These are fields, variants and constants.
+pub type Resolutions = FxHashMap<Span, Span>;
+
 /// The state of pass 1 that outlasts a function's body.
 pub struct Checker<'a, 'd> {
     pub sources: &'a [Arc<Source>],
     pub reporter: Reporter<'d>,
+    /// `None` unless the table of symbols is kept.
+    resolutions: Option<&'d mut Resolutions>,
     pub program: Program,
     pub types: Types<'a>,
     pub type_declarations: FxHashMap<&'a str, &'a TypeDeclaration<'a>>,
@@ -67,6 +73,7 @@ impl<'a, 'd> Checker<'a, 'd> {
         sources: &'a [Arc<Source>],
         declarations: &'a Declarations<'a>,
         reporter: Reporter<'d>,
+        resolutions: Option<&'d mut Resolutions>,
     ) -> Self {
         let Declarations { constants, types, functions, .. } = declarations;
         let tests = functions.iter().filter(|function| function.is_test);
@@ -74,6 +81,7 @@ impl<'a, 'd> Checker<'a, 'd> {
         Checker {
             sources,
             reporter,
+            resolutions,
             program: Program {
                 builder: Builder::new(),
                 map: SourceMap::new(sources),
@@ -102,6 +110,13 @@ impl<'a, 'd> Checker<'a, 'd> {
     pub fn attempt(&mut self, check: impl FnOnce(&mut Self) -> Checked) {
         if let Err(problem) = check(self) {
             self.reporter.report(problem);
+        }
+    }
+
+    /// Notes what a name has turned out to mean. In a generic body, the first instance decides.
+    pub fn note_resolution(&mut self, name: Token, definition: Token) {
+        if let Some(resolutions) = &mut self.resolutions {
+            resolutions.entry(name.span()).or_insert(definition.span());
         }
     }
 

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::checker::Checker;
+use super::checker::{Checker, Resolutions};
 use super::instructions::check_body;
 use super::types::{BUILT_IN_TYPES, INT, Shape};
 use crate::machines::mu::program::{self, Main, Program};
@@ -21,13 +21,15 @@ pub enum MainFunction {
 }
 
 /// Checks a program that was parsed from `sources`. It gives `None` if it has reported an error.
+/// Either way it fills `resolutions`, as far as it gets.
 pub fn check<'a>(
     sources: &'a [Arc<Source>],
     declarations: &'a Declarations<'a>,
     main: MainFunction,
     reporter: Reporter,
+    resolutions: Option<&mut Resolutions>,
 ) -> Option<Program> {
-    let mut checker = Checker::new(sources, declarations, reporter);
+    let mut checker = Checker::new(sources, declarations, reporter, resolutions);
     checker.require_distinct_names(declarations);
     checker.check_constants_and_types(declarations);
     if !checker.reporter.is_clean() {

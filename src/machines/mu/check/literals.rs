@@ -38,6 +38,7 @@ impl<'a> Checker<'a, '_> {
     /// The value of a name that must be a constant's. It fails if the constant's definition does.
     pub fn constant(&mut self, name: Token<'a>) -> Checked<i32> {
         let (constant, known) = self.constants[name.text];
+        self.note_resolution(name, constant.name);
         if self.constant_depth == MAX_CONSTANT_DEPTH {
             let message = format!(
                 "the constant `{name}` depends on itself, or on a chain of more than {MAX_CONSTANT_DEPTH}"
@@ -150,6 +151,7 @@ impl<'a> Checker<'a, '_> {
                     && let Some(tag) =
                         layout.fields.iter().position(|field| field.name.text == name.text) =>
             {
+                self.note_resolution(*name, layout.fields[tag].name);
                 self.word(tag as i32);
                 self.write_value(layout.fields[tag].kind, parts.first(), blame, strings)?;
             }

@@ -72,4 +72,8 @@ mod types;
 mod value;
 mod variables;
 
+pub use checker::Resolutions;
+pub use control::Jump;
 pub use declarations::{MainFunction, check};
+pub use instructions::is_instruction;
+pub use types::BUILT_IN_TYPES;

@@ -4,11 +4,12 @@ mod forms;
 mod generated;
 mod holes;
 mod meaning;
+mod names;
 mod refusals;
 
 use crate::backends::ia32::Image;
 use crate::source::{Diagnostics, Input, Symbols};
-use crate::testing::{Observed, observe_ia32};
+use crate::testing::{Observed, observe_ia32, symbols_of};
 
 /// A program as the one file `test.mu`.
 fn input(text: &str) -> [Input; 1] {
@@ -23,6 +24,11 @@ fn try_compile(text: &str) -> Result<Image, Diagnostics> {
 
 fn compile(text: &str) -> Image {
     try_compile(text).unwrap_or_else(|errors| panic!("{errors}"))
+}
+
+/// The rows of a program's table of symbols.
+fn table(text: &str) -> Vec<String> {
+    symbols_of(&[("test.mu", &text.replace(';', "\n"))], Default::default())
 }
 
 /// Puts statements in `main`, with some declarations after it.

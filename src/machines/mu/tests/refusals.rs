@@ -99,6 +99,8 @@ proptest! {
         is_in_main: bool,
     ) {
         let text = if is_in_main { program(&words.join(" ")) } else { program("") + ";" + &words.join(" ") };
-        prop_assert!(try_compile(&text).err().is_none_or(|errors| errors.to_string().contains("--> test.mu:")));
+        // The lenient parser must get through it too.
+prop_assert!(!super::table(&text).is_empty());
+prop_assert!(try_compile(&text).err().is_none_or(|errors| errors.to_string().contains("--> test.mu:")));
     }
 }
