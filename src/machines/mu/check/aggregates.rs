@@ -84,8 +84,8 @@ impl<'a> Body<'a, '_, '_> {
         })
     }
 
-    /// Reads an input that is an aggregate, its address, or `*` and a ref to it. `output` and `offset`
-    /// are for [`Body::follow`].
+    /// Reads an input that is an aggregate, its address, or `*` and a ref to it. `output` and
+    /// `offset` are for [`Body::follow`].
     fn aggregate(
         &mut self,
         operand: &Operand<'a>,
@@ -168,8 +168,8 @@ impl<'a> Body<'a, '_, '_> {
         Ok(())
     }
 
-    /// The field or the variant that `which` names, with its position among them. A record's field may
-    /// also be given by its offset, which must be exactly where one starts.
+    /// The field or the variant that `which` names, with its position among them. A record's field
+    /// may also be given by its offset, which must be exactly where one starts.
     fn field(
         &mut self,
         whole: &Value<'a>,
@@ -287,8 +287,9 @@ impl<'a> Body<'a, '_, '_> {
         Ok((element, self.checker.stride(element, array.written)?))
     }
 
-    /// Checks `p <- advance array, k`. It fails unless `k` is an offset for the array's elements, or a
-    /// literal multiple of their size. Such an offset that is in bounds is at the start of an element.
+    /// Checks `p <- advance array, k`. It fails unless `k` is an offset for the array's elements,
+    /// or a literal multiple of their size. Such an offset that is in bounds is at the start of an
+    /// element.
     pub fn advance(&mut self, instruction: &Instruction<'a>) -> Checked {
         let ([output], [array, offset]) =
             fixed_operands(instruction, "p/REGISTER <- _ array, offset")?;

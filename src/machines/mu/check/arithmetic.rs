@@ -90,8 +90,8 @@ impl<'a> Body<'a, '_, '_> {
         Ok(())
     }
 
-    /// Checks an output that is also read, as the first operand of an x86 instruction is. `first` names
-    /// what is there beforehand, if that is not the output itself.
+    /// Checks an output that is also read, as the first operand of an x86 instruction is. `first`
+    /// names what is there beforehand, if that is not the output itself.
     fn update(&mut self, output: &Operand<'a>, first: Option<&Operand<'a>>) -> Checked<Value<'a>> {
         if first.is_none() && self.existing_output(output)?.is_none() {
             let problem =
@@ -116,8 +116,8 @@ impl<'a> Body<'a, '_, '_> {
         Ok(after)
     }
 
-    /// Checks `x <- add y` or its like, which may also be written `x <- add first, y`. It fails unless
-    /// the operands are numbers, kept where x86 can use them.
+    /// Checks `x <- add y` or its like, which may also be written `x <- add first, y`. It fails
+    /// unless the operands are numbers, kept where x86 can use them.
     pub fn binary(&mut self, mnemonic: Mnemonic, instruction: &Instruction<'a>) -> Checked {
         let ([output], [first @ .., last]) = (&instruction.outputs[..], &instruction.inputs[..])
         else {
@@ -235,7 +235,8 @@ impl<'a> Body<'a, '_, '_> {
         Ok(())
     }
 
-    /// The register of an output that x86 can write nowhere else. It fails if the output is in memory.
+    /// The register of an output that x86 can write nowhere else. It fails if the output is in
+    /// memory.
     pub fn output_register(&mut self, output: &Operand<'a>) -> Checked<Register> {
         let storage = self
             .existing_output(output)?

@@ -1,7 +1,8 @@
 //! The rules for calls of functions, and for the instructions that call the runtime.
 //!
 //! A callee may free anything, or change any choice that it can reach, so a call ends every address.
-//! Operands are copied to and from the stack, so a callee never holds an address in its caller's frame.
+//! Operands are copied to and from the stack, so a callee never holds an address in its caller's
+//! frame.
 
 use super::body::{Body, fixed_operands, wrong_operands};
 use super::checker::Parameter;
@@ -193,8 +194,8 @@ impl<'a> Body<'a, '_, '_> {
         }
     }
 
-    /// Checks `r <- alloc`. It fails unless `r` is a ref, with a length exactly if that is to an array
-    /// of unknown size.
+    /// Checks `r <- alloc`. It fails unless `r` is a ref, with a length exactly if that is to an
+    /// array of unknown size.
     pub fn allocate(&mut self, instruction: &Instruction<'a>) -> Checked {
         let [output] = &instruction.outputs[..] else {
             return wrong_operands(instruction, "r <- _").into();
@@ -244,7 +245,8 @@ impl<'a> Body<'a, '_, '_> {
         Ok(())
     }
 
-    /// Checks `print x`, which fails unless `x` is a number, or an array of chars or a pointer to one.
+    /// Checks `print x`, which fails unless `x` is a number, or an array of chars or a pointer to
+    /// one.
     pub fn print(&mut self, instruction: &Instruction<'a>) -> Checked {
         let ([], [operand]) = fixed_operands(instruction, "_ x")?;
         let value = self.starred_ref(operand)?.map_or_else(|| self.read(operand), Ok)?;

@@ -163,7 +163,8 @@ impl<'a> Body<'a, '_, '_> {
         self.blocks.last().ok_or_else(outside)
     }
 
-    /// Fails if this jump tests flags that are not from a `compare`, or takes them back to one that does.
+    /// Fails if this jump tests flags that are not from a `compare`, or takes them back to one that
+    /// does.
     fn require_compare(&self, mnemonic: Mnemonic, target: Label) -> Checked {
         let here = self.here;
         let reporter = &self.checker.reporter;

@@ -26,7 +26,8 @@ pub fn untyped_name(operand: &Operand) -> Problem {
 }
 
 impl<'a> Checker<'a, '_> {
-    /// A function's type parameters in alphabetical order, each bound to its own [`Shape::Parameter`].
+    /// A function's type parameters in alphabetical order, each bound to its own
+    /// [`Shape::Parameter`].
     fn type_parameters(&mut self, function: &Function<'a>) -> Vec<(&'a str, Type)> {
         let is_free = |word: &&str| {
             !self.type_declarations.contains_key(word) && !self.constants.contains_key(word)
@@ -196,7 +197,8 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Matches a parameter's type against an operand's, and adds what each type parameter meets to
-    /// `found`. A mismatch is ignored here, since the call is checked against the instance afterwards.
+    /// `found`. A mismatch is ignored here, since the call is checked against the instance
+    /// afterwards.
     fn infer(&self, pattern: Type, kind: Type, found: &mut Vec<(&'a str, Type)>) {
         let pattern = self.types.shape(pattern);
         let actual = self.types.shape(kind);

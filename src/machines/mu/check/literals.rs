@@ -17,7 +17,8 @@ const MAX_CONSTANT_DEPTH: usize = 100;
 type Strings<'o> = Vec<(Label, &'o [u8])>;
 
 impl<'a> Checker<'a, '_> {
-    /// The value of an operand that is a number, a character, a size or a constant. It fails on any other.
+    /// The value of an operand that is a number, a character, a size or a constant. It fails on any
+    /// other.
     pub fn literal(&mut self, operand: &Operand<'a>, bindings: &Bindings<'a>) -> Checked<i32> {
         match &operand.term {
             Term::Number(number) => Ok(*number),
@@ -56,8 +57,9 @@ impl<'a> Checker<'a, '_> {
         Ok(value)
     }
 
-    /// Adds a value to the data, and gives its label. With no literal, it is fresh as a new variable is.
-    /// It fails if the literal is not of the type, or at `blame` if the data grows too large.
+    /// Adds a value to the data, and gives its label. With no literal, it is fresh as a new
+    /// variable is. It fails if the literal is not of the type, or at `blame` if the data grows too
+    /// large.
     pub fn add_datum(
         &mut self,
         kind: Type,
@@ -181,7 +183,8 @@ impl<'a> Checker<'a, '_> {
     ) -> Checked {
         let size = count * self.stride(element, blame)?;
         self.word(size as i32);
-        // Elements past the literal's are left to be zeros, unless they hold arrays, which need sizes.
+        // Elements past the literal's are left to be zeros, unless they hold arrays, which need
+        // sizes.
         let written =
             if self.layout(element, blame)?.sizer.is_some() { count as usize } else { parts.len() };
         (0..written).try_for_each(|index| match parts.get(index) {

@@ -55,7 +55,8 @@ impl<'a> Body<'a, '_, '_> {
         Ok(())
     }
 
-    /// Declares a variable in a register, with no value yet. It fails if a register cannot hold the type.
+    /// Declares a variable in a register, with no value yet. It fails if a register cannot hold the
+    /// type.
     pub fn declare_register(&mut self, name: Token<'a>, register: Register, kind: Type) -> Checked {
         self.checker.require_word(kind, name)?;
         let value = Value::variable(name, Storage::Register(register), kind);

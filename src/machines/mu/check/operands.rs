@@ -97,8 +97,8 @@ impl<'a> Body<'a, '_, '_> {
         }
     }
 
-    /// Checks an input. It fails on a variable that has no value here, or on a written type or register
-    /// that is not the real one.
+    /// Checks an input. It fails on a variable that has no value here, or on a written type or
+    /// register that is not the real one.
     pub fn read(&mut self, operand: &Operand<'a>) -> Checked<Value<'a>> {
         let is_constant =
             |name| !self.variables.has(name) && self.checker.constants.contains_key(name);

@@ -84,7 +84,8 @@ impl<'a> Variables<'a> {
         variables
     }
 
-    /// Declares a variable in the innermost block, and gives its index. It hides any other of its name.
+    /// Declares a variable in the innermost block, and gives its index. It hides any other of its
+    /// name.
     pub fn add(&mut self, value: Value<'a>, state: State<'a>) -> usize {
         let index = self.all.len();
         self.visible.entry(value.written.text).or_default().push(index);

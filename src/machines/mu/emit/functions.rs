@@ -1,6 +1,7 @@
 //! A function's entry and exit, and the instructions for each kind of step.
 //!
-//! A step that claims to keep the flags, in [`Step::keeps_flags`], must be given instructions that do.
+//! A step that claims to keep the flags, in [`Step::keeps_flags`], must be given instructions that
+//! do.
 
 use super::emitter::{Emitter, Panic};
 use crate::backends::ia32::{Address, Builder, Label, Mnemonic, emit};

@@ -41,7 +41,8 @@ const WORDS: [(&str, &[&str]); 7] = [
     ("$L", &["one", "two"]),
 ];
 
-/// `p` is always of a node, `e` of a choice, `l` of a ref and `q` of an int. `l` and `q` share a register.
+/// `p` is always of a node, `e` of a choice, `l` of a ref and `q` of an int. `l` and `q` share a
+/// register.
 const FRAGMENTS: &[&str] = &[
     "$R <- alloc",
     "$R <- alloc",
