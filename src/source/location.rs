@@ -49,17 +49,6 @@ impl Location {
     pub fn excerpt(&self) -> Option<&str> {
         self.excerpt.as_deref()
     }
-
-    /// Narrows the underline to the last blank-separated word that equals `word`.
-    pub fn marking(mut self, word: &str) -> Location {
-        if let Some(text) = &self.excerpt
-            && let Some(found) = text.split_whitespace().rfind(|found| *found == word)
-        {
-            let start = found.as_ptr().addr() - text.as_ptr().addr();
-            self.marked = start..start + word.len();
-        }
-        self
-    }
 }
 
 impl fmt::Display for Location {

@@ -13,7 +13,6 @@ mod listing;
 mod location;
 mod problem;
 mod render;
-pub mod slices;
 mod span;
 mod suggest;
 mod symbols;

@@ -15,7 +15,7 @@ use super::typography::{before_comment, straighten_quotes};
 pub struct Source {
     pub name: String,
     file: FileId,
-    pub(super) text: String,
+    text: String,
     is_ascii: bool,
     /// For the lines that were not UTF-8.
     code_page: Option<&'static Encoding>,
@@ -84,7 +84,7 @@ impl Source {
         first_lines.filter(|line| !line.starts_with(['!', '#'])).any(|line| line.contains('\0'))
     }
 
-    pub(super) fn line_starts(&self) -> &[usize] {
+    fn line_starts(&self) -> &[usize] {
         self.line_starts.get_or_init(|| {
             let after_breaks = self.text.match_indices('\n').map(|(at, _)| at + 1);
             [0].into_iter().chain(after_breaks).collect()

@@ -2,3 +2,4 @@
 
 mod minsky;
 mod sixth;
+mod symbols;
