@@ -1,8 +1,36 @@
-//! Finding the live objects.
+//! The collector's marking phase, which finds the live objects. `heap` explains the rest.
 //!
-//! The roots are exactly those that the program's maps name. Register code keeps every such word
-//! in memory too, so a collection does the same on both engines and needs nothing from either but
-//! a backtrace.
+//! # Roots
+//!
+//! The collector is *precise*: it follows only words that a pointer map names, and does not guess
+//! from their values. The program's compiler supplies the maps, and `maps` reads them. The roots are:
+//!
+//! - the global variables, by the program's root map;
+//! - each waiting procedure's frame, by the map in its `PROC` line;
+//! - the evaluation stack under each call, by the `STKMAP` before that call;
+//! - every global of one word that the analysis has moved out of memory and into a [`Cell`].
+//!
+//! An object's header points to its descriptor, whose first word is the map of the object's own
+//! pointers. Cells that have been marked wait in a list to be scanned, so a long chain of objects
+//! takes none of the host's stack.
+//!
+//! # What it needs from the engines
+//!
+//! A collection starts only inside a primitive that is marked as one that `collects`. Both engines
+//! keep variables in registers, where the collector cannot see them. But the register code of any
+//! procedure that can reach such a primitive also stores each mapped word in memory, and since
+//! objects never move, the copy in the register stays good. So a collection does just the same on
+//! every engine, and needs nothing from them but a backtrace.
+//!
+//! Even the frames' addresses come from that. The size of a frame, and the depth of its evaluation
+//! stack at a call, are known from the code, so each base follows from the callee's. Only a frame
+//! that has grown to hold an open array is found by the link that its callee keeps.
+//!
+//! # Wrong maps
+//!
+//! Maps and headers are in the guest's memory, so they may be anything. A map that cannot be read is
+//! a fatal error, and *fuel* bounds the work that one can cause. A map that leaves out a pointer
+//! gets the guest's object freed, which harms only the guest. `--gc-stress` brings that to light.
 
 use std::ops::Range;
 
@@ -13,7 +41,8 @@ use crate::machines::keiko::frame::{self, BITMAP_ORIGIN, FIRST_ARGUMENT};
 use crate::machines::keiko::isa::Width;
 use crate::machines::keiko::program::{Code, MEMORY_START};
 
-/// No honest map needs this many items for each byte that it describes.
+/// A map may take this many items for each byte that it describes, and `LEAST_FUEL` more. One from
+/// a compiler needs far fewer.
 const FUEL_PER_BYTE: u64 = 8;
 const LEAST_FUEL: u64 = 1 << 12;
 
@@ -36,9 +65,10 @@ impl Visitor for Marker<'_> {
     }
 }
 
+/// A marker that also counts the roots, since tracing them is part of a collection's cost.
 struct RootMarker<'m> {
     marker: Marker<'m>,
-    /// How many it has been shown.
+    /// How many words it has been shown.
     words: u64,
 }
 
@@ -51,7 +81,8 @@ impl Visitor for RootMarker<'_> {
 }
 
 impl Vm<'_, '_> {
-    /// A zeroed cell of at least `bytes`, for the primitive whose frame has this base.
+    /// Gives a zeroed cell of at least `bytes` to the primitive whose frame has this base, and
+    /// collects first if need be. Fails at the memory limit, or on a bad map.
     pub(super) fn allocate(&mut self, bytes: u64, base: u32) -> Result<u32, Cause> {
         let bytes = u32::try_from(bytes).map_err(|_| Cause::Limit(Limit::Memory))?;
         if let Some(cell) = self.heap.allocate(bytes, &mut self.memory) {
@@ -61,7 +92,8 @@ impl Vm<'_, '_> {
         self.heap.allocate(bytes, &mut self.memory).ok_or(Cause::Limit(Limit::Memory))
     }
 
-    /// Collects on behalf of the primitive whose frame has this base.
+    /// Collects on behalf of the primitive whose frame has this base, which must be the last of
+    /// `frames`. Fails on a bad map.
     pub(super) fn collect(&mut self, base: u32) -> Result<(), Cause> {
         let trace = self.trace();
         self.heap.begin_marking();
@@ -72,18 +104,22 @@ impl Vm<'_, '_> {
             scan(&self.memory, &mut self.heap, cell, &mut pending)
                 .map_err(|BadMap| bad_map(format!("the object at {object:#010x}")))?;
         }
-        self.heap.sweep(4 * (root_words + 4 * trace.len() as u64), &mut self.memory);
+        // Finding a frame costs about as much as tracing four words.
+        let traced_words = root_words + 4 * trace.len() as u64;
+        self.heap.sweep(4 * traced_words, &mut self.memory);
         Ok(())
     }
 
-    /// Returns how many words were looked at.
+    /// Marks what the globals and the frames point to, and says how many words that looked at.
+    /// `callers` are innermost first, and `base` is that of the first one's callee.
     fn mark_roots(
         &mut self,
         callers: &[Site],
         mut base: u32,
         pending: &mut Vec<Range<u32>>,
     ) -> Result<u64, Cause> {
-        let (program, memory) = (&self.executable.program, &self.memory);
+        let program = &self.executable.program;
+        let memory = &self.memory;
         let mut visitor = RootMarker { marker: Marker { heap: &mut self.heap, pending }, words: 0 };
         // No map can name a variable that has left memory, so each may be a pointer.
         let private = self.analysis.private_globals.values();
@@ -104,7 +140,8 @@ impl Vm<'_, '_> {
     }
 }
 
-/// Takes the base of the callee's frame, and returns the base of this one.
+/// Marks from the frame and the evaluation stack of a procedure that is waiting at the instruction
+/// `call`. It takes the base of the callee's frame, and gives the base of this one.
 fn mark_frame(
     reader: &mut MapReader<RootMarker>,
     code: &Code,
@@ -122,6 +159,7 @@ fn mark_frame(
     Ok(base)
 }
 
+/// Marks what the object in a cell points to. One with no descriptor has no pointers.
 #[inline(always)]
 fn scan(
     memory: &Memory,

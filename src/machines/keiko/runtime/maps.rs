@@ -1,4 +1,21 @@
-//! Reading pointer maps. A map lies in the guest's memory, so it may be anything at all.
+//! Reading pointer maps, which say which words of a frame, an object or the globals are pointers.
+//!
+//! A map is one word, and is applied at an *origin*. The map 0 names nothing. An odd map is a
+//! bitmap, whose higher bits stand for the words from the origin on. Any other is the address of a
+//! list of items, in the reference's format:
+//!
+//! | item | names |
+//! |---|---|
+//! | a multiple of 4 | the word at that offset from the origin |
+//! | a bitmap, or `GC_MAP map` | what that map does, at the same origin |
+//! | `GC_BLOCK offset count` | `count` adjacent words |
+//! | `GC_REPEAT offset count stride items GC_END` | what the items do, in each element of an array |
+//! | `GC_FLEX offset dimensions stride items GC_END` | the same, for an open array parameter |
+//! | `GC_POINTER address` | the word at an absolute address |
+//! | `GC_BASE address` | nothing, but it moves the origin there |
+//! | `GC_END` | nothing, and ends the list |
+//!
+//! A list lies in the guest's memory, so it may be anything at all, and nothing here trusts it.
 
 use super::{BadAddress, Memory};
 use crate::machines::keiko::frame::marked_offsets;
@@ -22,6 +39,7 @@ pub trait Visitor {
     fn visit(&mut self, word: u32);
 }
 
+/// Applies maps, and shows its visitor each word that they name.
 pub struct MapReader<'a, V> {
     pub memory: &'a Memory,
     /// How many more items and pointers may be read, so that a cyclic map ends.
@@ -30,7 +48,8 @@ pub struct MapReader<'a, V> {
 }
 
 impl<V: Visitor> MapReader<'_, V> {
-    /// Applies a map value: nothing, a bitmap, or the address of a program.
+    /// Visits each word that a map names from this origin. Fails if the map is malformed, leads
+    /// outside memory or uses up the fuel.
     #[inline(always)]
     pub fn apply(&mut self, map: u32, origin: u32) -> Result<(), BadMap> {
         self.apply_nested(map, origin, 0)
@@ -53,6 +72,7 @@ impl<V: Visitor> MapReader<'_, V> {
         Ok(())
     }
 
+    /// Reads `N` words of a list, and moves `at` past them.
     fn operands<const N: usize>(&self, at: &mut u32) -> Result<[u32; N], BadMap> {
         let words = self.memory.bytes(*at, 4 * N as u32)?.as_chunks().0;
         *at += 4 * N as u32;
@@ -67,7 +87,7 @@ impl<V: Visitor> MapReader<'_, V> {
         }
         loop {
             self.spend(1)?;
-            let place = |offset: u32| origin.map(|origin| origin.wrapping_add(offset));
+            let address_of = |offset: u32| origin.map(|origin| origin.wrapping_add(offset));
             let [item] = self.operands(&mut at)?;
             match item {
                 map_token::END => return Ok(at),
@@ -78,19 +98,19 @@ impl<V: Visitor> MapReader<'_, V> {
                 }
                 map_token::BLOCK => {
                     let [offset, count] = self.operands(&mut at)?;
-                    self.block(place(offset), count)?;
+                    self.block(address_of(offset), count)?;
                 }
                 map_token::REPEAT => {
                     let [offset, count, stride] = self.operands(&mut at)?;
-                    at = self.repeat(at, place(offset), count, stride, nesting)?;
+                    at = self.repeat(at, address_of(offset), count, stride, nesting)?;
                 }
                 map_token::FLEX => {
                     let [offset, dimensions, stride] = self.operands(&mut at)?;
-                    let array = place(offset).map(|slot| self.open_array(slot, dimensions));
+                    let array = address_of(offset).map(|slot| self.open_array(slot, dimensions));
                     let (first, count) = array.transpose()?.unzip();
                     at = self.repeat(at, first, count.unwrap_or(0), stride, nesting)?;
                 }
-                _ if item % 4 == 0 => self.block(place(item), 1)?,
+                _ if item % 4 == 0 => self.block(address_of(item), 1)?,
                 _ if item == map_token::MAP || item & 1 == 1 => {
                     let [map] = if item & 1 == 1 { [item] } else { self.operands(&mut at)? };
                     origin.map_or(Ok(()), |origin| self.apply_nested(map, origin, nesting))?;
@@ -100,6 +120,7 @@ impl<V: Visitor> MapReader<'_, V> {
         }
     }
 
+    /// Visits `count` adjacent words, unless the items are being skipped.
     fn block(&mut self, start: Option<u32>, count: u32) -> Result<(), BadMap> {
         let Some(start) = start.filter(|_| count as i32 > 0) else { return Ok(()) };
         self.spend(count)?;
@@ -115,6 +136,8 @@ impl<V: Visitor> MapReader<'_, V> {
         Ok(())
     }
 
+    /// Applies the list at `items` to each element of an array, and gives the address after the
+    /// list.
     fn repeat(
         &mut self,
         items: u32,
@@ -126,13 +149,14 @@ impl<V: Visitor> MapReader<'_, V> {
         let Some(first) = first.filter(|_| count as i32 > 0) else {
             return self.list(items, None, nesting + 1);
         };
-        // Elements of no size all lie in one place.
+        // Elements of no size all lie at one address.
         (0..if stride == 0 { 1 } else { count }).try_fold(items, |_, index| {
             self.list(items, Some(first.wrapping_add(index.wrapping_mul(stride))), nesting + 1)
         })
     }
 
-    /// The address of an open array's elements, and how many there are.
+    /// Gives the address of an open array's elements, and how many there are. At `slot` are that
+    /// address and then each length.
     fn open_array(&mut self, slot: u32, dimensions: u32) -> Result<(u32, u32), BadMap> {
         self.spend(dimensions)?;
         let mut count: u32 = 1;

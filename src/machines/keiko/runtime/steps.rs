@@ -7,8 +7,9 @@
 use super::stop::{Cause, Limit, Site, Stop};
 use crate::machines::keiko::program::{Code, Program};
 
-/// Takes the fuel that was left, which may be negative, and returns what truly was. If the limit
-/// came first, the stop is moved to the first instruction that it forbade.
+/// Gives the exact number of steps that the guest had left when it stopped. `fuel` is the engine's
+/// count, which is negative if it overran. If the limit came first, the stop is moved to the first
+/// instruction that the limit forbade.
 pub fn settle(program: &Program, stop: &mut Stop, fuel: i64) -> i64 {
     let Some(Site { procedure, instruction: Some(at) }) = stop.trace.first_mut() else {
         return fuel;

@@ -1,7 +1,46 @@
-//! The heap: mark and sweep, with objects that never move.
+//! The heap: where objects are put, and how their room is used again.
 //!
-//! Each size class hands out cells by advancing a cursor through a zeroed run of free ones, which
-//! compiled code does for itself. All bookkeeping is outside the guest's memory.
+//! Objects never move. Keiko code holds pointers into the middle of them, in registers and in words
+//! that no map names, so there would be no way to bring every pointer up to date. The collector is
+//! therefore mark and sweep. `collector` decides what is live, and this module does the rest.
+//!
+//! # Layout
+//!
+//! The heap is a row of 4 KiB *pages*. A *block* is a run of pages that is divided into *cells* of
+//! one size, and a cell holds one object after a header word that points to its descriptor. (These
+//! cells have nothing to do with [`Cell`], which is a variable of the runtime's.) A small object is
+//! rounded up to a *size class*, and shares a block with others of its class. A large one has a
+//! block to itself.
+//!
+//! ```text
+//! pages    | 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9 | ...
+//! blocks   | 16-byte cells | free  | one large object  |
+//! a cell   | header | object ... |
+//! ```
+//!
+//! So an address gives a page, the page gives a block, and a division gives the cell. That is how a
+//! pointer to any part of an object keeps it alive. Which block has each page, and which cells are
+//! marked, is all recorded outside the guest's memory. A wild store can spoil the guest's objects,
+//! but never the heap's own records.
+//!
+//! # Allocating
+//!
+//! Each size class has a *free run*: a range of adjacent free cells that have been zeroed.
+//! Allocating takes the first, which is one addition and one comparison. The two ends of the run
+//! are kept in [`Cell::free_run`], so that both engines can do this without calling the runtime.
+//! When the run is used up, [`Heap::allocate`] finds another: between the live cells of an old
+//! block, or else in a new block.
+//!
+//! # Collecting
+//!
+//! Each new run is taken out of an *allowance*. When that is spent, allocation fails, and its caller
+//! collects: [`Heap::begin_marking`], [`Heap::mark`] for each pointer, and then [`Heap::sweep`].
+//! Sweeping is lazy. It frees the blocks that are wholly dead, but touches no cell. The marks stay
+//! until the next collection, and the unmarked cells are the free ones. Allocation passes through a
+//! block only once between collections, so it need not mark what it hands out.
+//!
+//! The next allowance is in proportion to what was live, since tracing that is what a collection
+//! costs. So the cost for each byte allocated stays the same however large the heap grows.
 
 mod block;
 mod pages;
@@ -20,30 +59,38 @@ use pages::Pages;
 const MIN_ALLOWANCE: u64 = 3 << 19;
 /// While memory is cheap, up to this much more is allowed, to collect less often.
 const MAX_EXTRA_ALLOWANCE: u64 = 16 << 20;
-/// Collecting at every allocation takes quadratic time, so with more than this to trace it is
-/// done only on demand.
+/// Collecting at every allocation takes quadratic time. So with more than this to trace,
+/// `GcStress::On` eases off, and only `GcStress::Always` keeps it up.
 const MAX_EAGER_BYTES: u64 = 128 << 10;
 /// The cursor of permanent objects, which follows those of the size classes.
 const PERMANENT: u8 = CLASS_BYTES.len() as u8;
 
 impl Bump {
-    /// `bytes` includes the header. Large objects have no class.
+    /// How to allocate a cell of at least `bytes`, header included. A large object has no class,
+    /// and gives `None`.
     #[inline]
     pub fn collected(bytes: u32) -> Option<Bump> {
         let class = *CLASS_OF_WORDS.get(bytes.div_ceil(4) as usize)?;
         Some(Bump { class, bytes: CLASS_BYTES[usize::from(class)] })
     }
 
+    /// How to allocate a block that is never collected. Those of all small sizes share one free
+    /// run, and a large one gives `None`.
     pub fn permanent(bytes: u32) -> Option<Bump> {
         let is_small = bytes <= PAGE_BYTES;
         is_small.then(|| Bump { class: PERMANENT, bytes: bytes.max(1).next_multiple_of(4) })
     }
 
+    /// Takes the first cell of the class's free run, if there is one.
     #[inline]
     fn take(self, memory: &mut Memory) -> Option<u32> {
         let (cursor, end) = Cell::free_run(self.class);
-        let (address, next) = (memory.cell(cursor), memory.cell(cursor) + u64::from(self.bytes));
-        (next <= memory.cell(end)).then(|| memory.set_cell(cursor, next))?;
+        let address = memory.cell(cursor);
+        let next = address + u64::from(self.bytes);
+        if next > memory.cell(end) {
+            return None;
+        }
+        memory.set_cell(cursor, next);
         Some(address as u32)
     }
 }
@@ -54,12 +101,27 @@ fn set_free_run(memory: &mut Memory, class: u8, run: Range<u32>) {
     memory.set_cell(end, run.end.into());
 }
 
+/// Makes the next allocation in every size class come to the runtime.
+fn empty_free_runs(memory: &mut Memory) {
+    (0..PERMANENT).for_each(|class| set_free_run(memory, class, 0..0));
+}
+
+/// A block that had free cells at the last collection.
+#[derive(Clone, Copy)]
+struct PartlyFree {
+    block: usize,
+    /// The cells before this one have been handed out since then, or are live.
+    next_cell: u32,
+}
+
+/// The heap's records. The objects are in the guest's memory, which many methods therefore take.
 #[derive(Clone)]
 pub struct Heap {
     pages: Pages,
     blocks: Vec<Block>,
-    /// For each class, the blocks with free cells, each with the first cell not yet looked at.
-    partly_free: Vec<Vec<(usize, u32)>>,
+    /// For each class, the blocks with free cells, in the order in which they are to be used,
+    /// last first.
+    partly_free: Vec<Vec<PartlyFree>>,
     /// Bytes that may still be handed out before the next collection.
     allowance: i64,
     collections: u64,
@@ -69,6 +131,7 @@ pub struct Heap {
 }
 
 impl Heap {
+    /// Makes an empty heap that starts at `lowest` or a little above, and may grow to `max_bytes`.
     pub fn new(lowest: u32, max_bytes: u64, stress: GcStress) -> Heap {
         Heap {
             pages: Pages::new(lowest, max_bytes),
@@ -81,35 +144,43 @@ impl Heap {
         }
     }
 
+    /// The address of the first page.
     pub fn start(&self) -> u32 {
         self.pages.address(0)
     }
 
+    /// The bytes of all the pages that have ever been used.
     pub fn size(&self) -> u32 {
         self.pages.size()
     }
 
-    /// Roughly what the bookkeeping takes.
+    /// Roughly how much of the host's memory these records take.
     pub fn own_bytes(&self) -> usize {
         size_of_val(&self.blocks[..])
     }
 
+    /// How many collections there have been.
     pub fn collections(&self) -> u64 {
         self.collections
     }
 
+    /// Makes every allocation from now on collect first, as `GcStress::Always` does.
     pub fn begin_stress(&mut self, memory: &mut Memory) {
-        (self.stress, self.allowance) = (GcStress::Always, 0);
-        (0..PERMANENT).for_each(|class| set_free_run(memory, class, 0..0));
+        self.stress = GcStress::Always;
+        self.allowance = 0;
+        empty_free_runs(memory);
     }
 
-    /// The address of a zeroed cell, or `None` if a collection is due or nothing fits.
+    /// Gives the address of a zeroed cell of at least `bytes`. Gives `None` if a collection is due
+    /// or nothing fits, and the caller should then collect and try once more.
     #[inline]
     pub fn allocate(&mut self, bytes: u32, memory: &mut Memory) -> Option<u32> {
         let bump = Bump::collected(bytes);
         bump.and_then(|bump| bump.take(memory)).or_else(|| self.refill(bump, bytes, memory))
     }
 
+    /// Finds a new free run and takes its first cell. The rest becomes the class's run, unless the
+    /// next allocation is to collect too.
     fn refill(&mut self, bump: Option<Bump>, bytes: u32, memory: &mut Memory) -> Option<u32> {
         if self.allowance <= 0 {
             return None;
@@ -125,6 +196,8 @@ impl Heap {
         Some(run.start)
     }
 
+    /// Gives the address of a zeroed block that has no header and is never collected, or `None` if
+    /// the heap is full.
     pub fn allocate_permanent(&mut self, bytes: u32, memory: &mut Memory) -> Option<u32> {
         let Some(bump) = Bump::permanent(bytes) else {
             return self.add_large_block(Contents::Permanent, bytes, memory).map(|run| run.start);
@@ -137,12 +210,13 @@ impl Heap {
         })
     }
 
+    /// Gives the addresses of some adjacent free cells of a class, which it has zeroed.
     fn next_free_run(&mut self, class: u8, memory: &mut Memory) -> Option<Range<u32>> {
         let waiting = &mut self.partly_free[usize::from(class)];
-        while let Some((index, from)) = waiting.pop() {
-            if let Some(cells) = self.blocks[index].free_cells(from) {
-                waiting.push((index, cells.end));
-                let run = self.blocks[index].addresses(cells);
+        while let Some(PartlyFree { block, next_cell }) = waiting.pop() {
+            if let Some(cells) = self.blocks[block].free_cells(next_cell) {
+                waiting.push(PartlyFree { block, next_cell: cells.end });
+                let run = self.blocks[block].addresses(cells);
                 memory.clear(run.start, run.len() as u32).ok()?;
                 return Some(run);
             }
@@ -159,7 +233,7 @@ impl Heap {
         self.add_block(contents, bytes.checked_add(HEADER_BYTES)?.div_ceil(PAGE_BYTES), memory)
     }
 
-    /// Returns the addresses of all the new block's cells.
+    /// Makes a block of zeroed pages, and gives the addresses of all its cells.
     fn add_block(
         &mut self,
         contents: Contents,
@@ -172,34 +246,38 @@ impl Heap {
         Some(block.addresses(block.free_cells(0)?))
     }
 
+    /// The size of the cells in the block that has this address, if any block does.
     pub fn cell_bytes(&self, address: u32) -> Option<u32> {
         Some(self.blocks[self.pages.owner_of(address)?].cell_bytes())
     }
 
+    /// Starts a collection, with nothing marked. Nothing may be allocated until it has been swept.
     pub fn begin_marking(&mut self) {
         self.collections += 1;
         self.blocks.iter_mut().for_each(Block::clear_marks);
     }
 
-    /// Marks the object that a word points into, and returns its cell if it was not marked before.
+    /// Marks the object that a word points into, and gives its cell's addresses if it was not
+    /// marked before. A word that points to no cell is ignored.
     #[inline(always)]
     pub fn mark(&mut self, pointer: u32) -> Option<Range<u32>> {
         self.blocks[self.pages.owner_of(pointer)?].mark(pointer)
     }
 
-    /// Frees the empty blocks. Free cells in the others are found when they are wanted.
-    /// Allocating as much as was just traced keeps the cost of collecting in proportion.
+    /// Ends a collection: frees the blocks with nothing marked, and sets the next allowance.
+    /// `root_bytes` is how much was traced outside the heap, which counts towards that.
     pub fn sweep(&mut self, root_bytes: u64, memory: &mut Memory) {
         self.blocks.retain(|block| block.live_bytes() > 0);
         self.pages.keep_only(self.blocks.iter().map(|block| block.pages.clone()));
         self.partly_free.iter_mut().for_each(Vec::clear);
-        (0..PERMANENT).for_each(|class| set_free_run(memory, class, 0..0));
+        empty_free_runs(memory);
         let mut traced = root_bytes;
         for (index, block) in self.blocks.iter().enumerate().rev() {
             match block.contents {
                 Contents::Permanent => continue,
                 Contents::Small { class } if !block.is_full() => {
-                    self.partly_free[usize::from(class)].push((index, 0));
+                    self.partly_free[usize::from(class)]
+                        .push(PartlyFree { block: index, next_cell: 0 });
                 }
                 _ => {}
             }
@@ -219,7 +297,8 @@ impl Heap {
         };
     }
 
-    /// Under stress, a collection that was asked for does not excuse the next allocation from its own.
+    /// Follows a collection that the guest asked for. Under stress, that does not excuse the next
+    /// allocation from making its own.
     pub fn end_explicit_collection(&mut self) {
         if self.is_eager {
             self.allowance = 0;
