@@ -6,7 +6,7 @@ use super::format::{self, Numeral};
 use super::{Answer, BuiltIn, Call, done};
 use crate::host::{environment, files};
 use crate::machines::keiko::isa::Bits;
-use crate::machines::keiko::runtime::streams::Handle;
+use crate::machines::keiko::runtime::streams::{Handle, OpenedBy};
 use crate::machines::keiko::runtime::{Cause, Vm};
 
 const END_OF_FILE: i32 = -1;
@@ -73,7 +73,9 @@ pub const ALL: &[BuiltIn] = &[
         write_field(vm, call, &format::general(call.get(1), 12), 0)
     }),
     BuiltIn::new("FmtFixed", "VQDII", |vm, call| {
-        let (value, decimals) = (call.get::<f64>(1), usize::try_from(call.int(3)).unwrap_or(6));
+        let value: f64 = call.get(1);
+        // As in C, a negative precision means the default.
+        let decimals = usize::try_from(call.int(3)).unwrap_or(6);
         let zeros =
             if value.is_finite() { decimals.saturating_sub(format::MAX_DECIMALS) } else { 0 };
         write_field(vm, call, &format::fixed(value, decimals.min(format::MAX_DECIMALS)), zeros)
@@ -85,18 +87,20 @@ fn handle(call: &Call, parameter: usize) -> Handle {
     Handle(call.values[parameter])
 }
 
-/// In a sandbox every file fails to open, as a missing one does.
+/// Opens the file whose name is at an address, or gives `None` if it cannot. In a sandbox every
+/// file fails to open, as a missing one does.
 pub fn open(vm: &mut Vm, name: u32, mode: &[u8]) -> Result<Option<Handle>, Cause> {
     let path = environment::path_from_bytes(vm.memory.text(name)?);
-    Ok(if vm.options.sandbox { None } else { vm.streams.open_file(&path, mode, true) })
+    Ok(if vm.options.sandbox { None } else { vm.streams.open_file(&path, mode, OpenedBy::Name) })
 }
 
 fn open_descriptor(vm: &mut Vm, call: &Call) -> Answer {
-    let (descriptor, mode) = (call.word(0), vm.memory.text(call.word(1))?);
+    let descriptor = call.word(0);
+    let mode = vm.memory.text(call.word(1))?;
     let opened = match descriptor {
         0..3 => vm.streams.open_standard(descriptor as usize),
         _ if vm.options.sandbox => None,
-        _ => vm.streams.open_file(&files::descriptor_path(descriptor), mode, false),
+        _ => vm.streams.open_file(&files::descriptor_path(descriptor), mode, OpenedBy::Descriptor),
     };
     Ok(opened.map_or(0, |handle| handle.0))
 }
@@ -120,8 +124,10 @@ fn read_byte(vm: &mut Vm, from: Handle) -> Answer {
 
 #[inline(always)]
 fn read_block(vm: &mut Vm, call: &Call) -> Answer {
-    let (address, item_bytes, from) = (call.word(0), call.word(1), handle(call, 3));
-    let (mut count, wanted) = (0, item_bytes.saturating_mul(call.word(2)));
+    let [address, item_bytes, items] = call.words();
+    let from = handle(call, 3);
+    let wanted = item_bytes.saturating_mul(items);
+    let mut count = 0;
     while count < wanted
         && let Some(byte) = vm.streams.read_byte(from)?
     {
@@ -137,6 +143,7 @@ fn read_block(vm: &mut Vm, call: &Call) -> Answer {
     Ok(count.checked_div(item_bytes).unwrap_or(0).into())
 }
 
+/// Writes the low byte of an `int`, and gives that byte, as `fputc` does.
 #[inline(always)]
 pub fn write_byte(vm: &mut Vm, to: Handle, byte: i32) -> Answer {
     vm.streams.write(to, &[byte as u8])?;
@@ -156,16 +163,19 @@ fn write_memory(vm: &mut Vm, to: Handle, address: u32, length: u32) -> Answer {
     Ok(0)
 }
 
-/// Writes up to a NUL or `limit` bytes. A negative limit is none, as in C.
+/// Writes a string up to its NUL, or `limit` bytes of it. A limit that the guest means as negative
+/// is larger than any string, and so is no limit, as in C.
 #[inline(always)]
 pub fn write_text(vm: &mut Vm, to: Handle, address: u32, limit: u32) -> Answer {
     let length = vm.memory.text_within(address, limit)?.len();
     write_memory(vm, to, address, length as u32)
 }
 
-/// Writes the text and then `zeros`, to the file and in the width of the first and third parameters.
+/// Writes `text` and then this many zeros to the file that is the first parameter. The third is a
+/// width to pad to with spaces: on the left, or on the right if it is negative.
 fn write_field(vm: &mut Vm, call: &Call, text: &str, zeros: usize) -> Answer {
-    let (to, width) = (handle(call, 0), call.int(2));
+    let to = handle(call, 0);
+    let width = call.int(2);
     let padding = (width.unsigned_abs() as usize).saturating_sub(text.len() + zeros);
     write_repeated(vm, to, &[b' '; PIECE_BYTES], if width > 0 { padding } else { 0 })?;
     vm.streams.write(to, text.as_bytes())?;

@@ -8,7 +8,18 @@ use crate::machine::ReadAhead;
 
 const BUFFER_BYTES: usize = 1 << 13;
 
+/// Which of C's functions is opening a file.
+#[derive(Clone, Copy, PartialEq)]
+pub enum OpenedBy {
+    /// `fopen`, for which the mode `w` empties the file.
+    Name,
+    /// `fdopen`, for which no mode does.
+    Descriptor,
+}
+
+/// An open file. A method fails only if bytes that were buffered cannot be written.
 pub struct BufferedFile {
+    /// What to call it in a message.
     pub name: String,
     /// It has nothing ready while anything is unwritten.
     reader: ReadAhead<File>,
@@ -19,12 +30,12 @@ pub struct BufferedFile {
 }
 
 impl BufferedFile {
-    /// `mode` is as for `fopen`. Without `may_truncate`, it is as for `fdopen`.
-    pub fn open(path: &Path, mode: &[u8], may_truncate: bool) -> Option<BufferedFile> {
+    /// Opens a file with one of C's modes. Gives `None` if the mode is unknown or the host refuses.
+    pub fn open(path: &Path, mode: &[u8], by: OpenedBy) -> Option<BufferedFile> {
         let (&first, rest) = mode.split_first()?;
         let opening = match first {
             b'r' => Opening::Read,
-            b'w' if may_truncate => Opening::Replace,
+            b'w' if by == OpenedBy::Name => Opening::Replace,
             b'w' | b'a' => Opening::Append,
             _ => return None,
         };
@@ -44,20 +55,23 @@ impl BufferedFile {
         })
     }
 
-    /// The buffer, for taking what is ready in it.
+    /// The bytes that have been read ahead, for taking directly. There are none while any are
+    /// unwritten.
     #[inline]
     pub fn read_ahead(&mut self) -> Option<&mut ReadAhead<File>> {
         self.unwritten.is_empty().then_some(&mut self.reader)
     }
 
-    /// Like C, this takes a file that cannot be read as having ended.
+    /// Takes the next byte, or gives `None` at the end. Like C, this takes a file that cannot be
+    /// read as having ended.
     pub fn read_byte(&mut self) -> io::Result<Option<u8>> {
         self.flush()?;
         _ = self.reader.fill();
         Ok(self.reader.next_ready())
     }
 
-    /// Adds to the bytes that are waiting to be written, if there are some and these fit too.
+    /// Adds to the bytes that are waiting to be written, if there are some and these fit too. Says
+    /// whether it did.
     #[inline]
     pub fn add_if_room(&mut self, bytes: &[u8]) -> bool {
         let fits = !self.unwritten.is_empty() && self.unwritten.len() + bytes.len() < BUFFER_BYTES;
@@ -67,7 +81,8 @@ impl BufferedFile {
         fits
     }
 
-    /// Like C, this ignores a write to a file that was opened only for reading.
+    /// Writes through the buffer. Like C, this ignores a write to a file that was opened only for
+    /// reading.
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         if !self.is_writable {
             return Ok(());
@@ -77,6 +92,7 @@ impl BufferedFile {
         if self.unwritten.len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }
     }
 
+    /// Writes out the buffer, which is emptied even if that fails.
     pub fn flush(&mut self) -> io::Result<()> {
         if self.unwritten.is_empty() {
             return Ok(());
@@ -86,7 +102,7 @@ impl BufferedFile {
         written
     }
 
-    /// `None` if the file has no positions.
+    /// Where the next read or write will be, or `None` if the file has no positions.
     #[inline]
     pub fn position(&mut self) -> io::Result<Option<u64>> {
         if self.appends {

@@ -4,21 +4,22 @@
 use std::io::{self, SeekFrom};
 use std::path::Path;
 
-use super::file::BufferedFile;
+use super::file::{BufferedFile, OpenedBy};
 use crate::machine::Ending;
 use crate::machine::stepping::Journal;
 use crate::machines::keiko::runtime::Cause;
 
+/// The open files. A method fails if its file is not open, or if bytes cannot be written to it.
 pub struct Files {
-    open: Open,
+    open: OpenFiles,
     journal: Option<Journal>,
 }
 
-/// By number.
+/// The files by number, apart from the journal, so that the two can be borrowed at once.
 #[derive(Default)]
-struct Open(Vec<Option<BufferedFile>>);
+struct OpenFiles(Vec<Option<BufferedFile>>);
 
-impl Open {
+impl OpenFiles {
     #[inline]
     fn get(&mut self, number: usize) -> Option<&mut BufferedFile> {
         self.0.get_mut(number)?.as_mut()
@@ -30,6 +31,7 @@ impl Open {
     }
 }
 
+/// Does something to a file, and words any failure for the guest.
 #[inline]
 fn attempt<T>(
     file: Option<&mut BufferedFile>,
@@ -40,8 +42,9 @@ fn attempt<T>(
 }
 
 impl Files {
+    /// Starts with no files open. With a journal, all that is done to them will be recorded there.
     pub fn new(journal: Option<Journal>) -> Files {
-        Files { open: Open::default(), journal }
+        Files { open: OpenFiles::default(), journal }
     }
 
     /// A file that may be used directly, since nothing needs recording.
@@ -50,17 +53,23 @@ impl Files {
         self.open.get(number).filter(|_| self.journal.is_none())
     }
 
-    fn act(&mut self, action: impl FnOnce(&mut Open) -> Result<(), Cause>) -> Result<(), Cause> {
+    /// Does something that has no result, unless the journal shows that it has been done.
+    fn act(
+        &mut self,
+        action: impl FnOnce(&mut OpenFiles) -> Result<(), Cause>,
+    ) -> Result<(), Cause> {
         match &self.journal {
             Some(journal) => journal.once(|| action(&mut self.open)),
             None => action(&mut self.open),
         }
     }
 
+    /// Does something that has a result, or gives the result that the journal has. The journal
+    /// holds plain numbers, so `None` is kept as 0 and any other result as one more than itself.
     #[inline]
     fn ask(
         &mut self,
-        question: impl FnOnce(&mut Open) -> Result<Option<u64>, Cause>,
+        question: impl FnOnce(&mut OpenFiles) -> Result<Option<u64>, Cause>,
     ) -> Result<Option<u64>, Cause> {
         let Some(journal) = &self.journal else { return question(&mut self.open) };
         let answer = journal
@@ -68,49 +77,58 @@ impl Files {
         Ok(answer.checked_sub(1))
     }
 
+    /// Opens a file under a number, and says whether it could.
     pub fn open(
         &mut self,
         number: usize,
         path: &Path,
         mode: &[u8],
-        may_truncate: bool,
+        by: OpenedBy,
     ) -> Result<bool, Cause> {
         let opened = self.ask(|open| {
-            let file = BufferedFile::open(path, mode, may_truncate);
-            Ok(file.map(|file| open.replace(number, Some(file))).and(Some(0)))
+            let Some(file) = BufferedFile::open(path, mode, by) else { return Ok(None) };
+            open.replace(number, Some(file));
+            Ok(Some(0))
         });
         opened.map(|answer| answer.is_some())
     }
 
+    /// Writes a file out, and frees its number even if that fails.
     pub fn close(&mut self, number: usize) -> Result<(), Cause> {
         self.act(|open| attempt(open.replace(number, None).as_mut(), BufferedFile::flush))
     }
 
+    /// Writes out a file's buffer.
     pub fn flush(&mut self, number: usize) -> Result<(), Cause> {
         self.act(|open| attempt(open.get(number), BufferedFile::flush))
     }
 
+    /// Writes out every file, even after one has failed, and gives the first failure.
     pub fn flush_all(&mut self) -> Result<(), Cause> {
         (self.open.0.iter_mut().flatten())
             .map(|file| attempt(Some(file), BufferedFile::flush))
             .fold(Ok(()), Result::and)
     }
 
+    /// Writes bytes through a file's buffer.
     pub fn write(&mut self, number: usize, bytes: &[u8]) -> Result<(), Cause> {
         self.act(|open| attempt(open.get(number), |file| file.write(bytes)))
     }
 
+    /// Takes a file's next byte, or gives `None` at its end.
     pub fn read_byte(&mut self, number: usize) -> Result<Option<u8>, Cause> {
         let byte = self
             .ask(|open| Ok(attempt(open.get(number), BufferedFile::read_byte)?.map(u64::from)))?;
         Ok(byte.map(|byte| byte as u8))
     }
 
+    /// Gives a file's position, or `None` if it has none.
     #[inline]
     pub fn position(&mut self, number: usize) -> Result<Option<u64>, Cause> {
         self.ask(|open| attempt(open.get(number), BufferedFile::position))
     }
 
+    /// Moves in a file. Gives the new position, or `None` if the file cannot go there.
     pub fn seek(&mut self, number: usize, to: SeekFrom) -> Result<Option<u64>, Cause> {
         self.ask(|open| attempt(open.get(number), |file| file.seek(to)))
     }

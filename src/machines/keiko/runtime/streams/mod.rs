@@ -1,4 +1,8 @@
 //! The guest's open files, the three standard ones included.
+//!
+//! The guest names a stream by a [`Handle`], which leads through a table to the console or to a
+//! file of the host's. Any number may be offered as a handle: one that names no open stream is the
+//! runtime error "file is not open". A stream also fails if the host cannot write its bytes.
 
 mod file;
 mod files;
@@ -8,9 +12,11 @@ use std::path::Path;
 
 use super::{Cause, Limit};
 use crate::machine::{Console, ReadError};
+pub use file::OpenedBy;
 use files::Files;
 
-/// Each has two buffers outside `--max-memory`, and `FDOpen` can make them without end.
+/// Streams are limited, since each has two buffers outside `--max-memory`, and `FDOpen` can
+/// make them without end.
 const MAX_OPEN: usize = 1024;
 
 /// What the guest holds in place of a `FILE *`. Its low word is never 0.
@@ -24,19 +30,23 @@ impl Handle {
     pub const OUTPUT: Handle = Handle::of(1);
     pub const ERRORS: Handle = Handle::of(2);
 
-    const fn of(index: usize) -> Handle {
+    /// The handle of the stream at an index of the table.
+    pub const fn of(index: usize) -> Handle {
         Handle(Handle::TAG + 1 + index as u64)
     }
 
-    fn index(self) -> usize {
+    /// The index of this handle's stream. It is far outside the table if this is not a handle.
+    pub fn index(self) -> usize {
         usize::try_from(self.0.wrapping_sub(Handle::TAG + 1)).unwrap_or(usize::MAX)
     }
 
+    /// Whether these bits could be a handle, as opposed to a `FILE *` that C made.
     pub fn is_ours(self) -> bool {
         self.index() < MAX_OPEN
     }
 }
 
+/// Where a stream's bytes come from or go to.
 #[derive(Clone, Copy)]
 enum Channel {
     Input,
@@ -48,6 +58,7 @@ enum Channel {
 #[derive(Clone)]
 struct Stream {
     channel: Channel,
+    /// The byte from `ungetc`, which is the next to be read.
     put_back: Option<u8>,
 }
 
@@ -83,6 +94,7 @@ impl Table {
     }
 }
 
+/// The guest's streams.
 pub struct Streams<'a, 'c> {
     console: &'a mut Console<'c>,
     pub table: Table,
@@ -90,11 +102,10 @@ pub struct Streams<'a, 'c> {
 }
 
 impl<'a, 'c> Streams<'a, 'c> {
+    /// Opens the three standard streams on a console.
     pub fn new(console: &'a mut Console<'c>) -> Streams<'a, 'c> {
-        let (table, files) = (
-            Table { open: Vec::new(), course_input: Handle::INPUT },
-            Files::new(console.journal.clone()),
-        );
+        let table = Table { open: Vec::new(), course_input: Handle::INPUT };
+        let files = Files::new(console.journal.clone());
         let mut streams = Streams { console, table, files };
         for descriptor in 0..3 {
             streams.open_standard(descriptor);
@@ -102,6 +113,7 @@ impl<'a, 'c> Streams<'a, 'c> {
         streams
     }
 
+    /// Whether the run is being recorded, so that a debugger can go back over it.
     pub fn is_replayable(&self) -> bool {
         self.console.journal.is_some()
     }
@@ -114,17 +126,19 @@ impl<'a, 'c> Streams<'a, 'c> {
             .map_or(Ok(now.into()), |journal| journal.recall(false, || Ok(now.into())))
     }
 
+    /// Opens another stream on descriptor 0, 1 or 2. Gives `None` for any other, or if too many are
+    /// open.
     pub fn open_standard(&mut self, descriptor: usize) -> Option<Handle> {
         self.table.add(*[Channel::Input, Channel::Output, Channel::Errors].get(descriptor)?)
     }
 
-    pub fn open_file(&mut self, path: &Path, mode: &[u8], may_truncate: bool) -> Option<Handle> {
-        self.files
-            .open(self.table.free_index()?, path, mode, may_truncate)
-            .ok()?
-            .then(|| self.table.add(Channel::File))?
+    /// Opens a file with one of C's modes. Gives `None` if it cannot, or if too many are open.
+    pub fn open_file(&mut self, path: &Path, mode: &[u8], by: OpenedBy) -> Option<Handle> {
+        let has_opened = self.files.open(self.table.free_index()?, path, mode, by).ok()?;
+        if has_opened { self.table.add(Channel::File) } else { None }
     }
 
+    /// Writes a stream out and closes it. Its handle may then be given to another.
     pub fn close(&mut self, handle: Handle) -> Result<(), Cause> {
         self.flush(handle)?;
         if let Some(Stream { channel: Channel::File, .. }) = self.table.open[handle.index()].take()
@@ -139,10 +153,12 @@ impl<'a, 'c> Streams<'a, 'c> {
         self.files.flush_all()
     }
 
+    /// Writes out the console's output, whichever streams lead to it.
     pub fn flush_output(&mut self) -> Result<(), Cause> {
         Ok(self.console.flush()?)
     }
 
+    /// Writes out whatever a stream has buffered.
     pub fn flush(&mut self, handle: Handle) -> Result<(), Cause> {
         match self.table.find(handle)?.channel {
             Channel::File => self.files.flush(handle.index()),
@@ -151,7 +167,8 @@ impl<'a, 'c> Streams<'a, 'c> {
         }
     }
 
-    /// The common case, in which the bytes only go into a buffer, is compiled into each caller.
+    /// Writes to a stream. The common case, in which the bytes only go into a buffer, is compiled
+    /// into each caller.
     #[inline(always)]
     pub fn write(&mut self, handle: Handle, bytes: &[u8]) -> Result<(), Cause> {
         let is_done = match self.table.get(handle) {
@@ -180,7 +197,8 @@ impl<'a, 'c> Streams<'a, 'c> {
         }
     }
 
-    /// So too is taking a byte from a buffer.
+    /// Takes a stream's next byte, or gives `None` at its end. Waiting for input can fail at the
+    /// time limit. The common case, in which a buffer has the byte, is compiled into each caller.
     #[inline(always)]
     pub fn read_byte(&mut self, handle: Handle) -> Result<Option<u8>, Cause> {
         let ready = self.table.get(handle).and_then(|stream| match stream.channel {
@@ -217,13 +235,14 @@ impl<'a, 'c> Streams<'a, 'c> {
         }
     }
 
+    /// Makes `byte` the next to be read, in place of any that was put back before.
     #[inline]
     pub fn put_back(&mut self, handle: Handle, byte: u8) -> Result<(), Cause> {
         self.table.find(handle)?.put_back = Some(byte);
         Ok(())
     }
 
-    /// `None` if the stream has no positions.
+    /// Where the next read or write will be, or `None` if the stream has no positions.
     #[inline]
     pub fn position(&mut self, handle: Handle) -> Result<Option<u64>, Cause> {
         let stream = self.table.find(handle)?;
