@@ -2,7 +2,8 @@
 
 use crate::workspace::{ENGINES, PENTAD, Workspace};
 
-/// Runs steps on the file in `f`, printing what each one learns.
+/// A program that gets a file from the code `open`, takes these steps on it, and prints what each
+/// one learns.
 fn program(open: &str, steps: &[&str]) -> String {
     let step = |step: &&str| match step.split(' ').collect::<Vec<_>>()[..] {
         ["tell"] => {
@@ -27,6 +28,7 @@ fn program(open: &str, steps: &[&str]) -> String {
     )
 }
 
+/// Code that opens the file `d`, in the mode whose text has this name.
 fn opening(mode: &str) -> String {
     format!("CONST 3; GLOBAL {mode}; CONST 2; GLOBAL name; GLOBAL Files.Open; CALLW 4")
 }

@@ -22,6 +22,7 @@ int *sum_framed(int *bp) {
 int *wide_framed(int *bp) { *(double *) (bp - 2) = bp[3] / 2.0; return bp - 2; }
 "#;
 
+/// Compiles `own.so`, and writes a `t.k` that declares its functions and runs `body`.
 fn with_library(body: &str) -> Workspace {
     let workspace = Workspace::new();
     workspace.write("own.c", LIBRARY);

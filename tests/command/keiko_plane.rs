@@ -9,7 +9,7 @@ use rustix::termios::{LocalModes, tcgetattr};
 
 use crate::workspace::{ENGINES, PENTAD, Workspace};
 
-/// Draws at (3, 1) and (639, 479), prints the first key that is pressed, and ends in this way.
+/// Draws at (3, 1) and (639, 479), prints the first key that is pressed, and then runs `ending`.
 fn drawing(ending: &str) -> Workspace {
     let workspace = Workspace::new();
     workspace.write_lines(
@@ -80,9 +80,9 @@ fn the_debugger_replays_keys_and_dots() {
 #[test]
 fn a_terminal_shows_the_picture_and_gives_keys_as_they_are_pressed() {
     let workspace = drawing("RETURN");
-    let mut person = File::from(openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap());
-    grantpt(&person).and_then(|()| unlockpt(&person)).unwrap();
-    let name = ptsname(&person, Vec::new()).unwrap().into_string().unwrap();
+    let mut controller = File::from(openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap());
+    grantpt(&controller).and_then(|()| unlockpt(&controller)).unwrap();
+    let name = ptsname(&controller, Vec::new()).unwrap().into_string().unwrap();
     let terminal = || File::options().read(true).write(true).open(&name).unwrap();
     let mut child = Command::new(PENTAD)
         .args(["run", "--timeout", "60", "t.k"])
@@ -100,10 +100,10 @@ fn a_terminal_shows_the_picture_and_gives_keys_as_they_are_pressed() {
         .all(|part| String::from_utf8_lossy(&seen).contains(part))
     {
         let mut piece = [0; 4096];
-        let count = person.read(&mut piece).unwrap();
+        let count = controller.read(&mut piece).unwrap();
         seen.extend(&piece[..count]);
     }
-    person.write_all(b"q").unwrap();
+    controller.write_all(b"q").unwrap();
     assert!(child.wait().unwrap().success());
     assert_eq!(workspace.read("output"), b"q");
     assert!(

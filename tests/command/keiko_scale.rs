@@ -2,6 +2,7 @@
 
 use crate::workspace::{ENGINES, Finished, Workspace};
 
+/// Runs a module on every engine, checks the first run, and expects the others to match it.
 fn run_everywhere(procedures: &str, check: impl Fn(&Finished)) {
     let workspace = Workspace::new();
     workspace.write_lines("t.k", &format!("MODULE T 0 0; ENDHDR; {procedures}"));
@@ -10,6 +11,7 @@ fn run_everywhere(procedures: &str, check: impl Fn(&Finished)) {
     assert!(runs.iter().all(|run| *run == runs[0]), "{runs:#?}");
 }
 
+/// A `MAIN` that exits with the word that `body` leaves on the stack.
 fn exiting_with(body: &str) -> String {
     format!("PROC MAIN 4000 0 0; {body}GLOBAL HALT; CALL 1; END; ")
 }

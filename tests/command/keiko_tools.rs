@@ -11,6 +11,7 @@ const FAILING: &str = "MODULE T 0 0; IMPORT Out 0; ENDHDR
     PROC dive 0 0 0; GLOBAL dive; CALL 0; RETURN; END
     PROC T.%main 0 0 0; CONST 46; GLOBAL Out.Char; CALL 1; GLOBAL dive; CALL 0; RETURN; END";
 
+/// A folder like a course's kit: the examples, and pentad under the names of the old tools.
 fn kit() -> Workspace {
     let workspace = Workspace::copy_of(&in_project("examples/keiko"));
     for tool in ["oblink", "pplink", "obx", "ppx"] {

@@ -10,8 +10,11 @@ pub struct Numeral {
 }
 
 impl Numeral {
+    /// Writes the digits, after a minus sign if the value is negative.
     pub fn new(value: i64) -> Numeral {
-        let (mut bytes, mut rest) = ([b'-'; 20], value.unsigned_abs());
+        // The digits go in from the right, so whatever comes before them is the sign.
+        let mut bytes = [b'-'; 20];
+        let mut rest = value.unsigned_abs();
         let mut start = bytes.len();
         while rest > 0 || start == bytes.len() {
             start -= 1;
@@ -21,6 +24,7 @@ impl Numeral {
         Numeral { bytes, start: start - usize::from(value < 0) }
     }
 
+    /// The sign and the digits, with no padding.
     pub fn text(&self) -> &str {
         str::from_utf8(&self.bytes[self.start..]).unwrap_or_default()
     }
@@ -31,12 +35,13 @@ fn not_finite(value: f64) -> Option<String> {
     (!value.is_finite()).then(|| format!("{sign}{}", if value.is_nan() { "nan" } else { "inf" }))
 }
 
-/// `%.*f`, for at most [`MAX_DECIMALS`].
+/// Formats a number as `%.*f` does, with at most [`MAX_DECIMALS`] decimals.
 pub fn fixed(value: f64, decimals: usize) -> String {
     not_finite(value).unwrap_or_else(|| format!("{value:.decimals$}"))
 }
 
-/// `%#.*G`
+/// Formats a number as `%#.*G` does: to this many significant digits, in plain notation if it is
+/// of moderate size, and keeping its point and any zeros after that.
 pub fn general(value: f64, digits: usize) -> String {
     if let Some(name) = not_finite(value) {
         return name.to_uppercase();

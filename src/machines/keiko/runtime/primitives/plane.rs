@@ -14,7 +14,7 @@ const BYTES: u32 = 640 * 480 / 8;
 /// The variable that holds the dots, and then a word that is 1 once the plane is open.
 const PLANE: &str = "XYplane.%plane";
 
-/// Each takes the address of the dots.
+/// Each of these primitives takes the address of the dots.
 pub const ALL: &[BuiltIn] = &[
     BuiltIn::new("plane_clear", "VP", |vm, call| done(vm.memory.clear(call.word(0), BYTES))),
     BuiltIn::new("plane_show", "VP", show),
@@ -26,7 +26,8 @@ fn show(vm: &mut Vm, call: &Call) -> Answer {
     done(vm.options.screen.as_ref().map_or(Ok(()), |screen| screen.offer(picture)))
 }
 
-/// A replay must be given the same keys, so there they always come from the recorded input.
+/// Takes a key from the screen, or else a byte of input. A replay must be given the same keys, so
+/// under the debugger they always come from the recorded input.
 fn key(vm: &mut Vm) -> Answer {
     let screen = vm.options.screen.as_ref().filter(|_| !vm.streams.is_replayable());
     match screen.and_then(|screen| screen.key()) {

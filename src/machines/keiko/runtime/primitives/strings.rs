@@ -14,7 +14,8 @@ pub const ALL: &[BuiltIn] = &[
         insert(&mut vm.memory, source, call.int(2), Array::at(call, 3))
     }),
     quick!("strings_append", "VPIPI", |vm, call| {
-        let (source, target) = (Array::at(call, 0).terminated(&vm.memory, 0)?, Array::at(call, 2));
+        let source = Array::at(call, 0).terminated(&vm.memory, 0)?;
+        let target = Array::at(call, 2);
         let end = target.text(&vm.memory)?.length;
         insert(&mut vm.memory, source, end as i32, target)
     }),
@@ -39,6 +40,7 @@ fn out_of_bounds() -> Cause {
     Cause::coded(error_code::BOUND, 0)
 }
 
+/// A character array in the guest's memory, or a part of one.
 #[derive(Clone, Copy)]
 struct Array {
     address: u32,
@@ -46,6 +48,7 @@ struct Array {
 }
 
 impl Array {
+    /// The array that is passed as this parameter, with its length in the next.
     fn at(call: &Call, parameter: usize) -> Array {
         Array { address: call.word(parameter), length: length(call, parameter + 1) }
     }
@@ -87,12 +90,12 @@ impl Array {
         done(memory.write(self.address.wrapping_add(kept), &[0]))
     }
 
-    /// Where an insertion goes, and the text that it pushes along.
+    /// The room from the position of an insertion on, and the text there that it pushes along.
     fn gap(self, memory: &Memory, position: i32) -> Result<(Array, Array), Cause> {
-        // At or past the last place, nothing fits.
-        let place = self.from(i64::from(position).min(i64::from(self.length) - 1))?;
+        // At or past the last index, nothing fits.
+        let room = self.from(i64::from(position).min(i64::from(self.length) - 1))?;
         let length = self.text(memory)?.length.saturating_sub(position as u32);
-        Ok((place, Array { length, ..place }))
+        Ok((room, Array { length, ..room }))
     }
 }
 
@@ -101,29 +104,31 @@ fn insert(memory: &mut Memory, source: Array, position: i32, target: Array) -> A
         let source = source.bytes(memory)?.to_vec();
         return insert_copy(memory, &source, position, target);
     }
-    let (place, tail) = target.gap(memory, position)?;
-    let kept = source.length.min(place.length - 1);
-    place.from(kept)?.store(memory, tail)?;
-    done(memory.copy(place.address, source.address, kept))
+    let (room, tail) = target.gap(memory, position)?;
+    let kept = source.length.min(room.length - 1);
+    room.from(kept)?.store(memory, tail)?;
+    done(memory.copy(room.address, source.address, kept))
 }
 
 fn insert_copy(memory: &mut Memory, source: &[u8], position: i32, target: Array) -> Answer {
-    let (place, tail) = target.gap(memory, position)?;
-    let kept = source.len().min(place.length as usize - 1);
-    place.from(kept)?.store(memory, tail)?;
-    done(memory.write(place.address, &source[..kept]))
+    let (room, tail) = target.gap(memory, position)?;
+    let kept = source.len().min(room.length as usize - 1);
+    room.from(kept)?.store(memory, tail)?;
+    done(memory.write(room.address, &source[..kept]))
 }
 
 fn delete(memory: &mut Memory, text: Array, position: i32, count: i32) -> Answer {
-    let (place, end) = (text.from(position)?, i64::from(position) + i64::from(count));
+    let room = text.from(position)?;
+    let end = i64::from(position) + i64::from(count);
     let reaches_end = end >= text.text(memory)?.length.into();
     let tail =
         if reaches_end { Array { length: 0, ..text } } else { text.terminated(memory, end)? };
-    place.store(memory, tail)
+    room.store(memory, tail)
 }
 
 fn extract(vm: &mut Vm, call: &Call) -> Answer {
-    let (source, target) = (Array::at(call, 0).from(call.int(2))?, Array::at(call, 4).from(0)?);
+    let source = Array::at(call, 0).from(call.int(2))?;
+    let target = Array::at(call, 4).from(0)?;
     let wanted = length(call, 3).min(target.length - 1);
     let text = Array { length: source.length.min(wanted), ..source }.text(&vm.memory)?;
     source.from(text.length)?;
@@ -132,10 +137,11 @@ fn extract(vm: &mut Vm, call: &Call) -> Answer {
 
 fn position(vm: &mut Vm, call: &Call) -> Answer {
     let pattern = Array::at(call, 0).terminated(&vm.memory, 0)?.bytes(&vm.memory)?;
-    let (from, rest) = (call.int(4), Array::at(call, 2).from(call.int(4))?);
+    let from = call.int(4);
+    let rest = Array::at(call, 2).from(from)?;
     let text = rest.text(&vm.memory)?.bytes(&vm.memory)?;
     let found = memchr::memmem::find(text, pattern);
-    // The search ends by looking at the byte after the match, or at the NUL.
+    // The reference ends by reading the byte after the match, or the NUL, so that must be in bounds.
     rest.from(found.map_or(text.len(), |at| at + pattern.len()))?;
     Ok(found.map_or(-1, |at| from + at as i32).to_register())
 }

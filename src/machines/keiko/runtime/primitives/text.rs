@@ -46,13 +46,13 @@ pub const ALL: &[BuiltIn] = &[
     }),
 ];
 
-/// An array's length, of which a negative one is as good as none.
+/// A parameter that is an array's length. A negative one counts as 0.
 #[inline]
 pub fn length(call: &Call, parameter: usize) -> u32 {
-    room_of(call.word(parameter))
+    at_least_zero(call.word(parameter))
 }
 
-fn room_of(length: u32) -> u32 {
+fn at_least_zero(length: u32) -> u32 {
     (length as i32).max(0) as u32
 }
 
@@ -75,9 +75,9 @@ pub fn store_truncated(
 ) -> Result<(), BadAddress> {
     let Some(longest) = room.checked_sub(1) else { return Ok(()) };
     let kept = text.len().min(longest as usize);
-    let place = memory.bytes_mut(to, kept as u32 + 1)?;
-    place[..kept].copy_from_slice(&text[..kept]);
-    place[kept] = 0;
+    let destination = memory.bytes_mut(to, kept as u32 + 1)?;
+    destination[..kept].copy_from_slice(&text[..kept]);
+    destination[kept] = 0;
     Ok(())
 }
 
@@ -92,26 +92,28 @@ pub fn store_whole(memory: &mut Memory, text: &[u8], to: u32, room: u32) -> Answ
     Ok(0)
 }
 
-/// Takes two addresses, each followed by a length.
+/// Gives the difference of the first unequal bytes of two strings, or 0. It takes two addresses,
+/// each followed by a length, and fails if either array ends before the answer is known.
 fn compare_strings(
     memory: &Memory,
     [left, left_length, right, right_length]: [u32; 4],
 ) -> Result<u32, Cause> {
-    let reach = room_of(left_length).min(room_of(right_length));
+    let reach = at_least_zero(left_length).min(at_least_zero(right_length));
     match compare_by_eights(memory, left, right, reach) {
         Some(difference) => Ok(difference),
         None => compare_by_bytes(memory, left, right, reach),
     }
 }
 
-/// The shortcut. It leaves every error to the usual request, and so needs no stack frame.
+/// The shortcut for `COMPARE`. It leaves every error to the usual request, and so needs no stack frame.
 #[cfg(jit)]
 extern "C" fn compare_if_simple(vm: &mut Vm, a: u32, b: u32, c: u32, d: u32, _: u32) -> i64 {
-    let difference = compare_by_eights(&vm.memory, a, c, room_of(b).min(room_of(d)));
+    let difference = compare_by_eights(&vm.memory, a, c, at_least_zero(b).min(at_least_zero(d)));
     difference.map_or(crate::machines::keiko::runtime::shortcuts::DECLINED, i64::from)
 }
 
-/// `None` if the answer is an error, or is too near the end of memory.
+/// Compares eight bytes at a time. It gives up if the answer is an error, or lies too near the end
+/// of memory, and `compare_by_bytes` then decides.
 #[inline(always)]
 fn compare_by_eights(memory: &Memory, left: u32, right: u32, reach: u32) -> Option<u32> {
     let mut done = 0;
@@ -132,7 +134,8 @@ fn compare_by_eights(memory: &Memory, left: u32, right: u32, reach: u32) -> Opti
 
 #[cold]
 fn compare_by_bytes(memory: &Memory, left: u32, right: u32, reach: u32) -> Result<u32, Cause> {
-    let (left, right) = (memory.bytes_within(left, reach)?, memory.bytes_within(right, reach)?);
+    let left = memory.bytes_within(left, reach)?;
+    let right = memory.bytes_within(right, reach)?;
     if let Some((&one, &other)) =
         left.iter().zip(right).find(|&(one, other)| one != other || *one == 0)
     {
@@ -144,13 +147,15 @@ fn compare_by_bytes(memory: &Memory, left: u32, right: u32, reach: u32) -> Resul
     Err(Cause::error("string is not null-terminated"))
 }
 
-/// Takes the source and then the destination, each followed by its length.
+/// Copies a string, and zeroes the rest of the destination. It takes the source and then the
+/// destination, each followed by its length. A source length of 0 means that none is known.
 #[inline]
 fn copy_string(
     memory: &mut Memory,
     [source, source_length, destination, length]: [u32; 4],
 ) -> Result<(), Cause> {
-    let (source_room, room) = (room_of(source_length), room_of(length));
+    let source_room = at_least_zero(source_length);
+    let room = at_least_zero(length);
     let limited_by_destination = source_room == 0 || room < source_room;
     let reach = if limited_by_destination { room } else { source_room };
     let used = memory.text_within(source, reach)?.len() as u32;
@@ -164,19 +169,23 @@ fn copy_string(
     Ok(memory.clear(destination.wrapping_add(used), room - used)?)
 }
 
-/// After the two parameters come the source and its lengths, then the destination and its.
+/// Assigns one open array to another. After an element's size and the number of dimensions come the
+/// source's address and lengths, and then the destination's.
 fn assign_open_array(vm: &mut Vm, call: &Call) -> Answer {
-    let (mut bytes, dimensions) = (call.word(0), length(call, 1));
+    let mut bytes = call.word(0);
+    let dimensions = length(call, 1);
     let word = |index: u32| call.argument_word(index, &vm.memory);
-    let (source_at, destination_at) = (2, 3 + dimensions);
+    let source_at = 2;
+    let destination_at = 3 + dimensions;
     for dimension in 1..=dimensions {
-        let (have, room) =
-            (word(source_at + dimension)?, word(destination_at.wrapping_add(dimension))?);
+        let have = word(source_at + dimension)?;
+        let room = word(destination_at.wrapping_add(dimension))?;
         if have as i32 > room as i32 || (dimension > 1 && have != room) {
             return Err(Cause::error("bound mismatch in open array assignment"));
         }
         bytes = bytes.saturating_mul(have);
     }
-    let (destination, source) = (word(destination_at)?, word(source_at)?);
+    let destination = word(destination_at)?;
+    let source = word(source_at)?;
     done(vm.memory.copy(destination, source, bytes))
 }
