@@ -1,9 +1,13 @@
 //! Linux, and other systems like Unix.
 
+#[cfg(feature = "native-calls")]
+pub mod c_streams;
 pub mod clock;
 pub mod environment;
 pub mod files;
 pub mod interrupt;
+#[cfg(feature = "native-calls")]
+pub mod libraries;
 pub(super) mod pages;
 pub mod threads;
 
