@@ -28,7 +28,7 @@ pub use listing::Listing;
 pub use location::Location;
 pub use problem::{Checked, Problem};
 pub use render::{Palette, printable, render_location};
-pub use span::{FileId, Span, Token};
+pub use span::{Span, Token};
 pub use suggest::{did_you_mean, nearest};
 pub use symbols::{Namespace, SymbolKind, Symbols};
 pub use text::Source;

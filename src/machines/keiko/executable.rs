@@ -1,4 +1,4 @@
-//! A program together with everything about it that is the same for every run.
+//! Getting a program ready to run, and offering it to the tools as something to run or to build.
 
 use std::io::{self, Write};
 use std::sync::{Arc, OnceLock};
@@ -8,22 +8,13 @@ use super::ir::Allocator;
 use super::isa::Unary;
 use super::lower::Primitives;
 use super::program::Program;
+pub use super::runtime::Executable;
 use super::runtime::primitives::Binding;
 use super::{disasm, image, runtime};
 use crate::machine::{Assembled, Console, Loaded, Outcome, RunOptions};
-use crate::source::{Location, Source};
+use crate::source::Source;
 
-pub struct Executable {
-    pub program: Program,
-    pub analysis: Analysis,
-    /// Made when the program is first stepped.
-    literal_analysis: OnceLock<Analysis>,
-    /// One for each procedure that is a primitive.
-    bindings: Vec<Option<Box<Binding>>>,
-    /// Empty when the program came from an image.
-    sources: Vec<Arc<Source>>,
-}
-
+/// Makes a binding for each procedure that is a primitive.
 fn bind(program: &Program) -> Vec<Option<Box<Binding>>> {
     let primitives = program.procedures.iter().map(|procedure| procedure.body.primitive());
     primitives.map(|primitive| primitive.map(|it| Box::new(Binding::new(it)))).collect()
@@ -54,12 +45,14 @@ impl Primitives for Executable {
 }
 
 impl Executable {
+    /// Binds a program's primitives and analyses it. `sources` are kept for quoting in reports.
     pub fn new(program: Program, sources: Vec<Arc<Source>>) -> Executable {
         let bindings = bind(&program);
         let analysis = Analysis::new(&program, |at| facts_of(&bindings, at));
         Executable { program, analysis, literal_analysis: OnceLock::new(), bindings, sources }
     }
 
+    /// Like [`Executable::new`], for a program whose image held its analysis.
     pub fn already_analysed(program: Program, analysis: Analysis) -> Executable {
         Executable {
             bindings: bind(&program),
@@ -70,25 +63,15 @@ impl Executable {
         }
     }
 
-    /// One by which everything stays in memory, where a debugger can see it.
+    /// An analysis by which every variable stays in memory, where a debugger can see it.
     pub fn literal_analysis(&self) -> &Analysis {
         self.literal_analysis
             .get_or_init(|| Analysis::new_literal(&self.program, |at| facts_of(&self.bindings, at)))
     }
 
+    /// The text of each file that the program was assembled from. An image has none.
     pub fn sources(&self) -> &[Arc<Source>] {
         &self.sources
-    }
-
-    pub fn binding(&self, procedure: u32) -> Option<&Binding> {
-        self.bindings[procedure as usize].as_deref()
-    }
-
-    pub fn locate(&self, file: &str, line: u32) -> Location {
-        match self.sources.iter().find(|source| source.name == file) {
-            Some(source) => source.locate(line),
-            None => Location::new(file, line, None),
-        }
     }
 }
 

@@ -1,5 +1,8 @@
-//! The codes of slots. `a`, `b` and `c` are registers unless said otherwise, and a *target* is a
-//! distance in bytes from this slot.
+//! The interpreter's instruction set: the code of each kind of slot, and what its fields mean.
+//!
+//! `a`, `b` and `c` are registers unless said otherwise, and `x` and `y` are numbers. `[address]`
+//! is guest memory, `constant` is `x` and `y` joined, and a *target* is a distance in bytes from
+//! the slot. The encoder and `validate` use ranges of codes, so their order matters.
 
 use crate::machines::keiko::isa::{Binary, Unary, with_binary_operators, with_unary_operators};
 
@@ -13,8 +16,8 @@ macro_rules! number {
     };
 }
 
-/// Added to a code, this says that `b` is the register that was set last, whose value is still at
-/// hand.
+/// Added to a code, this says that `b` is the register that was set last. Each handler passes that
+/// value to the next in a processor register, so a fresh slot need not wait to load it back.
 pub const FRESH: u16 = 1 << 8;
 
 number! { 0; then FIRST_OPERATOR;
@@ -50,25 +53,27 @@ number! { 0; then FIRST_OPERATOR;
     IF_LT_CONSTANT IF_EQ_CONSTANT IF_NE_CONSTANT IF_GE_CONSTANT
     /// Jumps to target `y` if `b` and `c` stand in relation `x`.
     IF_LONGS IF_FLOATS IF_DOUBLES
-    /// Takes jump number `b` of the `x` that follow, or else the one after those.
+    /// Is followed by `x + 1` jumps. Takes jump number `b`, or the last if there is no such jump.
     TABLE
     /// Traps unless `b` is below `c`, or below `x`.
     BOUND BOUND_CONSTANT
     /// Traps if the word `b` is 0.
     NOT_ZERO
+    /// Always traps.
     TRAP
-    /// Counts `x` steps.
+    /// Counts `x` steps, and stops the guest if that passes its limit.
     CHARGE
     /// Hands control to a debugger. The evaluation stack starts at `b + x`.
     PAUSE
-    /// Looks at the clock.
+    /// Stops the guest if its time is up.
     POLL
-    /// Starts a procedure that has `c` registers, of which those below `a` start as zero. Its
-    /// base must be at least `x`.
+    /// Starts a procedure that has `c` registers, of which those from `ZERO` to below `a` start as
+    /// zero. The guest's stack has overflowed if `BASE` is below `x`.
     ENTER
-    /// If size class `c` has `x` bytes ready, sets `a` to them and jumps to target `y`.
+    /// If size class `c` has `x` bytes ready, sets `a` to their address and jumps to target `y`.
+    /// Otherwise the slots that follow call the primitive that allocates.
     ALLOCATE
-    /// The same, putting `b` in a header first.
+    /// The same, but it puts the descriptor `b` in the object's header, and `a` points past that.
     ALLOCATE_DESCRIBED
     /// `a` = procedure `x`, with its frame at `b + y` and its arguments from register `c` up.
     CALL
@@ -76,7 +81,7 @@ number! { 0; then FIRST_OPERATOR;
     CALL_COMPUTED
     /// `a` = service number `x`, with its arguments from register `c` up.
     SERVICE
-    /// Returns `b`.
+    /// Returns the low half of `b`, or all of it.
     RETURN_WORD RETURN_WIDE
 }
 

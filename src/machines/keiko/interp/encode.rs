@@ -1,28 +1,38 @@
-//! Packing register code into slots.
+//! Packing a procedure's register code into slots.
+//!
+//! Most operations become one slot. A slot has room for only one constant, so any other is first
+//! put in a scratch register.
 
 use rustc_hash::FxHashMap;
 
 use super::codes::*;
-use super::{Slot, Threaded, handlers};
+use super::slot::Slot;
+use super::state::Interpreter;
+use super::{handlers, validate};
+use crate::machines::keiko::ir::Allocator;
 use crate::machines::keiko::ir::{
     ARGUMENT_REGISTERS, Access, Address, Call, Callee, Condition, Label, Op, Operand, Register,
     Routine, ZERO,
 };
 use crate::machines::keiko::isa::{Binary, Kind, Relation};
 use crate::machines::keiko::runtime::Site;
-use crate::machines::keiko::runtime::primitives::Allocator;
 
-/// What the loops and entries of a run's procedures must look out for.
+/// The limits that a run's procedures must check as they start, and as they loop.
 #[derive(Clone, Copy)]
-pub struct Watch {
-    pub clock: bool,
+pub struct LimitChecks {
+    /// Whether the run has a time limit.
+    pub polls_clock: bool,
+    /// No frame may reach below this address.
     pub stack_limit: u32,
 }
 
-impl Threaded {
-    pub fn new(procedure: u32, routine: &Routine, watch: Watch) -> Threaded {
+impl Interpreter {
+    /// Makes a procedure ready to interpret.
+    ///
+    /// Panics if it is ready already, or if `routine` is not well formed.
+    pub fn encode(&mut self, procedure: u32, routine: &Routine, checks: LimitChecks) {
         let mut encoder = Encoder {
-            watch,
+            checks,
             // Calls put their arguments just past the routine's own registers.
             scratch: routine.register_count + ARGUMENT_REGISTERS,
             slots: Vec::with_capacity(routine.steps.len()),
@@ -32,8 +42,8 @@ impl Threaded {
             latest: None,
         };
         let registers = [routine.temporaries().start, ZERO, encoder.scratch + SCRATCH_REGISTERS];
-        encoder.emit(ENTER, registers, watch.stack_limit + routine.frame_bytes, 0);
-        if watch.clock {
+        encoder.emit(ENTER, registers, checks.stack_limit + routine.frame_bytes, 0);
+        if checks.polls_clock {
             encoder.emit(POLL, [0; 3], 0, 0);
         }
         let mut last_break = 0;
@@ -45,31 +55,36 @@ impl Threaded {
             }
             encoder.op(&step.op);
         }
-        assert!(routine.steps.last().is_some_and(|last| !last.op.continues()));
         for &(at, label) in &encoder.jumps {
             let slots = encoder.labels[&label].wrapping_sub(at as u32);
             encoder.slots[at].y = slots.wrapping_mul(size_of::<Slot>() as u32);
         }
+        assert!(validate::are_safe_to_run(&encoder.slots), "the register code is malformed");
         handlers::assign(&mut encoder.slots);
-        Threaded(encoder.slots.into())
+        self.keep(procedure, encoder.slots.into());
     }
 }
 
+/// Enough for the four arguments of a service.
 const SCRATCH_REGISTERS: u16 = 4;
 
 struct Encoder {
-    watch: Watch,
+    checks: LimitChecks,
     /// The first of the registers for constants that no slot has room for.
     scratch: Register,
     slots: Vec<Slot>,
+    /// The index of the slot at each label.
     labels: FxHashMap<Label, u32>,
+    /// The index of each slot whose target is yet to be filled in, with that target.
     jumps: Vec<(usize, Label)>,
+    /// The instruction that is being encoded.
     site: Site,
-    /// The register whose value will be at hand when the next slot starts.
+    /// The register whose value the next slot's handler will be passed. See `FRESH`.
     latest: Option<Register>,
 }
 
 impl Encoder {
+    /// Adds a slot, and marks it fresh if its `b` is the latest register to have been set.
     fn emit(&mut self, code: u16, registers: [Register; 3], x: u32, y: u32) {
         let is_fresh = self.latest == Some(registers[1]);
         self.latest = match code {
@@ -99,6 +114,7 @@ impl Encoder {
         }
     }
 
+    /// The register that holds an operand. A constant is put in the scratch register of this number.
     fn register(&mut self, operand: Operand, scratch: u16) -> Register {
         match operand {
             Operand::Register(register) => register,
@@ -110,6 +126,7 @@ impl Encoder {
         }
     }
 
+    /// The registers `a`, `b` and `c` of a slot that has two operands.
     fn pair(&mut self, to: Register, left: Operand, right: Operand) -> [Register; 3] {
         [to, self.register(left, 0), self.register(right, 1)]
     }
@@ -144,7 +161,7 @@ impl Encoder {
                 self.labels.insert(label, self.slots.len() as u32);
                 self.latest = None;
             }
-            Op::Loop(_) if self.watch.clock => self.emit(POLL, [0; 3], 0, 0),
+            Op::Loop(_) if self.checks.polls_clock => self.emit(POLL, [0; 3], 0, 0),
             Op::Loop(_) => {}
             Op::Jump(target) => self.emit_jump(JUMP, [0; 3], 0, target),
             Op::Branch { condition, target } => {
@@ -214,7 +231,8 @@ impl Encoder {
     }
 
     fn load(&mut self, to: Register, Access { address, width, .. }: Access) {
-        let (size, base) = (width.bytes().ilog2() as u16, address.base.unwrap_or(ZERO));
+        let size = width.bytes().ilog2() as u16;
+        let base = address.base.unwrap_or(ZERO);
         let (code, registers, scale) = match address.index {
             Some((index, shift)) => (LOAD_INDEXED_1, [to, index, base], 1 << shift),
             None => (LOAD_1, [to, base, 0], 0),
@@ -223,14 +241,15 @@ impl Encoder {
     }
 
     fn store(&mut self, from: Operand, Access { address, width, .. }: Access) {
-        let (size, from) = (width.bytes().ilog2() as u16, self.register(from, 0));
+        let size = width.bytes().ilog2() as u16;
+        let from = self.register(from, 0);
         let code = if address.index.is_some() { STORE_INDEXED_1 } else { STORE_1 };
         let (index, shift) = address.index.unwrap_or_default();
         let registers = [index, from, address.base.unwrap_or(ZERO)];
         self.emit(code + size, registers, address.offset as u32, 1 << shift);
     }
 
-    /// Leaves the target to be filled in.
+    /// Emits a conditional jump as the last slot, and leaves its target to be filled in.
     fn branch(&mut self, Condition { kind, mut relation, left, right }: Condition) {
         if let (Kind::Word, Operand::Constant(bits)) = (kind, right)
             && let Some((code, constant)) = against_constant(relation, bits as i32)
@@ -282,7 +301,7 @@ impl Encoder {
     }
 
     fn plain_call(&mut self, call: &Call, result: Register) {
-        // Most of a computed call's arguments are padding.
+        // Most of a computed call's arguments are zeros for padding, and one slot sets four of them.
         let padding = call.arguments.iter().rev().take_while(|&&word| word == Operand::word(0));
         let given = call.arguments.len() - padding.count().min(4);
         for (to, &from) in (call.first_free..).zip(&call.arguments[..given]) {

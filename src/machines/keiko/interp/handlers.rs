@@ -1,21 +1,34 @@
 //! The functions that slots point to: one for each code, and one for each common pair of codes.
 //!
-//! A handler ends by calling the next, which the optimiser makes a jump. Rust does not promise that,
-//! so a chain is cut off while it would still fit on the stack if they were real calls.
+//! A handler ends by calling the next one. Where that stays a real call, each slot of a chain adds
+//! a frame to the host's stack. So a chain has a bounded length: it takes at most [`MAX_JUMPS`]
+//! jumps, with little more than [`MAX_STRAIGHT_SLOTS`] slots between any two.
+//!
+//! # Safety
+//!
+//! Every `unsafe fn` here needs a cursor that is valid for the `Vm`, and passes on only the valid
+//! cursors that `perform` leads to. `assign` gives each slot the handler for its own code.
 
-use super::Slot;
+#![allow(unsafe_code, unsafe_op_in_unsafe_fn)]
+
 use super::codes::*;
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Handler, set_handler};
 use super::perform::{Flow, perform};
+use super::slot::Slot;
 use crate::machines::keiko::runtime::Vm;
 
-/// Takes the value that was set last as well, and returns where to go on.
-pub type Handler = fn(Cursor, u64, &mut Vm) -> Cursor;
+/// Whether the call that ends a handler is expected to become a jump. That takes an optimised
+/// build, and a processor that returns a cursor in registers. WebAssembly does not.
+const HAS_TAIL_CALLS: bool =
+    cfg!(all(not(debug_assertions), any(target_arch = "x86_64", target_arch = "aarch64")));
 
-pub const MAX_JUMPS: u32 = if cfg!(debug_assertions) { 16 } else { 512 };
-/// The encoder puts a jump into any longer run.
+/// The most jumps that one chain takes. Without tail calls this keeps a chain to a few hundred
+/// frames, which fit easily in the 1 MiB of stack that a WebAssembly module has.
+pub const MAX_JUMPS: u32 = if HAS_TAIL_CALLS { 512 } else { 4 };
+/// The encoder puts a jump into any longer run of slots, so that the run counts against `MAX_JUMPS`.
 pub const MAX_STRAIGHT_SLOTS: usize = 100;
 
+/// Performs one slot, and returns from the handler unless the next slot is to follow.
 macro_rules! step {
     ($code:ident, $at:ident, $latest:ident, $vm:ident) => {
         match perform::<$code>($at, &mut $latest, $vm) {
@@ -26,29 +39,32 @@ macro_rules! step {
     };
 }
 
+/// Carries the chain on at a jump's target, or ends it there if it has taken enough jumps.
 #[inline(always)]
-fn jump(to: Cursor, vm: &mut Vm) -> Cursor {
+unsafe fn jump(to: Cursor, vm: &mut Vm) -> Cursor {
     vm.interpreter.jumps_left -= 1;
     if vm.interpreter.jumps_left == 0 {
         std::hint::cold_path();
         return to;
     }
-    (to.slot().handler)(to, 0, vm)
+    to.run(0, vm)
 }
 
-fn one<const CODE: u16>(mut at: Cursor, mut latest: u64, vm: &mut Vm) -> Cursor {
+/// The handler for a slot with this code.
+unsafe fn one<const CODE: u16>(mut at: Cursor, mut latest: u64, vm: &mut Vm) -> Cursor {
     step!(CODE, at, latest, vm);
-    (at.slot().handler)(at, latest, vm)
+    at.run(latest, vm)
 }
 
-fn two<const FIRST: u16, const SECOND: u16>(
+/// The handler for a slot with the first code, when the next slot has the second.
+unsafe fn two<const FIRST: u16, const SECOND: u16>(
     mut at: Cursor,
     mut latest: u64,
     vm: &mut Vm,
 ) -> Cursor {
     step!(FIRST, at, latest, vm);
     step!(SECOND, at, latest, vm);
-    (at.slot().handler)(at, latest, vm)
+    at.run(latest, vm)
 }
 
 /// Makes `SINGLES`, which is indexed by whether a code is fresh and by its two hexadecimal digits.
@@ -100,21 +116,46 @@ pairs! {
     ENTER, CALL, RETURN_WORD, JUMP,
 }
 
-/// Leaving `FRESH` out of a code only makes it a little slower.
+/// The index of a code in `COMMON`. A fresh code may fall back on the plain one, which reads the
+/// same value from its register and is only a little slower.
 fn common(code: u16) -> Option<usize> {
     let position = |code| COMMON.iter().position(|&common| common == code);
     position(code).or_else(|| position(code & !FRESH))
 }
 
-/// The second slot of a pair keeps a handler of its own, for when it is jumped to.
+/// Gives every slot its handler. The second slot of a pair gets one too, for when it is jumped to.
 pub fn assign(slots: &mut [Slot]) {
     let mut next: Option<usize> = None;
     for slot in slots.iter_mut().rev() {
-        let (code, this) = (usize::from(slot.code), common(slot.code));
-        slot.handler = match this.zip(next) {
+        let code = usize::from(slot.code);
+        let this = common(slot.code);
+        let handler = match this.zip(next) {
             Some((first, second)) => PAIRS[first][second],
             None => SINGLES[code >> 8][code >> 4 & 15][code & 15],
         };
+        set_handler(slot, handler);
         next = this;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::machine::Engine;
+    use crate::testing::{observe, on, try_load};
+
+    /// This tests the bound on a chain only in a build that has no tail calls.
+    #[test]
+    fn a_long_loop_fits_in_the_stack_of_a_webassembly_module() {
+        let text = format!(
+            "MODULE T 0 0\nENDHDR\nPROC MAIN 4 0 0\nLABEL again\n{}LDLW -4\nCONST 100000\n\
+             JLT again\nRETURN\nEND\n",
+            "INCL -4\n".repeat(1000)
+        );
+        let run = move || {
+            let program = try_load("t.k", text.as_bytes(), Default::default()).ok().unwrap();
+            observe(&*program, &on(Engine::Interp)).status
+        };
+        let thread = std::thread::Builder::new().stack_size(1 << 20).spawn(run).unwrap();
+        assert_eq!(thread.join().unwrap(), 0);
     }
 }

@@ -1,61 +1,117 @@
-//! Interpreting from one `PAUSE` to the next. Nothing is compiled then, so a paused run has nothing
-//! on the host's stack, and can be copied.
+//! Interpreting from one `PAUSE` to the next, for the debugger and the profiler.
+//!
+//! Nothing is compiled in such a run, so at a pause nothing of the guest's is on the host's stack.
+//! Its registers and its frames are all there is to save.
 
-use super::cursor::{Cursor, slot_at};
-use super::{Interpreter, Suspended, first_cursor, run};
-use crate::machines::keiko::ir::BASE;
-use crate::machines::keiko::runtime::{Returned, Site, Vm, Way};
+#![allow(unsafe_code)]
 
-#[derive(Clone, Copy)]
-pub struct Paused {
-    pub(super) slot: Suspended,
-    pub(super) window: usize,
-}
+use std::mem;
+use std::rc::Rc;
 
-impl Paused {
-    #[inline]
-    pub fn site(self) -> Site {
-        self.slot.site()
-    }
-}
+use super::cursor::Cursor;
+use super::dispatch::{run_from, run_procedure};
+use super::slot::Slot;
+use super::state::{Interpreter, Pause};
+use crate::machines::keiko::ir::{BASE, Register};
+use crate::machines::keiko::runtime::{EntryPoint, Frame, Returned, Site, Vm};
 
-/// Runs up to a procedure's first instruction. An error is the end of the whole run.
-pub fn start(vm: &mut Vm, procedure: u32, base: u32) -> Result<Paused, Returned> {
-    let Way::Interpreted = vm.way_into(procedure) else {
+/// Runs up to the pause before a procedure's first instruction. An error is the end of the run.
+pub fn start(vm: &mut Vm, procedure: u32, base: u32) -> Result<(), Returned> {
+    let EntryPoint::Interpreted = vm.entry_point(procedure) else {
         return Err(vm.call(procedure, base, Default::default()));
     };
-    let first = first_cursor(vm, procedure, base, Default::default());
-    run_to_pause(vm, first)
+    run_procedure(vm, procedure, base, Default::default());
+    vm.interpreter.expect_pause()
 }
 
+/// Runs up to the next pause. An error is the end of the run.
+///
+/// Panics if the run is not paused, as it is not after it has ended.
 #[inline]
-pub fn resume(vm: &mut Vm, paused: Paused) -> Result<Paused, Returned> {
-    let registers = vm.interpreter.make_room(paused.window, 0);
-    run_to_pause(vm, Cursor { slot: paused.slot.0, registers }.next())
-}
-
-#[inline(always)]
-fn run_to_pause(vm: &mut Vm, from: Cursor) -> Result<Paused, Returned> {
-    run(vm, from);
-    let Interpreter { paused, returned, .. } = &mut vm.interpreter;
-    paused.take().ok_or_else(|| returned.take().expect("it has either paused or ended"))
+pub fn resume(vm: &mut Vm) -> Result<(), Returned> {
+    assert!(mem::take(&mut vm.interpreter.is_paused), "only a paused run can be resumed");
+    let Pause { slot, window } = vm.interpreter.pause();
+    let registers = vm.interpreter.make_room(window, 0);
+    // SAFETY: the cursor was valid at the pause, and the registers and frames are as they were then.
+    unsafe { run_from(vm, Cursor { slot, registers }.next()) };
+    vm.interpreter.expect_pause()
 }
 
 impl Interpreter {
-    /// The base of the paused procedure's frame, and the bottom of it.
-    pub fn frame_of(&self, paused: Paused) -> (u32, u32) {
-        let (slot, registers) = (slot_at(paused.slot.0), &self.values[paused.window..]);
-        (
-            registers[usize::from(BASE)] as u32,
-            (registers[usize::from(slot.b)] as u32).wrapping_add(slot.x),
-        )
+    #[inline(always)]
+    fn expect_pause(&mut self) -> Result<(), Returned> {
+        if self.is_paused {
+            return Ok(());
+        }
+        Err(self.returned.take().expect("the run has either paused or ended"))
     }
 
-    pub fn save(&self) -> Vec<u64> {
-        self.values.clone()
+    #[inline(always)]
+    fn pause(&self) -> Pause {
+        self.last_pause.expect("the run has paused")
     }
 
-    pub fn restore(&mut self, values: &[u64]) {
-        values.clone_into(&mut self.values);
+    #[inline(always)]
+    fn paused_slot(&self) -> &Slot {
+        // SAFETY: the slot is this interpreter's, since it takes no other's checkpoints.
+        unsafe { &*self.pause().slot }
+    }
+
+    fn paused_word(&self, register: Register) -> u32 {
+        self.registers[self.pause().window + usize::from(register)] as u32
+    }
+
+    /// The instruction before which the run last paused. Panics if it never has.
+    #[inline]
+    pub fn paused_site(&self) -> Site {
+        self.paused_slot().site()
+    }
+
+    /// The base of the frame of the procedure that last paused.
+    pub fn paused_base(&self) -> u32 {
+        self.paused_word(BASE)
+    }
+
+    /// The bottom of that frame, below which the evaluation stack grows.
+    pub fn paused_floor(&self) -> u32 {
+        let slot = self.paused_slot();
+        self.paused_word(slot.b).wrapping_add(slot.x)
+    }
+}
+
+/// The registers and the call stack of a run at a pause.
+pub struct Checkpoint {
+    /// The interpreter whose slots the pause and the frames point to.
+    owner: Rc<()>,
+    registers: Vec<u64>,
+    frames: Vec<Frame>,
+    last_pause: Option<Pause>,
+    is_paused: bool,
+}
+
+impl Checkpoint {
+    /// Copies the state of a run between two steps.
+    pub fn save(vm: &Vm) -> Checkpoint {
+        Checkpoint {
+            owner: Rc::clone(&vm.interpreter.identity),
+            registers: vm.interpreter.registers.clone(),
+            frames: vm.frames.clone(),
+            last_pause: vm.interpreter.last_pause,
+            is_paused: vm.interpreter.is_paused,
+        }
+    }
+
+    /// Takes a run back to this state. Panics if the checkpoint was saved from another run.
+    pub fn restore(&self, vm: &mut Vm) {
+        assert!(Rc::ptr_eq(&self.owner, &vm.interpreter.identity), "another run saved this");
+        vm.interpreter.registers.clone_from(&self.registers);
+        vm.frames.clone_from(&self.frames);
+        vm.interpreter.last_pause = self.last_pause;
+        vm.interpreter.is_paused = self.is_paused;
+    }
+
+    /// Roughly how much memory the checkpoint takes.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.registers[..]) + size_of_val(&self.frames[..])
     }
 }

@@ -1,18 +1,31 @@
-//! What each code does. Nothing here calls anything, so that a handler needs no stack frame.
+//! What each code does.
+//!
+//! All of this is inlined into the handlers. It must call nothing, not even the allocator or a
+//! panic, or they would need stack frames. Anything that does belongs in a detour.
+//!
+//! # Safety
+//!
+//! Every `unsafe fn` here needs a cursor that is valid for the `Vm`, at a slot with the code that
+//! the function is for. Each uses only the registers, cells and targets that `validate` has checked
+//! for that code, so that one condition covers its whole body.
+
+#![allow(unsafe_code, unsafe_op_in_unsafe_fn)]
 
 use super::codes::*;
-use super::cursor::{Cursor, push_if_room, read_cell, write_cell};
-use super::handlers::Handler;
-use super::{Suspended, detours};
+use super::cursor::{Cursor, Handler};
+use super::detours;
+use super::slot::Suspended;
 use crate::machines::keiko::ir::{BASE, ZERO};
 use crate::machines::keiko::isa::{
     Binary, Relation, Unary, with_binary_operators, with_unary_operators,
 };
 use crate::machines::keiko::runtime::{BadAddress, Cell, Frame, HEADER_BYTES, Vm};
 
+/// Where control goes after a slot.
 pub enum Flow {
     Next,
     Jump(Cursor),
+    /// This function is to do the rest of the slot's work.
     Detour(Handler),
 }
 
@@ -38,7 +51,7 @@ macro_rules! match_with_operators {
 }
 
 #[inline(always)]
-fn jump_if(condition: bool, at: Cursor) -> Flow {
+unsafe fn jump_if(condition: bool, at: Cursor) -> Flow {
     if condition { Flow::Jump(at.target()) } else { Flow::Next }
 }
 
@@ -51,10 +64,14 @@ fn detour_if(condition: bool, detour: Handler) -> Flow {
     Flow::Next
 }
 
-/// `latest` is the value that was set last. A detour may be given something else in it.
+/// Does the work of a slot whose code is `CODE`.
+///
+/// `latest` holds the value that was last put in a register, and is kept up to date. Before a
+/// detour that takes an argument, it is set to that instead.
 #[inline(always)]
-pub fn perform<const CODE: u16>(at: Cursor, latest: &mut u64, vm: &mut Vm) -> Flow {
-    let (slot, fresh) = (at.slot(), *latest);
+pub unsafe fn perform<const CODE: u16>(at: Cursor, latest: &mut u64, vm: &mut Vm) -> Flow {
+    let slot = at.slot();
+    let fresh = *latest;
     macro_rules! b {
         () => {
             if CODE & FRESH != 0 { fresh } else { at.get(slot.b) }
@@ -124,9 +141,9 @@ pub fn perform<const CODE: u16>(at: Cursor, latest: &mut u64, vm: &mut Vm) -> Fl
         STORE_INDEXED_4 => store!(4, indexed!(at.get(slot.a))),
         STORE_INDEXED_8 => store!(8, indexed!(at.get(slot.a))),
         CLEAR => return Flow::Detour(detours::clear),
-        READ_CELL => read_cell(&vm.memory, Cell::from_number(slot.x)),
+        READ_CELL => vm.memory.cell_unchecked(Cell::from_number(slot.x)),
         WRITE_CELL => {
-            write_cell(&mut vm.memory, Cell::from_number(slot.x), b!());
+            vm.memory.set_cell_unchecked(Cell::from_number(slot.x), b!());
             return Flow::Next;
         }
 
@@ -148,18 +165,15 @@ pub fn perform<const CODE: u16>(at: Cursor, latest: &mut u64, vm: &mut Vm) -> Fl
         IF_LONGS => return jump_if(holds!(i64), at),
         IF_FLOATS => return jump_if(holds!(f32), at),
         IF_DOUBLES => return jump_if(holds!(f64), at),
-        TABLE => {
-            let entry = at.slot.wrapping_add(1 + (b!() as u32).min(slot.x) as usize);
-            return Flow::Jump(Cursor { slot: entry, ..at }.target());
-        }
+        TABLE => return Flow::Jump(at.skip(1 + (b!() as u32).min(slot.x) as usize).target()),
 
         BOUND => return detour_if(b!() as u32 >= at.word(slot.c), detours::trap),
         BOUND_CONSTANT => return detour_if(b!() as u32 >= slot.x, detours::trap),
         NOT_ZERO => return detour_if(b!() as u32 == 0, detours::trap),
         TRAP => return Flow::Detour(detours::trap),
         CHARGE => {
-            let fuel = read_cell(&vm.memory, Cell::FUEL) as i64 - i64::from(slot.x);
-            write_cell(&mut vm.memory, Cell::FUEL, fuel as u64);
+            let fuel = vm.memory.cell_unchecked(Cell::FUEL) as i64 - i64::from(slot.x);
+            vm.memory.set_cell_unchecked(Cell::FUEL, fuel as u64);
             return detour_if(fuel < 0, detours::out_of_steps);
         }
         PAUSE => return Flow::Detour(detours::pause),
@@ -182,12 +196,11 @@ pub fn perform<const CODE: u16>(at: Cursor, latest: &mut u64, vm: &mut Vm) -> Fl
     Flow::Next
 }
 
+/// Checks that a procedure has room on the guest's stack and in its window, and zeroes its locals.
 #[inline(always)]
-fn enter(at: Cursor, vm: &mut Vm) -> Flow {
+unsafe fn enter(at: Cursor, vm: &mut Vm) -> Flow {
     let slot = at.slot();
-    let is_cramped = at.registers.wrapping_add(slot.c.into()).cast_const()
-        > vm.interpreter.values.as_ptr_range().end;
-    if at.word(BASE) < slot.x || is_cramped {
+    if at.word(BASE) < slot.x || !vm.interpreter.has_room(at.registers, slot.c) {
         return detour_if(true, detours::make_room);
     }
     // This may zero a few temporaries too.
@@ -201,50 +214,53 @@ fn enter(at: Cursor, vm: &mut Vm) -> Flow {
     }
 }
 
+/// Takes a heap cell from its size class's free run, or falls through if the run is used up.
 #[inline(always)]
-fn allocate(at: Cursor, descriptor: Option<u32>, vm: &mut Vm) -> Flow {
-    let (cursor, end) = Cell::free_run(at.slot().c as u8);
-    let cell = read_cell(&vm.memory, cursor) as u32;
+unsafe fn allocate(at: Cursor, descriptor: Option<u32>, vm: &mut Vm) -> Flow {
+    let (next_free, end) = Cell::free_run(at.slot().c as u8);
+    let cell = vm.memory.cell_unchecked(next_free) as u32;
     let next = cell + at.slot().x;
-    let fits = next <= read_cell(&vm.memory, end) as u32;
+    let fits = next <= vm.memory.cell_unchecked(end) as u32;
     if !fits || descriptor.is_some_and(|word| vm.memory.set_word(cell, word).is_err()) {
         return Flow::Next;
     }
-    write_cell(&mut vm.memory, cursor, next.into());
+    vm.memory.set_cell_unchecked(next_free, next.into());
     at.set(at.slot().a, (cell + descriptor.map_or(0, |_| HEADER_BYTES)).into());
     Flow::Jump(at.target())
 }
 
+/// Goes straight to a callee that has been encoded, if its caller's frame fits in `Vm::frames`.
 #[inline(always)]
-fn call(at: Cursor, callee: u32, vm: &mut Vm) -> Flow {
-    if let Some(tier) = vm.tiers.get(callee as usize)
-        && let Some(threaded) = &tier.threaded
+unsafe fn call(at: Cursor, callee: u32, vm: &mut Vm) -> Flow {
+    if let Some(first_slot) = vm.interpreter.first_slot(callee)
         && push_if_room(&mut vm.frames, Frame::Interpreted(Suspended(at.slot)))
     {
-        return Flow::Jump(open_window(at, threaded.0.as_ptr()));
+        return Flow::Jump(at.open_window(first_slot));
     }
     Flow::Detour(detours::call)
 }
 
-/// Goes from a call to its callee's first slot. The caller's registers reach past its `BASE`.
+/// Returns `value` to an interpreted caller. If the top frame is of any other kind, the procedure
+/// was called from outside the interpreter, which must then be left.
 #[inline(always)]
-pub fn open_window(at: Cursor, first: *const super::Slot) -> Cursor {
-    let slot = at.slot();
-    let callee = Cursor { slot: first, registers: at.registers.wrapping_add(slot.c.into()) };
-    callee.set(BASE, at.word(slot.b).wrapping_add(slot.y).into());
-    callee
-}
-
-/// Any other kind of frame belongs to whatever called the interpreter.
-#[inline(always)]
-pub fn leave(at: Cursor, value: u64, latest: &mut u64, vm: &mut Vm) -> Flow {
+unsafe fn leave(at: Cursor, value: u64, latest: &mut u64, vm: &mut Vm) -> Flow {
     let Some(&Frame::Interpreted(Suspended(slot))) = vm.frames.last() else {
         *latest = value;
         return Flow::Detour(detours::finish);
     };
     vm.frames.pop();
-    let call = Cursor { slot, ..at };
-    let caller = Cursor { slot, registers: at.registers.wrapping_sub(call.slot().c.into()) };
-    caller.set(call.slot().a, value);
+    let call = &*slot;
+    let caller = Cursor { slot, registers: at.registers.wrapping_sub(call.c.into()) };
+    caller.set(call.a, value);
     Flow::Jump(caller.next())
+}
+
+/// Pushes without ever calling the allocator, and says whether there was room.
+#[inline(always)]
+fn push_if_room<T>(items: &mut Vec<T>, item: T) -> bool {
+    let Some(spare) = items.spare_capacity_mut().first_mut() else { return false };
+    spare.write(item);
+    // SAFETY: the next item has just been written.
+    unsafe { items.set_len(items.len() + 1) };
+    true
 }

@@ -5,14 +5,14 @@ use super::stop::Site;
 use crate::machines::keiko::program::Program;
 
 /// A frame as a report shows it.
-pub struct Shown<'p> {
+pub struct ShownFrame<'p> {
     pub name: &'p str,
     /// The procedure that it stands for.
     pub procedure: u32,
 }
 
 /// The frames to show for a trace, innermost first.
-pub fn shown<'p>(program: &'p Program, trace: &[Site]) -> Vec<Shown<'p>> {
+pub fn shown_frames<'p>(program: &'p Program, trace: &[Site]) -> Vec<ShownFrame<'p>> {
     let name_at = |at: usize| trace.get(at).map(|site| &*program.procedure(site.procedure).name);
     let mut frames = Vec::with_capacity(trace.len());
     for (at, &Site { procedure, .. }) in trace.iter().enumerate() {
@@ -21,7 +21,7 @@ pub fn shown<'p>(program: &'p Program, trace: &[Site]) -> Vec<Shown<'p>> {
             true => in_reference(name, name_at(at + 1).unwrap_or_default()),
             false => [Some(name), None],
         };
-        frames.extend(names.into_iter().flatten().map(|name| Shown { name, procedure }));
+        frames.extend(names.into_iter().flatten().map(|name| ShownFrame { name, procedure }));
     }
     frames
 }

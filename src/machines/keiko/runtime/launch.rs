@@ -1,21 +1,25 @@
-//! Setting a run up, and summing it up.
-
-use std::sync::Arc;
+//! Starting a run, and turning its end into an outcome.
+//!
+//! This is where the guest's memory is laid out, from `MEMORY_START` up:
+//!
+//! ```text
+//! | descriptors | data | variables | slack | stack | gap | heap ...
+//! ```
 
 use super::heap::Heap;
-use super::memory::{ADDRESS_SPACE, GUARD_BYTES, Memory};
-use super::primitives::NativeLibraries;
+use super::memory::{GUARD_BYTES, Memory};
 use super::streams::Streams;
-use super::{BadAddress, Cause, Cell, Limit, Stop, Tier, Vm, report, steps};
+use super::{BadAddress, Cause, Cell, Executable, Limit, Stop, Vm, report, steps};
 #[cfg(jit)]
 use crate::backends::jit::{CodeSpace, Protection, on_large_stack};
 use crate::host::clock;
-use crate::host::memory::{Permission, Reservation};
+#[cfg(jit)]
+use crate::machine::Engine;
 use crate::machine::{Console, Ending, Outcome, RunOptions, Stopwatch, describe_size};
 #[cfg(jit)]
 use crate::machines::keiko::compile::{self, CELLS_FOR_RINGS};
-use crate::machines::keiko::executable::Executable;
 use crate::machines::keiko::frame::{DESCRIPTOR, FIRST_ARGUMENT};
+use crate::machines::keiko::interp::Interpreter;
 use crate::machines::keiko::program::{MEMORY_START, Program, descriptor_address};
 use crate::machines::keiko::verify::MAX_STACK_WORDS;
 
@@ -26,9 +30,10 @@ const STACK_BOTTOM_MARGIN: u32 = 256;
 /// Overflow is checked against a frame alone, so its evaluation stack needs room beyond that.
 const SLACK_BELOW_STACK: u32 = 4 * MAX_STACK_WORDS + GUARD_BYTES;
 
+/// Runs a program to its end, on the engine that the options ask for if the host can provide it.
 pub fn run(executable: &Executable, options: &RunOptions, console: &mut Console) -> Outcome {
     #[cfg(jit)]
-    if options.engine != crate::Engine::Interp {
+    if options.engine != Engine::Interp {
         // A host that is short of address space can still interpret.
         if let Some(outcome) = run_compiling(executable, options, console) {
             return outcome;
@@ -37,6 +42,7 @@ pub fn run(executable: &Executable, options: &RunOptions, console: &mut Console)
     interpreting(executable, options, console).map_or_else(Outcome::from, |vm| vm.run(|_| Ok(())))
 }
 
+/// Gives `None`, having run nothing, if the host will not provide the memory that the JIT needs.
 #[cfg(jit)]
 fn run_compiling(
     executable: &Executable,
@@ -46,7 +52,9 @@ fn run_compiling(
     let program = &executable.program;
     let cells = Cell::after_entries(program.procedures.len() as u32).number() + CELLS_FOR_RINGS;
     let space = CodeSpace::new(Cell::from_number(cells).offset(), Protection::for_run(options))?;
-    let memory = Memory::reserve(ADDRESS_SPACE, space.data()).ok()?;
+    #[allow(unsafe_code)]
+    // SAFETY: the space has just been made, with data for all the cells.
+    let memory = unsafe { Memory::for_compiled_code(&space) }?;
     on_large_stack(program.settings.stack_bytes, |stack| {
         #[allow(unsafe_code)]
         // SAFETY: the memory is whole and has the space's cells, and the run ends on this stack.
@@ -55,20 +63,13 @@ fn run_compiling(
     })
 }
 
-/// It takes as much address space as the host will give, less some for pentad's own stacks.
+/// Makes a run that has no JIT, and has yet to be prepared. Fails if the host is short of addresses.
 pub fn interpreting<'a, 'c>(
     executable: &'a Executable,
     options: &'a RunOptions,
     console: &'a mut Console<'c>,
 ) -> Result<Vm<'a, 'c>, Ending> {
-    let spans = (1..=16).rev().map(|sixteenths| ADDRESS_SPACE / 16 * sixteenths);
-    let leaving = |spare_bytes: usize| {
-        let _spare = Reservation::new(spare_bytes, Permission::ReadWrite).ok()?;
-        let cell_bytes = Cell::from_number(Cell::WITHOUT_JIT).offset();
-        let cells = Arc::new(Reservation::new(cell_bytes, Permission::ReadWrite).ok()?);
-        spans.clone().find_map(|span| Memory::reserve(span, Arc::clone(&cells)).ok())
-    };
-    match [512 << 20, 128 << 20, 1].into_iter().find_map(leaving) {
+    match Memory::for_interpreter() {
         Some(memory) => Ok(Vm::new(executable, options, console, memory)),
         None => Err(Ending::Failure("cannot reserve memory for the program".to_owned())),
     }
@@ -93,18 +94,20 @@ impl<'a, 'c> Vm<'a, 'c> {
             memory,
             stack_limit: stack.start + STACK_BOTTOM_MARGIN,
             frames: Vec::new(),
-            tiers: program.procedures.iter().map(|_| Tier::default()).collect(),
-            interpreter: Default::default(),
+            #[cfg(jit)]
+            tiers: program.procedures.iter().map(|_| Default::default()).collect(),
+            interpreter: Interpreter::new(program.procedures.len()),
             #[cfg(jit)]
             jit: None,
             alarm: None,
             heap: Heap::new(stack.end + GUARD_BYTES, heap_room, options.gc_stress),
             stack,
             streams: Streams::new(console),
-            libraries: NativeLibraries::default(),
+            #[cfg(feature = "native-calls")]
+            libraries: Default::default(),
             closure_procedures: Vec::new(),
-            earlier_time: clock::thread_time(),
-            failure: None,
+            time_before_run: clock::thread_time(),
+            shortcut_failure: None,
         }
     }
 
@@ -112,17 +115,13 @@ impl<'a, 'c> Vm<'a, 'c> {
         let stopwatch = Stopwatch::start();
         let budget = self.options.max_steps.map_or(i64::MAX, |n| n.try_into().unwrap_or(i64::MAX));
         self.memory.set_cell(Cell::FUEL, budget as u64);
-        let mut stop = match self.prepare().and_then(|base| start_jit(&mut self).map(|()| base)) {
-            Ok(base) => self.call(self.executable.program.entry, base, Default::default()).err(),
-            Err(cause) => Some(self.stop(cause)),
-        }
-        .map_or(Stop { cause: Cause::Exit(0), trace: Vec::new() }, |stop| *stop);
+        let returned = match self.prepare().and_then(|base| start_jit(&mut self).map(|()| base)) {
+            Ok(base) => self.call(self.executable.program.entry, base, Default::default()),
+            Err(cause) => Err(self.stop(cause)),
+        };
+        let mut stop = Stop::of_run(returned);
+        stop.note_final_writes(self.finish_writing());
 
-        if let (Err(lost), Cause::Exit(_)) =
-            (self.streams.flush_files().and(self.finish_plane()), &stop.cause)
-        {
-            stop.cause = lost;
-        }
         let mut statistics = Vec::new();
         if self.options.is_metered() {
             let fuel = self.memory.cell(Cell::FUEL) as i64;
@@ -134,7 +133,13 @@ impl<'a, 'c> Vm<'a, 'c> {
         Outcome { ending: report::ending(self.executable, self.options, stop), statistics }
     }
 
-    /// Returns the base of the outermost frame.
+    /// Writes out the guest's files and its picture, however it ended, and gives the first failure.
+    pub(super) fn finish_writing(&mut self) -> Result<(), Cause> {
+        self.streams.flush_files().and(self.finish_plane())
+    }
+
+    /// Loads the program into memory, loads any libraries and starts the clock. Gives the base of
+    /// the outermost frame. Fails if the program is too large, or a library will not load.
     pub(super) fn prepare(&mut self) -> Result<u32, Cause> {
         let program = &self.executable.program;
         let is_allowed = fixed_bytes(program) <= self.options.memory_limit();
@@ -149,6 +154,7 @@ impl<'a, 'c> Vm<'a, 'c> {
     }
 
     fn load_static_data(&mut self, base: u32) -> Result<(), BadAddress> {
+        // These are offsets in a procedure's descriptor, as the reference lays it out.
         const FRAME_SIZE: u32 = 12;
         const FRAME_MAP: u32 = 20;
         let program = &self.executable.program;

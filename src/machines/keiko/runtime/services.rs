@@ -8,14 +8,17 @@ use crate::machines::keiko::ir::Service;
 const LINK_BITS: u32 = 24;
 const LINK_MASK: u32 = (1 << LINK_BITS) - 1;
 
+/// The offset, in a record type's descriptor, of how many types it extends.
 pub const DEPTH_IN_DESCRIPTOR: u32 = 4;
+/// The offset there of the address of an array that has its ancestors' descriptors, by depth.
 pub const ANCESTORS_IN_DESCRIPTOR: u32 = 8;
 
 impl Vm<'_, '_> {
-    /// The procedure that asks must be the last of `frames`.
+    /// Performs a service for the procedure that is the last of `frames`. Fails if the service does,
+    /// if its shortcut has just failed, or if the time is up.
     pub fn serve(&mut self, service: Service, arguments: [u32; 4]) -> Result<u32, Cause> {
         self.check_time()?;
-        self.failure.take().map_or_else(|| self.perform(service, arguments), Err)
+        self.shortcut_failure.take().map_or_else(|| self.perform(service, arguments), Err)
     }
 
     #[inline(always)]
@@ -43,6 +46,7 @@ impl Vm<'_, '_> {
         }
     }
 
+    /// Squeezes a procedure and its static link into one word, as the reference does.
     fn pack(&mut self, link: u32, procedure: u32) -> Result<u32, Cause> {
         let offset = if link == 0 { 0 } else { link.wrapping_sub(self.stack.start) };
         if link != 0 && !(1..=LINK_MASK.min(self.stack.len() as u32)).contains(&offset) {
@@ -54,10 +58,13 @@ impl Vm<'_, '_> {
         if number > (u32::MAX >> LINK_BITS) as usize {
             return Err(Cause::Fatal("Out of closure tags".to_owned()));
         }
-        numbered.extend((number == numbered.len()).then_some(procedure));
+        if number == numbered.len() {
+            numbered.push(procedure);
+        }
         Ok((number as u32) << LINK_BITS | offset)
     }
 
+    /// Whether the type `actual` is, or extends, the type `wanted`, which has this depth.
     fn type_test(&self, actual: u32, wanted: u32, depth: u32) -> Result<bool, Cause> {
         let field = |offset| self.memory.word(actual.wrapping_add(offset));
         Ok(field(DEPTH_IN_DESCRIPTOR)? as i32 >= depth as i32
@@ -65,6 +72,8 @@ impl Vm<'_, '_> {
     }
 }
 
+/// Copies an open array to just below the frame's `floor`, and gives the address of the copy. The
+/// `stacked` bytes of evaluation stack that are there move down first.
 #[inline]
 fn extend_frame(
     memory: &mut Memory,

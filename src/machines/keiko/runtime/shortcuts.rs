@@ -1,16 +1,18 @@
 //! Calls from compiled code straight to a primitive or a service, as if it were a C function.
 //!
-//! The usual request first notes where the guest is, in case of a fault or a collection. A shortcut
-//! skips that. If it fails, it keeps the cause and declines, and the usual request reports it.
+//! The usual way for compiled code to call the runtime is a *request*, which first notes where
+//! the guest is, in case of a fault or a collection. A *shortcut* skips that. If it fails, it keeps
+//! the cause and declines. Compiled code then makes the usual request, which reports that cause.
 
 use super::{Cause, Vm};
 use crate::machines::keiko::ir::Service;
 
-/// It takes the argument words where a compiled procedure does, and the run in place of a base.
+/// A shortcut takes the argument words where a compiled procedure does, and the run in place of a base.
 pub type Shortcut = extern "C" fn(&mut Vm, u32, u32, u32, u32, u32) -> i64;
 
-/// No word is this. A wider result can be, and is then just worked out again, so only a function
-/// without effects may have one.
+/// What a shortcut returns to ask for the usual request. A result of one word is never this, since
+/// it is extended with zeros. A wider one can be, and is then worked out again, so only a function
+/// without effects may have a wide result.
 pub const DECLINED: i64 = -1;
 
 impl Vm<'_, '_> {
@@ -22,11 +24,12 @@ impl Vm<'_, '_> {
 
     #[cold]
     fn decline(&mut self, cause: Cause) -> i64 {
-        self.failure = Some(cause);
+        self.shortcut_failure = Some(cause);
         DECLINED
     }
 }
 
+/// The shortcut that performs a service, if it has one.
 pub fn for_service(service: Service) -> Option<Shortcut> {
     extern "C" fn serve<const N: usize>(
         vm: &mut Vm,

@@ -1,34 +1,15 @@
 //! Getting each procedure ready to run, when it is first called.
+//!
+//! A procedure that is given to the interpreter stays there. One that is compiled may be compiled
+//! again, by the optimiser, which `compile` sees to.
 
 #[cfg(jit)]
 use std::rc::Rc;
 
-use super::Vm;
-#[cfg(jit)]
-use crate::backends::jit::Entry;
-#[cfg(jit)]
-use crate::machines::keiko::compile::Progress;
-use crate::machines::keiko::interp::{Threaded, Watch};
+use super::{EntryPoint, Vm};
+use crate::machines::keiko::interp::LimitChecks;
 use crate::machines::keiko::ir::Routine;
 use crate::machines::keiko::lower::{Counting, lower};
-
-#[derive(Default)]
-pub struct Tier {
-    /// Never replaced or dropped during a run, since the interpreter points into it.
-    pub threaded: Option<Threaded>,
-    /// Set once the procedure has been compiled.
-    #[cfg(jit)]
-    pub progress: Option<Progress>,
-    #[cfg(jit)]
-    routine: Option<Rc<Routine>>,
-}
-
-pub enum Way {
-    Primitive,
-    Interpreted,
-    #[cfg(jit)]
-    Compiled(Entry),
-}
 
 impl Vm<'_, '_> {
     /// Makes a procedure's register code. A primitive has none.
@@ -49,7 +30,7 @@ impl Vm<'_, '_> {
         ))
     }
 
-    /// The same, kept for the optimiser, which may inline a procedure many times.
+    /// Like [`Vm::lower`], but the code is kept, since the optimiser may inline it many times.
     #[cfg(jit)]
     pub fn routine(&mut self, procedure: u32) -> Option<Rc<Routine>> {
         if self.tiers[procedure as usize].routine.is_none() {
@@ -58,27 +39,27 @@ impl Vm<'_, '_> {
         self.tiers[procedure as usize].routine.clone()
     }
 
-    /// Compiles the procedure if the run has a JIT with room for it, and otherwise packs it for
-    /// the interpreter.
-    pub fn way_into(&mut self, procedure: u32) -> Way {
-        let tier = &self.tiers[procedure as usize];
+    /// Says how to call a procedure. The first time, this compiles it if the run has a JIT with
+    /// room for it, and otherwise encodes it for the interpreter.
+    pub fn entry_point(&mut self, procedure: u32) -> EntryPoint {
         #[cfg(jit)]
-        if let Some(progress) = &tier.progress {
-            return Way::Compiled(progress.entry);
+        if let Some(progress) = &self.tiers[procedure as usize].progress {
+            return EntryPoint::Compiled(progress.entry);
         }
-        if tier.threaded.is_some() {
-            return Way::Interpreted;
+        if self.interpreter.has_code_for(procedure) {
+            return EntryPoint::Interpreted;
         }
         if self.executable.binding(procedure).is_some() {
-            return Way::Primitive;
+            return EntryPoint::Primitive;
         }
         #[cfg(jit)]
         if let Some(entry) = self.compile(procedure) {
-            return Way::Compiled(entry);
+            return EntryPoint::Compiled(entry);
         }
-        let watch = Watch { clock: self.alarm.is_some(), stack_limit: self.stack_limit };
-        let threaded = self.lower(procedure).map(|it| Threaded::new(procedure, &it, watch));
-        self.tiers[procedure as usize].threaded = threaded;
-        Way::Interpreted
+        let routine = self.lower(procedure).expect("a procedure with no binding has code");
+        let checks =
+            LimitChecks { polls_clock: self.alarm.is_some(), stack_limit: self.stack_limit };
+        self.interpreter.encode(procedure, &routine, checks);
+        EntryPoint::Interpreted
     }
 }

@@ -10,10 +10,10 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Signature, Value};
 
 use super::translator::{Translator, signature, type_of};
-use crate::machines::keiko::ir::{Call, Service};
+use crate::machines::keiko::ir::{Allocator, Call, Service};
 use crate::machines::keiko::isa::Kind;
 use crate::machines::keiko::program::MEMORY_START;
-use crate::machines::keiko::runtime::primitives::{Allocator, Binding};
+use crate::machines::keiko::runtime::primitives::Binding;
 use crate::machines::keiko::runtime::services::{ANCESTORS_IN_DESCRIPTOR, DEPTH_IN_DESCRIPTOR};
 use crate::machines::keiko::runtime::shortcuts::{self, DECLINED, Shortcut};
 use crate::machines::keiko::runtime::{Cell, HEADER_BYTES};

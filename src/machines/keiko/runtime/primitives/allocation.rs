@@ -1,5 +1,6 @@
 //! Making heap objects, and controlling the collector.
 
+use super::call::allocation_size;
 use super::{Answer, Binding, BuiltIn, Call, open_array};
 use crate::machines::keiko::ir::Allocator;
 use crate::machines::keiko::runtime::heap::HEADER_BYTES;
@@ -9,7 +10,7 @@ const fn collecting(built_in: BuiltIn) -> BuiltIn {
     BuiltIn { collects: true, ..built_in }
 }
 
-/// What the reference's heap starts with, which programs print and compare.
+/// The size that the reference's heap starts with. Programs print the size, so we report no less.
 const LEAST_REPORTED_SIZE: u32 = 2 << 20;
 
 pub const ALL: &[BuiltIn] = &[
@@ -20,7 +21,7 @@ pub const ALL: &[BuiltIn] = &[
         ..BuiltIn::new("NEWFLEX", "PPII", open_array::new)
     }),
     collecting(BuiltIn::new("lib_gc_alloc", "P@I", |vm, call| {
-        Ok(vm.allocate(size(call.int(0))?, call.base)?.into())
+        Ok(vm.allocate(allocation_size(call.int(0))?, call.base)?.into())
     })),
     collecting(BuiltIn::new("gc_collect", "V", |vm, call| {
         vm.collect(call.base)?;
@@ -38,7 +39,8 @@ pub const ALL: &[BuiltIn] = &[
         Ok(vm.heap.cell_bytes(call.word(0)).unwrap_or(0).into())
     }),
     BuiltIn::new("gc_debug", "VX", |vm, call| {
-        // The other letters ask for traces of the reference's collector.
+        // `z` asks for a collection at every allocation. The other letters ask for traces of
+        // the reference's collector.
         if vm.memory.text(call.word(0))?.contains(&b'z') {
             vm.heap.begin_stress(&mut vm.memory);
         }
@@ -47,7 +49,8 @@ pub const ALL: &[BuiltIn] = &[
 ];
 
 impl Binding {
-    /// `size` is the call's second argument word.
+    /// How an engine may allocate for itself in place of a call whose second argument word is
+    /// `size`. Gives `None` for any other primitive, and for a large object.
     pub fn allocator(&self, size: u32) -> Option<Allocator> {
         let (bump, has_descriptor) = match (self.built_in?.name, &self.word_offsets[..]) {
             ("NEW", [0, 1, 2]) => (Bump::collected(size.checked_add(HEADER_BYTES)?), true),
@@ -59,18 +62,15 @@ impl Binding {
     }
 }
 
-#[inline]
-pub fn size(bytes: impl Into<i64>) -> Result<u64, Cause> {
-    u64::try_from(bytes.into()).map_err(|_| Cause::error("allocating negative size"))
-}
-
+/// Allocates a block that is never collected, for the course's `lib.new`.
 fn permanent(vm: &mut Vm, bytes: i32) -> Answer {
-    let block = vm.heap.allocate_permanent(size(bytes)? as u32, &mut vm.memory);
+    let block = vm.heap.allocate_permanent(allocation_size(bytes)? as u32, &mut vm.memory);
     block.map(u64::from).ok_or(Cause::Limit(Limit::Memory))
 }
 
+/// `NEW` takes a descriptor and a size, and gives the address just past the header.
 fn new(vm: &mut Vm, call: &Call) -> Answer {
-    let cell = vm.allocate(size(call.int(1))? + u64::from(HEADER_BYTES), call.base)?;
+    let cell = vm.allocate(allocation_size(call.int(1))? + u64::from(HEADER_BYTES), call.base)?;
     vm.memory.set_word(cell, call.word(0))?;
     Ok((cell + HEADER_BYTES).into())
 }

@@ -5,18 +5,21 @@
 use super::BuiltIn;
 use crate::machines::keiko::isa::Bits;
 
+/// Makes the row for a function of reals alone, which compiled code can call directly.
 macro_rules! pure {
     ($name:expr, $types:literal, $function:expr, $real:ty, $($parameter:ident $position:literal),*) => {{
         extern "C" fn direct($($parameter: $real),*) -> $real {
             $function($($parameter),*)
         }
         BuiltIn {
+            #[cfg(jit)]
             direct: Some(|| direct as *const ()),
             ..quick!($name, $types, |_, call| Ok(direct($(call.get($position)),*).to_register()))
         }
     }};
 }
 
+/// Makes two rows for each function of one or of two reals, followed by the other rows as they are.
 macro_rules! table {
     (
         one: { $($name:literal $double:expr, $single:expr;)* }

@@ -7,7 +7,7 @@
 //! The header points to the word after the elements, which starts the array's descriptor. An array
 //! with no pointers in it has no map.
 
-use super::allocation::size;
+use super::call::allocation_size;
 use super::{Answer, Call};
 use crate::machines::keiko::isa::map_token::{BLOCK, END, MAP, REPEAT};
 use crate::machines::keiko::runtime::heap::HEADER_BYTES;
@@ -16,6 +16,7 @@ use crate::machines::keiko::runtime::{BadAddress, Cause, Limit, Memory, Vm};
 /// The bitmap of an element that starts with its only pointer.
 const ONE_POINTER: u32 = 0b11;
 
+/// The layout of one array.
 struct Shape<'s> {
     lengths: &'s [u32],
     array_bytes: u32,
@@ -28,7 +29,8 @@ impl<'s> Shape<'s> {
     #[inline(always)]
     fn new(element_map: u32, element_bytes: u32, lengths: &'s [u32]) -> Result<Shape<'s>, Cause> {
         let count = lengths.iter().fold(1_i64, |count, &n| count.saturating_mul((n as i32).into()));
-        let array_bytes = size(count)?.saturating_mul(size(element_bytes as i32)?);
+        let array_bytes =
+            allocation_size(count)?.saturating_mul(allocation_size(element_bytes as i32)?);
         let array_bytes =
             u32::try_from(array_bytes).ok().and_then(|n| n.checked_next_multiple_of(4));
         let Some(array_bytes) = array_bytes else { return Err(Cause::Limit(Limit::Memory)) };
@@ -46,7 +48,7 @@ impl<'s> Shape<'s> {
         u64::from(HEADER_BYTES) + u64::from(self.array_bytes) + 4 * trailer_words as u64
     }
 
-    /// Takes a zeroed cell, and gives the array's address.
+    /// Writes the header and the descriptor into a zeroed cell, and gives the array's address.
     #[inline(always)]
     fn describe(&self, cell: u32, memory: &mut Memory) -> Result<u32, BadAddress> {
         let descriptor = cell + HEADER_BYTES + self.array_bytes;
@@ -58,21 +60,24 @@ impl<'s> Shape<'s> {
         if self.map_words > 0 {
             memory.set_word(descriptor, map)?;
             let words = memory.bytes_mut(map, 4 * self.map_words as u32)?.as_chunks_mut().0;
-            words.iter_mut().zip(&self.map).for_each(|(place, word)| *place = word.to_le_bytes());
+            words.iter_mut().zip(&self.map).for_each(|(bytes, word)| *bytes = word.to_le_bytes());
         }
         Ok(cell + HEADER_BYTES)
     }
 }
 
+/// Takes an element's pointer map and size, the number of dimensions, and then each length. Fails if
+/// a size is negative, or if the array does not fit in memory.
 pub fn new(vm: &mut Vm, call: &Call) -> Answer {
-    let lengths = (0..size(call.int(2))? as u32).map(|at| call.argument_word(3 + at, &vm.memory));
+    let lengths =
+        (0..allocation_size(call.int(2))? as u32).map(|at| call.argument_word(3 + at, &vm.memory));
     let lengths: Vec<u32> = lengths.collect::<Result<_, _>>()?;
     let shape = Shape::new(call.word(0), call.word(1), &lengths)?;
     let cell = vm.allocate(shape.cell_bytes(), call.base)?;
     Ok(shape.describe(cell, &mut vm.memory)?.into())
 }
 
-/// The shortcut, for one dimension. It declines if a collection is due.
+/// The shortcut for `NEWFLEX`. It declines unless there is one dimension and no collection is due.
 #[cfg(jit)]
 pub extern "C" fn new_if_room(
     vm: &mut Vm,

@@ -42,10 +42,13 @@ pub struct Layout {
 
 #[cfg(jit)]
 impl Layout {
-    /// It takes a type string, as `Signature::parse` does.
+    /// Lays out a type string, which `Signature::parse` cannot do at compile time. It fails to
+    /// compile if a parameter would not be in a register.
     pub const fn of(types: &str) -> Layout {
         let mut layout = Layout { parameters: [(0, 0); _], count: 0 };
-        let (mut letter, mut word) = (1, 0);
+        // The first letter is the result's.
+        let mut letter = 1;
+        let mut word = 0;
         while letter < types.len() {
             let (words, mask) = match types.as_bytes()[letter] {
                 b'@' => (1, 0),
@@ -59,16 +62,19 @@ impl Layout {
                 layout.parameters[layout.count] = (word, mask);
                 layout.count += 1;
             }
-            (letter, word) = (letter + 1, word + words);
+            letter += 1;
+            word += words;
         }
         assert!(word <= size_of::<Arguments>() / size_of::<u32>(), "some are in the frame");
         layout
     }
 
+    /// Decodes the argument registers. With a constant layout, this folds to a few moves.
     #[inline(always)]
     pub fn call(&self, registers: Arguments) -> Call {
         let [a, b, c, d, e] = registers;
-        let (words, mut values) = ([a, b, c, d, e, 0], [0; MAX_PARAMETERS]);
+        let words = [a, b, c, d, e, 0];
+        let mut values = [0; MAX_PARAMETERS];
         for (value, &(first, mask)) in values.iter_mut().zip(&self.parameters) {
             *value = (u64::from(words[first + 1]) << 32 | u64::from(words[first])) & mask;
         }

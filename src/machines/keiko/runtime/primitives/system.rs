@@ -22,8 +22,8 @@ pub const ALL: &[BuiltIn] = &[
         Err(Cause::CallerError(RuntimeError { message, line: 0 }))
     }),
     BuiltIn::new("load_lib", "VX", |vm, call| {
-        let name = environment::path_from_bytes(vm.memory.text(call.word(0))?);
-        done(vm.load_guest_library(name.as_os_str()))
+        let name = vm.memory.text(call.word(0))?.to_vec();
+        done(vm.load_guest_library(&name))
     }),
     BuiltIn::new("GetArgc", "I", argument_count),
     BuiltIn::new("GetArg", "VIPI", |vm, call| {
@@ -46,7 +46,7 @@ pub const ALL: &[BuiltIn] = &[
         vm.streams.read_clock(clock::since_epoch().as_micros() as u32)
     }),
     BuiltIn::new("Now", "I", |vm, _| {
-        let used = clock::thread_time().saturating_sub(vm.earlier_time);
+        let used = clock::thread_time().saturating_sub(vm.time_before_run);
         vm.streams.read_clock(used.as_millis() as u32)
     }),
 ];
@@ -55,16 +55,17 @@ fn exit(_: &mut Vm, call: &Call) -> Answer {
     Err(Cause::Exit(call.int(0) as u8))
 }
 
+/// Counts the guest's arguments. Its own name is one, even if the options leave that out.
 pub fn argument_count(vm: &mut Vm, _: &Call) -> Answer {
     Ok(vm.options.args.len().max(1) as u64)
 }
 
-/// Empty if there is no such argument.
+/// The bytes of one of the guest's arguments, or none if there is no such argument.
 pub fn argument(options: &RunOptions, index: u32) -> &[u8] {
     options.args.get(index as usize).map_or(&[], |argument| argument.as_encoded_bytes())
 }
 
-/// Empty if there is no such variable, or in a sandbox.
+/// The value of the variable whose name is at an address. It is empty if unset, or in a sandbox.
 fn environment_variable(vm: &Vm, name: u32) -> Result<Vec<u8>, Cause> {
     let value = environment::variable(vm.memory.text(name)?);
     Ok(value.filter(|_| !vm.options.sandbox).unwrap_or_default())

@@ -4,25 +4,27 @@ use std::path::Path;
 
 use crate::host::files;
 use crate::machine::stepping::{DebugInfo, Line};
-use crate::machines::keiko::executable::Executable;
 use crate::machines::keiko::isa::Meaning;
 use crate::machines::keiko::program::{Code, Module, Program};
-use crate::machines::keiko::runtime::Site;
+use crate::machines::keiko::runtime::{Executable, Site};
 
-/// The number of each procedure's first instruction.
+/// The tools number all of a program's instructions in one sequence. This holds the number of each
+/// procedure's first.
 pub struct Numbering(Vec<u32>);
 
 impl Numbering {
+    /// Numbers the instructions in the order of their procedures.
     pub fn of(program: &Program) -> Numbering {
-        let lengths = (0..program.procedures.len() as u32)
-            .map(|at| program.code(at).map_or(0, |code| code.instructions.len()));
-        Numbering(
-            lengths
-                .scan(0, |next, length| Some(std::mem::replace(next, *next + length as u32)))
-                .collect(),
-        )
+        let mut firsts = Vec::with_capacity(program.procedures.len());
+        let mut next = 0;
+        for procedure in 0..program.procedures.len() as u32 {
+            firsts.push(next);
+            next += program.code(procedure).map_or(0, |code| code.instructions.len() as u32);
+        }
+        Numbering(firsts)
     }
 
+    /// The number of a site's instruction. A site that has none counts as its procedure's first.
     #[inline]
     pub fn number(&self, site: Site) -> u32 {
         self.0[site.procedure as usize] + site.instruction.unwrap_or(0)
@@ -37,13 +39,15 @@ fn compiled_from(module: &Module) -> String {
     if exists(&pascal) && !exists(&oberon) { pascal } else { oberon }.display().to_string()
 }
 
+/// Gathers the program's lines, procedures and labels, with the instructions as `Numbering` has
+/// them.
 pub fn debug_info(executable: &Executable) -> DebugInfo {
-    let (program, mut debug_info) = (&executable.program, DebugInfo::default());
+    let program = &executable.program;
+    let mut debug_info = DebugInfo::default();
     let origins: Vec<_> = program.modules.iter().map(compiled_from).collect();
     for (index, procedure) in (0..).zip(&program.procedures) {
-        let (Some(code), module) = (program.code(index), program.module_of(index)) else {
-            continue;
-        };
+        let Some(code) = program.code(index) else { continue };
+        let module = program.module_of(index);
         debug_info.begin_procedure(&procedure.name);
         if module.built_in {
             code.instructions.iter().for_each(|_| _ = debug_info.add(None));
@@ -51,6 +55,13 @@ pub fn debug_info(executable: &Executable) -> DebugInfo {
             add_code(&mut debug_info, code, &module.file, &origins[procedure.module as usize]);
         }
     }
+    add_labels(&mut debug_info, executable);
+    debug_info
+}
+
+/// A linked program has no labels, so they are found in its text. Each names the first instruction
+/// from its line on.
+fn add_labels(debug_info: &mut DebugInfo, executable: &Executable) {
     let mut arrivals = debug_info.arrivals.clone();
     arrivals.sort_unstable();
     for source in executable.sources() {
@@ -58,7 +69,8 @@ pub fn debug_info(executable: &Executable) -> DebugInfo {
             continue;
         };
         for (number, text) in source.lines() {
-            let (mut words, line) = (text.split_whitespace(), Line { file: file as u32, number });
+            let mut words = text.split_whitespace();
+            let line = Line { file: file as u32, number };
             if let (Some("LABEL"), Some(name)) = (words.next(), words.next())
                 && let Some(&(_, next)) =
                     arrivals.get(arrivals.partition_point(|&(at, _)| at < line))
@@ -67,20 +79,25 @@ pub fn debug_info(executable: &Executable) -> DebugInfo {
             }
         }
     }
-    debug_info
 }
 
+/// Adds the instructions of one procedure of `file`, whose `LINE`s are lines of `origin`.
 fn add_code(debug_info: &mut DebugInfo, code: &Code, file: &str, origin: &str) {
-    let (file, first) = (debug_info.file(file), debug_info.next_instruction());
-    let (mut current, mut waiting, mut entry) = (None, Vec::new(), None);
+    let file = debug_info.file(file);
+    let first = debug_info.next_instruction();
+    // The latest `LINE`, and those that no instruction has followed yet.
+    let mut current = None;
+    let mut waiting = Vec::new();
+    // The first instruction that is a step, and not an annotation.
+    let mut entry = None;
     for instruction in &code.instructions {
         if instruction.meaning() == Meaning::Line {
             current =
                 Some(Line { file: debug_info.file(origin), number: instruction.operand as u32 });
             waiting.extend(current);
         }
-        let (is_step, number) =
-            (!instruction.meaning().is_annotation(), debug_info.next_instruction());
+        let is_step = !instruction.meaning().is_annotation();
+        let number = debug_info.next_instruction();
         if is_step {
             entry.get_or_insert(number);
             debug_info.arrivals.extend(waiting.drain(..).map(|line| (line, number)));
@@ -89,9 +106,7 @@ fn add_code(debug_info: &mut DebugInfo, code: &Code, file: &str, origin: &str) {
             .add_statement(Some(Line { file, number: instruction.line }), is_step)
             .compiled_from = current;
     }
-    debug_info
-        .procedures
-        .last_mut()
-        .into_iter()
-        .for_each(|procedure| procedure.1 = entry.unwrap_or(first));
+    if let Some(procedure) = debug_info.procedures.last_mut() {
+        procedure.1 = entry.unwrap_or(first);
+    }
 }

@@ -10,6 +10,7 @@ use crate::machines::keiko::runtime::{Site, backtrace};
 use crate::source::printable;
 
 const REGISTERS: [&str; 2] = ["bp", "sp"];
+/// The most words of the stack that are listed. Twice as many variables are.
 const SHOWN_WORDS: u32 = 16;
 
 fn format_of(width: Width) -> Format {
@@ -24,28 +25,41 @@ fn format_of(width: Width) -> Format {
 }
 
 impl Stepping<'_, '_> {
+    /// The instruction that is about to run, with its code and its index there.
     fn next(&self) -> (&Code, usize, &Instruction) {
-        let site = self.paused.site();
+        let site = self.vm.interpreter.paused_site();
         let code = self.vm.executable.program.code(site.procedure).expect("only code pauses");
         let index = site.instruction.unwrap_or(0) as usize;
         (code, index, &code.instructions[index])
     }
 
+    /// How many words are on the evaluation stack.
     fn stack_words(&self) -> u32 {
         let (code, index, _) = self.next();
         code.depths[index].unwrap_or(0).into()
     }
 
-    /// The base of the frame, and the address of the top of the evaluation stack.
+    /// `bp`, the base of the frame.
+    fn base(&self) -> u32 {
+        self.vm.interpreter.paused_base()
+    }
+
+    /// `sp`, the address of the top of the evaluation stack.
+    fn stack_top(&self) -> u32 {
+        self.vm.interpreter.paused_floor() - 4 * self.stack_words()
+    }
+
+    /// The value of each of `REGISTERS`.
     fn registers(&self) -> [u32; 2] {
-        let (base, floor) = self.vm.interpreter.frame_of(self.paused);
-        [base, floor - 4 * self.stack_words()]
+        [self.base(), self.stack_top()]
     }
 
+    /// The word that is this far down the evaluation stack.
     fn stacked(&self, down: u32) -> u32 {
-        self.vm.memory.word(self.registers()[1] + 4 * down).unwrap_or(0)
+        self.vm.memory.word(self.stack_top() + 4 * down).unwrap_or(0)
     }
 
+    /// The global variables, without those of pentad's library.
     fn own_variables(&self) -> impl Iterator<Item = &Symbol> {
         let program = &self.vm.executable.program;
         program
@@ -55,6 +69,7 @@ impl Stepping<'_, '_> {
             .filter(|it| !program.modules[it.module as usize].built_in)
     }
 
+    /// Every variable, datum and procedure, with its address.
     fn symbols(&self) -> impl Iterator<Item = (&str, u32)> {
         let program = &self.vm.executable.program;
         let data =
@@ -64,9 +79,11 @@ impl Stepping<'_, '_> {
         data.map(|symbol| (&*symbol.name, symbol.address)).chain(procedures)
     }
 
-    /// A slot of the frame has the type that the procedure loads or stores it as.
+    /// Lists the slots of the frame that the procedure uses, each with the type that it is loaded
+    /// or stored as.
     fn frame_rows(&self) -> Vec<(String, String)> {
-        let ((code, ..), [base, _]) = (self.next(), self.registers());
+        let (code, ..) = self.next();
+        let base = self.base();
         let mut slots: Vec<(i32, Format)> = (code.instructions.iter())
             .filter_map(|instruction| match instruction.meaning() {
                 Meaning::Load(width, Mode::Frame) | Meaning::Store(width, Mode::Frame) => {
@@ -80,6 +97,7 @@ impl Stepping<'_, '_> {
             })
             .filter(|&(offset, _)| !frame::is_in_head(offset.into()))
             .collect();
+        // The slots nearest the base are kept, and any other type says more than `Word` does.
         slots.sort_by_key(|&(offset, format)| {
             (offset.unsigned_abs(), offset, format == Format::Word)
         });
@@ -104,15 +122,16 @@ impl Stepping<'_, '_> {
             .collect()
     }
 
-    fn row(&self, name: String, place: Lvalue) -> (String, String) {
-        (name, self.show(place).unwrap_or_default())
+    fn row(&self, name: String, lvalue: Lvalue) -> (String, String) {
+        (name, self.show(lvalue).unwrap_or_default())
     }
 }
 
 impl Inspect for Stepping<'_, '_> {
     fn instruction(&self) -> (String, String) {
-        let (program, (code, index, instruction)) = (&self.vm.executable.program, self.next());
-        let name = printable(&program.procedure(self.paused.site().procedure).name);
+        let program = &self.vm.executable.program;
+        let (code, index, instruction) = self.next();
+        let name = printable(&program.procedure(self.vm.interpreter.paused_site().procedure).name);
         (format!("{name}+{index}"), instruction_text(program, code, instruction))
     }
 
@@ -128,14 +147,13 @@ impl Inspect for Stepping<'_, '_> {
     }
 
     fn scopes(&self) -> Vec<Scope> {
-        let addresses = self.registers();
         let registers = REGISTERS
             .iter()
-            .zip(addresses)
+            .zip(self.registers())
             .map(|(name, address)| ((*name).to_owned(), format!("{address:#010x}")));
         let stack = (0..self.stack_words().min(SHOWN_WORDS)).map(|down| {
             let name = if down == 0 { "[sp]".to_owned() } else { format!("[sp+{}]", 4 * down) };
-            self.row(name, Lvalue::memory(addresses[1] + 4 * down, Format::Word))
+            self.row(name, Lvalue::memory(self.stack_top() + 4 * down, Format::Word))
         });
         let globals = self.own_variables().take(2 * SHOWN_WORDS as usize);
         let globals = globals
@@ -153,14 +171,12 @@ impl Inspect for Stepping<'_, '_> {
             .rev()
             .map(|down| (self.stacked(down) as i32).to_string());
         let stack = format!("[{}]", words.collect::<Vec<_>>().join(" "));
-        vec![
-            ("stack".to_owned(), stack),
-            ("bp".to_owned(), format!("{:#010x}", self.registers()[0])),
-        ]
+        vec![("stack".to_owned(), stack), ("bp".to_owned(), format!("{:#010x}", self.base()))]
     }
 
     fn targets(&self) -> Vec<(String, Lvalue)> {
-        let ((.., instruction), [base, _]) = (self.next(), self.registers());
+        let (.., instruction) = self.next();
+        let base = self.base();
         let (width, mode, offset) = match instruction.meaning() {
             Meaning::Store(width, mode) => (width, mode, instruction.operand),
             Meaning::AddToLocal(_) => (Width::WORD, Mode::Frame, instruction.operand),
@@ -213,16 +229,16 @@ impl Inspect for Stepping<'_, '_> {
             .or_else(|| exact().or_else(short).map(|address| Lvalue::memory(address, Format::Word)))
     }
 
-    fn read(&self, place: Lvalue) -> Option<u64> {
-        if place.space == Space::Register {
-            return Some(self.registers()[place.address as usize].into());
+    fn read(&self, lvalue: Lvalue) -> Option<u64> {
+        if lvalue.space == Space::Register {
+            return Some(self.registers()[lvalue.address as usize].into());
         }
-        let bytes = self.vm.memory.bytes(place.address as u32, place.format.bytes()).ok()?;
+        let bytes = self.vm.memory.bytes(lvalue.address as u32, lvalue.format.bytes()).ok()?;
         Some(bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)))
     }
 
-    fn write(&mut self, place: Lvalue, bits: u64) -> Result<(), InspectError> {
-        if place.space == Space::Register {
+    fn write(&mut self, lvalue: Lvalue, bits: u64) -> Result<(), InspectError> {
+        if lvalue.space == Space::Register {
             return Err(InspectError::ReadOnly(
                 "`bp` and `sp` follow from the code, so they cannot be set",
             ));
@@ -230,16 +246,17 @@ impl Inspect for Stepping<'_, '_> {
         let written = self
             .vm
             .memory
-            .write(place.address as u32, &bits.to_le_bytes()[..place.format.bytes() as usize]);
+            .write(lvalue.address as u32, &bits.to_le_bytes()[..lvalue.format.bytes() as usize]);
         written
             .map_err(|_| InspectError::OutOfRange("that address is outside the program's memory"))
     }
 
-    fn show(&self, place: Lvalue) -> Option<String> {
-        let (bits, program) = (self.read(place)?, &self.vm.executable.program);
-        let name = program.name_of(bits as u32).filter(|_| place.format == Format::Word);
+    fn show(&self, lvalue: Lvalue) -> Option<String> {
+        let bits = self.read(lvalue)?;
+        let program = &self.vm.executable.program;
+        let name = program.name_of(bits as u32).filter(|_| lvalue.format == Format::Word);
         Some(name.map_or_else(
-            || show_plainly(place.format, bits),
+            || show_plainly(lvalue.format, bits),
             |name| format!("&{} ({bits:#010x})", printable(name)),
         ))
     }

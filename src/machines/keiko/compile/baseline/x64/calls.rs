@@ -8,9 +8,8 @@ use super::values::{Move, Storage, XMM0};
 use crate::machines::keiko::compile::baseline::allocation::Home;
 use crate::machines::keiko::compile::callees::RING_ENTRIES;
 use crate::machines::keiko::compile::point::Trap;
-use crate::machines::keiko::ir::{Address, BASE, Call, Callee, Operand, Service};
+use crate::machines::keiko::ir::{Address, Allocator, BASE, Call, Callee, Operand, Service};
 use crate::machines::keiko::program::{DESCRIPTOR_BYTES, MEMORY_START};
-use crate::machines::keiko::runtime::primitives::Allocator;
 use crate::machines::keiko::runtime::{Cell, HEADER_BYTES};
 
 impl Emitter<'_> {

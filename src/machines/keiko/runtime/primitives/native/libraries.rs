@@ -1,100 +1,70 @@
-//! Loading shared libraries, and finding functions in them and in the process.
+//! The shared libraries that a run has loaded, and the C functions that it has found.
 
-use std::ffi::{OsStr, c_void};
-use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use libffi::middle::CodePtr;
-use libloading::os::unix::{Library, RTLD_LAZY, RTLD_LOCAL, RTLD_NOW};
 
-use super::WITH_TYPES;
-use crate::machine::Ending;
-use crate::machines::keiko::flags::NATIVE;
-use crate::machines::keiko::runtime::{Cause, Vm};
+use super::ffi::TypedFunction;
+use crate::host::libraries::{Library, LoadError};
 
-/// Each library, with the loader's complaint if it calls a function that nothing defines.
+/// The advice for a primitive that is written for the reference's own runtime.
+pub const WITH_TYPES: &str = "write it as a plain C function, and declare it without `*`";
+
+/// The native side of a run.
 #[derive(Default)]
-pub struct Libraries(Vec<(Library, Option<String>)>);
+pub struct NativeLibraries {
+    /// By procedure, how to call each one that has been called. It is empty until the first is.
+    /// These point into `loaded`.
+    pub(super) bound: Vec<Option<Box<Function>>>,
+    loaded: Vec<Library>,
+}
 
+/// A C function, with the way in which it takes its arguments.
+pub enum Function {
+    Typed(TypedFunction),
+    /// Declared with `*`: it finds its own arguments in a frame.
+    Framed(CodePtr),
+}
+
+/// A library would not load.
+#[derive(Debug, thiserror::Error)]
+pub enum LibraryError {
+    #[error(
+        "cannot load a native library: {0}; if a primitive in it uses obc's own runtime, {WITH_TYPES}"
+    )]
+    NeedsRuntime(LoadError),
+    #[error("cannot load a native library: {0}")]
+    Unusable(LoadError),
+}
+
+/// A function in one of the loaded libraries.
 pub struct Found<'l> {
     pub code: CodePtr,
     /// Set if its library calls something undefined. Such a call would end the process.
-    pub unresolved: Option<&'l str>,
+    pub unresolved: Option<&'l LoadError>,
 }
 
-impl Libraries {
-    fn load(&mut self, path: &Path) -> Result<(), String> {
-        // The system looks for a bare name on its own path, but a user means the file that is here.
-        let path = if path.is_file() { &Path::new(".").join(path) } else { path };
-        let open = |when| {
-            // SAFETY: loading runs the library's initialisers. Outside a sandbox, the user trusts it.
-            unsafe { Library::open(Some(path), when | RTLD_LOCAL) }.map_err(|error| {
-                std::error::Error::source(&error).map_or(error.to_string(), |e| e.to_string())
-            })
-        };
-        let loaded = match open(RTLD_NOW) {
-            Ok(library) => (library, None),
-            Err(complaint) => {
-                (open(RTLD_LAZY).map_err(|reason| refusal(&reason))?, Some(complaint))
-            }
-        };
-        self.0.push(loaded);
+impl NativeLibraries {
+    /// Loads a library, which is searched after those before it. Fails if the host cannot.
+    ///
+    /// # Safety
+    ///
+    /// It runs the library's own code, which the user must trust.
+    pub(super) unsafe fn load(&mut self, path: &Path) -> Result<(), LibraryError> {
+        // SAFETY: the caller has promised it.
+        let library = unsafe { Library::load(path) }.map_err(|error| match error {
+            LoadError::UndefinedSymbol(_) => LibraryError::NeedsRuntime(error),
+            LoadError::Unusable(_) => LibraryError::Unusable(error),
+        })?;
+        self.loaded.push(library);
         Ok(())
     }
 
-    /// Looks in each library, in the order of their loading.
-    pub fn find(&self, name: &str) -> Option<Found<'_>> {
-        self.0.iter().find_map(|(library, unresolved)| {
-            Some(Found { code: look_in(library, name)?, unresolved: unresolved.as_deref() })
+    /// Looks for a function in each library, in the order of their loading.
+    pub(super) fn find(&self, name: &str) -> Option<Found<'_>> {
+        self.loaded.iter().find_map(|library| {
+            let code = CodePtr(library.find(name)?.as_ptr());
+            Some(Found { code, unresolved: library.unresolved() })
         })
-    }
-}
-
-fn refusal(reason: &str) -> String {
-    let advice = match reason.contains("undefined symbol") {
-        true => format!("; if a primitive in it uses obc's own runtime, {WITH_TYPES}"),
-        false => String::new(),
-    };
-    format!("cannot load a native library: {reason}{advice}")
-}
-
-fn look_in(library: &Library, name: &str) -> Option<CodePtr> {
-    // SAFETY: the symbol is taken only as an address.
-    let address = unsafe { *library.get::<*mut c_void>(name).ok()? };
-    (!address.is_null()).then_some(CodePtr(address))
-}
-
-/// Looks among what pentad itself is linked with, which includes the C and maths libraries.
-pub fn find_in_process(name: &str) -> Option<CodePtr> {
-    look_in(&Library::this(), name)
-}
-
-impl Vm<'_, '_> {
-    pub(in crate::machines::keiko::runtime) fn load_native_libraries(
-        &mut self,
-    ) -> Result<(), Ending> {
-        let mut paths =
-            NATIVE.values(&self.options.settings).map(Path::new).filter(|_| !self.options.sandbox);
-        paths.try_for_each(|path| self.libraries.loaded.load(path)).map_err(Ending::Failure)
-    }
-
-    /// `@name` means `name.so` in the library directory.
-    pub(in crate::machines::keiko::runtime) fn load_guest_library(
-        &mut self,
-        name: &OsStr,
-    ) -> Result<(), Cause> {
-        if self.options.sandbox {
-            return Err(Cause::Fatal("a sandbox allows no native libraries".to_owned()));
-        }
-        let path = match name.as_bytes().strip_prefix(b"@") {
-            Some(stem) => {
-                let linked = self.executable.program.settings.library_directory.as_ref();
-                let directory = std::env::var_os("OBC_LIB").or_else(|| linked.map(Into::into));
-                let file = [stem, b".", std::env::consts::DLL_EXTENSION.as_bytes()].concat();
-                PathBuf::from(directory.unwrap_or_default()).join(OsStr::from_bytes(&file))
-            }
-            None => name.into(),
-        };
-        self.libraries.loaded.load(&path).map_err(Cause::Fatal)
     }
 }

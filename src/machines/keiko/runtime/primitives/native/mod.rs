@@ -4,41 +4,71 @@
 
 #![allow(unsafe_code)]
 
+mod ffi;
 mod framed;
 mod libraries;
-#[cfg(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64"))]
-mod stdio;
-#[cfg(not(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64")))]
-#[path = "stdio_apart.rs"]
-mod stdio;
+mod loan;
 mod typed;
+
+use std::path::{Path, PathBuf};
 
 use libffi::middle::CodePtr;
 
-use super::{Answer, Binding, BuiltIn, Call};
+pub use libraries::NativeLibraries;
+
+use super::table::{built_in_types, missing, missing_or_mistyped};
+use super::{Answer, Binding, Call};
+use crate::host::environment;
+use crate::host::libraries::{EXTENSION, find_in_process};
+use crate::machine::Ending;
+use crate::machines::keiko::flags::NATIVE;
 use crate::machines::keiko::runtime::streams::Handle;
 use crate::machines::keiko::runtime::{Cause, Vm};
 use crate::machines::keiko::signature::CType;
-use libraries::Libraries;
-use typed::Typed;
+use ffi::{Origin, TypedFunction};
+use libraries::{Function, WITH_TYPES};
 
-/// The native side of a run.
-#[derive(Default)]
-pub struct NativeLibraries {
-    /// By procedure, how to call each one that has been called. These point into `loaded`.
-    bound: Vec<Option<Box<Function>>>,
-    loaded: Libraries,
-}
-
-enum Function {
-    Typed(Typed),
-    /// Declared with `*`: it finds its own arguments in a frame.
-    Framed(CodePtr),
-}
-
-const WITH_TYPES: &str = "write it as a plain C function, and declare it without `*`";
+const RECIPE: &str = "compile its C with `cc -shared -fPIC own.c -o own.so`, and run with \
+                      `--native own.so`; obx also reads PENTAD_NATIVE=own.so";
 
 impl Vm<'_, '_> {
+    /// Loads the libraries that `--native` names, unless the run is in a sandbox.
+    pub(in crate::machines::keiko::runtime) fn load_native_libraries(
+        &mut self,
+    ) -> Result<(), Ending> {
+        if self.options.sandbox {
+            return Ok(());
+        }
+        for path in NATIVE.values(&self.options.settings) {
+            // SAFETY: the user has named the library.
+            let loaded = unsafe { self.libraries.load(Path::new(path)) };
+            loaded.map_err(|error| Ending::Failure(error.to_string()))?;
+        }
+        Ok(())
+    }
+
+    /// Loads a library that the guest asks for. Fails in a sandbox.
+    pub(super) fn load_guest_library(&mut self, name: &[u8]) -> Result<(), Cause> {
+        if self.options.sandbox {
+            return Err(Cause::Fatal("a sandbox allows no native libraries".to_owned()));
+        }
+        let path = self.library_path(name);
+        // SAFETY: a user who runs a guest without a sandbox trusts whatever it loads.
+        unsafe { self.libraries.load(&path) }.map_err(|error| Cause::Fatal(error.to_string()))
+    }
+
+    /// `@name` means `name.so` in the directory that `OBC_LIB` names, or else the linker's.
+    fn library_path(&self, name: &[u8]) -> PathBuf {
+        let Some(stem) = name.strip_prefix(b"@") else { return environment::path_from_bytes(name) };
+        let linked = &self.executable.program.settings.library_directory;
+        let directory = match environment::variable(b"OBC_LIB") {
+            Some(bytes) => environment::path_from_bytes(&bytes),
+            None => linked.clone().unwrap_or_default().into(),
+        };
+        directory.join(environment::path_from_bytes(&[stem, b".", EXTENSION.as_bytes()].concat()))
+    }
+
+    /// Calls a primitive that is not built in. Fails if no C function has its name.
     pub(super) fn call_native(&mut self, procedure: u32, binding: &Binding, call: &Call) -> Answer {
         self.call_named(&binding.c_name, procedure, binding, call)
     }
@@ -55,7 +85,7 @@ impl Vm<'_, '_> {
     ) -> Answer {
         let is_foreign =
             |(c_type, bits)| c_type == CType::HostPointer && bits != 0 && !Handle(bits).is_ours();
-        let has_foreign = binding.parameters(call, &self.memory).flatten().any(is_foreign);
+        let has_foreign = call.parameters(binding, &self.memory).flatten().any(is_foreign);
         if !has_foreign || self.libraries.bound.is_empty() {
             return Err(failure);
         }
@@ -67,7 +97,7 @@ impl Vm<'_, '_> {
     }
 
     fn call_named(&mut self, name: &str, procedure: u32, binding: &Binding, call: &Call) -> Answer {
-        // It is taken out for the call, which needs the rest of the machine.
+        // The function is taken out for the call, which needs the rest of the run.
         let known = self.libraries.bound.get_mut(procedure as usize).and_then(Option::take);
         let mut function = known.map_or_else(|| self.bind(name, binding).map(Box::new), Ok)?;
         let answer = match &mut *function {
@@ -78,30 +108,28 @@ impl Vm<'_, '_> {
         answer
     }
 
-    /// Finds a function, at its first call.
+    /// Finds a function, at its first call. One with types may come from the C library, but one
+    /// declared with `*` only from a library that was loaded.
     #[cold]
     fn bind(&mut self, name: &str, binding: &Binding) -> Result<Function, Cause> {
-        let missing =
-            |advice: &str| Cause::Fatal(format!("Couldn't find primitive {name} ({advice})"));
-        let built_in = BuiltIn::named(name).map(|built_in| built_in.types);
-        let not_found = |advice: &str| match built_in {
-            Some(types) => missing(&format!("the built-in one has the types {types}")),
-            None => missing(advice),
-        };
         if self.options.sandbox {
-            return Err(not_found("it is not built in, and a sandbox allows no C functions"));
+            let advice = "it is not built in, and a sandbox allows no C functions";
+            return Err(missing_or_mistyped(name, advice));
         }
-        let recipe = "compile its C with `cc -shared -fPIC own.c -o own.so`, and run with \
-                      `--native own.so`; obx also reads PENTAD_NATIVE=own.so";
-        let function = match (&binding.signature, self.libraries.loaded.find(name)) {
-            (Some(signature), Some(found)) => Function::Typed(Typed::own(found.code, signature)),
-            (Some(signature), None) => {
-                // C's own declaration may have wider integers than ours, but never other reals.
-                let is_mistyped = built_in.is_some_and(|types| types.contains(['F', 'D']));
-                let code = libraries::find_in_process(name).filter(|_| !is_mistyped);
-                Function::Typed(Typed::standard(code.ok_or_else(|| not_found(recipe))?, signature))
+        let function = match (&binding.signature, self.libraries.find(name)) {
+            (Some(signature), Some(found)) => {
+                Function::Typed(TypedFunction::new(found.code, signature, Origin::UserLibrary))
             }
-            (None, None) => return Err(missing(recipe)),
+            (Some(signature), None) => {
+                // A built-in of this name has been passed over for its types. C's own declaration
+                // may have wider integers than the built-in's, but never other reals.
+                let is_mistyped = built_in_types(name).is_some_and(|it| it.contains(['F', 'D']));
+                let address = find_in_process(name).filter(|_| !is_mistyped);
+                let code =
+                    CodePtr(address.ok_or_else(|| missing_or_mistyped(name, RECIPE))?.as_ptr());
+                Function::Typed(TypedFunction::new(code, signature, Origin::Process))
+            }
+            (None, None) => return Err(missing(name, RECIPE)),
             (None, Some(found)) => match found.unresolved {
                 None => Function::Framed(found.code),
                 Some(reason) => {
@@ -118,18 +146,4 @@ impl Vm<'_, '_> {
         self.libraries.bound.resize_with(self.executable.program.procedures.len(), || None);
         Ok(function)
     }
-}
-
-/// Runs foreign code. If it crashes, that is a fault of the guest's, where the host can catch it.
-///
-/// # Safety
-///
-/// `invoke` must do no more than call the foreign function, since a crash abandons it.
-unsafe fn guarded(name: &str, mut invoke: impl FnMut()) -> Result<(), Cause> {
-    let survived = cfg_select! {
-        // SAFETY: the caller vouches for `invoke`, and a crash ends the run.
-        jit => unsafe { crate::backends::jit::survive(&mut invoke) },
-        _ => (invoke(), true).1,
-    };
-    if survived { Ok(()) } else { Err(Cause::error(format!("the native function {name} crashed"))) }
 }
