@@ -108,10 +108,8 @@ fn play(bytes: &[u8]) {
         bytes: bytes.unwrap_or_default().to_vec(),
     };
     let symbols = &mut Symbols::kept();
-    let (map, ghost) = (
-        Map::read(&input(parts.next()), symbols, diagnostics),
-        GhostProgram::assemble(&input(parts.next()), symbols, diagnostics),
-    );
+    let map = Map::read(&input(parts.next()), symbols, diagnostics);
+    let ghost = GhostProgram::assemble(&input(parts.next()), symbols, diagnostics);
     let ai = gcc::assemble(&input(Some(AI)), symbols, diagnostics).expect("the example assembles");
     let messages = diagnostics.to_string();
     let (Some(map), Some(ghost)) = (map, ghost) else {

@@ -50,7 +50,8 @@ impl<Source: Read + Seek> ReadAhead<Source> {
         if self.taken == self.filled {
             self.buffer.resize(CAPACITY, 0);
             let count = self.source.read(&mut self.buffer)?;
-            (self.taken, self.filled) = (0, count);
+            self.taken = 0;
+            self.filled = count;
             self.end = self.end.map(|end| end + count as u64);
         }
         Ok(())
@@ -96,7 +97,9 @@ impl<Source: Read + Seek> ReadAhead<Source> {
 
     fn seek_source(&mut self, to: SeekFrom) -> io::Result<u64> {
         let position = self.source.seek(to)?;
-        (self.taken, self.filled, self.end) = (0, 0, Some(position));
+        self.taken = 0;
+        self.filled = 0;
+        self.end = Some(position);
         Ok(position)
     }
 
@@ -105,7 +108,8 @@ impl<Source: Read + Seek> ReadAhead<Source> {
     pub fn release(&mut self) -> &mut Source {
         let unread = self.ready().len() as i64;
         if unread == 0 || self.source.seek(SeekFrom::Current(-unread)).is_ok() {
-            (self.taken, self.filled) = (0, 0);
+            self.taken = 0;
+            self.filled = 0;
         }
         self.end = None;
         &mut self.source

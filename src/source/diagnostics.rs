@@ -43,7 +43,8 @@ impl Diagnostics {
         if loaded.is_none() || !denies_warnings || self.warnings == 0 {
             return loaded;
         }
-        let (count, plural) = (self.warnings, if self.warnings == 1 { "" } else { "s" });
+        let count = self.warnings;
+        let plural = if count == 1 { "" } else { "s" };
         self.push(Diagnostic::error(format!(
             "refused for {count} warning{plural} (--deny-warnings)"
         )));

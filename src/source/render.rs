@@ -65,7 +65,8 @@ pub fn render_location(location: &Location, palette: Palette) -> String {
 }
 
 fn excerpt(location: &Location) -> Element<'_> {
-    let (file, line) = (printable(&location.file), location.line as usize);
+    let file = printable(&location.file);
+    let line = location.line as usize;
     match &location.excerpt {
         Some(text) if !text.is_empty() => Snippet::source(text)
             .path(file)

@@ -126,7 +126,8 @@ impl Source {
     /// The line on which a span starts, with the span underlined. One that runs on past that line
     /// underlines all of it.
     pub fn locate_span(&self, span: Span) -> Location {
-        let (line, start) = (self.line_at(span), self.start_of_line_at(span));
+        let line = self.line_at(span);
+        let start = self.start_of_line_at(span);
         let marked = span.bytes().start - start..span.bytes().end - start;
         Location::within(&self.name, line, self.line(line).unwrap_or_default(), marked)
     }

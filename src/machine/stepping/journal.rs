@@ -17,6 +17,15 @@ pub struct JournalPosition {
     answers: usize,
 }
 
+/// What a guest has put a question to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Asked {
+    /// Reading moves the file's position, which cannot be taken back.
+    File,
+    /// Reading changes nothing, so the run may later take another course.
+    Clock,
+}
+
 #[derive(Default)]
 struct Entries {
     position: JournalPosition,
@@ -73,7 +82,7 @@ impl Journal {
     /// Asks a file or a clock, or gives the answer that it gave before.
     pub fn recall<E: From<Ending>>(
         &self,
-        uses_file: bool,
+        asked: Asked,
         ask: impl FnOnce() -> Result<u64, E>,
     ) -> Result<u64, E> {
         let entries = &mut *self.entries();
@@ -85,8 +94,9 @@ impl Journal {
             }
             entries.answers.push(ask()?);
             entries.events += 1;
-            entries.settled_events =
-                if uses_file { entries.events } else { entries.settled_events };
+            if asked == Asked::File {
+                entries.settled_events = entries.events;
+            }
         }
         entries.position.events += 1;
         entries.position.answers += 1;

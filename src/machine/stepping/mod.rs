@@ -16,7 +16,7 @@ pub use debug_info::{DebugInfo, Line, Point};
 pub use inspect::{
     Format, Inspect, InspectError, Lvalue, Scope, Selector, Space, Variable, show_plainly,
 };
-pub use journal::{Journal, JournalPosition};
+pub use journal::{Asked, Journal, JournalPosition};
 pub use limits::Limits;
 pub use snapshot::{PAGE_BYTES, Pages, Snapshot};
 pub use stepper::{Sequel, Steppable, Stepper};

@@ -68,7 +68,8 @@ impl Checkpoints {
     /// The one whose loss leaves the smallest gap for its distance from the present.
     fn least_missed(&self, now: u64) -> Option<usize> {
         let loss = |&index: &usize| {
-            let (time, next) = (self.0[index].time, self.0.get(index + 1));
+            let time = self.0[index].time;
+            let next = self.0.get(index + 1);
             let gap = next.map_or(time, |next| next.time) - self.0[index - 1].time;
             (u128::from(gap) << 32) / u128::from(time.abs_diff(now))
         };

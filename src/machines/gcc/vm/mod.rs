@@ -71,7 +71,8 @@ impl<T: Copy + Default> Stack<T> {
 
     /// Replaces the contents, and leaves no spare room.
     pub fn restore(&mut self, items: &[T]) {
-        (self.items, self.depth) = (items.to_vec(), items.len());
+        self.items = items.to_vec();
+        self.depth = items.len();
     }
 }
 

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::file::{BufferedFile, OpenedBy};
 use crate::machine::Ending;
+use crate::machine::stepping::Asked;
 use crate::machine::stepping::Journal;
 use crate::machines::keiko::runtime::Cause;
 
@@ -73,7 +74,7 @@ impl Files {
     ) -> Result<Option<u64>, Cause> {
         let Some(journal) = &self.journal else { return question(&mut self.open) };
         let answer = journal
-            .recall(true, || question(&mut self.open).map(|it| it.map_or(0, |it| it + 1)))?;
+            .recall(Asked::File, || question(&mut self.open).map(|it| it.map_or(0, |it| it + 1)))?;
         Ok(answer.checked_sub(1))
     }
 

@@ -11,6 +11,7 @@ use std::io::SeekFrom;
 use std::path::Path;
 
 use super::{Cause, Limit};
+use crate::machine::stepping::Asked;
 use crate::machine::{Console, ReadError};
 pub use file::OpenedBy;
 use files::Files;
@@ -123,7 +124,7 @@ impl<'a, 'c> Streams<'a, 'c> {
         self.console
             .journal
             .as_ref()
-            .map_or(Ok(now.into()), |journal| journal.recall(false, || Ok(now.into())))
+            .map_or(Ok(now.into()), |journal| journal.recall(Asked::Clock, || Ok(now.into())))
     }
 
     /// Opens another stream on descriptor 0, 1 or 2. Gives `None` for any other, or if too many are
