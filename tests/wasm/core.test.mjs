@@ -33,15 +33,14 @@ function expectations(path) {
   const text = readFileSync(path, "utf8");
   const values = (key) => [...text.matchAll(new RegExp(`^(?:[%#!;]|//) ${key}: ?(.*)$`, "gm"))].map((found) => found[1]);
   const lines = (key) => values(key).map((line) => `${line}\n`).join("");
-  return { hasFlags: values("run").length > 0, input: lines("stdin"), output: lines("stdout"), status: Number(values("status")[0] ?? 0) };
+  return { isPlain: !values("run").length && /^\S+ (stdout|status):/m.test(text), input: lines("stdin"), output: lines("stdout"), status: Number(values("status")[0] ?? 0) };
 }
 
 const MACHINES = { Keiko: /\.k$/, GCC: /\.gcc$/, TOY: /\.(asm|toy)$/, DvmAsm: /\.(dvm|tex)$/, Mu: /\.mu$/ };
 
 for (const [machine, extension] of Object.entries(MACHINES)) {
-  // A game's AI does not run by itself, and there is no C library to call.
-  const own = paths.filter((path) => extension.test(path) && !/lambdaman|native|c-library/.test(path));
-  const plain = own.filter((path) => !expectations(path).hasFlags);
+  // A plain program says what it should do, and needs no flags or other files named.
+  const plain = paths.filter((path) => extension.test(path) && expectations(path).isPlain);
 
   test(`${machine} runs its programs`, (context) => {
     assert.ok(plain.length > 2);
@@ -61,7 +60,9 @@ for (const [machine, extension] of Object.entries(MACHINES)) {
     const again = ask({ do: "command", line: "reverse-continue" }).state;
     assert.deepEqual([again.step, again.sections], [start.step, start.sections]);
     ask({ do: "command", line: "quit" });
-    assert.equal(ask({ do: "profile", ...job }).profile.steps, end.step + 1);
+    const { output, profile } = ask({ do: "profile", ...job });
+    assert.equal(output, end.output);
+    assert.ok(profile.lines.some((line) => line.file === plain[0] && line.times > 0));
   });
 }
 

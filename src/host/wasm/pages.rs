@@ -83,15 +83,14 @@ pub unsafe fn prefer_huge(_: Range<usize>) {}
 ///
 /// They must be one whole reservation, which is never used again.
 pub unsafe fn release(pages: Range<usize>) {
-    const ZEROS: [u8; 1 << 12] = [0; 1 << 12];
     let Ledger { free, usable } = &mut *ledger();
     for written in usable.extract_if(.., |usable| usable.start == pages.start) {
-        let start = ptr::with_exposed_provenance_mut::<u8>(written.start);
-        // SAFETY: the bytes are in the reservation, which nothing else now uses.
-        let bytes = unsafe { std::slice::from_raw_parts_mut(start, written.len()) };
+        let start = ptr::with_exposed_provenance_mut::<u64>(written.start);
+        // SAFETY: the words are in the reservation's pages, which nothing else now uses.
+        let words = unsafe { std::slice::from_raw_parts_mut(start, written.len().div_ceil(8)) };
         // Writing to a page that was never touched would make the embedder provide it.
-        let used = bytes.chunks_mut(ZEROS.len()).filter(|chunk| **chunk != ZEROS[..chunk.len()]);
-        used.for_each(|chunk| chunk.fill(0));
+        let is_used = |chunk: &[u64]| chunk.iter().fold(0, |all, word| all | word) != 0;
+        words.chunks_mut(512).filter(|chunk| is_used(chunk)).for_each(|chunk| chunk.fill(0));
     }
     free.push(pages.start..pages.end.next_multiple_of(PAGE_BYTES));
     free.retain(|range| !range.is_empty());
