@@ -6,8 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use self_cell::{MutBorrow, self_cell};
 
-use crate::machine::stepping::{DebugInfo, Lvalue, Point, Sequel, Snapshot, SourceTexts};
-use crate::machine::stepping::{InspectError, Steppable, Stepper};
+use crate::machine::stepping::{DebugInfo, Sequel, SourceTexts, Steppable, Stepper};
 use crate::machine::{Console, Ending, RunOptions};
 use crate::source::Symbols;
 
@@ -88,30 +87,15 @@ impl OwnedStepper {
         &**self.0.borrow_dependent()
     }
 
-    /// See [`Stepper::step`].
+    /// The machine, to change. It is lent to a closure so that nothing it borrows can escape.
     #[inline]
-    pub fn step(&mut self) -> Result<Point, Box<Ending>> {
-        self.0.with_dependent_mut(|_, machine| machine.step())
-    }
-
-    /// See [`Stepper::save`].
-    pub fn save(&mut self, earlier: Option<&Snapshot>) -> Snapshot {
-        self.0.with_dependent_mut(|_, machine| machine.save(earlier))
-    }
-
-    /// See [`Stepper::restore`].
-    pub fn restore(&mut self, snapshot: &Snapshot) {
-        self.0.with_dependent_mut(|_, machine| machine.restore(snapshot));
-    }
-
-    /// Changes a value, if the machine allows it.
-    pub fn write(&mut self, target: Lvalue, bits: u64) -> Result<(), InspectError> {
-        self.0.with_dependent_mut(|_, machine| machine.write(target, bits))
+    pub fn with_mut<T>(&mut self, action: impl FnOnce(&mut dyn Stepper) -> T) -> T {
+        self.0.with_dependent_mut(|_, machine| action(&mut **machine))
     }
 
     /// Ends the run where it is. Fails if what the guest wrote to a file is lost.
     pub fn close(mut self) -> Result<(), Ending> {
-        match self.0.with_dependent_mut(|_, machine| machine.finish(Ending::Exit(0))) {
+        match self.with_mut(|machine| machine.finish(Ending::Exit(0))) {
             Sequel::Ended(failure @ Ending::Failure(_)) => Err(failure),
             _ => Ok(()),
         }

@@ -58,6 +58,13 @@ fn checkpoint(time: u64, snapshot: Snapshot, tape: &Tape, journal: &Journal) -> 
     Checkpoint { time, snapshot, tape: tape.position(), journal: journal.position() }
 }
 
+fn make_edits(machine: &mut dyn Stepper, edits: &[Edit], time: u64) {
+    for edit in edits.iter().filter(|edit| edit.time == time) {
+        // It was accepted in this same state.
+        _ = machine.write(edit.target, edit.bits);
+    }
+}
+
 impl Timeline {
     /// Starts the program, and runs whatever pentad supplies before its own first instruction.
     pub fn begin(debuggee: &Rc<Debuggee>, launch: &Launch) -> Result<Timeline, Ending> {
@@ -70,7 +77,12 @@ impl Timeline {
         let mut machine =
             OwnedStepper::start(Rc::clone(debuggee), launch.options.unlimited(), console)?;
         let mut timeline = Timeline {
-            checkpoints: Checkpoints::new(checkpoint(0, machine.save(None), &tape, &journal)),
+            checkpoints: Checkpoints::new(checkpoint(
+                0,
+                machine.with_mut(|it| it.save(None)),
+                &tape,
+                &journal,
+            )),
             machine,
             tape,
             time: 0,
@@ -134,19 +146,25 @@ impl Timeline {
             return Halt::Ended(ending.clone());
         }
         let pause = self.next_event().min(until);
-        let mut is_found = false;
-        while self.time < pause && !is_found {
-            let mut point = match self.machine.step() {
-                Ok(point) => point,
-                Err(ending) => return self.undo_last_step(*ending),
-            };
-            self.time += 1;
-            if self.time == pause {
-                self.make_edits();
-                point = self.machine().point();
+        let Timeline { machine, time, edits, .. } = self;
+        let stepped = machine.with_mut(|machine| {
+            while *time < pause {
+                let mut point = machine.step()?;
+                *time += 1;
+                if *time == pause {
+                    make_edits(machine, edits, *time);
+                    point = machine.point();
+                }
+                if is_sought(machine, point, *time) {
+                    return Ok(true);
+                }
             }
-            is_found = is_sought(self.machine.get(), point, self.time);
-        }
+            Ok::<_, Box<Ending>>(false)
+        });
+        let is_found = match stepped {
+            Ok(is_found) => is_found,
+            Err(ending) => return self.undo_last_step(*ending),
+        };
         self.furthest = self.furthest.max(self.time);
         if self.time >= self.checkpoints.at_or_before(self.time).next_due() {
             let checkpoint = self.save();
@@ -183,25 +201,21 @@ impl Timeline {
     }
 
     fn save(&mut self) -> Checkpoint {
-        let snapshot = self.machine.save(Some(&self.checkpoints.at_or_before(self.time).snapshot));
+        let earlier = &self.checkpoints.at_or_before(self.time).snapshot;
+        let snapshot = self.machine.with_mut(|machine| machine.save(Some(earlier)));
         checkpoint(self.time, snapshot, &self.tape, &self.journal)
     }
 
     /// Goes to the last checkpoint that is not after a time.
     pub fn restore(&mut self, time: u64) {
         let checkpoint = self.checkpoints.at_or_before(time);
-        self.machine.restore(&checkpoint.snapshot);
         self.tape.rewind(checkpoint.tape);
         self.journal.rewind(checkpoint.journal);
         self.time = checkpoint.time;
-        self.make_edits();
-    }
-
-    fn make_edits(&mut self) {
-        for edit in self.edits.iter().filter(|edit| edit.time == self.time) {
-            // It was accepted in this same state.
-            _ = self.machine.write(edit.target, edit.bits);
-        }
+        self.machine.with_mut(|machine| {
+            machine.restore(&checkpoint.snapshot);
+            make_edits(machine, &self.edits, checkpoint.time);
+        });
     }
 
     /// Goes one slice towards any time, from a checkpoint if that is nearer. It arrives at the
@@ -223,7 +237,7 @@ impl Timeline {
         if !self.journal.can_forget_future() {
             return Err(Error::PastIsSettled);
         }
-        self.machine.write(target, bits)?;
+        self.machine.with_mut(|machine| machine.write(target, bits))?;
         self.journal.forget_future();
         self.tape.forget_future();
         self.checkpoints.forget_after(self.time);
