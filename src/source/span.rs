@@ -57,21 +57,30 @@ impl<'s> Token<'s> {
     }
 
     /// Some of its bytes. Like indexing a `str`, this panics unless they are whole characters of it.
-    #[inline]
+    #[inline(always)]
     pub fn slice(self, bytes: impl RangeBounds<usize>) -> Token<'s> {
         let skipped = match bytes.start_bound() {
             Bound::Included(&first) => first,
             Bound::Excluded(&before) => before + 1,
             Bound::Unbounded => 0,
         };
-        let text = &self.text[(Bound::Included(skipped), bytes.end_bound().cloned())];
-        Token { text, file: self.file, start: self.start + skipped as u32 }
+        let end = match bytes.end_bound() {
+            Bound::Included(&last) => last + 1,
+            Bound::Excluded(&end) => end,
+            Bound::Unbounded => self.text.len(),
+        };
+        Token {
+            text: &self.text[skipped..end],
+            file: self.file,
+            start: self.start + skipped as u32,
+        }
     }
 
     /// What is before this offset into it, and the rest.
-    #[inline]
+    #[inline(always)]
     pub fn split_at(self, offset: usize) -> (Token<'s>, Token<'s>) {
-        (self.slice(..offset), self.slice(offset..))
+        let (before, text) = self.text.split_at(offset);
+        (Token { text: before, ..self }, Token { text, start: self.start + offset as u32, ..self })
     }
 
     /// Its first characters, as far as `belongs` accepts them, and the rest.

@@ -40,7 +40,7 @@ pub fn words(mut rest: Token<'_>) -> impl Iterator<Item = Token<'_>> {
 
 impl<'a> Line<'a> {
     /// Splits a line into words. Gives `None` for a blank line or a comment.
-    #[inline]
+    #[inline(always)]
     pub fn split(number: u32, mut text: Token<'a>) -> Option<Line<'a>> {
         // A byte-order mark is left mid-file when two files are joined.
         while let Some(rest) = text.strip_prefix("\u{feff}") {
