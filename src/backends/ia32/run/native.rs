@@ -1,4 +1,4 @@
-//! Traced an image on the processor, in a confined child process that the host provides.
+//! Running an image on the processor, in a confined child process that the host provides.
 //!
 //! The [`Kernel`] answers the child's system calls, and each fault becomes the [`Cause`] that the
 //! interpreter would give for it.

@@ -6,6 +6,7 @@ use crate::source::Token;
 const MAX_OPERANDS: usize = 4;
 
 /// A line that holds a statement.
+#[derive(Default)]
 pub struct Line<'a> {
     /// Counted from 1.
     pub number: u32,
@@ -39,21 +40,24 @@ pub fn words(mut rest: Token<'_>) -> impl Iterator<Item = Token<'_>> {
 }
 
 impl<'a> Line<'a> {
-    /// Splits a line into words. Gives `None` for a blank line or a comment.
-    #[inline(always)]
-    pub fn split(number: u32, mut text: Token<'a>) -> Option<Line<'a>> {
+    /// Becomes another line, split into words, and says whether that has a statement and is not
+    /// blank or a comment. A new `Line` for each would be copied, which slows assembling.
+    #[inline]
+    pub fn read(&mut self, number: u32, mut text: Token<'a>) -> bool {
         // A byte-order mark is left mid-file when two files are joined.
         while let Some(rest) = text.strip_prefix("\u{feff}") {
             text = rest;
         }
         let mut words = words(text);
-        let mnemonic = words.next().filter(|&first| !starts_comment(first))?;
-        let mut line = Line { number, mnemonic, operands: Default::default(), count: 0 };
-        for (operand, word) in line.operands.iter_mut().zip(words) {
+        let Some(mnemonic) = words.next().filter(|&first| !starts_comment(first)) else {
+            return false;
+        };
+        *self = Line { number, mnemonic, operands: Default::default(), count: 0 };
+        for (operand, word) in self.operands.iter_mut().zip(words) {
             *operand = word;
-            line.count += 1;
+            self.count += 1;
         }
-        Some(line)
+        true
     }
 
     /// Whether exactly this many operands come before the end of the line or a comment. A name may

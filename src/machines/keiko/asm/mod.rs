@@ -45,11 +45,9 @@ pub fn assemble<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Vec<Ob
         procedure: None,
         after_map_token: false,
     };
+    let mut line = Line::default();
     for (number, text) in source.tokens() {
-        match Line::split(number, text) {
-            Some(line) => assembler.statement(&line),
-            None => assembler.comment(text),
-        }
+        if line.read(number, text) { assembler.statement(&line) } else { assembler.comment(text) }
     }
     assembler.finish()
 }

@@ -18,7 +18,11 @@ pub fn note_names(source: &Source, symbols: &mut Symbols) {
         return;
     }
     let mut names = Names { symbols, labels: Namespace::File };
-    for line in source.tokens().filter_map(|(number, text)| Line::split(number, text)) {
+    let mut line = Line::default();
+    for (number, text) in source.tokens() {
+        if !line.read(number, text) {
+            continue;
+        }
         names.statement(&line);
     }
 }
