@@ -11,7 +11,7 @@ import { join, resolve } from "node:path";
 import { after, test } from "node:test";
 
 const puppeteer = createRequire(resolve(".ci/javascript/package.json"))("puppeteer-core");
-const pentad = resolve(process.env.PENTAD ?? "target/release/pentad");
+const pentad = resolve(process.env.PENTAD ?? "target/checked/pentad");
 const executablePath = execSync("command -v chromium", { encoding: "utf8" }).trim();
 const browser = await puppeteer.launch({ executablePath, pipe: true, args: ["--no-sandbox"] });
 after(() => browser.close());
