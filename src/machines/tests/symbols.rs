@@ -29,7 +29,7 @@ fn a_bad_line_anywhere_loses_no_definition() {
         "keiko/reverse.k",
         "gcc/squares.gcc",
         "lambdaman/chaser.ghc",
-        "toy/squares.asm",
+        "toy/gcd.asm",
         "dvm/sort.dvm",
         "mu/sort.mu",
     ] {
