@@ -53,16 +53,17 @@ for (const [machine, extension] of Object.entries(MACHINES)) {
   });
 
   test(`${machine} is debugged and profiled`, () => {
-    const job = { paths: [plain[0]], input: expectations(plain[0]).input };
+    const path = plain.find((candidate) => expectations(candidate).status === 0);
+    const job = { paths: [path], input: expectations(path).input };
     const start = ask({ do: "debug", ...job }).state;
     const end = ask({ do: "command", line: "continue" }).state;
-    assert.deepEqual([end.status, end.output], ["finished", expectations(plain[0]).output]);
+    assert.deepEqual([end.status, end.output], ["finished", expectations(path).output]);
     const again = ask({ do: "command", line: "reverse-continue" }).state;
     assert.deepEqual([again.step, again.sections], [start.step, start.sections]);
     ask({ do: "command", line: "quit" });
     const { output, profile } = ask({ do: "profile", ...job });
     assert.equal(output, end.output);
-    assert.ok(profile.lines.some((line) => line.file === plain[0] && line.times > 0));
+    assert.ok(profile.lines.some((line) => line.file === path && line.times > 0));
   });
 }
 
