@@ -64,6 +64,7 @@ impl Judge<'_> {
                 Test::Own(name) => self.judge_own_test(&prepared, name),
             };
             verdict.program = suite.name.display().to_string();
+            verdict.student.clone_from(&suite.student);
             verdict.seconds = start.elapsed().as_millis() as f64 / 1000.0;
             verdict
         })

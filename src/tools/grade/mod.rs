@@ -13,6 +13,7 @@ mod error;
 mod judge;
 pub mod reports;
 mod search;
+mod student;
 mod suite;
 pub mod trial;
 mod verdict;

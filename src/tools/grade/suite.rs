@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::cases::Case;
+use super::student::Student;
 
 /// A program, or a source for the compiler under test, with its tests.
 pub struct Suite {
@@ -13,12 +14,20 @@ pub struct Suite {
     pub(super) cases: Vec<Case>,
     /// The names of the tests that are written in the program itself, as in Mu.
     pub(super) own_tests: Vec<String>,
+    /// The author, if it came from a class's download.
+    pub(super) student: Option<Student>,
 }
 
 impl Suite {
     /// A program of one file, with no tests yet.
     pub(super) fn of_file(path: PathBuf) -> Suite {
-        Suite { name: path.clone(), files: vec![path], cases: Vec::new(), own_tests: Vec::new() }
+        Suite {
+            name: path.clone(),
+            files: vec![path],
+            cases: Vec::new(),
+            own_tests: Vec::new(),
+            student: None,
+        }
     }
 
     /// The file in which a `(*<<` block is looked for.

@@ -2,9 +2,11 @@
 //! fields are promised to users.
 
 use super::compare::excerpt;
+use super::student::Student;
 
 /// The ways in which a test can pass or fail.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum TestResult {
     Ok,
     /// What the program did has been written down as what it should do.
@@ -41,7 +43,7 @@ impl serde::Serialize for TestResult {
 }
 
 /// All that is reported of one test.
-#[derive(Clone, serde::Serialize)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Verdict {
     pub program: String,
     /// The test's name. It is empty for the case that has the same stem as its program.
@@ -55,6 +57,12 @@ pub struct Verdict {
     pub message: String,
     /// How the output differs, in lines of the same kind.
     pub diff: String,
+    /// What the test is worth if it passes.
+    pub points: f64,
+    /// Whether a student may be told nothing of the test but its result.
+    pub hidden: bool,
+    /// The author, if the program came from a class's download.
+    pub student: Option<Student>,
 }
 
 impl Verdict {
@@ -69,6 +77,9 @@ impl Verdict {
             seconds: 0.0,
             message: excerpt(message, ""),
             diff: String::new(),
+            points: 1.0,
+            hidden: false,
+            student: None,
         }
     }
 

@@ -120,7 +120,7 @@ fn join_named_files(suites: Vec<Suite>, named: &[PathBuf]) -> Vec<Suite> {
     match suites.last().map(|last| last.name.clone()) {
         Some(name) if !own_tests.is_empty() && suites.iter().all(is_part) => {
             let files = suites.into_iter().flat_map(|it| it.files).collect();
-            vec![Suite { name, files, cases: Vec::new(), own_tests }]
+            vec![Suite { name, files, cases: Vec::new(), own_tests, student: None }]
         }
         _ => suites,
     }
