@@ -25,11 +25,11 @@ pub struct Execution {
 
     /// Stop rather than execute more than N instructions
     #[arg(long, value_name = "N", value_parser = values::count)]
-    max_steps: Option<u64>,
+    pub max_steps: Option<u64>,
 
     /// The guest's memory, in bytes or with K, M or G [default: 1G]
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
-    max_memory: Option<u64>,
+    pub max_memory: Option<u64>,
 
     /// Stop after this much time
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]

@@ -143,7 +143,7 @@ pub fn main() -> ExitCode {
         Command::Disasm(arguments) => disasm::main(&arguments),
         Command::Debug(arguments) => debug::main(&arguments),
         Command::Profile(arguments) => profile::main(&arguments),
-        Command::Test(arguments) => test::main(&arguments),
+        Command::Test(arguments) => test::main(arguments),
         Command::TestWorker => test::worker::main(),
         Command::New(arguments) => new::main(&arguments),
         Command::Completions(arguments) => manual::completions(&arguments, CommandLine::command()),

@@ -1,9 +1,8 @@
 //! The one place where the bytes that an editor saved become text.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{
-    BIG5, EUC_JP, EUC_KR, Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252,
-};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use memchr::{memchr2, memrchr2};
 
 /// DOS editors end a file with this character.
 const END_OF_FILE_MARK: char = '\u{1a}';
@@ -19,20 +18,18 @@ pub fn decode_with_guess(bytes: &[u8]) -> (String, Option<&'static Encoding>) {
     (decode_with(bytes, legacy), legacy)
 }
 
-/// The text in each code page that a few words are too little to tell from the others.
-pub fn other_readings(bytes: &[u8]) -> impl Iterator<Item = String> {
-    let is_legacy = legacy_encoding(bytes).is_some();
-    let pages = [BIG5, SHIFT_JIS, GBK, EUC_KR, EUC_JP, WINDOWS_1252].into_iter();
-    pages.filter(move |_| is_legacy).map(|page| decode_with(bytes, Some(page)))
-}
-
 fn decode_with(bytes: &[u8], legacy: Option<&'static Encoding>) -> String {
     let (encoding, mark_length) = sniff(bytes);
     let bytes = &bytes[mark_length..];
-    let mut text = match legacy {
+    let text = match legacy {
         Some(legacy) => decode_by_lines(bytes, legacy),
         None => encoding.decode_without_bom_handling(bytes).0.into_owned(),
     };
+    tidy(text)
+}
+
+/// Makes `\n` the line ending, and drops a DOS end-of-file mark.
+pub fn tidy(mut text: String) -> String {
     text.truncate(text.trim_end_matches(END_OF_FILE_MARK).len());
     unify_line_endings(text)
 }
@@ -67,7 +64,7 @@ fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// A guess at the code page of the lines that are not UTF-8, if there are any. The few letters of a
 /// comment cannot tell single-byte pages apart, and in Windows-1252 no byte is lost.
-fn legacy_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+pub fn legacy_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     const SAMPLED_LINES: usize = 200;
     const SAMPLED_LINE_BYTES: usize = 1000;
     if str::from_utf8(bytes).is_ok() || is_wide(bytes) {
@@ -86,16 +83,21 @@ fn legacy_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// Falls back a line at a time, so that a comment in a legacy code page cannot change how a name
 /// on another line is read.
-fn decode_by_lines(bytes: &[u8], legacy: &'static Encoding) -> String {
-    let decode_line = |line| {
-        let strictly = |encoding: &'static Encoding| {
-            encoding.decode_without_bom_handling_and_without_replacement(line)
-        };
-        strictly(UTF_8)
-            .or_else(|| strictly(legacy))
-            .unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(line).0)
-    };
-    lines(bytes).map(decode_line).collect()
+pub fn decode_by_lines(mut bytes: &[u8], legacy: &'static Encoding) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    // Going from one bad byte to the next makes the lines between them cost next to nothing.
+    while let Err(error) = str::from_utf8(bytes) {
+        let (before, after) = bytes.split_at(error.valid_up_to());
+        let start = memrchr2(b'\n', b'\r', before).map_or(0, |at| at + 1);
+        let end = before.len() + memchr2(b'\n', b'\r', after).unwrap_or(after.len());
+        let line = &bytes[start..end];
+        text += &String::from_utf8_lossy(&bytes[..start]);
+        text += &legacy
+            .decode_without_bom_handling_and_without_replacement(line)
+            .unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(line).0);
+        bytes = &bytes[end..];
+    }
+    text + &UTF_8.decode_without_bom_handling(bytes).0
 }
 
 /// A guest's input as a Unix editor would have saved it. What may not be text is left alone.

@@ -19,7 +19,7 @@ mod symbols;
 mod text;
 mod typography;
 
-pub use decode::{decode, is_wide, other_readings, plain_input};
+pub use decode::{decode, decode_by_lines, is_wide, legacy_encoding, plain_input, tidy};
 pub use diagnostic::Diagnostic;
 pub use diagnostics::Diagnostics;
 pub use input::{Input, ReadFailure, cannot_read, describe_io_error, has_extension};

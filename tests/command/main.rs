@@ -7,6 +7,7 @@ mod desirun;
 mod endings;
 mod executables;
 mod grading;
+mod grading_rules;
 mod keiko_c_library;
 mod keiko_files;
 mod keiko_native;

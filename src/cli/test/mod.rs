@@ -2,11 +2,13 @@
 //!
 //! No guest runs in this process. Each test has a `worker` of its own.
 
+mod assignment_file;
 pub mod worker;
 
 use std::collections::BTreeSet;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::batch_options::BatchOptions;
 use super::execution::Execution;
@@ -19,17 +21,23 @@ use crate::machines;
 use crate::source::{Input, has_extension, printable};
 use crate::tools::batch;
 use crate::tools::draft::Draft;
+use crate::tools::grade::assignment::{Assignment, Rules};
 use crate::tools::grade::reports::{write_junit, write_marks, write_marks_csv, write_tests_csv};
+use crate::tools::grade::trial::TrialLimits;
 use crate::tools::grade::{Compiler, Judge, Matching, Search, Suite, TestResult, Verdict};
 use worker::TrialSettings;
 
 /// The machine that a compiler under test is taken to be for, unless `--machine` says otherwise.
 const COMPILERS_MACHINE: &str = "keiko";
+// The parser is not told of these, since the assignment's limits come between them and the flags.
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+const DEFAULT_MAX_MEMORY: u64 = 256 << 20;
+const DEFAULT_MAX_OUTPUT: u64 = 16 << 20;
 
 #[derive(clap::Args)]
 #[command(
-    mut_arg("max_memory", |it| it.default_value("256M").help("The guest's memory, in bytes or with K, M or G")),
-    mut_arg("timeout", |it| it.default_value("10")),
+    mut_arg("max_memory", |it| it.help("The guest's memory, in bytes or with K, M or G [default: 256M]")),
+    mut_arg("timeout", |it| it.help("Stop after this much time [default: 10]")),
     mut_arg("sandbox", |it| it.hide(true)),
     mut_arg("stats", |it| it.hide(true)),
     mut_arg("dump", |it| it.hide(true))
@@ -39,9 +47,14 @@ pub struct Arguments {
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
 
-    /// Give every program the .in and .out files of this folder, and print a table of marks
+    /// Give every program the .in and .out files of this folder, and print a table of marks. Its
+    /// assignment.toml may set points, hidden cases, limits and how to compare
     #[arg(long, value_name = "DIR")]
     cases: Option<PathBuf>,
+
+    /// What the assignment.toml of that folder says, once it has been read.
+    #[arg(skip)]
+    assignment: Box<Assignment>,
 
     /// With --cases, each PATH is one submission: a folder with a file of this name; may be repeated
     #[arg(long, value_name = "NAME", requires = "cases", value_parser = values::hand_in)]
@@ -63,9 +76,9 @@ pub struct Arguments {
     #[arg(long)]
     exact: bool,
 
-    /// Stop a program that prints more than this
-    #[arg(long, value_name = "SIZE", value_parser = values::size, default_value = "16M")]
-    max_output: u64,
+    /// Stop a program that prints more than this [default: 16M]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    max_output: Option<u64>,
 
     /// Let the programs use files, the environment and native libraries
     #[arg(long, conflicts_with = "sandbox")]
@@ -98,7 +111,8 @@ pub struct Arguments {
 }
 
 /// Runs the command, and returns its status.
-pub fn main(arguments: &Arguments) -> u8 {
+pub fn main(arguments: Arguments) -> u8 {
+    let Some(arguments) = &arguments.with_assignment() else { return status::REFUSED };
     let sources = match arguments.compile {
         Some(_) => arguments.sources.or_machine(COMPILERS_MACHINE),
         None => arguments.sources.clone(),
@@ -123,7 +137,7 @@ pub fn main(arguments: &Arguments) -> u8 {
         sources,
         execution: arguments.execution.clone(),
         is_sandboxed: !arguments.no_sandbox,
-        max_output: arguments.max_output as usize,
+        max_output: arguments.max_output.unwrap_or(DEFAULT_MAX_OUTPUT) as usize,
     };
     test_all(&suites, &libraries, &settings, arguments).unwrap_or_else(streams::fail)
 }
@@ -138,11 +152,11 @@ fn test_all(
     let junit = arguments.junit.as_deref().map(|path| start_junit(path, suites, &arguments.with));
     let junit = junit.transpose()?;
     let judge = Judge {
-        run_trial: &|trial| settings.run_in_worker(trial),
+        run_trial: &|trial| settings.within(trial.limits).run_in_worker(trial),
         compiler: arguments.compile.as_ref(),
         compiler_timeout: settings.timeout(),
         libraries,
-        matching: if arguments.exact { Matching::Exact } else { Matching::Lenient },
+        assignment: &arguments.assignment,
         blesses: arguments.bless,
     };
     let listing = arguments.listing(suites);
@@ -195,12 +209,45 @@ impl Arguments {
             _ if self.json => return Ok(()),
             Some(_) if self.csv => return write_marks_csv(programs, output),
             None if self.csv => return write_tests_csv(programs, output),
-            Some(_) => write_marks(programs, output)?,
+            Some(_) => {
+                if let Some(title) = &self.assignment.title {
+                    writeln!(output, "{}", printable(title))?;
+                }
+                write_marks(programs, output)?
+            }
             None => {}
         }
         let (passed, failed): (Vec<_>, Vec<_>) =
             programs.iter().flatten().partition(|verdict| verdict.passed);
         writeln!(output, "{} passed, {} failed", passed.len(), failed.len())
+    }
+}
+
+impl Arguments {
+    /// Takes from the assignment's file what the flags leave unsaid. Gives `None` after reporting
+    /// the errors in that file.
+    fn with_assignment(mut self) -> Option<Arguments> {
+        if let Some(folder) = &self.cases {
+            *self.assignment = streams::reporting(|it| assignment_file::read(folder, it))?;
+        }
+        // A program that is named by itself, as a model answer is, has no folder to be looked for in.
+        let is_program = |path: &PathBuf| folders::is_file(path) && !has_extension(path, &["zip"]);
+        if self.hand_in.is_empty() && !self.paths.iter().all(is_program) {
+            self.hand_in.clone_from(&self.assignment.hand_in);
+        }
+        if self.with.is_empty() {
+            self.with.clone_from(&self.assignment.with);
+        }
+        let Execution { timeout, max_steps, max_memory, .. } = self.execution;
+        self.assignment.flags = Rules {
+            limits: TrialLimits { timeout, max_steps, max_memory, max_output: self.max_output },
+            matching: self.exact.then_some(Matching::Exact),
+            ..Rules::default()
+        };
+        let general = self.assignment.general.limits;
+        self.execution.timeout = timeout.or(general.timeout).or(Some(DEFAULT_TIMEOUT));
+        self.execution.max_memory = max_memory.or(Some(DEFAULT_MAX_MEMORY));
+        Some(self)
     }
 }
 

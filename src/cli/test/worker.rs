@@ -18,7 +18,7 @@ use crate::host::stdio;
 use crate::machine::{LoadOptions, RunOptions, status};
 use crate::machines;
 use crate::source::{Diagnostics, describe_io_error};
-use crate::tools::grade::trial::{Record, Trial, TrialEnd};
+use crate::tools::grade::trial::{Record, Trial, TrialEnd, TrialLimits};
 
 /// The name of the hidden command.
 pub const COMMAND: &str = "test-worker";
@@ -30,7 +30,7 @@ const MEMORY_TO_LOAD: u64 = 2 << 30;
 const ROOM_FOR_MESSAGES: usize = 16 << 20;
 
 /// How every trial of one `pentad test` is loaded and run.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct TrialSettings {
     pub sources: SourceOptions,
     pub execution: Execution,
@@ -41,6 +41,16 @@ pub struct TrialSettings {
 }
 
 impl TrialSettings {
+    /// These settings, with one trial's own limits in place of theirs.
+    pub fn within(&self, limits: TrialLimits) -> TrialSettings {
+        let mut settings = self.clone();
+        settings.execution.timeout = limits.timeout.or(self.execution.timeout);
+        settings.execution.max_steps = limits.max_steps.or(self.execution.max_steps);
+        settings.execution.max_memory = limits.max_memory.or(self.execution.max_memory);
+        settings.max_output = limits.max_output.map_or(self.max_output, |bytes| bytes as usize);
+        settings
+    }
+
     /// How long a program may run, or a compiler take.
     pub fn timeout(&self) -> Duration {
         self.execution.timeout.unwrap_or(Duration::MAX)
@@ -83,7 +93,7 @@ impl TrialSettings {
         children::run(Executable::Pentad, &[COMMAND.into()], &request, limits)
     }
 
-    fn run_here(&self, Trial { files, own_test, input }: Trial) -> Record {
+    fn run_here(&self, Trial { files, own_test, input, .. }: Trial) -> Record {
         let mut diagnostics = Diagnostics::default();
         let loading = LoadOptions {
             own_test: own_test.as_deref(),

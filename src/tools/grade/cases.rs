@@ -5,6 +5,7 @@ use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::ending::ExpectedEnd;
 use super::error::TestError;
 use crate::host::folders;
 use crate::machine::Registry;
@@ -52,11 +53,12 @@ impl Case {
         [&self.input, &self.output, &self.status].into_iter().flatten()
     }
 
-    /// The number in its `.status` file, or 0 if it has none. Fails if the file cannot be read, or
-    /// holds anything else.
-    pub fn expected_status(&self) -> Result<u8, TestError> {
-        let Some(path) = &self.status else { return Ok(0) };
-        decode(&read(path)?.bytes).trim().parse().map_err(|_| TestError::BadStatus(path.clone()))
+    /// What its `.status` file says, or an exit with 0 if it has none. Fails if the file cannot be
+    /// read, or holds anything else.
+    pub fn expected_end(&self) -> Result<ExpectedEnd, TestError> {
+        let Some(path) = &self.status else { return Ok(ExpectedEnd::SUCCESS) };
+        ExpectedEnd::parse(&decode(&read(path)?.bytes))
+            .ok_or_else(|| TestError::BadStatus(path.clone()))
     }
 }
 

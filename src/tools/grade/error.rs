@@ -14,7 +14,7 @@ pub enum TestError {
     Unwritable(Ending),
     #[error("{} is missing; `--bless` writes it", .0.display())]
     MissingOutput(PathBuf),
-    #[error("{}:1: expected a status from 0 to 255", .0.display())]
+    #[error("{}:1: expected a status from 0 to 255, `fault`, `limit`, or `exit` and a status", .0.display())]
     BadStatus(PathBuf),
     #[error("{file}:{line}: this `(*<<` has no `>>*)`")]
     UnclosedBlock { file: String, line: usize },

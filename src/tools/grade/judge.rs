@@ -6,13 +6,15 @@
 use std::path::Path;
 use std::time::Duration;
 
+use super::assignment::Assignment;
 use super::block;
 use super::cases::{Case, read};
-use super::compare::{Matching, difference, excerpt};
+use super::compare::{Comparison, Matching, excerpt};
 use super::compiler::Compiler;
+use super::ending::ExpectedEnd;
 use super::error::TestError;
 use super::suite::Suite;
-use super::trial::{Record, Trial, TrialEnd};
+use super::trial::{Record, Trial, TrialEnd, TrialLimits};
 use super::verdict::{TestResult, Verdict};
 use crate::host::children::{ChildError, Finished};
 use crate::host::clock::Instant;
@@ -30,8 +32,8 @@ pub struct Judge<'j> {
     pub compiler_timeout: Duration,
     /// The files that are linked before each program.
     pub libraries: &'j [Input],
-    /// If it is exact, the input is passed on unchanged too.
-    pub matching: Matching,
+    /// What each case is worth, what it may use, and how its output is compared.
+    pub assignment: &'j Assignment,
     /// Whether to write what a program does as its expectation, where the two differ.
     pub blesses: bool,
 }
@@ -59,7 +61,13 @@ impl Judge<'_> {
                     let verdict = judged.unwrap_or_else(|error| {
                         Verdict::new(TestResult::Error, &error.to_string())
                     });
-                    Verdict { case: case.name.clone(), ..verdict }
+                    let rules = self.assignment.rules_for(&case.name);
+                    Verdict {
+                        case: case.name.clone(),
+                        points: rules.points(),
+                        hidden: rules.is_hidden(),
+                        ..verdict
+                    }
                 }
                 Test::Own(name) => self.judge_own_test(&prepared, name),
             };
@@ -104,17 +112,23 @@ impl Judge<'_> {
         }
     }
 
-    fn run(&self, prepared: &Prepared, own_test: Option<String>, input: Vec<u8>) -> Record {
+    fn run(
+        &self,
+        prepared: &Prepared,
+        own_test: Option<String>,
+        input: Vec<u8>,
+        limits: TrialLimits,
+    ) -> Record {
         match prepared.clone() {
-            Ok(files) => (self.run_trial)(Trial { files, own_test, input }),
+            Ok(files) => (self.run_trial)(Trial { files, own_test, input, limits }),
             Err(record) => record,
         }
     }
 
     /// Such a test passes if it exits with 0. If it does not, its output is shown.
     fn judge_own_test(&self, prepared: &Prepared, name: &str) -> Verdict {
-        let record = self.run(prepared, Some(name.to_owned()), Vec::new());
-        let mut verdict = judge_ending(&record, 0);
+        let record = self.run(prepared, Some(name.to_owned()), Vec::new(), TrialLimits::default());
+        let mut verdict = judge_ending(&record, ExpectedEnd::SUCCESS);
         if !verdict.passed {
             let printed = excerpt(&String::from_utf8_lossy(&record.output), "   printed: ");
             verdict.message.insert_str(0, &printed);
@@ -122,10 +136,10 @@ impl Judge<'_> {
         Verdict { case: name.to_owned(), ..verdict }
     }
 
-    fn read_input(&self, case: &Case) -> Result<Vec<u8>, TestError> {
+    fn read_input(&self, case: &Case, matching: Matching) -> Result<Vec<u8>, TestError> {
         let Some(path) = &case.input else { return Ok(Vec::new()) };
         let bytes = read(path)?.bytes;
-        Ok(if self.matching == Matching::Exact { bytes } else { plain_input(bytes) })
+        Ok(if matching == Matching::Exact { bytes } else { plain_input(bytes) })
     }
 
     /// `source` is the file that may have the expected output in a block.
@@ -135,18 +149,23 @@ impl Judge<'_> {
         prepared: &Prepared,
         case: &Case,
     ) -> Result<Verdict, TestError> {
-        let record = self.run(prepared, None, self.read_input(case)?);
+        let rules = self.assignment.rules_for(&case.name);
+        let input = self.read_input(case, rules.matching())?;
+        let record = self.run(prepared, None, input.clone(), rules.limits);
         let uses_block = self.compiler.is_some() && case.is_for_block();
+        let block_source = uses_block.then(|| read(source)).transpose()?;
         let expected = match &case.output {
             Some(path) => Some(read(path)?.bytes),
-            None if uses_block => block::expectation(&read(source)?)?,
-            None => None,
+            None => block_source.as_ref().map(block::expectation).transpose()?.flatten(),
         };
-        let ending = judge_ending(&record, case.expected_status()?);
-        let diff = expected.as_ref().and_then(|it| difference(it, &record.output, self.matching));
+        // A compiler may copy the bytes of a source's strings, as a program may those of its input.
+        let copied = [&input[..], block_source.as_ref().map_or(&[], |source| &source.bytes)];
+        let comparison = Comparison { matching: rules.matching(), copied: &copied };
+        let ending = judge_ending(&record, case.expected_end()?);
+        let diff = expected.as_ref().and_then(|it| comparison.difference(it, &record.output));
         let passes = expected.as_ref().is_some_and(|expected| {
             (ending.passed && diff.is_none())
-                || (uses_block && self.matches_block(expected, &record))
+                || (uses_block && self.matches_block(expected, &record, comparison))
         });
         if passes {
             return Ok(Verdict { status: ending.status, ..Verdict::new(TestResult::Ok, "") });
@@ -172,7 +191,7 @@ impl Judge<'_> {
 
     /// Compares as the Oxford suites do. They ignore the status, and keep the errors of the compiler
     /// and of the run in the block too: before the output or after it, depending on the buffering.
-    fn matches_block(&self, expected: &[u8], record: &Record) -> bool {
+    fn matches_block(&self, expected: &[u8], record: &Record, comparison: Comparison) -> bool {
         // A run that reached a limit, say, has printed nothing that the block could have foreseen.
         if record.end != TrialEnd::Exit && record.report.is_empty() {
             return false;
@@ -181,21 +200,16 @@ impl Judge<'_> {
         let errors = &[&record.errors, record.report.as_bytes()].concat()[..];
         [[output, errors], [errors, output]]
             .iter()
-            .any(|merged| difference(expected, &merged.concat(), self.matching).is_none())
+            .any(|merged| comparison.difference(expected, &merged.concat()).is_none())
     }
 }
 
 /// The verdict if only the way that the run ended counted, and not its output.
-fn judge_ending(record: &Record, expected_status: u8) -> Verdict {
+fn judge_ending(record: &Record, expected: ExpectedEnd) -> Verdict {
     let status = record.status;
     let verdict = match record.end {
-        TrialEnd::Exit | TrialEnd::Fault | TrialEnd::Limit if status == expected_status => {
-            Verdict::new(TestResult::Ok, "")
-        }
-        TrialEnd::Exit => {
-            let message = format!("It exited with status {status}, not {expected_status}");
-            Verdict::new(TestResult::Wrong, &message)
-        }
+        _ if ExpectedEnd::of(record) == Some(expected) => Verdict::new(TestResult::Ok, ""),
+        TrialEnd::Exit => Verdict::new(TestResult::Wrong, &expected.describe_wrong_exit(status)),
         TrialEnd::Fault => Verdict::new(TestResult::Fault, &record.message),
         TrialEnd::Limit => Verdict::new(TestResult::Limit, &record.message),
         TrialEnd::Refused => Verdict::new(TestResult::Refused, &record.message),
@@ -212,8 +226,9 @@ fn bless_block(source: &Path, record: &Record) -> Result<(), TestError> {
 /// Writes the case's `.out` file, and its `.status` file if the status was not the expected one.
 fn bless_files(case: &Case, record: &Record) -> Result<(), TestError> {
     overwrite(&case.output_path(), &record.output)?;
-    if case.expected_status()? != record.status {
-        overwrite(&case.status_path(), format!("{}\n", record.status).as_bytes())?;
+    let expected = case.expected_end()?;
+    if let Some(end) = ExpectedEnd::of(record).filter(|&end| end != expected) {
+        overwrite(&case.status_path(), format!("{end}\n").as_bytes())?;
     }
     Ok(())
 }

@@ -5,18 +5,22 @@
 //! a process of its own, so that nothing a submission does can stop the others. The caller supplies
 //! that process, and the list of machines.
 
+pub mod assignment;
 mod block;
 mod cases;
 mod compare;
 mod compiler;
+mod ending;
 mod error;
 mod judge;
+mod readings;
 pub mod reports;
 mod search;
 mod student;
 mod suite;
 pub mod trial;
 mod verdict;
+mod words;
 
 pub use compare::Matching;
 pub use compiler::Compiler;
@@ -24,3 +28,4 @@ pub use judge::Judge;
 pub use search::Search;
 pub use suite::Suite;
 pub use verdict::{TestResult, Verdict};
+pub use words::Tolerance;

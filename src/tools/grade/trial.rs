@@ -4,6 +4,7 @@
 
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +19,29 @@ pub struct Trial {
     pub own_test: Option<String>,
     /// The whole of the program's standard input.
     pub input: Vec<u8>,
+    pub limits: TrialLimits,
+}
+
+/// What one trial may use. Where one is `None`, the limit for all trials holds.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct TrialLimits {
+    pub timeout: Option<Duration>,
+    pub max_steps: Option<u64>,
+    /// In bytes, as is the next.
+    pub max_memory: Option<u64>,
+    pub max_output: Option<u64>,
+}
+
+impl TrialLimits {
+    /// These limits, and the `others` where these say nothing.
+    pub fn or(self, others: TrialLimits) -> TrialLimits {
+        TrialLimits {
+            timeout: self.timeout.or(others.timeout),
+            max_steps: self.max_steps.or(others.max_steps),
+            max_memory: self.max_memory.or(others.max_memory),
+            max_output: self.max_output.or(others.max_output),
+        }
+    }
 }
 
 /// How a trial ended.
