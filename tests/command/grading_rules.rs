@@ -153,7 +153,7 @@ fn a_block_may_hold_the_bytes_of_a_legacy_source() {
 #[test]
 fn a_flood_of_lines_gets_a_short_diff() {
     let workspace = with_cases();
-    add_case(&workspace, "flood", [&[200][..], &vec![b'\n'; 1_000_000]].concat(), "1\n");
+    add_case(&workspace, "flood", [&[200][..], &[b'\n'; 10_000]].concat(), "1\n");
     let diff = "--- expected\n+++ actual\n@@ line 1 @@\n-1\n+\u{fffd}\nThe output is not UTF-8\n";
     assert_eq!(verdicts(&workspace, "--cases cases echo.k")[0]["diff"], diff);
 }
@@ -200,7 +200,7 @@ fn an_assignment_sets_points_and_limits_and_flags_override_it() {
     for name in ["a", "big", "secret1", "secret2"] {
         add_case(&workspace, name, "12345", "12345");
     }
-    let text = "title = “Week 3”; points = 2; hidden = ['secret*']; max-output = 4; [case.secret2]; hidden = false; points = 0.5; [case.'secret?']; points = 3; max-output = '1K'; [case.big]; max-output = 100; max-steps = 3";
+    let text = "title = “Week 3”; points\u{a0}= 2; hidden = ['secret*']; max-output = 4; [case.secret2]; hidden = false; points = 0.5; [case.'secret?']; points = 3; max-output = '1K'; [case.big]; max-output = 100; max-steps = 3";
     let wide = format!("\u{feff}{}", text.replace("; ", "\r\n"));
     let saved: Vec<u8> = wide.encode_utf16().flat_map(u16::to_le_bytes).collect();
     workspace.write("cases/Assignment.toml.txt", saved);

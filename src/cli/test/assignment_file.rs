@@ -74,12 +74,7 @@ struct Reader<'r> {
 
 impl Reader<'_> {
     fn assignment(&mut self) -> Option<Assignment> {
-        // An indent that was pasted from a web page has no-break spaces. Two blanks keep the offsets.
-        let blank_indent = |line: &str| {
-            let (indent, rest) = line.split_at(line.len() - line.trim_start().len());
-            indent.replace('\u{a0}', "  ") + rest
-        };
-        let text: String = self.source.lines().map(|(_, line)| blank_indent(line) + "\n").collect();
+        let text: String = self.source.lines().map(|(_, line)| plain_spaces(line) + "\n").collect();
         let document = DeTable::parse(&text)
             .map_err(|error| self.refuse(error.span().unwrap_or(0..0), error.message(), None))
             .ok()?;
@@ -299,6 +294,26 @@ impl Reader<'_> {
             None => error,
         });
     }
+}
+
+/// Text that was pasted from a web page has no-break spaces. Outside quotes each becomes two blanks,
+/// which take as many bytes, so that an error is still shown at the right place.
+fn plain_spaces(line: &str) -> String {
+    let mut plain = String::new();
+    let mut open_quote = None;
+    for character in line.chars() {
+        match (character, open_quote) {
+            ('\u{a0}', None) => {
+                plain += "  ";
+                continue;
+            }
+            ('"' | '\'', None) => open_quote = Some(character),
+            _ if open_quote == Some(character) => open_quote = None,
+            _ => {}
+        }
+        plain.push(character);
+    }
+    plain
 }
 
 fn as_number(value: &DeValue) -> Option<f64> {
