@@ -7,3 +7,12 @@
 pub mod ia32;
 #[cfg(jit)]
 pub mod jit;
+
+/// Runs `action` so that a fault in compiled code is caught, whatever signals the thread has
+/// blocked. Whoever takes over a thread from other code calls this once, around all its runs.
+pub fn catching_faults<T>(action: impl FnOnce() -> T) -> T {
+    cfg_select! {
+        jit => crate::host::traps::while_unblocked(action),
+        _ => action(),
+    }
+}

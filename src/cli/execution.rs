@@ -8,7 +8,8 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde::{Deserialize, Serialize};
 
 use super::flags::{Flags, Running};
-use super::{screen, values};
+use super::{screen, streams, values};
+use crate::host::clock::Clock;
 use crate::machine::{Engine, GcStress, RunOptions};
 
 /// The environment variable that stands in for `--gc-stress`.
@@ -75,6 +76,8 @@ impl Execution {
             max_steps: self.max_steps,
             max_memory: self.max_memory,
             timeout: self.timeout,
+            clock: Clock::Wall,
+            warn: Some(streams::warn),
             sandbox: self.sandbox,
             hot_after: None,
             count_steps: self.stats,

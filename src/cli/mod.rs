@@ -37,6 +37,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::backends;
 use crate::host::{interrupt, invocation};
 
 /// Assembles, links, runs, debugs and grades programs for the small machines of compiler courses.
@@ -111,6 +112,10 @@ fn old_tool(name: &OsStr) -> Option<(&str, OldTool)> {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     interrupt::listen();
+    backends::catching_faults(run_command)
+}
+
+fn run_command() -> ExitCode {
     let arguments = invocation::arguments();
     // A link to pentad acts as the tool that it is named after.
     let invoked_as = arguments.first().and_then(|path| Path::new(path).file_stem());

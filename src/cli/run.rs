@@ -146,7 +146,7 @@ pub fn enforce_timeout(options: &RunOptions) -> Option<Timer> {
         threads::sleep(TIME_TO_SAY_WHY);
         interrupt::exit(status::LIMIT);
     };
-    Timer::after(delay, end).ok()
+    Timer::after(options.clock, delay, end).ok()
 }
 
 #[cfg(test)]

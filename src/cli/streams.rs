@@ -10,7 +10,7 @@ use crate::host::clock::Instant;
 use crate::host::interrupt::Cleanup;
 use crate::host::stdio::{self, ErrorOutput, RawInput, RawOutput, Stream};
 use crate::machine::{Buffering, Console, Ending, Outcome, Statistic};
-use crate::source::{Diagnostics, Palette};
+use crate::source::{Diagnostic, Diagnostics, Palette};
 
 fn palette() -> Palette {
     if stdio::errors_take_colour() { Palette::Coloured } else { Palette::Plain }
@@ -44,6 +44,11 @@ pub fn reporting<T>(action: impl FnOnce(&mut Diagnostics) -> T) -> T {
 /// Writes errors and warnings to standard error, in colour if that is wanted there.
 pub fn report(diagnostics: &Diagnostics) {
     say(&diagnostics.render(palette()));
+}
+
+/// Writes a warning that is about no file to standard error.
+pub fn warn(message: &str) {
+    report(&Diagnostic::warning(message).into());
 }
 
 /// Writes the figures of `--stats` to standard error, one to a line.

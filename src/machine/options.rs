@@ -1,11 +1,12 @@
 //! The choices and limits with which a program is loaded and run.
 
 use std::ffi::OsString;
+use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Ending, Screen, Setting};
-use crate::host::clock::Alarm;
+use crate::host::clock::{Alarm, Clock};
 use crate::source::describe_io_error;
 
 /// The choices with which files become a program.
@@ -66,6 +67,11 @@ pub struct RunOptions {
     pub timeout: Option<Duration>,
     /// Give the guest no files, environment variables or native libraries.
     pub sandbox: bool,
+    /// What `timeout` is measured by. Whoever chooses the processor's clock must also keep the
+    /// limit from outside, since the run then goes ahead even if no timer can be started.
+    pub(crate) clock: Clock,
+    /// Tells the user of something that makes the run much slower than they would expect.
+    pub(crate) warn: Option<fn(&str)>,
     /// Report the number of steps, even with no limit on them.
     pub(crate) count_steps: bool,
     /// The machines' own flags for running that were given.
@@ -80,9 +86,21 @@ pub struct RunOptions {
 impl RunOptions {
     /// Starts the clock, if the run has a timeout.
     pub(crate) fn start_alarm(&self) -> Result<Option<Alarm>, Ending> {
-        self.timeout.map(Alarm::set).transpose().map_err(|error| {
+        self.start_timer(|timeout| Alarm::set(self.clock, timeout)).map_err(|error| {
             Ending::Failure(format!("cannot start the clock: {}", describe_io_error(&error)))
         })
+    }
+
+    /// Gives the timeout to `start`, if there is one. Fails if that does, unless the limit is also
+    /// kept from outside.
+    pub(crate) fn start_timer<T>(
+        &self,
+        start: impl FnOnce(Duration) -> io::Result<T>,
+    ) -> io::Result<Option<T>> {
+        match self.timeout.map(start).transpose() {
+            Err(_) if self.clock == Clock::Processor => Ok(None),
+            started => started,
+        }
     }
 
     pub(crate) fn memory_limit(&self) -> u64 {

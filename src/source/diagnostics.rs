@@ -51,6 +51,15 @@ impl Diagnostics {
         None
     }
 
+    /// The first error on one line, after its file and line if it has them.
+    pub(crate) fn first_error(&self) -> Option<String> {
+        let Diagnostic { message, location, .. } = self.kept.iter().find(|it| it.is_error())?;
+        Some(match location {
+            Some(location) => format!("{}:{}: {message}", location.file, location.line),
+            None => message.clone(),
+        })
+    }
+
     pub(crate) fn error_count(&self) -> usize {
         self.errors
     }

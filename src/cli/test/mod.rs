@@ -3,6 +3,7 @@
 //! No guest runs in this process. Each test has a `worker` of its own.
 
 mod assignment_file;
+mod notices;
 pub mod worker;
 
 use std::collections::BTreeSet;

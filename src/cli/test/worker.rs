@@ -3,17 +3,21 @@
 //! The grader starts pentad again with a hidden command, writes the settings and the trial to its
 //! standard input, and reads a [`Record`] from its standard output. The worker keeps to the limits
 //! itself, so that it can say where the program was. The grader's own limits are looser, and only
-//! catch a worker that is stuck.
+//! catch a worker that is stuck, or that could start no timer.
+//!
+//! Time is the processor's on both sides, so that a busy computer or Ctrl-Z changes no result.
 
 use std::io::{self, Read, Write};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::notices;
 use crate::cli::execution::Execution;
 use crate::cli::files::SourceOptions;
 use crate::cli::run::enforce_timeout;
 use crate::host::children::{self, ChildError, Executable, Finished, Limits};
+use crate::host::clock::{self, Clock};
 use crate::host::stdio;
 use crate::machine::{LoadOptions, RunOptions, status};
 use crate::machines;
@@ -58,6 +62,7 @@ impl TrialSettings {
 
     fn options(&self, program_name: Option<&String>) -> RunOptions {
         let given = self.execution.options(program_name.into_iter().map(Into::into).collect());
+        let given = RunOptions { clock: Clock::Processor, warn: Some(notices::send), ..given };
         RunOptions { sandbox: self.is_sandboxed, screen: None, ..given }
     }
 
@@ -69,11 +74,13 @@ impl TrialSettings {
         match self.ask_worker(&trial) {
             Ok(Finished { status, output, errors }) => {
                 let errors = String::from_utf8_lossy(&errors);
+                notices::relay(&errors);
                 // A worker that runs out of memory, or overruns its timeout, exits with no record.
                 if status.code() == Some(status::LIMIT.into()) {
                     return Record::without_run(TrialEnd::Limit, errors.into_owned());
                 }
                 postcard::from_bytes(&output)
+                    .map(|record| notices::explain(record, &errors))
                     .unwrap_or_else(|_| failure(&format!("{status}\n{errors}")))
             }
             Err(ChildError::TimeLimit) => {
@@ -107,7 +114,13 @@ impl TrialSettings {
         };
         let options = self.options(files.last().map(|file| &file.name));
         let _deadline = enforce_timeout(&options);
+        let started = clock::processor_time();
         let record = Record::of_run(&*program, &options, &input, self.max_output);
+        // A program must not pass because the timer was late, or could not be started.
+        let used = clock::processor_time().saturating_sub(started);
+        if record.end == TrialEnd::Exit && options.timeout.is_some_and(|timeout| used > timeout) {
+            return Record::without_run(TrialEnd::Limit, options.time_limit_message());
+        }
         Record { warnings: diagnostics.to_string().into(), ..record }
     }
 }

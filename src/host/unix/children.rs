@@ -9,6 +9,7 @@ use std::io::{self, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -18,14 +19,22 @@ use rustix::process::{
     waitid,
 };
 
-use super::clock::Instant;
-use super::interrupt::Cleanup;
+use super::interrupt::{self, Cleanup};
+use super::threads;
+use super::usage::Usage;
 
 /// How often to ask whether the child has exited. Waiting for its pipes to close would not do,
 /// because something that it started may hold them open.
 const EXIT_CHECK_INTERVAL: Timespec = Timespec { tv_sec: 0, tv_nsec: 20_000_000 };
 /// The same once both pipes have closed, when the exit is probably very near.
 const LAST_EXIT_CHECK_INTERVAL: Timespec = Timespec { tv_sec: 0, tv_nsec: 200_000 };
+/// How long to wait before asking again for a process that the host had no room for.
+const BETWEEN_ATTEMPTS: Duration = Duration::from_millis(10);
+/// How often to ask while there is no other child, whose end would make room.
+const ATTEMPTS_ALONE: u32 = 20;
+
+/// How many children there are.
+static RUNNING: AtomicUsize = AtomicUsize::new(0);
 
 /// What a child is to run.
 #[derive(Clone, Copy)]
@@ -39,7 +48,7 @@ pub enum Executable<'e> {
 /// The bounds at which a child is killed.
 #[derive(Clone, Copy)]
 pub struct Limits {
-    /// By the clock on the wall.
+    /// The processor time of the child and all that it starts. Being blocked has a looser bound.
     pub time: Duration,
     /// For each of its two output streams.
     pub output_bytes: usize,
@@ -84,7 +93,13 @@ pub fn run(
         let group = Pid::from_child(child);
         move || _ = kill_process_group(group, Signal::KILL)
     };
-    let (mut child, on_interrupt) = Cleanup::with(|| command.spawn(), killer)?;
+    // While this signal is ignored, the system throws away the status of every child.
+    if interrupt::is_ignored(libc::SIGCHLD) {
+        interrupt::restore_default(libc::SIGCHLD);
+    }
+    let (mut child, on_interrupt) =
+        when_there_is_room(|| Cleanup::with(|| command.spawn(), killer))?;
+    RUNNING.fetch_add(1, Relaxed);
     if let Some(mut pipe) = child.stdin.take() {
         // If the child has died, its status says more than this error would.
         _ = pipe.write_all(input);
@@ -93,9 +108,27 @@ pub fn run(
     // The child has not been reaped yet, so no other group can have taken its number.
     killer(&child)();
     drop(on_interrupt);
-    let status = child.wait()?;
+    let status = child.wait();
+    RUNNING.fetch_sub(1, Relaxed);
     let [output, errors] = collected?;
-    Ok(Finished { status, output, errors })
+    Ok(Finished { status: status?, output, errors })
+}
+
+/// Repeats `start` while it fails for want of processes or open files that other children hold.
+fn when_there_is_room<T>(mut start: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    let is_shortage = |error: &io::Error| {
+        matches!(Errno::from_io_error(error), Some(Errno::AGAIN | Errno::MFILE))
+    };
+    let mut attempts_alone = 0;
+    loop {
+        match start() {
+            Err(error) if is_shortage(&error) && attempts_alone < ATTEMPTS_ALONE => {
+                attempts_alone = if RUNNING.load(Relaxed) == 0 { attempts_alone + 1 } else { 0 };
+                threads::sleep(BETWEEN_ATTEMPTS);
+            }
+            started => return started,
+        }
+    }
 }
 
 fn command_for(executable: Executable) -> io::Result<Command> {
@@ -136,7 +169,7 @@ impl Pipe {
 fn collect_output(child: &mut Child, limits: Limits) -> Result<[Vec<u8>; 2], ChildError> {
     let mut pipes = [Pipe::new(child.stdout.take()), Pipe::new(child.stderr.take())];
     let mut buffer = vec![0; 1 << 16];
-    let start = Instant::now();
+    let mut usage = Usage::of_group(Pid::from_child(child));
     loop {
         let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
         let has_exited = waitid(WaitId::Pid(Pid::from_child(child)), options)?.is_some();
@@ -163,7 +196,7 @@ fn collect_output(child: &mut Child, limits: Limits) -> Result<[Vec<u8>; 2], Chi
         if pipes.iter().any(|pipe| pipe.bytes.len() > limits.output_bytes) {
             return Err(ChildError::OutputLimit);
         }
-        if start.elapsed() > limits.time {
+        if usage.exceeds(limits.time) {
             return Err(ChildError::TimeLimit);
         }
     }

@@ -11,6 +11,19 @@ use rustix::time::{ClockId, clock_gettime};
 
 use super::threads::{self, SMALL_STACK_BYTES};
 
+/// Nothing announces that processor time is up, so a timer looks this often.
+const BETWEEN_LOOKS: Duration = Duration::from_millis(10);
+
+/// What a time limit is measured by.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Clock {
+    /// All the time that passes.
+    #[default]
+    Wall,
+    /// [`processor_time`], which stands still while the process is stopped or waits for a core.
+    Processor,
+}
+
 /// The time of day, counted from the start of 1970.
 pub fn since_epoch() -> Duration {
     SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default()
@@ -21,6 +34,22 @@ pub fn thread_time() -> Duration {
     clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
 }
 
+/// The processor time of all the threads of this process, and of the children that it has reaped.
+#[allow(unsafe_code)]
+pub fn processor_time() -> Duration {
+    // SAFETY: zeros are a valid `rusage`, and the call does no more than fill it.
+    let children = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
+        usage
+    };
+    let duration = |time: libc::timeval| {
+        Duration::from_secs(time.tv_sec as u64) + Duration::from_micros(time.tv_usec as u64)
+    };
+    let own: Duration = clock_gettime(ClockId::ProcessCPUTime).try_into().unwrap_or_default();
+    own + duration(children.ru_utime) + duration(children.ru_stime)
+}
+
 /// An action that will be done later. Dropping the timer calls it off, and ends its thread.
 pub struct Timer {
     _cancel: Sender<()>,
@@ -28,12 +57,39 @@ pub struct Timer {
 
 impl Timer {
     /// Does `action` on another thread after `delay`. Fails if no thread can be started.
-    pub fn after(delay: Duration, action: impl FnOnce() + Send + 'static) -> io::Result<Timer> {
+    pub fn after(
+        clock: Clock,
+        delay: Duration,
+        action: impl FnOnce() + Send + 'static,
+    ) -> io::Result<Timer> {
+        Timer::with_child(clock, || Duration::ZERO, delay, action)
+    }
+
+    /// Like [`Timer::after`], but the processor's clock also counts `child_time`, which reads the
+    /// processor time of a child that is still running.
+    pub fn with_child(
+        clock: Clock,
+        child_time: impl Fn() -> Duration + Send + 'static,
+        delay: Duration,
+        action: impl FnOnce() + Send + 'static,
+    ) -> io::Result<Timer> {
+        let origin = Instant::now();
+        let read = move || match clock {
+            Clock::Wall => origin.elapsed(),
+            Clock::Processor => processor_time() + child_time(),
+        };
+        let due = read().saturating_add(delay);
         let (cancel, cancelled) = mpsc::channel();
         threads::spawn(SMALL_STACK_BYTES, move || {
-            if cancelled.recv_timeout(delay) == Err(RecvTimeoutError::Timeout) {
-                action();
+            let mut left = delay;
+            while !left.is_zero() {
+                let wait = if clock == Clock::Wall { left } else { BETWEEN_LOOKS };
+                if cancelled.recv_timeout(wait) != Err(RecvTimeoutError::Timeout) {
+                    return;
+                }
+                left = due.saturating_sub(read());
             }
+            action();
         })?;
         Ok(Timer { _cancel: cancel })
     }
@@ -48,10 +104,10 @@ pub struct Alarm {
 
 impl Alarm {
     /// An alarm that rings after `delay`. Fails if no thread can be started.
-    pub fn set(delay: Duration) -> io::Result<Alarm> {
+    pub fn set(clock: Clock, delay: Duration) -> io::Result<Alarm> {
         let rung = Arc::new(AtomicBool::new(false));
         let flag = Arc::clone(&rung);
-        let timer = Timer::after(delay, move || flag.store(true, Ordering::Relaxed))?;
+        let timer = Timer::after(clock, delay, move || flag.store(true, Ordering::Relaxed))?;
         Ok(Alarm { rung, _timer: timer })
     }
 

@@ -57,13 +57,16 @@ fn actions() -> MutexGuard<'static, Actions> {
     ACTIONS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Starts the thread that waits for signals. If no handler can be installed, the signals keep their
-/// usual effect.
+/// Starts the thread that waits for signals. If there can be no handler or no thread, the signals
+/// keep their usual effect.
 pub fn listen() {
     let signals =
         [SIGINT, SIGTERM, SIGHUP, SIGXFSZ].into_iter().filter(|&signal| !is_ignored(signal));
-    let Ok(mut signals) = Signals::new(signals) else { return };
-    _ = threads::spawn(SMALL_STACK_BYTES, move || signals.forever().for_each(handle));
+    let wanted: Vec<_> = signals.collect();
+    let Ok(mut signals) = Signals::new(&wanted) else { return };
+    if threads::spawn(SMALL_STACK_BYTES, move || signals.forever().for_each(handle)).is_err() {
+        wanted.into_iter().filter(|&signal| signal != SIGXFSZ).for_each(restore_default);
+    }
 }
 
 fn handle(signal: i32) {
@@ -83,13 +86,20 @@ fn handle(signal: i32) {
 /// Whether the process was started with this signal ignored, as `nohup` and a shell's background
 /// jobs arrange. Such a signal must stay ignored.
 #[allow(unsafe_code)]
-fn is_ignored(signal: i32) -> bool {
+pub(super) fn is_ignored(signal: i32) -> bool {
     // SAFETY: zeros are a valid `sigaction`, and with no new action this only reads the present one.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut action) == 0
             && action.sa_sigaction == libc::SIG_IGN
     }
+}
+
+/// Gives a signal its usual effect.
+#[allow(unsafe_code)]
+pub(super) fn restore_default(signal: i32) {
+    // SAFETY: the default action runs none of this process's code.
+    unsafe { libc::signal(signal, libc::SIG_DFL) };
 }
 
 /// Ends the process from any thread, through the same two stages as a signal.

@@ -29,6 +29,8 @@ pub mod replacement;
 pub mod stdio;
 #[cfg(feature = "cli")]
 pub mod terminal;
+#[cfg(feature = "cli")]
+mod usage;
 
 #[cfg(jit)]
 pub mod stack;

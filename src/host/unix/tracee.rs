@@ -2,7 +2,8 @@
 //!
 //! The child is traced with `PTRACE_SYSEMU`, so each system call stops it and is not made. Whoever
 //! owns the [`Tracee`] answers the call instead. Behind that, a seccomp filter kills the child for
-//! any call that does get through, and its resource limits allow it no file.
+//! any call that does get through, and its resource limits allow it no file. The filter allows only
+//! what starting needs: one `execveat`, `munmap`, and a way to exit.
 //!
 //! The child runs only during [`Tracee::resume`], and it outlives neither its `Tracee` nor pentad.
 //! Linux takes requests for a traced process only from the thread that started it.
@@ -11,27 +12,43 @@
 
 use std::fs::File;
 use std::io::{self, IoSlice, IoSliceMut, Write};
+use std::ops::Range;
 use std::os::fd::AsRawFd;
-use std::os::unix::process::CommandExt;
-use std::process::{Child, Command};
+use std::time::Duration;
 
 use libc::user_regs_struct;
 use nix::errno::Errno;
 use nix::sys::memfd::{MFdFlags, memfd_create};
 use nix::sys::ptrace;
 use nix::sys::resource::{Resource, setrlimit};
-use nix::sys::signal::{SigSet, Signal};
+use nix::sys::signal::{SigSet, Signal, kill};
 use nix::sys::uio::{RemoteIoVec, process_vm_readv, process_vm_writev};
-use nix::sys::wait::{Id, WaitPidFlag, WaitStatus, waitid};
-use nix::unistd::Pid;
+use nix::sys::wait::{Id, WaitPidFlag, WaitStatus, waitid, waitpid};
+use nix::unistd::{ForkResult, Pid, fork};
 use rustix::process::{PidfdFlags, pidfd_open, pidfd_send_signal};
 use seccompiler::{
     BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter,
-    SeccompRule, TargetArch,
+    SeccompRule, TargetArch, sock_filter,
 };
 
 /// The code segment of a 32-bit process. In any other, system calls have other numbers.
 const COMPATIBILITY_MODE: u64 = 0x23;
+/// Linux's number for `munmap` on i386.
+const MUNMAP: u32 = 91;
+/// Where the addresses of a 32-bit process end: as a rule, and under `setarch --3gb`.
+const ADDRESS_LIMITS: [u32; 2] = [0xffff_e000, 0xc000_0000];
+/// The signals that a child takes: its faults, the interrupter's, and Ctrl-Z, so that it does not
+/// run on while pentad is stopped. Any other would only hold it up.
+const UNBLOCKED: [Signal; 8] = [
+    Signal::SIGSEGV,
+    Signal::SIGBUS,
+    Signal::SIGFPE,
+    Signal::SIGILL,
+    Signal::SIGTRAP,
+    Signal::SIGSYS,
+    Signal::SIGALRM,
+    Signal::SIGTSTP,
+];
 
 /// Why a tracee stopped.
 #[derive(Clone, Copy)]
@@ -81,7 +98,7 @@ impl Stop {
 pub struct Lost(Errno);
 
 /// A confined child process, which is killed when this is dropped.
-pub struct Tracee(Child);
+pub struct Tracee(Pid);
 
 impl Tracee {
     /// Loads a static i386 ELF file, and leaves it stopped before its first instruction. Fails if
@@ -93,7 +110,7 @@ impl Tracee {
         let empty_path = [0_u8];
         let path = empty_path.as_ptr().expose_provenance();
         let filter = seccomp_filter(path).map_err(io::Error::other)?;
-        let become_guest = move || {
+        let become_guest = move || -> nix::Result<()> {
             confine(&filter)?;
             let arguments = [path, 0];
             let environment = [0_usize];
@@ -109,22 +126,70 @@ impl Tracee {
                     libc::AT_EMPTY_PATH,
                 )
             };
-            Err(io::Error::last_os_error())
+            Err(Errno::last())
         };
-        // `Command` only forks. The closure never returns success, so "/" is never executed.
-        let mut command = Command::new("/");
-        // SAFETY: the closure makes system calls, and neither allocates nor locks. That is allowed
-        // between `fork` and `exec`.
-        let tracee = Tracee(unsafe { command.pre_exec(become_guest) }.spawn()?);
-        // A traced process gets this signal when its `exec` succeeds.
-        if tracee.wait()? != Some(Signal::SIGTRAP) {
-            return Err(io::ErrorKind::Unsupported.into());
+        // `Command` would wait for the `exec`, which never comes if a signal stops the traced child
+        // first. So this forks by itself.
+        // SAFETY: the child makes system calls, and neither allocates, locks nor returns. That is
+        // allowed between `fork` and `exec`.
+        let tracee = match unsafe { fork() }? {
+            ForkResult::Parent { child } => Tracee(child),
+            ForkResult::Child => {
+                let reason = become_guest().err().unwrap_or(Errno::ENOEXEC);
+                // SAFETY: it ends the process, and runs nothing of the parent's.
+                unsafe { libc::_exit(reason as i32) }
+            }
+        };
+        // A traced process gets this signal when its `exec` succeeds. One that fails too late to
+        // return gets SIGSEGV, most likely for want of memory.
+        loop {
+            match tracee.wait()? {
+                Some(Signal::SIGTRAP) => break,
+                Some(Signal::SIGSEGV) => return Err(Errno::ENOMEM.into()),
+                _ => ptrace::cont(tracee.id(), None)?,
+            }
         }
         ptrace::setoptions(
             tracee.id(),
             ptrace::Options::PTRACE_O_EXITKILL | ptrace::Options::PTRACE_O_TRACESYSGOOD,
         )?;
         Ok(tracee)
+    }
+
+    /// Takes away all memory but these whole pages, which are in order. Linux adds a stack and a
+    /// vDSO at random addresses, where a wild access would fault on some runs and not on others.
+    /// `gate` is the address of an `int 0x80` in the tracee's code. Fails if the host refuses.
+    pub fn keep_only(&mut self, kept: &[Range<u32>], gate: u32) -> io::Result<()> {
+        let start = ptrace::getregs(self.id())?;
+        let mut end = 0;
+        for range in kept {
+            if end < range.start {
+                self.unmap(gate, &start, end..range.start)?;
+            }
+            end = range.end;
+        }
+        let [usual, lower] = ADDRESS_LIMITS;
+        match self.unmap(gate, &start, end..usual) {
+            Err(Errno::EINVAL) => self.unmap(gate, &start, end..lower),
+            result => result,
+        }?;
+        Ok(ptrace::setregs(self.id(), start)?)
+    }
+
+    /// Makes a function that reads the processor time that the tracee has used, on any thread.
+    pub fn processor_clock(&self) -> impl Fn() -> Duration + Send + use<> {
+        let id = self.0.as_raw();
+        move || {
+            let mut clock = 0;
+            let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+            // SAFETY: each call only fills the variable that it is given.
+            unsafe {
+                if libc::clock_getcpuclockid(id, &mut clock) == 0 {
+                    libc::clock_gettime(clock, &mut time);
+                }
+            }
+            Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+        }
     }
 
     /// Lets the tracee run until its next event. Fails if it has died.
@@ -142,7 +207,8 @@ impl Tracee {
     /// thread, and does nothing once the tracee is gone. Fails if the host has no safe way to name
     /// the process.
     pub fn interrupter(&self) -> io::Result<impl FnOnce() + Send + use<>> {
-        let process = pidfd_open(rustix::process::Pid::from_child(&self.0), PidfdFlags::empty())?;
+        let id = rustix::process::Pid::from_raw(self.0.as_raw()).ok_or(Errno::ESRCH)?;
+        let process = pidfd_open(id, PidfdFlags::empty())?;
         Ok(move || _ = pidfd_send_signal(process, rustix::process::Signal::ALARM))
     }
 
@@ -163,7 +229,35 @@ impl Tracee {
     }
 
     fn id(&self) -> Pid {
-        Pid::from_raw(self.0.id() as i32)
+        self.0
+    }
+
+    /// Has the child really call `munmap`, by the `int 0x80` at `gate`.
+    fn unmap(&self, gate: u32, start: &user_regs_struct, range: Range<u32>) -> nix::Result<()> {
+        let call = user_regs_struct {
+            rip: gate.into(),
+            rax: MUNMAP.into(),
+            rbx: range.start.into(),
+            rcx: (range.end - range.start).into(),
+            ..*start
+        };
+        ptrace::setregs(self.id(), call)?;
+        // It stops on its way into the call, and again on its way out.
+        let mut stops = 0;
+        while stops < 2 {
+            ptrace::syscall(self.id(), None)?;
+            match self.wait()? {
+                None => stops += 1,
+                Some(Signal::SIGSEGV | Signal::SIGBUS | Signal::SIGILL) => {
+                    return Err(Errno::EFAULT);
+                }
+                Some(_) => {}
+            }
+        }
+        match ptrace::getregs(self.id())?.rax as i32 {
+            0 => Ok(()),
+            failure => Err(Errno::from_raw(-failure)),
+        }
     }
 
     fn run_to_event(&self) -> nix::Result<Stop> {
@@ -192,13 +286,17 @@ impl Tracee {
     /// system call. A process that has died is left for `drop` to reap, so that no other process
     /// can be given its id until then.
     fn wait(&self) -> nix::Result<Option<Signal>> {
-        let flags = WaitPidFlag::WEXITED | WaitPidFlag::WSTOPPED | WaitPidFlag::WNOWAIT;
+        // A traced child's stops are reported unasked. One that Ctrl-Z stops before it is traced
+        // is simply waited for.
+        let flags = WaitPidFlag::WEXITED | WaitPidFlag::WNOWAIT;
         loop {
             match waitid(Id::Pid(self.id()), flags) {
                 Ok(WaitStatus::PtraceSyscall(_)) => return Ok(None),
                 Ok(WaitStatus::PtraceEvent(_, signal, _) | WaitStatus::Stopped(_, signal)) => {
                     return Ok(Some(signal));
                 }
+                // Only a child that could not become the guest exits. Its status says why.
+                Ok(WaitStatus::Exited(_, reason)) => return Err(Errno::from_raw(reason)),
                 Ok(_) => return Err(Errno::ESRCH),
                 Err(Errno::EINTR) => {}
                 Err(error) => return Err(error),
@@ -219,34 +317,68 @@ impl Tracee {
 
 impl Drop for Tracee {
     fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
+        // If SIGCHLD is ignored, a child that died before it was traced has lost its id already.
+        if waitid(
+            Id::Pid(self.0),
+            WaitPidFlag::WEXITED | WaitPidFlag::WNOHANG | WaitPidFlag::WNOWAIT,
+        ) == Err(Errno::ECHILD)
+        {
+            return;
+        }
+        _ = kill(self.0, Signal::SIGKILL);
+        while let Ok(WaitStatus::Stopped(..) | WaitStatus::PtraceSyscall(_)) | Err(Errno::EINTR) =
+            waitpid(self.0, None)
+        {}
     }
 }
 
 /// Takes every right away from this process, and asks for it to be traced. This runs between
 /// `fork` and `exec`, so it must neither allocate nor lock.
-fn confine(filter: &BpfProgram) -> io::Result<()> {
+fn confine(filter: &BpfProgram) -> nix::Result<()> {
     for resource in [Resource::RLIMIT_CORE, Resource::RLIMIT_FSIZE, Resource::RLIMIT_NOFILE] {
         setrlimit(resource, 0, 0)?;
     }
-    SigSet::empty().thread_set_mask()?;
+    let mut blocked = SigSet::all();
+    UNBLOCKED.into_iter().for_each(|signal| blocked.remove(signal));
+    blocked.thread_set_mask()?;
     nix::sys::prctl::set_pdeathsig(Signal::SIGKILL)?;
     ptrace::traceme()?;
-    seccompiler::apply_filter(filter).map_err(|_| io::ErrorKind::Unsupported.into())
+    seccompiler::apply_filter(filter).map_err(|_| Errno::ENOTSUP)
 }
 
-/// A filter that allows only the `execveat` that starts the guest. It knows that call by the
-/// address of its path, which is in pentad's stack, where a guest has no memory.
+/// A filter that allows `munmap`, the `execveat` that starts the guest, and the exit that says why
+/// that failed. It knows the `execveat` by the address of its path, which is in pentad's stack,
+/// where a guest has no memory.
 fn seccomp_filter(path_address: usize) -> Result<BpfProgram, seccompiler::BackendError> {
     let is_ours =
         SeccompCondition::new(1, SeccompCmpArgLen::Qword, SeccompCmpOp::Eq, path_address as u64)?;
-    let rules = [(libc::SYS_execveat, vec![SeccompRule::new(vec![is_ours])?])];
-    SeccompFilter::new(
+    let rules = [
+        (libc::SYS_execveat, vec![SeccompRule::new(vec![is_ours])?]),
+        (libc::SYS_exit_group, vec![]),
+    ];
+    let own_calls: BpfProgram = SeccompFilter::new(
         rules.into(),
         SeccompAction::KillProcess,
         SeccompAction::Allow,
         TargetArch::x86_64,
     )?
-    .try_into()
+    .try_into()?;
+    Ok(allow_munmap().into_iter().chain(own_calls).collect())
+}
+
+/// The start of a filter, which allows i386's `munmap` and leaves every other call to the rest.
+/// `seccompiler` does not know that architecture.
+fn allow_munmap() -> [sock_filter; 5] {
+    const AUDIT_ARCH_I386: u32 = 0x4000_0003;
+    let instruction = |code: u32, k, jf| sock_filter { code: code as u16, jt: 0, jf, k };
+    let load = |offset| instruction(libc::BPF_LD | libc::BPF_W | libc::BPF_ABS, offset as u32, 0);
+    let skip_unless =
+        |value, count| instruction(libc::BPF_JMP | libc::BPF_JEQ | libc::BPF_K, value, count);
+    [
+        load(std::mem::offset_of!(libc::seccomp_data, arch)),
+        skip_unless(AUDIT_ARCH_I386, 3),
+        load(std::mem::offset_of!(libc::seccomp_data, nr)),
+        skip_unless(MUNMAP, 1),
+        instruction(libc::BPF_RET | libc::BPF_K, libc::SECCOMP_RET_ALLOW, 0),
+    ]
 }

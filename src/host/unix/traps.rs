@@ -13,6 +13,8 @@ use std::ffi::{c_int, c_void};
 use std::sync::OnceLock;
 use std::{io, mem, ptr};
 
+use nix::sys::signal::{SigSet, SigmaskHow, Signal};
+
 /// What has interrupted a thread.
 #[derive(Clone, Copy)]
 pub struct Trap {
@@ -81,6 +83,20 @@ pub unsafe fn install(handler: Handler) -> io::Result<()> {
         }
     });
     if installed.is_some() { Ok(()) } else { Err(io::ErrorKind::Unsupported.into()) }
+}
+
+/// Runs `action` with this thread able to take traps, and then blocks again what was blocked. A
+/// fault whose signal is blocked ends the process, whatever handler there is.
+pub fn while_unblocked<T>(action: impl FnOnce() -> T) -> T {
+    struct Restore(SigSet);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            _ = self.0.thread_set_mask();
+        }
+    }
+    let traps: SigSet = SIGNALS.into_iter().filter_map(|it| Signal::try_from(it).ok()).collect();
+    let _restore = traps.thread_swap_mask(SigmaskHow::SIG_UNBLOCK).map(Restore);
+    action()
 }
 
 /// # Safety

@@ -12,6 +12,16 @@ unsafe extern "C" {
     safe fn milliseconds() -> f64;
 }
 
+/// What a time limit is measured by.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Clock {
+    /// All the time that passes.
+    #[default]
+    Wall,
+    /// There is no count of processor time, so this is the same.
+    Processor,
+}
+
 /// The time of day, counted from the start of 1970.
 pub fn since_epoch() -> Duration {
     Duration::try_from_secs_f64(milliseconds() / 1000.0).unwrap_or_default()
@@ -48,7 +58,7 @@ pub struct Alarm(Option<Instant>);
 
 impl Alarm {
     /// An alarm that rings after `delay`. On this host it cannot fail.
-    pub fn set(delay: Duration) -> io::Result<Alarm> {
+    pub fn set(_clock: Clock, delay: Duration) -> io::Result<Alarm> {
         Ok(Alarm(Instant::now().checked_add(delay)))
     }
 

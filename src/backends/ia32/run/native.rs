@@ -3,6 +3,8 @@
 //! The [`Kernel`] answers the child's system calls, and each fault becomes the [`Cause`] that the
 //! interpreter would give for it.
 
+use std::io;
+
 use iced_x86::{Decoder, DecoderOptions, InstructionInfoFactory, Register};
 
 use super::real_loops::Copies;
@@ -10,19 +12,21 @@ use crate::backends::ia32::elf::{self, Purpose};
 use crate::backends::ia32::halt::{Cause, GuestMemory, Halted, Readable};
 use crate::backends::ia32::image::Image;
 use crate::backends::ia32::kernel::Kernel;
+use crate::backends::ia32::layout::{HEAP_START, PAGE_BYTES, STACK_BYTES, STACK_START};
 use crate::host::clock::Timer;
 use crate::host::tracee::{Event, Lost, Stop, Tracee};
 use crate::machine::{Ending, Engine, RunOptions};
+use crate::source::describe_io_error;
 
-/// The length of `int 0x80`.
-const SYSTEM_CALL_BYTES: u32 = 2;
+/// `int 0x80`.
+const SYSTEM_CALL: [u8; 2] = [0xcd, 0x80];
 const MAX_INSTRUCTION_BYTES: u32 = 15;
 const UD2: [u8; 2] = [0x0f, 0x0b];
 
 /// Runs the image until it halts, and fails if its process is lost.
 ///
 /// Returns `None`, before the program has done anything, if the options need the interpreter or
-/// the host will not start the process.
+/// the host will not start the process. The user is warned of the second.
 pub fn try_run(
     image: &Image,
     kernel: &mut Kernel,
@@ -32,17 +36,16 @@ pub fn try_run(
         return None;
     }
     let copies = Copies::of(image);
-    let purpose = Purpose::Traced {
-        heap_bytes: kernel.heap_bytes,
-        text: &copies.text,
-        loop_copies: &copies.segment,
+    let Started { mut tracee, _timer } = match start(image, &copies, kernel, options) {
+        Ok(started) => started,
+        Err(error) => {
+            let reason = describe_io_error(&error);
+            options.warn?(&format!(
+                "cannot run IA-32 on the processor ({reason}), so the slower interpreter is used"
+            ));
+            return None;
+        }
     };
-    let mut tracee = Tracee::start(&elf::write(image, purpose)).ok()?;
-    // A host may allow tracing and still forbid reading the child's memory.
-    tracee.read(image.entry, 1)?;
-    let timer = options.timeout.map(|timeout| Timer::after(timeout, tracee.interrupter()?));
-    let _timer = timer.transpose().ok()?;
-    kernel.grace_period.stop_with(tracee.interrupter().ok()?);
     Some(match supervise(&mut tracee, kernel) {
         Ok((cause, address)) => Ok(Halted {
             cause,
@@ -54,12 +57,46 @@ pub fn try_run(
     })
 }
 
+/// A process that is ready to run, and what will stop it at the timeout.
+struct Started {
+    tracee: Tracee,
+    _timer: Option<Timer>,
+}
+
+/// Starts a process that has the memory that the interpreter would give the image, and the copies.
+fn start(
+    image: &Image,
+    copies: &Copies,
+    kernel: &mut Kernel,
+    options: &RunOptions,
+) -> io::Result<Started> {
+    let Copies { text, segment: loop_copies, .. } = copies;
+    let purpose = Purpose::Traced { heap_bytes: kernel.heap_bytes, text, loop_copies };
+    let mut tracee = Tracee::start(&elf::write(image, purpose))?;
+    // A host may allow tracing and still forbid reading the child's memory.
+    tracee.read(image.entry, 1).ok_or(io::ErrorKind::PermissionDenied)?;
+
+    let pages = |start: u32, size: u32| start..(start + size).next_multiple_of(PAGE_BYTES);
+    let mut kept: Vec<_> = image.segments.iter().map(|it| pages(it.start, it.size)).collect();
+    kept.push(pages(STACK_START, STACK_BYTES));
+    kept.push(pages(HEAP_START, kernel.heap_bytes));
+    kept.push(pages(loop_copies.start, loop_copies.size));
+    let gate = memchr::memmem::find(&text.bytes, &SYSTEM_CALL).ok_or(io::ErrorKind::InvalidData)?;
+    tracee.keep_only(&kept, text.start + gate as u32)?;
+
+    let timer = options.start_timer(|timeout| {
+        Timer::with_child(options.clock, tracee.processor_clock(), timeout, tracee.interrupter()?)
+    })?;
+    kernel.grace_period.stop_with(tracee.interrupter()?);
+    Ok(Started { tracee, _timer: timer })
+}
+
 /// Answers system calls until the program halts. Returns why it did, and at which instruction.
 fn supervise(tracee: &mut Tracee, kernel: &mut Kernel) -> Result<(Cause, u32), Lost> {
     loop {
         let stop = tracee.resume()?;
         let [eax, ecx, edx, ebx, ..] = stop.registers();
-        let call_address = stop.eip().wrapping_sub(SYSTEM_CALL_BYTES);
+        let call_address = stop.eip().wrapping_sub(SYSTEM_CALL.len() as u32);
         let cause = match stop.event {
             Event::SystemCall(number) => match kernel.call(tracee, [number, ebx, ecx, edx]) {
                 Ok(result) => {
