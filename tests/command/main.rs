@@ -8,6 +8,7 @@ mod endings;
 mod executables;
 mod grading;
 mod grading_rules;
+mod grading_host;
 mod keiko_c_library;
 mod keiko_files;
 mod keiko_native;
