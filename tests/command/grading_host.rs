@@ -122,7 +122,7 @@ fn inherited_signal_settings_change_nothing() {
     };
     started_so("test dvm.dvm").expect(0, PASSED, &[]);
     started_so("run dvm.dvm < dvm.in").expect(0, "42\n", &[]);
-    fs::copy(in_project("tests/programs/keiko/faults/assertion.k"), workspace.path("a.k")).unwrap();
+    fs::copy(in_project("tests/programs/keiko/faults/backtrace.k"), workspace.path("a.k")).unwrap();
     assert_eq!(started_so("run a.k --engine compiled").status, Some(70));
 }
 
@@ -194,7 +194,7 @@ fn on_each_engine() -> [RunOptions; 3] {
 fn a_fault_is_caught_on_a_thread_that_blocks_signals() {
     let run = || {
         SigSet::all().thread_block().unwrap();
-        for name in ["assertion", "late_wild_store"] {
+        for name in ["backtrace", "late_wild_store"] {
             let path = in_project(&format!("tests/programs/keiko/faults/{name}.k"));
             let program = Program::load(&[path]).unwrap();
             for options in on_each_engine() {
