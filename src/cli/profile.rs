@@ -68,7 +68,9 @@ fn profile(arguments: &Arguments) -> Result<u8, Ending> {
         draft.complete(|output| write_flame_graph(profile, output))?;
     }
     if let Some(draft) = lcov {
-        draft.complete(|output| write_lcov(profile, output))?;
+        streams::reporting(|diagnostics| {
+            draft.complete(|output| write_lcov(profile, output, diagnostics))
+        })?;
     }
     Ok(status)
 }

@@ -67,6 +67,7 @@ fn coverage_has_the_lines_of_the_compiled_source() {
     let main = "PROC M.%main 0 0 0; LINE 3; CONST 1; JNEQZ end; LINE 4; CONST 0; POP 1; LABEL end; LINE 7; GLOBAL <b>&; CALL 0; RETURN; END";
     workspace
         .write_lines("M.k", &format!("MODULE M 0 0; ENDHDR; {main}; PROC <b>& 0 0 0; RETURN; END"));
+    workspace.write("M.m", "\n".repeat(7));
     let phrases = [
         "M.k: 6 of 8 lines reached; never reached: 8-9",
         "M.m: 2 of 3 lines reached; never reached: 4",
