@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::flags::{Flags, Running};
 use super::{screen, streams, values};
 use crate::host::clock::Clock;
-use crate::machine::{Engine, GcStress, RunOptions};
+use crate::machine::{Engine, GcStress, RunOptions, Setting};
 
 /// The environment variable that stands in for `--gc-stress`.
 pub const GC_STRESS_VARIABLE: &str = "PENTAD_GC_STRESS";
@@ -68,6 +68,11 @@ enum EngineCode {
 }
 
 impl Execution {
+    /// Acts as if these flags had been given too.
+    pub fn add_settings(&mut self, settings: &[Setting]) {
+        self.flags.0.extend_from_slice(settings);
+    }
+
     /// The options as a machine takes them. `args` are the guest's, starting with its own name.
     pub fn options(&self, args: Vec<OsString>) -> RunOptions {
         RunOptions {

@@ -7,7 +7,7 @@ use clap::builder::PossibleValuesParser;
 use super::execution::Execution;
 use super::flags::{Flags, Loading};
 use super::streams;
-use crate::machine::{LoadOptions, Loaded, Product, Target};
+use crate::machine::{LoadOptions, Loaded, Product, Setting, Target};
 use crate::machines;
 use crate::source::{Diagnostics, Input, Symbols};
 
@@ -101,6 +101,11 @@ impl SourceOptions {
     /// The same choices, with this machine if none was named.
     pub fn or_machine(&self, default: &str) -> SourceOptions {
         SourceOptions { machine: self.machine.clone().or(Some(default.to_owned())), ..self.clone() }
+    }
+
+    /// Acts as if these flags had been given too.
+    pub fn add_settings(&mut self, settings: &[Setting]) {
+        self.flags.0.extend_from_slice(settings);
     }
 
     /// The choices as a machine takes them.

@@ -68,6 +68,7 @@ pub trait OwnTests {
 
 /// What the grader needs to know of a source to decide how to test it.
 #[derive(Default)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct Outline {
     pub tests: Vec<String>,
     pub lacks_main: bool,

@@ -6,9 +6,17 @@
 //! | `stdin: LINE`, `stdout: LINE` | a line of input, or of the exact output |
 //! | `stderr: TEXT` | a phrase that standard error must have, with `\n` for a new line |
 //! | `status: N` | the exit status (default 0) |
+//!
+//! `pentad test` reads the same comments, but follows no `stderr:` and only some of `run:`.
+
+#[path = "../../src/tools/grade/commented/entries.rs"]
+#[expect(dead_code, reason = "only `--bless` needs a comment's opener")]
+mod entries;
 
 use std::fs;
 use std::path::{Path, PathBuf};
+
+use entries::{Key, entry};
 
 use crate::workspace::{ENGINES, PENTAD, Workspace, finish, in_project};
 
@@ -30,17 +38,16 @@ fn comment_mark(path: &Path) -> Option<&'static str> {
 
 fn check(path: &Path, mark: &str) {
     let text = fs::read_to_string(path).unwrap();
-    let values = |key: &str| -> Vec<&str> {
-        let prefix = format!("{mark} {key}:");
-        let found = text.lines().filter_map(|line| line.strip_prefix(&prefix));
-        found.map(|value| value.strip_prefix(' ').unwrap_or(value)).collect()
+    let values = |key: Key| -> Vec<&str> {
+        let entries = text.lines().filter_map(|line| entry(line, &[mark]));
+        entries.filter(|it| it.key == key).map(|it| it.value).collect()
     };
     let lines = |key| values(key).iter().map(|line| format!("{line}\n")).collect::<String>();
     let name = path.file_name().unwrap().to_str().unwrap();
-    let arguments = values("run").first().unwrap_or(&"{}").replace("{}", name);
-    let status = values("status").first().map_or(0, |status| status.parse().unwrap());
+    let arguments = values(Key::Run).first().unwrap_or(&"{}").replace("{}", name);
+    let status = values(Key::Status).first().map_or(0, |status| status.parse().unwrap());
     let phrases: Vec<_> =
-        values("stderr").iter().map(|phrase| phrase.replace("\\n", "\n")).collect();
+        values(Key::Stderr).iter().map(|phrase| phrase.replace("\\n", "\n")).collect();
 
     println!("{}", path.display());
     let workspace = Workspace::copy_of(path.parent().unwrap());
@@ -50,10 +57,11 @@ fn check(path: &Path, mark: &str) {
     {
         let mut command = workspace.command(PENTAD);
         command.args(["run", "--engine", engine]).args(arguments.split(' '));
-        let finished = finish(command.env("PENTAD_GC_STRESS", stress).write_stdin(lines("stdin")));
+        let finished =
+            finish(command.env("PENTAD_GC_STRESS", stress).write_stdin(lines(Key::Stdin)));
         finished.expect(
             status,
-            &lines("stdout"),
+            &lines(Key::Stdout),
             &phrases.iter().map(String::as_str).collect::<Vec<_>>(),
         );
         if stress == "off" {
@@ -97,6 +105,7 @@ folders! {
     keiko_limits: "tests/programs/keiko/limits",
     keiko_linking: "tests/programs/keiko/linking",
     keiko_refused: "tests/programs/keiko/refused",
+    lambdaman_examples: "examples/lambdaman",
     mu: "tests/programs/mu",
     mu_examples: "examples/mu",
     toy: "tests/programs/toy",

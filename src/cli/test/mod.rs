@@ -118,27 +118,28 @@ pub fn main(arguments: Arguments) -> u8 {
         Some(_) => arguments.sources.or_machine(COMPILERS_MACHINE),
         None => arguments.sources.clone(),
     };
-    let search = Search {
-        machines: machines::ALL,
-        machine: sources.machine(),
-        shared_cases: arguments.cases.as_deref(),
-        hand_ins: &arguments.hand_in,
-        libraries: &arguments.with,
-        is_for_compiler: arguments.compile.is_some(),
-        blesses: arguments.bless,
-    };
-    let Some((libraries, suites)) = streams::reporting(|diagnostics| {
-        Input::read_all(&arguments.with, diagnostics)
-            .zip(search.find(&arguments.paths, diagnostics))
-    }) else {
-        return status::REFUSED;
-    };
     arguments.batch.limit_threads();
     let settings = TrialSettings {
         sources,
         execution: arguments.execution.clone(),
         is_sandboxed: !arguments.no_sandbox,
         max_output: arguments.max_output.unwrap_or(DEFAULT_MAX_OUTPUT) as usize,
+    };
+    let search = Search {
+        machines: machines::ALL,
+        machine: settings.sources.machine(),
+        shared_cases: arguments.cases.as_deref(),
+        hand_ins: &arguments.hand_in,
+        libraries: &arguments.with,
+        is_for_compiler: arguments.compile.is_some(),
+        blesses: arguments.bless,
+        run_trial: &|trial| settings.run_in_worker(trial),
+    };
+    let Some((libraries, suites)) = streams::reporting(|diagnostics| {
+        Input::read_all(&arguments.with, diagnostics)
+            .zip(search.find(&arguments.paths, diagnostics))
+    }) else {
+        return status::REFUSED;
     };
     test_all(&suites, &libraries, &settings, arguments).unwrap_or_else(streams::fail)
 }

@@ -22,6 +22,7 @@ use crate::host::stdio;
 use crate::machine::{LoadOptions, RunOptions, status};
 use crate::machines;
 use crate::source::{Diagnostics, describe_io_error};
+use crate::tools::grade::outline;
 use crate::tools::grade::trial::{Record, Trial, TrialEnd, TrialLimits};
 
 /// The name of the hidden command.
@@ -135,10 +136,17 @@ pub fn main() -> u8 {
 fn answer_request() -> io::Result<()> {
     let mut request = Vec::new();
     stdio::buffered_input().read_to_end(&mut request)?;
-    let (settings, trial): (TrialSettings, Trial) =
+    let (mut settings, trial): (TrialSettings, Trial) =
         postcard::from_bytes(&request).map_err(io::Error::other)?;
     // A native library that prints must not spoil the answer.
     let mut answer = stdio::reserve_output()?;
-    let record = settings.run_here(trial);
+    settings.sources.add_settings(&trial.settings);
+    settings.execution.add_settings(&trial.settings);
+    let record = if trial.wants_outline {
+        let answer = || outline::answer(&trial, machines::ALL, settings.sources.machine());
+        children::with_memory_cap(MEMORY_TO_LOAD, answer)
+    } else {
+        settings.run_here(trial)
+    };
     answer.write_all(&postcard::to_stdvec(&record).map_err(io::Error::other)?)
 }

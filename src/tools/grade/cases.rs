@@ -5,6 +5,7 @@ use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::commented::Commented;
 use super::ending::ExpectedEnd;
 use super::error::TestError;
 use crate::host::folders;
@@ -24,6 +25,8 @@ pub struct Case {
     pub input: Option<PathBuf>,
     pub output: Option<PathBuf>,
     status: Option<PathBuf>,
+    /// What takes the place of all three files, if the case is in a program's comments.
+    pub commented: Option<Commented>,
 }
 
 impl Case {
@@ -56,6 +59,9 @@ impl Case {
     /// What its `.status` file says, or an exit with 0 if it has none. Fails if the file cannot be
     /// read, or holds anything else.
     pub fn expected_end(&self) -> Result<ExpectedEnd, TestError> {
+        if let Some(commented) = &self.commented {
+            return Ok(commented.end.clone()?);
+        }
         let Some(path) = &self.status else { return Ok(ExpectedEnd::SUCCESS) };
         ExpectedEnd::parse(&decode(&read(path)?.bytes))
             .ok_or_else(|| TestError::BadStatus(path.clone()))

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::commented::CommentError;
 use crate::machine::{Ending, Outcome};
 use crate::source::ReadFailure;
 
@@ -16,6 +17,8 @@ pub enum TestError {
     MissingOutput(PathBuf),
     #[error("{}:1: expected a status from 0 to 255, `fault`, `limit`, or `exit` and a status", .0.display())]
     BadStatus(PathBuf),
+    #[error(transparent)]
+    Comment(#[from] CommentError),
     #[error("{file}:{line}: this `(*<<` has no `>>*)`")]
     UnclosedBlock { file: String, line: usize },
     #[error(

@@ -79,6 +79,9 @@ impl Judge<'_> {
     }
 
     fn prepare(&self, suite: &Suite) -> Prepared {
+        if let Some(record) = &suite.outline_failure {
+            return Err(record.clone());
+        }
         let own = suite.files.iter().map(|path| self.prepare_file(path));
         self.libraries.iter().cloned().map(Ok).chain(own).collect()
     }
@@ -112,22 +115,17 @@ impl Judge<'_> {
         }
     }
 
-    fn run(
-        &self,
-        prepared: &Prepared,
-        own_test: Option<String>,
-        input: Vec<u8>,
-        limits: TrialLimits,
-    ) -> Record {
+    fn run(&self, prepared: &Prepared, trial: Trial) -> Record {
         match prepared.clone() {
-            Ok(files) => (self.run_trial)(Trial { files, own_test, input, limits }),
+            Ok(files) => (self.run_trial)(Trial { files, ..trial }),
             Err(record) => record,
         }
     }
 
     /// Such a test passes if it exits with 0. If it does not, its output is shown.
     fn judge_own_test(&self, prepared: &Prepared, name: &str) -> Verdict {
-        let record = self.run(prepared, Some(name.to_owned()), Vec::new(), TrialLimits::default());
+        let record =
+            self.run(prepared, Trial { own_test: Some(name.to_owned()), ..Trial::default() });
         let mut verdict = judge_ending(&record, ExpectedEnd::SUCCESS);
         if !verdict.passed {
             let printed = excerpt(&String::from_utf8_lossy(&record.output), "   printed: ");
@@ -137,6 +135,9 @@ impl Judge<'_> {
     }
 
     fn read_input(&self, case: &Case, matching: Matching) -> Result<Vec<u8>, TestError> {
+        if let Some(commented) = &case.commented {
+            return Ok(commented.input.clone());
+        }
         let Some(path) = &case.input else { return Ok(Vec::new()) };
         let bytes = read(path)?.bytes;
         Ok(if matching == Matching::Exact { bytes } else { plain_input(bytes) })
@@ -151,11 +152,15 @@ impl Judge<'_> {
     ) -> Result<Verdict, TestError> {
         let rules = self.assignment.rules_for(&case.name);
         let input = self.read_input(case, rules.matching())?;
-        let record = self.run(prepared, None, input.clone(), rules.limits);
+        let settings = case.commented.iter().flat_map(|it| it.settings.clone()).collect();
+        let trial =
+            Trial { input: input.clone(), settings, limits: rules.limits, ..Trial::default() };
+        let record = self.run(prepared, trial);
         let uses_block = self.compiler.is_some() && case.is_for_block();
         let block_source = uses_block.then(|| read(source)).transpose()?;
         let expected = match &case.output {
             Some(path) => Some(read(path)?.bytes),
+            None if let Some(commented) = &case.commented => commented.expected_output(),
             None => block_source.as_ref().map(block::expectation).transpose()?.flatten(),
         };
         // A compiler may copy the bytes of a source's strings, as a program may those of its input.
@@ -224,10 +229,15 @@ fn bless_block(source: &Path, record: &Record) -> Result<(), TestError> {
 }
 
 /// Writes the case's `.out` file, and its `.status` file if the status was not the expected one.
+/// A case that is in comments has those rewritten instead.
 fn bless_files(case: &Case, record: &Record) -> Result<(), TestError> {
+    let end = ExpectedEnd::of(record).unwrap_or(ExpectedEnd::SUCCESS);
+    if let Some(commented) = &case.commented {
+        let blessed = commented.rewrite(&read(&commented.source)?, &record.output, end)?;
+        return overwrite(&commented.source, &blessed);
+    }
     overwrite(&case.output_path(), &record.output)?;
-    let expected = case.expected_end()?;
-    if let Some(end) = ExpectedEnd::of(record).filter(|&end| end != expected) {
+    if end != case.expected_end()? {
         overwrite(&case.status_path(), format!("{end}\n").as_bytes())?;
     }
     Ok(())

@@ -8,11 +8,13 @@
 pub mod assignment;
 mod block;
 mod cases;
+mod commented;
 mod compare;
 mod compiler;
 mod ending;
 mod error;
 mod judge;
+pub mod outline;
 mod readings;
 pub mod reports;
 mod search;

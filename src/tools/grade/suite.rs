@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::cases::Case;
 use super::student::Student;
+use super::trial::Record;
 
 /// A program, or a source for the compiler under test, with its tests.
 pub struct Suite {
@@ -14,6 +15,8 @@ pub struct Suite {
     pub(super) cases: Vec<Case>,
     /// The names of the tests that are written in the program itself, as in Mu.
     pub(super) own_tests: Vec<String>,
+    /// Why those tests could not be listed. Every test then gets this record, and nothing is run.
+    pub(super) outline_failure: Option<Record>,
     /// The author, if it came from a class's download.
     pub(super) student: Option<Student>,
 }
@@ -26,6 +29,7 @@ impl Suite {
             files: vec![path],
             cases: Vec::new(),
             own_tests: Vec::new(),
+            outline_failure: None,
             student: None,
         }
     }

@@ -8,17 +8,23 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::machine::{Buffering, Console, Ending, Loaded, RunOptions, describe_size, status};
+use crate::machine::{
+    Buffering, Console, Ending, Loaded, RunOptions, Setting, describe_size, status,
+};
 use crate::source::{Diagnostics, Input};
 
 /// A request to load a program and run it once.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Trial {
     pub files: Vec<Input>,
     /// The name of a test that is written in the program, to run instead of its `main`.
     pub own_test: Option<String>,
     /// The whole of the program's standard input.
     pub input: Vec<u8>,
+    /// Flags of the program's language, besides those of the command line.
+    pub settings: Vec<Setting>,
+    /// Whether to answer with the file's [`outline`](super::outline), and run nothing.
+    pub wants_outline: bool,
     pub limits: TrialLimits,
 }
 

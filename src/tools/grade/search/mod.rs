@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 
 use super::cases::{is_case_file, is_hidden};
 use super::suite::Suite;
+use super::trial::{Record, Trial};
 use crate::host::files::real_path;
 use crate::host::folders::{self, Kind, Unreadable};
 use crate::machine::{Registry, Target};
@@ -33,6 +34,8 @@ pub struct Search<'s> {
     pub is_for_compiler: bool,
     /// Whether expectations are to be written, so that a program needs none yet.
     pub blesses: bool,
+    /// Carries out a trial in another process, which is where a source is parsed for its tests.
+    pub run_trial: &'s (dyn Fn(Trial) -> Record + Sync),
 }
 
 impl Search<'_> {
