@@ -9,6 +9,7 @@ mod executables;
 mod grading;
 mod grading_host;
 mod grading_own;
+mod grading_reports;
 mod grading_rules;
 mod keiko_c_library;
 mod keiko_files;

@@ -3,29 +3,31 @@
 //! No guest runs in this process. Each test has a `worker` of its own.
 
 mod assignment_file;
+mod destinations;
+mod listing;
 mod notices;
+mod reporting;
 pub mod worker;
 
-use std::collections::BTreeSet;
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use super::batch_options::BatchOptions;
 use super::execution::Execution;
 use super::files::SourceOptions;
-use super::{outputs, streams, values};
-use crate::host::files::{self, Access};
+use super::{streams, values};
 use crate::host::folders;
 use crate::machine::{Ending, status};
 use crate::machines;
-use crate::source::{Input, has_extension, printable};
+use crate::source::Input;
+use crate::source::has_extension;
 use crate::tools::batch;
-use crate::tools::draft::Draft;
 use crate::tools::grade::assignment::{Assignment, Rules};
-use crate::tools::grade::reports::{write_junit, write_marks, write_marks_csv, write_tests_csv};
+use crate::tools::grade::reports::Entrant;
+use crate::tools::grade::results::{Run, settings_files};
 use crate::tools::grade::trial::TrialLimits;
-use crate::tools::grade::{Compiler, Judge, Matching, Search, Suite, TestResult, Verdict};
+use crate::tools::grade::{Compiler, Judge, Matching, Search, Suite};
+use reporting::ReportOptions;
 use worker::TrialSettings;
 
 /// The machine that a compiler under test is taken to be for, unless `--machine` says otherwise.
@@ -88,24 +90,11 @@ pub struct Arguments {
     #[command(flatten)]
     batch: BatchOptions,
 
-    /// Print a line of JSON for each test
-    #[arg(long, conflicts_with = "csv")]
-    json: bool,
-
-    /// Print the results as CSV
-    #[arg(long)]
-    csv: bool,
-
-    /// Also write the results as JUnit XML
-    #[arg(long, value_name = "FILE")]
-    junit: Option<PathBuf>,
-
-    /// With --cases, also show each test and why it failed
-    #[arg(short, long)]
-    verbose: bool,
-
     #[command(flatten)]
     sources: SourceOptions,
+
+    #[command(flatten)]
+    reports: ReportOptions,
 
     #[command(flatten)]
     execution: Execution,
@@ -113,6 +102,10 @@ pub struct Arguments {
 
 /// Runs the command, and returns its status.
 pub fn main(arguments: Arguments) -> u8 {
+    if arguments.reports.merge {
+        let merged = arguments.reports.report_merged(&arguments.paths, arguments.cases.as_deref());
+        return merged.unwrap_or_else(streams::fail);
+    }
     let Some(arguments) = &arguments.with_assignment() else { return status::REFUSED };
     let sources = match arguments.compile {
         Some(_) => arguments.sources.or_machine(COMPILERS_MACHINE),
@@ -150,9 +143,6 @@ fn test_all(
     settings: &TrialSettings,
     arguments: &Arguments,
 ) -> Result<u8, Ending> {
-    // The report is opened first, so that a wrong path does not waste the tests.
-    let junit = arguments.junit.as_deref().map(|path| start_junit(path, suites, &arguments.with));
-    let junit = junit.transpose()?;
     let judge = Judge {
         run_trial: &|trial| settings.within(trial.limits).run_in_worker(trial),
         compiler: arguments.compile.as_ref(),
@@ -161,68 +151,22 @@ fn test_all(
         assignment: &arguments.assignment,
         blesses: arguments.bless,
     };
-    let listing = arguments.listing(suites);
-    let mut programs = Vec::new();
-    let report = |verdicts: Vec<Verdict>| {
-        listing.print(&verdicts)?;
-        programs.push(verdicts);
-        Ok(())
-    };
-    batch::run(suites, arguments.batch.shard, "programs", |suite| judge.judge(suite), report)?;
-
-    if let Some(draft) = junit {
-        draft.complete(|output| write_junit(&programs, output))?;
-    }
-    Draft::standard_output().complete(|output| arguments.write_summary(&programs, output))?;
-    let have_all_passed = programs.iter().flatten().all(|verdict| verdict.passed);
-    Ok(if have_all_passed { status::SUCCESS } else { status::REFUSED })
-}
-
-/// `--junit *.p` has forgotten the report's name, and would overwrite the first source. A compiler's
-/// source may have any extension, so this refuses whatever does not look like XML.
-fn start_junit(path: &Path, suites: &[Suite], libraries: &[PathBuf]) -> Result<Draft, Ending> {
-    let starts_unlike_xml = || {
-        let mut first = [0];
-        let read = files::open(path, Access::READ).and_then(|mut file| file.read_exact(&mut first));
-        read.is_ok() && first != *b"<"
-    };
-    if folders::is_file(path) && !has_extension(path, &["xml"]) && starts_unlike_xml() {
-        let message = format!("cannot write {}: it is not a report", path.display());
-        return Err(Ending::Failure(message));
-    }
-    let inputs: BTreeSet<_> = suites.iter().flat_map(Suite::inputs).chain(libraries).collect();
-    outputs::report(path, &Vec::from_iter(inputs.into_iter().cloned()))
-}
-
-impl Arguments {
-    fn listing(&self, suites: &[Suite]) -> Listing {
-        let is_class = self.cases.is_some() && suites.len() != 1;
-        match suites {
-            _ if self.json => Listing::Json,
-            _ if self.csv || (is_class && !self.verbose) => Listing::ErrorsOnly,
-            [only] if only.has_only_own_tests() => Listing::TestNames,
-            _ => Listing::ProgramNames,
-        }
-    }
-
-    /// Writes what follows the last test.
-    fn write_summary(&self, programs: &[Vec<Verdict>], output: &mut dyn Write) -> io::Result<()> {
-        match self.cases {
-            _ if self.json => return Ok(()),
-            Some(_) if self.csv => return write_marks_csv(programs, output),
-            None if self.csv => return write_tests_csv(programs, output),
-            Some(_) => {
-                if let Some(title) = &self.assignment.title {
-                    writeln!(output, "{}", printable(title))?;
-                }
-                write_marks(programs, output)?
-            }
-            None => {}
-        }
-        let (passed, failed): (Vec<_>, Vec<_>) =
-            programs.iter().flatten().partition(|verdict| verdict.passed);
-        writeln!(output, "{} passed, {} failed", passed.len(), failed.len())
-    }
+    let mut inputs: Vec<_> = suites.iter().flat_map(Suite::inputs).cloned().collect();
+    inputs.extend(arguments.with.iter().chain(&arguments.paths).cloned());
+    inputs.extend(arguments.cases.iter().flat_map(|folder| settings_files(folder)));
+    inputs.sort();
+    inputs.dedup();
+    let journal = arguments.reports.open_journal(&inputs)?;
+    let described = postcard::to_stdvec(&(settings, arguments.exact, libraries));
+    let run = Run::new(suites, &judge, arguments.cases.as_deref(), &described.unwrap_or_default());
+    let entrants = suites.iter().map(Entrant::of_suite).collect();
+    // The reports are opened first, so that a wrong path does not waste the tests.
+    let mut reports = arguments.reports.start(entrants, run.kind(), inputs)?;
+    let work = |&index: &usize| Ok((index, run.judge(index, journal.as_ref())?));
+    let report = |done: Result<_, Ending>| done.and_then(|(index, it)| reports.add(index, it));
+    let indices = Vec::from_iter(0..suites.len());
+    batch::run(&indices, arguments.batch.shard, "programs", work, report)?;
+    reports.finish()
 }
 
 impl Arguments {
@@ -250,53 +194,5 @@ impl Arguments {
         self.execution.timeout = timeout.or(general.timeout).or(Some(DEFAULT_TIMEOUT));
         self.execution.max_memory = max_memory.or(Some(DEFAULT_MAX_MEMORY));
         Some(self)
-    }
-}
-
-/// What is printed as each program's tests finish.
-#[derive(Clone, Copy, PartialEq)]
-enum Listing {
-    /// A line of JSON for each test.
-    Json,
-    /// A line for each test that names its program, and why it failed.
-    ProgramNames,
-    /// The same without the program, when there is only one.
-    TestNames,
-    /// Nothing but a test that could not be carried out, because a table will follow.
-    ErrorsOnly,
-}
-
-impl Listing {
-    fn print(self, verdicts: &[Verdict]) -> Result<(), Ending> {
-        match self {
-            Listing::Json => verdicts.iter().try_for_each(streams::print_json),
-            Listing::ProgramNames | Listing::TestNames => self.print_lines(verdicts),
-            Listing::ErrorsOnly => {
-                // This may well be no fault of the submission's.
-                if let Some(error) = verdicts.iter().find(|it| it.result == TestResult::Error) {
-                    streams::say(&format!("{}: {}", printable(&error.program), error.message));
-                }
-                Ok(())
-            }
-        }
-    }
-
-    fn print_lines(self, verdicts: &[Verdict]) -> Result<(), Ending> {
-        let mut last_message = "";
-        for verdict @ Verdict { program, case, message, diff, .. } in verdicts {
-            let name = match self {
-                Listing::TestNames => case.clone(),
-                _ if case.is_empty() => program.clone(),
-                _ => format!("{program} ({case})"),
-            };
-            let word = if verdict.passed { verdict.result.word() } else { "FAILED" };
-            streams::print(&format!("test {} ... {word}\n{diff}", printable(&name)))?;
-            // A program that does not load says the same for every case, so that is shown once.
-            if message != last_message {
-                streams::say(message);
-            }
-            last_message = message;
-        }
-        Ok(())
     }
 }

@@ -12,6 +12,8 @@ pub(super) mod pages;
 pub mod threads;
 
 #[cfg(feature = "cli")]
+pub mod appending;
+#[cfg(feature = "cli")]
 pub mod children;
 #[cfg(feature = "cli")]
 pub mod folders;

@@ -17,6 +17,7 @@ mod judge;
 pub mod outline;
 mod readings;
 pub mod reports;
+pub mod results;
 mod search;
 mod student;
 mod suite;

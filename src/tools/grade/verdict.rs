@@ -58,11 +58,18 @@ pub struct Verdict {
     /// How the output differs, in lines of the same kind.
     pub diff: String,
     /// What the test is worth if it passes.
+    #[serde(default = "one_point")]
     pub points: f64,
     /// Whether a student may be told nothing of the test but its result.
+    #[serde(default)]
     pub hidden: bool,
     /// The author, if the program came from a class's download.
     pub student: Option<Student>,
+}
+
+/// Lines that were written before tests had points count one for each.
+fn one_point() -> f64 {
+    1.0
 }
 
 impl Verdict {

@@ -1,12 +1,15 @@
 //! JUnit's XML, with a suite for each program.
+//!
+//! It keeps to `junit-10.xsd` of Jenkins's xUnit plugin, in which a suite must count its `errors`.
 
 use std::io::{self, Write};
 
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use super::{Verdict, count_passed};
+use super::mark::count_passed;
 use crate::source::printable;
+use crate::tools::grade::verdict::{TestResult, Verdict};
 
 type XmlWriter<'w> = Writer<&'w mut dyn Write>;
 
@@ -29,12 +32,14 @@ fn write_suite(verdicts: &[Verdict], writer: &mut XmlWriter) -> io::Result<()> {
 }
 
 /// The attributes of an element that holds these verdicts.
-fn totals(name: &str, verdicts: &[Verdict]) -> [(&'static str, String); 3] {
-    let failures = verdicts.len() - count_passed(verdicts);
+fn totals(name: &str, verdicts: &[Verdict]) -> [(&'static str, String); 4] {
+    let errors = verdicts.iter().filter(|verdict| verdict.result == TestResult::Error).count();
+    let failures = verdicts.len() - count_passed(verdicts) - errors;
     [
         ("name", printable(name)),
         ("tests", verdicts.len().to_string()),
         ("failures", failures.to_string()),
+        ("errors", errors.to_string()),
     ]
 }
 
@@ -53,9 +58,10 @@ fn write_case(verdict: &Verdict, writer: &mut XmlWriter) -> io::Result<()> {
     if verdict.passed {
         return case.write_empty().map(drop);
     }
+    let tag = if verdict.result == TestResult::Error { "error" } else { "failure" };
     let failure = |writer: &mut XmlWriter| {
         let element = writer
-            .create_element("failure")
+            .create_element(tag)
             .with_attributes([("type", verdict.result.word()), ("message", verdict.reason())]);
         element
             .write_text_content(BytesText::new(&(verdict.message.clone() + &verdict.diff)))

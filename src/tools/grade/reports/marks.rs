@@ -4,11 +4,14 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Verdict, count_passed};
+use super::columns::Column;
+use super::mark::{Mark, count_passed, figure, has_points};
 use crate::source::printable;
+use crate::tools::grade::verdict::Verdict;
 
 /// With more cases than this, each gets one letter.
 const MAX_COLUMNS: usize = 10;
+const MARK_WIDTH: usize = "100/100".len();
 const CELL_WIDTH: usize = "refused".len();
 
 /// Pads text to a width on the screen. `format!` would count a Chinese character as one column.
@@ -21,7 +24,8 @@ fn cell(verdict: &Verdict, text: &str) -> String {
     padded(text, printable(&verdict.case).width().max(CELL_WIDTH) + 2)
 }
 
-fn letter(verdict: &Verdict) -> String {
+/// The result in one character.
+pub(super) fn letter(verdict: &Verdict) -> String {
     if verdict.passed { ".".to_owned() } else { verdict.result.word()[..1].to_uppercase() }
 }
 
@@ -30,10 +34,19 @@ fn letter(verdict: &Verdict) -> String {
 pub fn write_marks(programs: &[Vec<Verdict>], output: &mut dyn Write) -> io::Result<()> {
     let Some(first) = programs.first() else { return Ok(()) };
     let uses_letters = first.len() > MAX_COLUMNS;
-    let name_widths = programs.iter().map(|verdicts| printable(&verdicts[0].program).width());
-    let name_width = name_widths.fold("program".len(), usize::max);
-    let mut write_row = |name: &str, mark: &str, cells: String| {
-        let row = format!("{}  {mark:>7}  {cells}", padded(&printable(name), name_width));
+    let columns = Column::for_table(programs);
+    let width = |column: &Column| {
+        let widths = programs.iter().map(|verdicts| column.text(verdicts).width());
+        let least = if column.is_number() { MARK_WIDTH } else { column.heading().len() };
+        widths.fold(least, usize::max)
+    };
+    let widths: Vec<_> = columns.iter().map(width).collect();
+    let mut write_row = |text: &dyn Fn(Column) -> String, cells: String| {
+        let fit = |(&column, &width): (&Column, &usize)| match text(column) {
+            text if column.is_number() => format!("{text:>width$}  "),
+            text => padded(&text, width + 2),
+        };
+        let row = columns.iter().zip(&widths).map(fit).collect::<String>() + &cells;
         writeln!(output, "{}", row.trim_end())
     };
 
@@ -42,11 +55,10 @@ pub fn write_marks(programs: &[Vec<Verdict>], output: &mut dyn Write) -> io::Res
     } else {
         first.iter().map(|verdict| cell(verdict, &printable(&verdict.case))).collect()
     };
-    write_row("program", "mark", heading)?;
+    write_row(&|column| column.heading().to_owned(), heading)?;
     for verdicts in programs {
-        let mark = format!("{}/{}", count_passed(verdicts), verdicts.len());
         let show = |it| if uses_letters { letter(it) } else { cell(it, it.result.word()) };
-        write_row(&verdicts[0].program, &mark, verdicts.iter().map(show).collect())?;
+        write_row(&|column| column.text(verdicts), verdicts.iter().map(show).collect())?;
     }
     Ok(())
 }
@@ -57,9 +69,9 @@ fn as_text(cell: &str) -> String {
     format!("{}{}", if looks_like_formula { "'" } else { "" }, printable(cell))
 }
 
-/// The table is made in memory first, because the CSV writer would hide the kind of an error of
-/// `output`, and a broken pipe must be told from the rest.
-fn write_csv(
+/// Writes each cell as text. The table is made in memory first, because the CSV writer would hide
+/// the kind of an error of `output`, and a broken pipe must be told from the rest.
+pub(super) fn write_csv(
     heading: Vec<String>,
     rows: impl Iterator<Item = Vec<String>>,
     output: &mut dyn Write,
@@ -71,10 +83,19 @@ fn write_csv(
     output.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
 }
 
-/// Like [`write_marks`], but as CSV.
+/// Like [`write_marks`], but as CSV. The student and the points come after the cases, so that a
+/// case is in the same column with them or without.
 pub fn write_marks_csv(programs: &[Vec<Verdict>], output: &mut dyn Write) -> io::Result<()> {
     let mut heading = Vec::from(["program", "passed", "total"].map(str::to_owned));
     heading.extend(programs.iter().take(1).flatten().map(|verdict| verdict.case.clone()));
+    let shows_students = programs.iter().any(|verdicts| verdicts[0].student.is_some());
+    let shows_points = has_points(programs);
+    if shows_students {
+        heading.extend(["name", "id", "late"].map(str::to_owned));
+    }
+    if shows_points {
+        heading.extend(["points", "max_points"].map(str::to_owned));
+    }
     let rows = programs.iter().map(|verdicts| {
         let mut row = vec![
             verdicts[0].program.clone(),
@@ -82,6 +103,15 @@ pub fn write_marks_csv(programs: &[Vec<Verdict>], output: &mut dyn Write) -> io:
             verdicts.len().to_string(),
         ];
         row.extend(verdicts.iter().map(|verdict| verdict.result.word().to_owned()));
+        if shows_students {
+            let student = verdicts[0].student.as_ref();
+            row.push(student.map(|it| it.name.clone()).unwrap_or_default());
+            row.extend([Column::Id, Column::Late].map(|column| column.text(verdicts)));
+        }
+        if shows_points {
+            let mark = Mark::of(verdicts);
+            row.extend([mark.earned, mark.possible].map(figure));
+        }
         row
     });
     write_csv(heading, rows, output)

@@ -1,0 +1,144 @@
+//! Naming a run and each program in it by digests, so that a change to either is noticed.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use sha2::{Digest, Sha256};
+
+use super::journal::Journal;
+use super::lines::{Judged, Kind, Place};
+use crate::host::{files, folders};
+use crate::machine::Ending;
+use crate::source::{decode, has_extension};
+use crate::tools::grade::cases::read;
+use crate::tools::grade::judge::Judge;
+use crate::tools::grade::suite::Suite;
+
+/// A source with this in it may depend on files that only its machine can find.
+const INCLUSION: &str = "\\insert";
+
+/// A digest of a list of byte strings.
+#[derive(Clone, Default)]
+struct Hasher(Sha256);
+
+impl Hasher {
+    /// The length goes in too, so that no two lists run together into the same bytes.
+    fn add(&mut self, part: impl AsRef<[u8]>) {
+        self.0.update((part.as_ref().len() as u64).to_le_bytes());
+        self.0.update(part);
+    }
+
+    /// The folder is left out, since an archive is unpacked in a new one each time.
+    fn add_file(&mut self, path: &Path, contents: Option<&[u8]>) {
+        self.add(path.file_name().unwrap_or_default().as_encoded_bytes());
+        self.add([contents.is_some().into(), is_link(path).into()]);
+        self.add(contents.unwrap_or_default());
+    }
+
+    fn finish(self) -> String {
+        self.0.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+}
+
+fn is_link(path: &Path) -> bool {
+    let folder = files::real_path(&path.with_file_name(".")).unwrap_or_default();
+    files::real_path(path).is_ok_and(|it| it != folder.join(path.file_name().unwrap_or_default()))
+}
+
+fn digest_of_file(path: &Path) -> String {
+    let mut hasher = Hasher::default();
+    hasher.add_file(path, read(path).ok().as_ref().map(|input| &input.bytes[..]));
+    hasher.finish()
+}
+
+/// The files among a folder's cases that may say how those are marked, in order.
+pub fn settings_files(cases: &Path) -> Vec<PathBuf> {
+    let paths = folders::list(cases).unwrap_or_default().into_iter().map(|name| cases.join(name));
+    let mut paths: Vec<_> = paths.filter(|path| has_extension(path, &["toml"])).collect();
+    paths.sort();
+    paths
+}
+
+/// All the programs of one `pentad test`, including those of other shards.
+pub struct Run<'r> {
+    suites: &'r [Suite],
+    judge: &'r Judge<'r>,
+    kind: Kind,
+    name: String,
+    /// For each suite, a digest of everything but the program's own files.
+    conditions: Vec<String>,
+}
+
+impl<'r> Run<'r> {
+    /// Reads the cases to digest them. `settings` must change with any option that can change a
+    /// verdict.
+    pub fn new(
+        suites: &'r [Suite],
+        judge: &'r Judge<'r>,
+        shared_cases: Option<&Path>,
+        settings: &[u8],
+    ) -> Run<'r> {
+        let mut common = Hasher::default();
+        common.add(env!("CARGO_PKG_VERSION"));
+        common.add(settings);
+        for path in shared_cases.map(settings_files).unwrap_or_default() {
+            common.add(digest_of_file(&path));
+        }
+        let mut known = HashMap::new();
+        let conditions_of = |suite: &'r Suite| {
+            let mut hasher = common.clone();
+            hasher.add(suite.name.as_os_str().as_encoded_bytes());
+            hasher
+                .add(postcard::to_stdvec(&(&suite.student, &suite.own_tests)).unwrap_or_default());
+            // One shard's blessing changes the files that the next would see.
+            for case in suite.cases.iter().filter(|_| !judge.blesses) {
+                hasher.add(&case.name);
+                for path in case.files() {
+                    hasher.add(known.entry(path).or_insert_with(|| digest_of_file(path)));
+                }
+            }
+            hasher.finish()
+        };
+        let conditions: Vec<_> = suites.iter().map(conditions_of).collect();
+        let mut whole = Hasher::default();
+        conditions.iter().for_each(|digest| whole.add(digest));
+        let kind = match suites {
+            _ if shared_cases.is_some() => Kind::Class,
+            [only] if only.has_only_own_tests() => Kind::Inline,
+            _ => Kind::Programs,
+        };
+        Run { suites, judge, kind, name: whole.finish(), conditions }
+    }
+
+    /// What the run is of.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// Tests the suite with this index, unless the journal has its verdicts. Fails if the journal
+    /// cannot be written.
+    pub fn judge(&self, index: usize, journal: Option<&Journal>) -> Result<Judged, Ending> {
+        let programs = self.suites.len();
+        let place = Place { run: self.name.clone(), kind: self.kind, program: index + 1, programs };
+        let judge = || self.judge.judge(&self.suites[index]);
+        match journal {
+            Some(journal) => journal.recall_or_judge(place, self.digest(index), judge),
+            None => Ok(Judged { verdicts: judge(), place: Some(place) }),
+        }
+    }
+
+    /// A digest of all that a suite's verdicts depend on, or `None` if that cannot be known.
+    fn digest(&self, index: usize) -> Option<String> {
+        let includes = |bytes: &[u8]| decode(bytes).contains(INCLUSION);
+        if self.judge.libraries.iter().any(|library| includes(&library.bytes)) {
+            return None;
+        }
+        let mut hasher = Hasher::default();
+        hasher.add(&self.conditions[index]);
+        for path in &self.suites[index].files {
+            let input = read(path).ok().filter(|input| !includes(&input.bytes))?;
+            hasher.add_file(path, Some(&input.bytes));
+        }
+        Some(hasher.finish())
+    }
+}
