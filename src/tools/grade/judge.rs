@@ -78,7 +78,8 @@ impl Judge<'_> {
         })
     }
 
-    fn prepare(&self, suite: &Suite) -> Prepared {
+    /// Reads or compiles what each trial of the suite is given.
+    pub(super) fn prepare(&self, suite: &Suite) -> Prepared {
         if let Some(record) = &suite.outline_failure {
             return Err(record.clone());
         }

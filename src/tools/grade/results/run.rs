@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use super::journal::Journal;
 use super::lines::{Judged, Kind, Place};
-use crate::host::{files, folders};
+use crate::host::folders;
 use crate::machine::Ending;
 use crate::source::{decode, has_extension};
 use crate::tools::grade::cases::read;
@@ -28,33 +28,28 @@ impl Hasher {
         self.0.update(part);
     }
 
-    /// The folder is left out, since an archive is unpacked in a new one each time.
-    fn add_file(&mut self, path: &Path, contents: Option<&[u8]>) {
-        self.add(path.file_name().unwrap_or_default().as_encoded_bytes());
-        self.add([contents.is_some().into(), is_link(path).into()]);
-        self.add(contents.unwrap_or_default());
-    }
-
     fn finish(self) -> String {
         self.0.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
     }
 }
 
-fn is_link(path: &Path) -> bool {
-    let folder = files::real_path(&path.with_file_name(".")).unwrap_or_default();
-    files::real_path(path).is_ok_and(|it| it != folder.join(path.file_name().unwrap_or_default()))
-}
-
 fn digest_of_file(path: &Path) -> String {
     let mut hasher = Hasher::default();
-    hasher.add_file(path, read(path).ok().as_ref().map(|input| &input.bytes[..]));
+    hasher.add(path.file_name().unwrap_or_default().as_encoded_bytes());
+    if let Ok(input) = read(path) {
+        hasher.add(input.bytes);
+    }
     hasher.finish()
 }
 
 /// The files among a folder's cases that may say how those are marked, in order.
 pub fn settings_files(cases: &Path) -> Vec<PathBuf> {
     let paths = folders::list(cases).unwrap_or_default().into_iter().map(|name| cases.join(name));
-    let mut paths: Vec<_> = paths.filter(|path| has_extension(path, &["toml"])).collect();
+    // Notepad adds `.txt` to a name.
+    let is_toml = |path: &PathBuf| {
+        has_extension(path, &["toml"]) || has_extension(&path.with_extension(""), &["toml"])
+    };
+    let mut paths: Vec<_> = paths.filter(is_toml).collect();
     paths.sort();
     paths
 }
@@ -129,15 +124,15 @@ impl<'r> Run<'r> {
 
     /// A digest of all that a suite's verdicts depend on, or `None` if that cannot be known.
     fn digest(&self, index: usize) -> Option<String> {
-        let includes = |bytes: &[u8]| decode(bytes).contains(INCLUSION);
-        if self.judge.libraries.iter().any(|library| includes(&library.bytes)) {
-            return None;
-        }
+        let files = self.judge.prepare(&self.suites[index]).ok()?;
         let mut hasher = Hasher::default();
         hasher.add(&self.conditions[index]);
-        for path in &self.suites[index].files {
-            let input = read(path).ok().filter(|input| !includes(&input.bytes))?;
-            hasher.add_file(path, Some(&input.bytes));
+        for file in &files {
+            if decode(&file.bytes).contains(INCLUSION) {
+                return None;
+            }
+            hasher.add(&file.name);
+            hasher.add(&file.bytes);
         }
         Some(hasher.finish())
     }
