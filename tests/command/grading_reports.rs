@@ -275,3 +275,21 @@ fn a_wrong_path_is_found_before_any_test_runs() {
     let kept = ["f/b_toy.txt", "source.p", "cases/one.out"].map(|name| text(&workspace, name));
     assert_eq!(kept, ["notes", "{ notes }", "0002"]);
 }
+
+#[test]
+fn only_a_line_that_ends_early_is_torn() {
+    let workspace = class();
+    let run = "test --cases cases a.toy --resume r.jsonl --csv";
+    workspace.pentad(run);
+    let whole = text(&workspace, "r.jsonl");
+    let csv = "program,passed,total,one,zero\na.toy,2,2,ok,ok\n";
+    for tail in [r#"{"pro"#, r#"{"program":"a\u00"#, r#"{"program":"a","seconds":0."#, "\0\0"] {
+        workspace.write("r.jsonl", whole.clone() + tail);
+        workspace.pentad(run).expect(0, csv, &[]);
+        assert_eq!(text(&workspace, "r.jsonl"), whole);
+    }
+    let joined = whole.replace('\n', "\r");
+    workspace.write("r.jsonl", &joined);
+    workspace.pentad(run).expect(1, "", &["r.jsonl:1:"]);
+    assert_eq!(text(&workspace, "r.jsonl"), joined);
+}

@@ -100,7 +100,9 @@ pub struct BadLine {
 /// system can leave zeros in place of its end.
 pub fn is_torn(tail: &str) -> bool {
     let tail = tail.trim_end_matches('\0');
-    (tail.starts_with(START) || START.starts_with(tail)) && parse(tail).is_err()
+    let ends_early =
+        serde_json::from_str::<serde_json::Value>(tail).is_err_and(|error| error.is_eof());
+    (tail.starts_with(START) || START.starts_with(tail)) && ends_early
 }
 
 /// Why one line cannot be used.
