@@ -162,6 +162,7 @@ fn test_all(
     let entrants = suites.iter().map(Entrant::of_suite).collect();
     // The reports are opened first, so that a wrong path does not waste the tests.
     let mut reports = arguments.reports.start(entrants, run.kind(), inputs)?;
+    reports.title = arguments.assignment.title.as_deref();
     let work = |&index: &usize| Ok((index, run.judge(index, journal.as_ref())?));
     let report = |done: Result<_, Ending>| done.and_then(|(index, it)| reports.add(index, it));
     let indices = Vec::from_iter(0..suites.len());

@@ -9,6 +9,7 @@ use super::destinations::{self, CANVAS, GRADESCOPE, JUNIT, MOODLE, PAGE};
 use super::listing::Listing;
 use crate::cli::{outputs, streams};
 use crate::machine::{Ending, status};
+use crate::source::printable;
 use crate::tools::draft::Draft;
 use crate::tools::grade::Verdict;
 use crate::tools::grade::reports::{self, Entrant, Gradebook, Worksheet};
@@ -128,6 +129,7 @@ impl ReportOptions {
         };
         Ok(Reports {
             options: self,
+            title: None,
             kind,
             listing,
             programs: Vec::new(),
@@ -161,6 +163,8 @@ impl ReportOptions {
 /// The reports of one run, open and waiting for its verdicts.
 pub struct Reports<'r> {
     options: &'r ReportOptions,
+    /// The assignment's, which heads the table of marks.
+    pub title: Option<&'r str>,
     kind: Kind,
     listing: Listing,
     programs: Vec<Vec<Verdict>>,
@@ -221,7 +225,10 @@ impl Reports<'_> {
             _ if self.options.json => return Ok(()),
             Kind::Class if self.options.csv => return reports::write_marks_csv(programs, output),
             _ if self.options.csv => return reports::write_tests_csv(programs, output),
-            Kind::Class => reports::write_marks(programs, output)?,
+            Kind::Class => {
+                self.title.iter().try_for_each(|title| writeln!(output, "{}", printable(title)))?;
+                reports::write_marks(programs, output)?
+            }
             Kind::Programs | Kind::Inline => {}
         }
         let passed = programs.iter().flatten().filter(|verdict| verdict.passed).count();
