@@ -14,7 +14,7 @@ use super::compiler::Compiler;
 use super::ending::ExpectedEnd;
 use super::error::TestError;
 use super::suite::Suite;
-use super::trial::{Record, Trial, TrialEnd, TrialLimits};
+use super::trial::{Record, Trial, TrialEnd};
 use super::verdict::{TestResult, Verdict};
 use crate::host::children::{ChildError, Finished};
 use crate::host::clock::Instant;
