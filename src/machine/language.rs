@@ -12,6 +12,8 @@ pub struct Language {
     pub built_extensions: &'static [&'static str],
     /// Whether a file starts with the header of one that is built for this language.
     pub has_header: fn(&[u8]) -> bool,
+    /// Whether a source with these bytes might bring in other files.
+    pub may_insert: fn(&[u8]) -> bool,
     /// Whether several files can make one program. If not, the reader is given exactly one.
     pub links: bool,
     /// For each extension that sources have.
@@ -31,6 +33,7 @@ impl Language {
             extensions,
             built_extensions: &[],
             has_header: |_| false,
+            may_insert: |_| false,
             links: false,
             comments: &[],
             load_flags: &[],

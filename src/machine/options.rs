@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::{Ending, Screen, Setting};
 use crate::host::clock::{Alarm, Clock};
-use crate::source::describe_io_error;
+use crate::source::{GivenFiles, describe_io_error};
 
 /// The choices with which files become a program.
 #[derive(Clone, Copy, Default)]
@@ -25,6 +25,8 @@ pub struct LoadOptions<'o> {
     pub will_only_run: bool,
     /// A program that gets a warning is refused.
     pub denies_warnings: bool,
+    /// Files that a source may bring in, which need not be the host's.
+    pub given: Option<&'o GivenFiles>,
 }
 
 /// How a program is executed. Engines differ in speed alone.

@@ -7,6 +7,7 @@
 mod decode;
 mod diagnostic;
 mod diagnostics;
+mod given;
 mod input;
 mod labels;
 mod listing;
@@ -22,6 +23,7 @@ mod typography;
 pub use decode::{decode, decode_by_lines, is_wide, legacy_encoding, plain_input, tidy};
 pub use diagnostic::Diagnostic;
 pub use diagnostics::Diagnostics;
+pub use given::{Contents, GivenFile, GivenFiles};
 pub use input::{Input, ReadFailure, cannot_read, describe_io_error, has_extension};
 pub use labels::{Case, Labels};
 pub use listing::Listing;

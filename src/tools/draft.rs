@@ -116,9 +116,17 @@ impl Draft {
     }
 
     /// Writes one of the user's own files because they asked for that, so even a source may be
-    /// replaced, and it keeps its permissions. Fails if the file cannot be written.
+    /// replaced, and it keeps its permissions. Fails if the file cannot be written, or is a link
+    /// that leads out of its folder: the user did not name what lies there.
     pub fn overwrite(path: &Path, contents: &[u8]) -> Result<(), Ending> {
-        Draft::open(path, Permissions::Same, |_| None)?.complete(|file| file.write_all(contents))
+        let objection = |real_path: &Path| {
+            let folder = files::real_path(&path.with_file_name("."));
+            let stays_inside = files::describe(real_path).is_ok()
+                && folder.is_ok_and(|folder| real_path.starts_with(folder));
+            (folders::is_link(path) && !stays_inside)
+                .then_some("it is a link that leads out of its folder, or nowhere")
+        };
+        Draft::open(path, Permissions::Same, objection)?.complete(|file| file.write_all(contents))
     }
 
     /// `objection` is given the path with its links followed, and may say why not to write there.

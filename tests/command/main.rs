@@ -7,6 +7,7 @@ mod desirun;
 mod endings;
 mod executables;
 mod grading;
+mod grading_download;
 mod grading_host;
 mod grading_own;
 mod grading_reports;

@@ -59,9 +59,13 @@ pub struct Arguments {
     #[arg(skip)]
     assignment: Box<Assignment>,
 
-    /// With --cases, each PATH is one submission: a folder with a file of this name; may be repeated
+    /// With --cases, the file to mark in each PATH, which is one submission or a download from Canvas or Moodle; may have * and ?, and be repeated
     #[arg(long, value_name = "NAME", requires = "cases", value_parser = values::hand_in)]
     hand_in: Vec<PathBuf>,
+
+    /// Let every program \insert this file, or the files of this folder; may be repeated
+    #[arg(long, value_name = "PATH")]
+    share: Vec<PathBuf>,
 
     /// Run this on each source, with {} for its name, and test the program that it prints
     #[arg(long, value_name = "COMMAND", value_parser = Compiler::parse)]

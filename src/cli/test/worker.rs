@@ -101,9 +101,10 @@ impl TrialSettings {
         children::run(Executable::Pentad, &[COMMAND.into()], &request, limits)
     }
 
-    fn run_here(&self, Trial { files, own_test, input, .. }: Trial) -> Record {
+    fn run_here(&self, Trial { files, given, own_test, input, .. }: Trial) -> Record {
         let mut diagnostics = Diagnostics::default();
         let loading = LoadOptions {
+            given: Some(&given),
             own_test: own_test.as_deref(),
             is_confined: self.is_sandboxed,
             ..self.sources.options()

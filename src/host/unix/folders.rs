@@ -16,6 +16,11 @@ pub fn is_folder(path: &Path) -> bool {
     path.is_dir()
 }
 
+/// Whether the last part of the path is a symbolic link.
+pub fn is_link(path: &Path) -> bool {
+    path.is_symlink()
+}
+
 /// Fails, with the reason, unless something has this name. A link that leads nowhere counts.
 pub fn check_present(path: &Path) -> io::Result<()> {
     fs::symlink_metadata(path).map(drop)

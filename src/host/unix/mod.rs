@@ -28,6 +28,8 @@ pub mod random;
 #[cfg(feature = "cli")]
 pub mod replacement;
 #[cfg(feature = "cli")]
+pub mod scratch;
+#[cfg(feature = "cli")]
 pub mod stdio;
 #[cfg(feature = "cli")]
 pub mod terminal;

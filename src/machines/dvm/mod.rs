@@ -6,6 +6,7 @@
 
 mod asm;
 mod externals;
+mod given;
 mod isa;
 mod lower;
 mod report;
@@ -28,6 +29,7 @@ pub struct Dvm;
 
 const LANGUAGE: Language = Language {
     has_header: ia32::is_executable,
+    may_insert: given::may_insert,
     comments: &[Comments::after(&["%"], "dvm"), Comments::after(&["%"], "tex")],
     load_flags: &[switches::OPTION],
     ..Language::new("dvm", &["dvm", "tex"])

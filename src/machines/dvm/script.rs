@@ -4,6 +4,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::given::Lookup;
 use crate::host::files;
 use crate::machine::LoadOptions;
 use crate::source::{Diagnostic, Diagnostics, Input, Source, Span, Symbols, Token, has_extension};
@@ -50,6 +51,7 @@ impl Script {
         let mut reader = Reader {
             script: Script::default(),
             symbols,
+            given: Lookup::of(options),
             open: Vec::new(),
             confinement: options.is_confined.then(folder),
             errors: Vec::new(),
@@ -79,6 +81,7 @@ struct OpenFile {
 struct Reader<'s> {
     script: Script,
     symbols: &'s mut Symbols,
+    given: Option<Lookup<'s>>,
     /// The files that are being read, each inserted by the one before.
     open: Vec<OpenFile>,
     /// The folder that inserted files must be in.
@@ -155,6 +158,9 @@ impl Reader<'_> {
         if name.is_empty() {
             return refuse("`\\insert` needs the name of a file");
         }
+        if let Some(found) = self.given.and_then(|given| given.find(from, name)) {
+            return self.admit(found?, None);
+        }
         let plain = Path::new(from).with_file_name(name);
         let extended = plain.with_added_extension("tex");
         let is_file = |path: &Path| files::describe(path).is_ok_and(|found| found.is_file);
@@ -170,8 +176,17 @@ impl Reader<'_> {
         {
             return refuse("in the sandbox, a script may insert only files from its own folder");
         }
-        let input = Input::read(&path)?;
-        if self.open.iter().any(|open| real.is_some() && open.real_path == real) {
+        self.admit(Input::read(&path)?, real)
+    }
+
+    /// Refuses a file that would make a cycle or pass a limit. A file of the host's has a `real` path.
+    fn admit(&self, input: Input, real: Option<PathBuf>) -> Result<Input, Box<Diagnostic>> {
+        let refuse = |message: &str| Err(Box::new(Diagnostic::error(message)));
+        let is_same = |open: &OpenFile| match real {
+            Some(_) => open.real_path == real,
+            None => open.name == input.name,
+        };
+        if self.open.iter().any(is_same) {
             let chain: Vec<_> = self
                 .open
                 .iter()

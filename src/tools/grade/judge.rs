@@ -16,10 +16,11 @@ use super::error::TestError;
 use super::suite::Suite;
 use super::trial::{Record, Trial, TrialEnd};
 use super::verdict::{TestResult, Verdict};
+use super::work::{Work, WorkFile};
 use crate::host::children::{ChildError, Finished};
 use crate::host::clock::Instant;
 use crate::host::pool;
-use crate::source::{Input, describe_io_error, plain_input};
+use crate::source::{GivenFiles, Input, describe_io_error, plain_input};
 use crate::tools::draft::Draft;
 
 /// How tests are to be run and decided.
@@ -44,8 +45,15 @@ enum Test<'t> {
     Own(&'t String),
 }
 
+/// A program's files, and those that they may insert.
+#[derive(Clone)]
+struct Program {
+    files: Vec<Input>,
+    given: GivenFiles,
+}
+
 /// The files to load, or else the record that every test gets instead of a run.
-type Prepared = Result<Vec<Input>, Record>;
+type Prepared = Result<Program, Record>;
 
 impl Judge<'_> {
     /// Reads or compiles the suite's program once, and runs its tests in parallel. The verdicts are
@@ -83,18 +91,21 @@ impl Judge<'_> {
         if let Some(record) = &suite.outline_failure {
             return Err(record.clone());
         }
-        let own = suite.files.iter().map(|path| self.prepare_file(path));
-        self.libraries.iter().cloned().map(Ok).chain(own).collect()
+        let Work { files, given } = Work::read(suite)
+            .map_err(|error| Record::without_run(TrialEnd::Failure, error.to_string()))?;
+        let own = files.into_iter().map(|file| self.prepare_file(file));
+        let files = self.libraries.iter().cloned().map(Ok).chain(own).collect::<Result<_, _>>()?;
+        Ok(Program { files, given })
     }
 
-    fn prepare_file(&self, path: &Path) -> Result<Input, Record> {
+    fn prepare_file(&self, file: WorkFile) -> Result<Input, Record> {
         let failure = |message| Record::without_run(TrialEnd::Failure, message);
-        let source = read(path).map_err(|error| failure(error.to_string()))?;
-        let Some(compiler) = self.compiler else { return Ok(source) };
+        let Some(compiler) = self.compiler else { return Ok(file.input) };
+        let source = &file.input;
         let stopped = |how: &str| {
             Record::without_run(TrialEnd::Limit, format!("Stopped: the compiler {how}"))
         };
-        match compiler.run(path, self.compiler_timeout) {
+        match file.compile(compiler, self.compiler_timeout) {
             Ok(Finished { status, output, .. }) if status.success() => {
                 Ok(Input { name: format!("<compiled {}>", source.name), bytes: output })
             }
@@ -118,7 +129,7 @@ impl Judge<'_> {
 
     fn run(&self, prepared: &Prepared, trial: Trial) -> Record {
         match prepared.clone() {
-            Ok(files) => (self.run_trial)(Trial { files, ..trial }),
+            Ok(Program { files, given }) => (self.run_trial)(Trial { files, given, ..trial }),
             Err(record) => record,
         }
     }

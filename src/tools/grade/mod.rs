@@ -11,6 +11,7 @@ mod cases;
 mod commented;
 mod compare;
 mod compiler;
+mod download;
 mod ending;
 mod error;
 mod judge;
@@ -24,6 +25,7 @@ mod suite;
 pub mod trial;
 mod verdict;
 mod words;
+mod work;
 
 pub use compare::Matching;
 pub use compiler::Compiler;

@@ -1,16 +1,19 @@
 //! A program with its tests.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::cases::Case;
+use super::download::Submission;
 use super::student::Student;
 use super::trial::Record;
+use crate::source::GivenFile;
 
 /// A program, or a source for the compiler under test, with its tests.
 pub struct Suite {
     /// What reports call it: its last file, or the folder of a submission.
     pub(super) name: PathBuf,
-    /// In the order of linking. There is at least one.
+    /// In the order of linking. There is at least one. For a file in an archive, this has the archive.
     pub(super) files: Vec<PathBuf>,
     pub(super) cases: Vec<Case>,
     /// The names of the tests that are written in the program itself, as in Mu.
@@ -19,6 +22,10 @@ pub struct Suite {
     pub(super) outline_failure: Option<Record>,
     /// The author, if it came from a class's download.
     pub(super) student: Option<Student>,
+    /// If it is a student's work, the program is read through this, under its stricter rules.
+    pub(super) submission: Option<Submission>,
+    /// The files that the teacher gives to every program.
+    pub(super) shared: Arc<[GivenFile]>,
 }
 
 impl Suite {
@@ -31,6 +38,8 @@ impl Suite {
             own_tests: Vec::new(),
             outline_failure: None,
             student: None,
+            submission: None,
+            shared: Arc::default(),
         }
     }
 

@@ -11,12 +11,14 @@ use serde::{Deserialize, Serialize};
 use crate::machine::{
     Buffering, Console, Ending, Loaded, RunOptions, Setting, describe_size, status,
 };
-use crate::source::{Diagnostics, Input};
+use crate::source::{Diagnostics, GivenFiles, Input};
 
 /// A request to load a program and run it once.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Trial {
     pub files: Vec<Input>,
+    /// What those files may insert.
+    pub given: GivenFiles,
     /// The name of a test that is written in the program, to run instead of its `main`.
     pub own_test: Option<String>,
     /// The whole of the program's standard input.

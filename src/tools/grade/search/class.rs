@@ -7,8 +7,6 @@ use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::{Search, without_dot};
 use crate::host::files::real_path;
 use crate::host::folders::{self, Kind};
@@ -62,7 +60,7 @@ impl Search<'_> {
         diagnostics: &mut Diagnostics,
     ) {
         let mut warn = |path: &Path, why: &str| {
-            if !self.belongs_to_cases(path) {
+            if !self.belongs_to_cases(path) && !self.is_given_to_all(path) {
                 let message = format!("{} is not marked: {why}", path.display());
                 diagnostics.push(Diagnostic::warning(message));
             }
@@ -85,56 +83,17 @@ impl Search<'_> {
             }
             let why = match entry.kind {
                 _ if !is_folder => "it has no program's extension",
-                Kind::Link => "a link to a folder is followed only if it is named",
+                Kind::Link => "a link to a folder is not a student's work",
                 _ => "no program was found in it",
             };
             warn(&path, why);
         }
     }
 
-    /// The program in one student's folder, or `None` if the path is the cases' and no student's. A
-    /// file that is not there stays in the list, so that the submission is marked as an error.
-    pub(super) fn submission(&self, folder: &Path, diagnostics: &mut Diagnostics) -> Option<Suite> {
-        // Going through the components drops a slash at the end.
-        let folder: PathBuf = without_dot(folder).components().collect();
-        if self.belongs_to_cases(&folder) {
-            return None;
-        }
-        let locate = |name: &PathBuf| {
-            let found = find_hand_in(&folder, name, diagnostics);
-            without_dot(&found.unwrap_or_else(|| folder.join(name)))
-        };
-        let files = self.hand_ins.iter().map(locate).collect();
-        Some(Suite { files, ..Suite::of_file(folder) })
-    }
-
     /// Whether the path is the folder of `--cases`, or a file of some case.
-    fn belongs_to_cases(&self, path: &Path) -> bool {
+    pub(super) fn belongs_to_cases(&self, path: &Path) -> bool {
         let cases = self.shared_cases.and_then(|folder| real_path(folder).ok());
         cases.is_some_and(|cases| real_path(path).is_ok_and(|path| path == cases))
             || (is_case_file(path) && folders::is_file(path))
     }
-}
-
-/// Looks for `name` at any depth, in any case and with accents in either form, because archives add
-/// folders and some systems change names. Of several it takes the shallowest, then one that is
-/// spelled exactly, and warns.
-fn find_hand_in(folder: &Path, name: &Path, diagnostics: &mut Diagnostics) -> Option<PathBuf> {
-    let folded = |path: &Path| {
-        PathBuf::from(path.to_string_lossy().to_lowercase().nfc().collect::<String>())
-    };
-    let wanted = folded(&without_dot(name));
-    let mut copies: Vec<_> = folders::walk(folder, is_hidden)
-        .flatten()
-        .filter(|entry| entry.kind != Kind::Folder && folded(&entry.path).ends_with(&wanted))
-        .collect();
-    copies.sort_by_key(|entry| (entry.depth, !entry.path.ends_with(name)));
-    if let [taken, next, ..] = &copies[..] {
-        let count = copies.len();
-        let [folder, name, taken, next] =
-            [folder, name, &taken.path, &next.path].map(Path::display);
-        let message = format!("{folder} has {count} of {name}: {taken} is marked, and not {next}");
-        diagnostics.push(Diagnostic::warning(message).help("each PATH is one submission"));
-    }
-    copies.into_iter().next().map(|entry| entry.path)
 }

@@ -2,10 +2,13 @@
 //!
 //! The paths on the command line give the programs. Then `class` gives them all one set of cases,
 //! or `own` finds each program's own. A program that is found but cannot be tested gets a warning
-//! or a failing test, so that none is passed over in silence.
+//! or a failing test, so that none is passed over in silence. With one set of cases the programs
+//! are students' work, which `submissions` finds.
 
 mod class;
 mod own;
+mod shares;
+mod submissions;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -26,8 +29,11 @@ pub struct Search<'s> {
     pub machine: Option<Target>,
     /// The folder whose cases every program gets.
     pub shared_cases: Option<&'s Path>,
-    /// If there are any, each submission is a folder with files of these names.
+    /// If there are any, each path is a submission with files of these names, or a download of many.
+    /// A name may have `*` and `?`.
     pub hand_ins: &'s [PathBuf],
+    /// The files, and folders of files, that every program may insert. They are not tested.
+    pub shares: &'s [PathBuf],
     /// The files that are linked into every program, and so are not tested themselves.
     pub libraries: &'s [PathBuf],
     /// Whether the files are sources for a compiler under test, and not programs.
@@ -42,12 +48,9 @@ impl Search<'_> {
     /// Finds the programs at or below `paths`, each once, with their tests. Gives `None` only after
     /// reporting an error, and finding nothing is one.
     pub fn find(&self, paths: &[PathBuf], diagnostics: &mut Diagnostics) -> Option<Vec<Suite>> {
-        let mut suites: Vec<_> =
-            paths.iter().flat_map(|path| self.suites_at(path, diagnostics)).collect();
-        let libraries: Vec<_> = self.libraries.iter().flat_map(|path| real_path(path)).collect();
-        let is_library = |path: &Path| real_path(path).is_ok_and(|it| libraries.contains(&it));
+        let mut suites = self.programs(paths, diagnostics);
         let mut seen = BTreeSet::new();
-        suites.retain(|suite| seen.insert(without_dot(&suite.name)) && !is_library(&suite.name));
+        suites.retain(|suite| seen.insert(without_dot(&suite.name)));
         match self.shared_cases {
             Some(folder) => {
                 if let Err(error) = self.share_cases(&mut suites, folder, diagnostics) {
@@ -57,6 +60,7 @@ impl Search<'_> {
             }
             None => suites = self.with_own_tests(suites, paths, diagnostics),
         }
+        self.share_files(&mut suites, paths, diagnostics);
         if suites.is_empty() && !diagnostics.has_errors() {
             let help = match self.shared_cases {
                 Some(_) => "a program is known by its extension, such as `.k` or `.mu`",
@@ -67,24 +71,45 @@ impl Search<'_> {
         (!diagnostics.has_errors()).then_some(suites)
     }
 
-    /// The programs that one path of the command line names, without their tests.
-    fn suites_at(&self, path: &Path, diagnostics: &mut Diagnostics) -> Vec<Suite> {
-        match folders::check_present(path) {
-            Err(error) => diagnostics.push(Diagnostic::error(cannot_read(path.display(), &error))),
-            Ok(()) if !self.hand_ins.is_empty() => {
-                return Vec::from_iter(self.submission(path, diagnostics));
-            }
-            Ok(()) if folders::is_folder(path) => {
-                let suites: Vec<_> = self.programs_under(path).map(Suite::of_file).collect();
-                if self.shared_cases.is_some() {
-                    self.warn_of_unmarked(path, &suites, diagnostics);
-                }
-                return suites;
-            }
-            Ok(()) if !is_case_file(path) => return vec![Suite::of_file(path.to_owned())],
-            Ok(()) => {}
+    /// The programs that the paths of the command line name, without their tests.
+    fn programs(&self, paths: &[PathBuf], diagnostics: &mut Diagnostics) -> Vec<Suite> {
+        let is_present = |path: &&PathBuf| {
+            let report = |error| Diagnostic::error(cannot_read(path.display(), &error));
+            folders::check_present(path).map_err(|error| diagnostics.push(report(error))).is_ok()
+        };
+        let paths: Vec<_> = paths.iter().filter(is_present).map(PathBuf::as_path).collect();
+        if !self.hand_ins.is_empty() {
+            self.handed_in(&paths, diagnostics)
+        } else if self.shared_cases.is_some() && !self.blesses {
+            self.single_files(&paths, diagnostics)
+        } else {
+            paths.iter().flat_map(|path| self.suites_at(path, diagnostics)).collect()
         }
-        Vec::new()
+    }
+
+    /// A suite for each file at or below one path.
+    fn suites_at(&self, path: &Path, diagnostics: &mut Diagnostics) -> Vec<Suite> {
+        let mut suites = Vec::new();
+        if folders::is_folder(path) {
+            suites.extend(self.programs_under(path).map(Suite::of_file));
+            if self.shared_cases.is_some() {
+                self.warn_of_unmarked(path, &suites, diagnostics);
+            }
+        } else if !is_case_file(path) {
+            suites.push(Suite::of_file(path.to_owned()));
+        }
+        suites.retain(|suite| !self.is_given_to_all(&suite.name));
+        suites
+    }
+
+    /// Whether the path is a library, or is shared. A student's link to one of those is neither.
+    fn is_given_to_all(&self, path: &Path) -> bool {
+        let mut given = self.libraries.iter().chain(self.shares);
+        if self.shared_cases.is_some() && folders::is_link(path) {
+            return given.any(|it| without_dot(path).starts_with(without_dot(it)));
+        }
+        let is_within = |it: PathBuf| real_path(path).is_ok_and(|path| path.starts_with(it));
+        given.flat_map(|it| real_path(it)).any(is_within)
     }
 
     /// A folder that cannot be read is kept, so that it fails as a test and stops no other.
