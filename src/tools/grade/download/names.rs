@@ -82,11 +82,19 @@ impl Decoder {
             return Decoder::DosPage;
         }
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-        for name in legacy {
+        for name in &legacy {
             detector.feed(&name.bytes, false);
             detector.feed(b"\n", false);
         }
-        Decoder::Guessed(detector.guess(None, Utf8Detection::Deny))
+        let guess = detector.guess(None, Utf8Detection::Deny);
+        // In Shift JIS a character may end with the byte of `\`. Read as a separator, one before the
+        // extension would make the file a hidden one.
+        let ends_stem = |bytes: &[u8]| matches!(bytes, [0x80..=0xff, b'\\', b'.']);
+        let is_shift_jis = legacy.iter().any(|name| {
+            name.bytes.windows(3).any(ends_stem)
+                && !SHIFT_JIS.decode_without_bom_handling(&name.bytes).1
+        });
+        Decoder::Guessed(if guess.is_single_byte() && is_shift_jis { SHIFT_JIS } else { guess })
     }
 
     /// The name as text.
