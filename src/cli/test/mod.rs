@@ -127,6 +127,7 @@ pub fn main(arguments: Arguments) -> u8 {
         machine: settings.sources.machine(),
         shared_cases: arguments.cases.as_deref(),
         hand_ins: &arguments.hand_in,
+        shares: &arguments.share,
         libraries: &arguments.with,
         is_for_compiler: arguments.compile.is_some(),
         blesses: arguments.bless,
@@ -156,13 +157,19 @@ fn test_all(
         blesses: arguments.bless,
     };
     let mut inputs: Vec<_> = suites.iter().flat_map(Suite::inputs).cloned().collect();
-    inputs.extend(arguments.with.iter().chain(&arguments.paths).cloned());
+    inputs.extend(arguments.with.iter().chain(&arguments.share).chain(&arguments.paths).cloned());
     inputs.extend(arguments.cases.iter().flat_map(|folder| settings_files(folder)));
     inputs.sort();
     inputs.dedup();
     let journal = arguments.reports.open_journal(&inputs)?;
     let described = postcard::to_stdvec(&(settings, arguments.exact, libraries));
-    let run = Run::new(suites, &judge, arguments.cases.as_deref(), &described.unwrap_or_default());
+    let run = Run::new(
+        suites,
+        &judge,
+        machines::ALL,
+        arguments.cases.as_deref(),
+        &described.unwrap_or_default(),
+    );
     let entrants = suites.iter().map(Entrant::of_suite).collect();
     // The reports are opened first, so that a wrong path does not waste the tests.
     let mut reports = arguments.reports.start(entrants, run.kind(), inputs)?;
@@ -188,6 +195,9 @@ impl Arguments {
         }
         if self.with.is_empty() {
             self.with.clone_from(&self.assignment.with);
+        }
+        if self.share.is_empty() {
+            self.share.clone_from(&self.assignment.share);
         }
         let Execution { timeout, max_steps, max_memory, .. } = self.execution;
         self.assignment.flags = Rules {

@@ -17,7 +17,6 @@ pub struct Assignment {
     /// The files that are linked before each program.
     pub with: Vec<PathBuf>,
     /// The files and folders that every submission may read.
-    #[expect(dead_code, reason = "the command has no `--share` yet")]
     pub share: Vec<PathBuf>,
     /// What the command line says, which overrides all the other rules.
     pub flags: Rules,

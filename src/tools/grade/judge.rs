@@ -47,9 +47,9 @@ enum Test<'t> {
 
 /// A program's files, and those that they may insert.
 #[derive(Clone)]
-struct Program {
-    files: Vec<Input>,
-    given: GivenFiles,
+pub(super) struct Program {
+    pub files: Vec<Input>,
+    pub given: GivenFiles,
 }
 
 /// The files to load, or else the record that every test gets instead of a run.

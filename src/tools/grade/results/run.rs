@@ -8,14 +8,11 @@ use sha2::{Digest, Sha256};
 use super::journal::Journal;
 use super::lines::{Judged, Kind, Place};
 use crate::host::folders;
-use crate::machine::Ending;
-use crate::source::{decode, has_extension};
+use crate::machine::{Ending, Registry};
+use crate::source::{Input, has_extension};
 use crate::tools::grade::cases::read;
-use crate::tools::grade::judge::Judge;
+use crate::tools::grade::judge::{Judge, Program};
 use crate::tools::grade::suite::Suite;
-
-/// A source with this in it may depend on files that only its machine can find.
-const INCLUSION: &str = "\\insert";
 
 /// A digest of a list of byte strings.
 #[derive(Clone, Default)]
@@ -58,6 +55,7 @@ pub fn settings_files(cases: &Path) -> Vec<PathBuf> {
 pub struct Run<'r> {
     suites: &'r [Suite],
     judge: &'r Judge<'r>,
+    machines: Registry,
     kind: Kind,
     name: String,
     /// For each suite, a digest of everything but the program's own files.
@@ -70,6 +68,7 @@ impl<'r> Run<'r> {
     pub fn new(
         suites: &'r [Suite],
         judge: &'r Judge<'r>,
+        machines: Registry,
         shared_cases: Option<&Path>,
         settings: &[u8],
     ) -> Run<'r> {
@@ -102,7 +101,7 @@ impl<'r> Run<'r> {
             [only] if only.has_only_own_tests() => Kind::Inline,
             _ => Kind::Programs,
         };
-        Run { suites, judge, kind, name: whole.finish(), conditions }
+        Run { suites, judge, machines, kind, name: whole.finish(), conditions }
     }
 
     /// What the run is of.
@@ -124,16 +123,16 @@ impl<'r> Run<'r> {
 
     /// A digest of all that a suite's verdicts depend on, or `None` if that cannot be known.
     fn digest(&self, index: usize) -> Option<String> {
-        let files = self.judge.prepare(&self.suites[index]).ok()?;
+        let Program { files, given } = self.judge.prepare(&self.suites[index]).ok()?;
+        // Such a program is not handed the files that it inserts, but reads them from its folder.
+        let may_insert =
+            |file: &Input| self.machines.languages().any(|it| (it.may_insert)(&file.bytes));
+        if given.own.is_none() && files.iter().any(may_insert) {
+            return None;
+        }
         let mut hasher = Hasher::default();
         hasher.add(&self.conditions[index]);
-        for file in &files {
-            if decode(&file.bytes).contains(INCLUSION) {
-                return None;
-            }
-            hasher.add(&file.name);
-            hasher.add(&file.bytes);
-        }
+        hasher.add(postcard::to_stdvec(&(files, given)).ok()?);
         Some(hasher.finish())
     }
 }
