@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 /// All that a program's sources may bring in.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct GivenFiles {
     /// The files of the program's author, which stand in for its folder on the host. `None` if that
     /// folder is to be used. Of two with one path, the first counts.
