@@ -2,6 +2,7 @@
 //!
 //! `cargo bench -- --help` lists the options.
 
+mod class;
 mod gcc;
 mod ia32;
 mod keiko;
@@ -97,7 +98,8 @@ fn main() -> ExitCode {
         gcc::compare(&options)?;
         toy::compare(&options)?;
         ia32::compare(&options, scratch.path())?;
-        scale::compare(&options, scratch.path())
+        scale::compare(&options, scratch.path())?;
+        class::compare(&options, scratch.path())
     });
     finished.map_or_else(
         |error| {
