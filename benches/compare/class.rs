@@ -203,7 +203,11 @@ fn while_busy<T>(action: impl FnOnce() -> T) -> T {
     let is_over = AtomicBool::new(false);
     thread::scope(|scope| {
         for _ in 0..SPINNERS_PER_CORE * thread::available_parallelism().map_or(1, usize::from) {
-            scope.spawn(|| while !is_over.load(Relaxed) {});
+            scope.spawn(|| {
+                while !is_over.load(Relaxed) {
+                    std::hint::spin_loop()
+                }
+            });
         }
         let result = action();
         is_over.store(true, Relaxed);

@@ -73,7 +73,7 @@ enum Command {
     /// Count a run's steps by procedure and by line
     Profile(profile::Arguments),
     /// Run programs against their expected results, or mark a class
-    Test(test::Arguments),
+    Test(Box<test::Arguments>),
     #[command(name = test::worker::COMMAND, hide = true)]
     TestWorker,
     /// Write a starter program with its test
@@ -148,7 +148,7 @@ fn run_command() -> ExitCode {
         Command::Disasm(arguments) => disasm::main(&arguments),
         Command::Debug(arguments) => debug::main(&arguments),
         Command::Profile(arguments) => profile::main(&arguments),
-        Command::Test(arguments) => test::main(arguments),
+        Command::Test(arguments) => test::main(*arguments),
         Command::TestWorker => test::worker::main(),
         Command::New(arguments) => new::main(&arguments),
         Command::Completions(arguments) => manual::completions(&arguments, CommandLine::command()),
