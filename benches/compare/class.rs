@@ -153,7 +153,7 @@ fn add_student(download: &mut ZipWriter<File>, student: usize, built: &[u8]) -> 
 fn write_class(folder: &Path, students: usize) -> Result<()> {
     let cases = folder.join("cases");
     fs::create_dir_all(&cases)?;
-    fs::write(cases.join("assignment.toml"), "hand_in = [\"answer.tex\"]\n")?;
+    fs::write(cases.join("assignment.toml"), "hand-in = [\"answer.tex\"]\n")?;
     for number in 0..CASES {
         let output = if number == 0 { String::new() } else { format!("{}\n", 2 * number) };
         fs::write(cases.join(format!("{number}.in")), format!("{number}\n"))?;
